@@ -20,7 +20,7 @@ fn along_tour(level: &Level, count: usize, stride: usize) -> Vec<Camera> {
     level.tour(count * stride).iter().step_by(stride).map(|viewpoint| viewpoint.camera(SIZE)).collect()
 }
 
-fn triangles(world: &World, cameras: &[Camera], settings: Settings) -> Vec<f64> {
+pub(crate) fn triangles(world: &World, cameras: &[Camera], settings: Settings) -> Vec<f64> {
     let mut frame = frame(settings);
     let drawn = |camera: &Camera| {
         frame.cull(world, &[*camera]).unwrap();
@@ -29,7 +29,7 @@ fn triangles(world: &World, cameras: &[Camera], settings: Settings) -> Vec<f64> 
     cameras.iter().map(drawn).collect()
 }
 
-fn total(values: Vec<f64>) -> f64 {
+pub(crate) fn total(values: Vec<f64>) -> f64 {
     values.iter().sum()
 }
 

@@ -4,6 +4,7 @@
 //! and its load cancel out.
 
 mod culling;
+mod found;
 mod program;
 mod scaling;
 
@@ -14,12 +15,14 @@ use viewcone::{Frame, Gpu, Renderer, Target};
 const OFFICES: &str = "offices,cells=10000,objects=1000000";
 const SIZE: [u32; 2] = [640, 360];
 
-const GROUPS: [(&str, fn()); 9] = [
+const GROUPS: [(&str, fn()); 11] = [
     ("offices", culling::offices),
     ("ideal", culling::ideal),
     ("town", culling::town),
     ("openarena", culling::openarena),
     ("halls", culling::halls),
+    ("buildings", found::in_buildings),
+    ("stripped", found::in_offices),
     ("threads", scaling::threads),
     ("size", scaling::size),
     ("streaming", scaling::streaming),

@@ -6,9 +6,13 @@ pub(crate) struct Report(Value);
 
 impl Report {
     pub(crate) fn of(recipe: &str, flags: &str) -> Self {
+        Self::of_file(&format!("gen:{recipe}"), flags)
+    }
+
+    pub(crate) fn of_file(level: &str, flags: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let mut program = std::process::Command::new(env!("CARGO_BIN_EXE_viewcone"));
-        program.current_dir(&folder).args(["bench", &format!("gen:{recipe}"), "--json", "report.json"]);
+        program.current_dir(&folder).args(["bench", level, "--json", "report.json"]);
         program.args((!flags.contains("--size")).then_some("--size=640x360"));
         let output = program.args(flags.split_whitespace()).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));

@@ -60,6 +60,7 @@ struct Entry {
     frames: Option<u32>,
     size: Option<String>,
     camera: Option<String>,
+    cells: Option<String>,
     cull: Option<String>,
     flood: Option<String>,
     cone: Option<String>,
@@ -135,7 +136,7 @@ impl Entry {
         Ok(Case { name, arguments, budgets })
     }
 
-    fn flags(&self) -> [(&'static str, Option<String>); 12] {
+    fn flags(&self) -> [(&'static str, Option<String>); 13] {
         let point = |[x, y, z]: [f64; 3]| format!("{x},{y},{z}");
         [
             ("path", self.path.as_ref().map(portable)),
@@ -145,6 +146,7 @@ impl Entry {
             ("frames", self.frames.map(|frames| frames.to_string())),
             ("size", self.size.clone()),
             ("camera", self.camera.clone()),
+            ("cells", self.cells.clone()),
             ("cull", self.cull.clone()),
             ("flood", self.flood.clone()),
             ("cone", self.cone.clone()),

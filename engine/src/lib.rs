@@ -29,6 +29,7 @@
 //!
 //! - A [`World`] holds cells, portals and objects. Make one with a [`WorldBuilder`], or take one
 //!   from a [`Level`] that was opened or generated.
+//! - A [`CellFinder`] finds the cells and portals of a world that has none, from its triangles.
 //! - A [`Frame`] runs the jobs for some [`Camera`]s, and keeps each one's [`Visibility`].
 //! - With the `render` feature, a `Renderer` holds the world on a GPU for the frame to draw, and a
 //!   `Verifier` checks the picture. Without it there is no wgpu in the build.
@@ -44,6 +45,7 @@ mod export;
 // For the `viewcone` program, and no part of the stable interface.
 #[doc(hidden)]
 pub mod files;
+mod finder;
 mod frame;
 mod generate;
 mod geometry;
@@ -66,14 +68,15 @@ pub use wgpu;
 #[cfg(feature = "import")]
 pub use self::{
     export::ExportError,
-    import::{Assets, ImportError},
+    import::{Assets, ImportError, OpenOptions},
 };
 pub use self::{
+    finder::{Cancelled, CellFinder, FoundCells, Progress},
     frame::{Frame, FrameError, FrameStats, Scene},
     generate::RecipeError,
     geometry::{Bounds, Plane},
     jobs::{JobTime, Workers},
-    level::{Fault, Level, Severity, Viewpoint},
+    level::{Cells, Fault, Level, Severity, Viewpoint},
     life::{Emitter, EmitterId, Particles, Rain, Streamer},
     visibility::{
         Camera, CameraError, ChaseCamera, Cone, Cull, Flood, ObjectVerdict, PortalVerdict, Projection, Settings,

@@ -11,6 +11,8 @@ struct Aperture {
 }
 
 @group(0) @binding(1) var<storage> apertures: array<Aperture>;
+// The lines round the apertures. Found cells have no apertures, and keep their tree here instead,
+// since some devices can bind no more buffers.
 @group(0) @binding(2) var<storage> edges: array<vec4f>;
 @group(0) @binding(3) var<storage> tiles: array<u32>;
 

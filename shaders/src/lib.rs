@@ -22,4 +22,5 @@ pub const SORT: &str = joined!("sort.wgsl");
 /// Writes a draw command for each of those.
 pub const BLENDED_COMMANDS: &str = joined!("totals.wgsl", "blended_commands.wgsl");
 /// Draws surfaces, and the sky behind them.
-pub const DRAW: &str = joined!("output.wgsl", "apertures.wgsl", "lighting.wgsl", "surface.wgsl", "sky.wgsl");
+pub const DRAW: &str =
+    joined!("output.wgsl", "apertures.wgsl", "cells.wgsl", "lighting.wgsl", "surface.wgsl", "sky.wgsl");

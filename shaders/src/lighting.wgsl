@@ -27,11 +27,16 @@ override LAMPS: bool;
 // The share of the sun that reaches rooms with a way to the outdoors.
 const DAYLIGHT_INDOORS = 0.25;
 
-fn natural_light(normal: vec3f, is_outdoors: bool, is_daylit: bool) -> vec3f {
+fn natural_light(position: vec3f, normal: vec3f, is_outdoors: bool, is_daylit: bool) -> vec3f {
     let upward = dot(normal, view.world_up) * 0.5 + 0.5;
     let sunward = dot(normal, view.sun_direction);
     let sky = mix(view.horizon, view.zenith, 0.35) * 0.62;
-    let outdoors = mix(view.sun * 0.16 + sky * 0.35, sky, upward) + view.sun * max(sunward, 0.0);
+    // Light from the sky is the same all round, so two walls in shade would look alike. It is made
+    // to come more from one side of the sun, and to fall off where a surface is seen aslant.
+    let aside = dot(normal, cross(view.world_up, view.sun_direction));
+    let squarely = abs(dot(normal, select(normalize(position - view.observer), view.forward, view.is_parallel != 0u)));
+    let relief = 0.8 + 0.3 * aside + 0.12 * sunward + 0.4 * squarely;
+    let outdoors = mix(view.sun * 0.16 + sky * 0.35, sky, upward) * relief + view.sun * max(sunward, 0.0);
     // The slant tells walls apart, where no other light does.
     let slant = dot(normal, vec3f(0.11, 0.06, 0.06));
     let daylight = select(0.0, DAYLIGHT_INDOORS, is_daylit) * (sunward * 0.5 + 0.5);

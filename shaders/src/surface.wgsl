@@ -123,13 +123,17 @@ fn shade(in: Fragment, is_front: bool) -> Output {
 
     let normal = normalize(in.normal) * select(-1.0, 1.0, is_front);
     let is_outdoors = side == OUTDOORS;
-    let natural = natural_light(normal, is_outdoors, (flags & DAYLIT) != 0u);
+    let natural = natural_light(in.position, normal, is_outdoors, (flags & DAYLIT) != 0u);
+    var cell = in.ids.y;
+    if LAMPS || COLOR_BY_CELL {
+        cell = cell_of(in.position, normal, cell, flags);
+    }
     var color = base.rgb;
     if COLOR_BY_CELL {
-        color = cell_color(in.ids.y) * natural;
+        color = cell_color(cell) * natural;
     } else if !SKY {
         let fixed = baked * select(natural, vec3f(1.0), (flags & UNLIT) != 0u);
-        color = color * (fixed + lamplight(in.position, normal, select(in.ids.y, 0u, is_outdoors))) + emissive;
+        color = color * (fixed + lamplight(in.position, normal, select(cell, 0u, is_outdoors && !FOUND))) + emissive;
         // Rooms seen from afar take the haze too, or windows would stand out of it.
         let haze = select(0.0, haze(in.position), (flags & DAYLIT) != 0u);
         color = mix(color, select(view.horizon, vec3f(0.0), (flags & ADD) != 0u), haze);

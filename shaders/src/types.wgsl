@@ -130,6 +130,7 @@ struct Counters {
 const INDOORS = 1u;
 const OUTDOORS = 2u;
 const DAYLIT = 4u;
+const STRADDLES = 0x8000u;
 // A material's.
 const TWO_SIDED = 8u;
 const UNLIT = 16u;

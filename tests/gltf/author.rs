@@ -5,17 +5,17 @@ use serde_json::{Value, json};
 use viewcone::glam::{DVec3, Vec3};
 use viewcone::{Assets, ImportError, Level};
 
-pub(super) type Quad = [Vec3; 4];
+pub(crate) type Quad = [Vec3; 4];
 
 #[derive(Clone)]
-pub(super) struct Gltf {
+pub(crate) struct Gltf {
     pub(super) json: Value,
     pub(super) binary: Vec<u8>,
 }
 
 impl Gltf {
     /// With no scene, so that every node without a parent is a root.
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { json: json!({"asset": {"version": "2.0"}}), binary: Vec::new() }
     }
 
@@ -58,7 +58,7 @@ impl Gltf {
         self.primitive(name, json!({"attributes": {"POSITION": positions}}))
     }
 
-    pub(super) fn quads(&mut self, name: &str, quads: &[Quad]) -> usize {
+    pub(crate) fn quads(&mut self, name: &str, quads: &[Quad]) -> usize {
         self.triangles(name, &quads.iter().flat_map(|&[a, b, c, d]| [a, b, c, a, c, d]).collect::<Vec<_>>())
     }
 
@@ -93,7 +93,7 @@ impl Gltf {
         serde_json::to_string_pretty(&json).unwrap()
     }
 
-    pub(super) fn glb(&self) -> Vec<u8> {
+    pub(crate) fn glb(&self) -> Vec<u8> {
         let mut json = self.json.clone();
         json["buffers"] = json!([{"byteLength": self.binary.len()}]);
         let mut text = json.to_string().into_bytes();
@@ -135,7 +135,7 @@ pub(super) fn door(x: f32) -> Quad {
 }
 
 /// The inside of a box 3 m high and 4 m deep, perhaps with a [`door`] cut in either end.
-pub(super) fn walls([west, east]: [f32; 2], doors: [bool; 2]) -> Vec<Quad> {
+pub(crate) fn walls([west, east]: [f32; 2], doors: [bool; 2]) -> Vec<Quad> {
     let end = |x, has_door| match has_door {
         true => vec![
             panel(x, [0.0, 3.0], [-2.0, -0.5]),

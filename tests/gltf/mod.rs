@@ -1,6 +1,6 @@
 //! glTF in and out, and the linter, on small files written here.
 
-mod author;
+pub(crate) mod author;
 pub(crate) mod camera;
 mod check;
 mod damage;

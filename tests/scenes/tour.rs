@@ -63,10 +63,13 @@ fn a_model_with_no_rooms_is_circled_and_kept_in_view() {
     let mesh = builder.add_mesh(&Mesh::cuboid(-half, half), material).unwrap();
     let centre = DVec3::new(100.0, 5.0, -40.0);
     builder.add_object(Object::new(mesh, DAffine3::from_translation(centre), CellId::OUTDOORS)).unwrap();
-    let tour = Level::from(builder.build()).tour(300);
+    let level = Level::from(builder.build());
+    let tour = level.tour(300);
     for view in &tour {
-        let angle = (view.look - view.eye).angle_between(centre + half.as_dvec3() - view.eye).to_degrees();
-        assert!(angle < view.fov / 2.0 && view.eye.distance(centre) < 10.0, "{view:?}");
+        let ends = [centre - half.as_dvec3(), centre + half.as_dvec3()];
+        let pixels = view.camera([160, 90]).project_segment(level.world(), ends).unwrap();
+        let is_in_view = pixels.iter().all(|pixel| (0.0..160.0).contains(&pixel.x) && (0.0..90.0).contains(&pixel.y));
+        assert!(is_in_view && view.eye.distance(centre) < 10.0, "{view:?}");
     }
     assert!(tour[0].eye.distance(tour[150].eye) > 10.0);
     assert_eq!(Level::from(WorldBuilder::default().build()).tour(3).len(), 3);

@@ -38,8 +38,9 @@ impl Studio {
     #[track_caller]
     pub(crate) fn verified(&mut self, world: &World, camera: Camera) -> Capture {
         let capture = self.shoot(world, camera);
-        let errors = self.verifier.verify(world, &[camera], &capture)[0].errors();
-        assert_eq!(errors, 0, "wrong pixels from {camera:?} with {:?}", self.frame.settings());
+        let pixels = self.verifier.verify(world, &[camera], &capture).remove(0).pixels;
+        let errors: Vec<_> = pixels.into_iter().enumerate().filter(|(_, pixel)| pixel.is_error()).take(9).collect();
+        assert_eq!(errors, [], "from {camera:?} with {:?}", self.frame.settings());
         capture
     }
 }

@@ -9,6 +9,7 @@ mod options;
 mod overlays;
 mod pictures;
 mod rig;
+mod search;
 mod terminal;
 mod viewer;
 

@@ -39,6 +39,14 @@ pub(crate) fn progress(what: &'static str, steps: usize) -> ProgressBar {
     ProgressBar::new(steps as u64).with_style(style).with_message(what).with_finish(ProgressFinish::AndClear)
 }
 
+/// The same, for work that says what share of it is done.
+pub(crate) fn share_done(what: &'static str) -> impl Fn(f32) {
+    const STEPS: usize = 1000;
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%").expect("the template is valid");
+    let bar = progress(what, STEPS).with_style(style);
+    move |share| bar.set_position((share * STEPS as f32) as u64)
+}
+
 pub(crate) fn spinner(what: impl Display) -> ProgressBar {
     let spinner = ProgressBar::new_spinner().with_message(printable(what)).with_finish(ProgressFinish::AndClear);
     spinner.enable_steady_tick(Duration::from_millis(120));

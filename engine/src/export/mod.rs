@@ -50,11 +50,12 @@ impl Level {
         let mut environment = *world.environment();
         environment.sun_direction = basis.direction(environment.sun_direction.as_dvec3()).as_vec3();
         let (outdoors, tree) = (world.layout.has_outdoors, rooms::tree(world, &names, basis));
+        let version = if world.has_found_cells() { 2 } else { 1 };
         let mut root = json!({
             "asset": {"version": "2.0", "generator": concat!("viewcone ", env!("CARGO_PKG_VERSION"))},
             "scene": 0,
             "scenes": [if roots.is_empty() { json!({}) } else { json!({"nodes": roots}) }],
-            "extras": ours(extras::Root { version: extras::VERSION, outdoors, environment, tree }),
+            "extras": ours(extras::Root { version, outdoors, environment, tree }),
         });
         if !lights.is_empty() {
             root["extensions"][out.using("KHR_lights_punctual")] = json!({"lights": lights});

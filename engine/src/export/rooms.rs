@@ -10,8 +10,7 @@ use super::{Basis, ours};
 use crate::geometry::Bounds;
 use crate::import::gltf::extras::{self, Way};
 use crate::import::gltf::markup::{self, OUTSIDE};
-use crate::world::volume::{self, Branch, TreeNode};
-use crate::world::{CellId, Mesh, Volume, World};
+use crate::world::{Branch, CellId, Mesh, TreeNode, Volume, World, volume};
 
 /// For each cell, a name that the markup takes for no other's.
 pub(super) struct Names(Vec<String>);
@@ -127,5 +126,9 @@ pub(super) fn tree(world: &World, names: &Names, basis: Basis) -> Option<extras:
     let node = |&TreeNode { plane, children: [front, back] }: &TreeNode| {
         (basis.direction(plane.normal).extend(plane.offset / basis.metre).into(), branch(front), branch(back))
     };
-    Some(extras::Tree { root: branch(tree.root), nodes: tree.nodes.iter().map(node).collect() })
+    let cavities = world.cells().filter(|&cell| !cell.is_outdoors() && !world.is_room(cell));
+    let found = world
+        .has_found_cells()
+        .then(|| extras::Found { cavities: cavities.map(|cell| names.of(cell).into()).collect() });
+    Some(extras::Tree { root: branch(tree.root), nodes: tree.nodes.iter().map(node).collect(), found })
 }

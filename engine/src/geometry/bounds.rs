@@ -51,6 +51,10 @@ impl Bounds {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    pub(crate) fn corners(&self) -> [DVec3; 8] {
+        std::array::from_fn(|at| DVec3::select([1, 2, 4].map(|bit| at & bit != 0).into(), self.max, self.min))
+    }
+
     pub(crate) fn grown(self, margin: f64) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }

@@ -6,15 +6,18 @@
 mod bounds;
 mod bvh;
 mod hull;
+pub(crate) mod partition;
 mod plane;
 pub(crate) mod polygon;
 mod ray;
+mod sets;
 
 pub use bounds::Bounds;
 pub(crate) use bvh::Bvh;
 pub(crate) use hull::Hull;
 pub use plane::Plane;
 pub(crate) use ray::Ray;
+pub(crate) use sets::Sets;
 
 /// A range of table rows as a range of slice indices.
 pub(crate) fn rows(range: &std::ops::Range<u32>) -> std::ops::Range<usize> {

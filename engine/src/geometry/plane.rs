@@ -35,6 +35,13 @@ impl Plane {
         Self { offset: self.offset - margin, ..self }
     }
 
+    /// Whether any point is more than `tolerance` in front, and whether any is that far behind.
+    #[inline]
+    pub(crate) fn sides_reached(&self, points: impl IntoIterator<Item = DVec3>, tolerance: f64) -> [bool; 2] {
+        let distances = points.into_iter().map(|point| self.distance(point));
+        distances.fold([false; 2], |[front, back], at| [front || at > tolerance, back || at < -tolerance])
+    }
+
     pub(crate) fn project(&self, point: DVec3) -> DVec3 {
         point - self.normal * self.distance(point)
     }

@@ -17,6 +17,10 @@ pub(crate) fn area_vector(corners: &[DVec3]) -> DVec3 {
     edges(corners).map(|(a, b)| (a - corners[0]).cross(b - corners[0])).sum::<DVec3>() * 0.5
 }
 
+pub(crate) fn area(corners: &[DVec3]) -> f64 {
+    area_vector(corners).length()
+}
+
 /// The mean of the corners, which lies inside.
 pub(crate) fn centre(corners: &[DVec3]) -> DVec3 {
     corners.iter().sum::<DVec3>() / corners.len() as f64
@@ -55,7 +59,9 @@ where
 
 /// The part of the polygon in front of every plane.
 pub(crate) fn clipped(corners: &[DVec3], planes: impl IntoIterator<Item = Plane>) -> Vec<DVec3> {
-    let (mut kept, mut spare) = (corners.to_vec(), Vec::new());
+    let (mut planes, mut kept, mut spare) = (planes.into_iter(), Vec::with_capacity(corners.len() + 1), Vec::new());
+    let Some(first) = planes.next() else { return corners.to_vec() };
+    clip(corners, &mut kept, |corner| first.distance(corner));
     for plane in planes {
         clip(&kept, &mut spare, |corner| plane.distance(corner));
         std::mem::swap(&mut kept, &mut spare);

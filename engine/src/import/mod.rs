@@ -8,6 +8,7 @@ pub(crate) mod gltf;
 mod images;
 mod lexer;
 pub(crate) mod limits;
+mod options;
 mod partition;
 mod proc;
 
@@ -17,6 +18,7 @@ pub use assets::Assets;
 use assets::Source;
 pub use error::ImportError;
 use error::{At, Problem};
+pub use options::OpenOptions;
 
 use crate::level::Level;
 
@@ -59,6 +61,22 @@ impl Level {
             }
         };
         open().map_err(|problem| problem.in_file(path.display()))
+    }
+
+    /// As [`Level::open`], which takes the file's own cells, but by default this finds them where
+    /// the file has none.
+    pub fn open_with(path: impl AsRef<Path>, assets: &Assets, options: &OpenOptions) -> Result<Self, ImportError> {
+        let mut level = Self::open(&path, assets)?;
+        let is_needed = options.cells.needs_search(&level.world);
+        let mut search = || {
+            let finder = level.cell_finder().map_err(Problem::new)?.with_progress(options.progress.clone());
+            let found = finder.with_workers(options.workers.clone().unwrap_or_default()).run().map_err(Problem::new)?;
+            level.adopt_cells(found).map_err(Problem::new)
+        };
+        if is_needed {
+            search().map_err(|problem| problem.in_file(path.as_ref().display()))?;
+        }
+        Ok(level)
     }
 }
 

@@ -2,9 +2,13 @@
 
 mod explorer;
 mod fault;
+mod found;
+mod framing;
+mod stops;
 mod tour;
 
 pub use fault::{Fault, Severity};
+pub use found::Cells;
 use glam::DVec3;
 pub(crate) use tour::EYE_HEIGHT;
 
@@ -49,6 +53,8 @@ pub struct Level {
     pub(crate) spawns: Vec<Viewpoint>,
     /// The corners of a closed walk for the tour, if the level has its own.
     pub(crate) route: Vec<DVec3>,
+    /// Whether the tour jumps from one start point to the next.
+    pub(crate) has_stops: bool,
     pub(crate) faults: Vec<Fault>,
     pub(crate) life: Life,
 }
@@ -69,7 +75,7 @@ impl Level {
         self.world
     }
 
-    /// The start points and cameras that came with it, if any did.
+    /// The start points and cameras that came with it, and then any in rooms that were found.
     pub fn spawns(&self) -> &[Viewpoint] {
         &self.spawns
     }
@@ -112,6 +118,13 @@ impl Level {
 
 impl From<World> for Level {
     fn from(world: World) -> Self {
-        Self { world, spawns: Vec::new(), route: Vec::new(), faults: Vec::new(), life: Life::default() }
+        Self {
+            has_stops: world.has_found_cells(),
+            world,
+            spawns: Vec::new(),
+            route: Vec::new(),
+            faults: Vec::new(),
+            life: Life::default(),
+        }
     }
 }

@@ -9,7 +9,8 @@ use std::f64::consts::TAU;
 use glam::{DQuat, DVec3};
 
 use super::explorer::Explorer;
-use super::{Level, Viewpoint};
+use super::framing::Framing;
+use super::{Level, Viewpoint, stops};
 use crate::world::World;
 
 /// In metres above the floor.
@@ -25,18 +26,30 @@ const FORESIGHT: usize = 60;
 /// The most radians that the head turns in a frame, and the share of a turn that it makes.
 const FASTEST_TURN: f64 = 0.14;
 const TURN_RATE: f64 = 0.25;
+/// The frames spent in each found room.
+const VISIT_FRAMES: usize = 24;
 /// The frames in one orbit of a level that has no rooms.
 const ORBIT_FRAMES: f64 = 300.0;
 
 impl Level {
     /// `frames` viewpoints of a walk that starts at the first spawn point and goes through doors
-    /// and up stairs. A level with no rooms and nowhere to stand is circled instead.
+    /// and up stairs. A level with no rooms and nowhere to stand is circled instead. Found rooms may
+    /// be shut off from each other, so there it jumps to each start point in turn.
     ///
     /// The walk is the same every time, and a shorter one is the start of a longer.
     pub fn tour(&self, frames: usize) -> Vec<Viewpoint> {
         let (world, spawn) = (&self.world, self.spawns.first().copied());
         if let Some(spawn) = spawn.filter(|_| !self.route.is_empty()) {
             return Dolly::new(world, spawn, self.route.iter().copied().cycle(), false).take(frames).collect();
+        }
+        let is_in_room = |spawn: &&Viewpoint| stops::is_sheltered(world, spawn.eye);
+        if self.has_stops && self.spawns.iter().any(|spawn| is_in_room(&spawn)) {
+            let visit = |spawn: &Viewpoint| {
+                let explorer = Explorer::new(world, &[*spawn]).map(|(_, explorer)| explorer);
+                Dolly::new(world, *spawn, explorer.into_iter().flatten(), true).take(VISIT_FRAMES)
+            };
+            let visits = self.spawns.iter().filter(is_in_room).cycle().flat_map(visit);
+            return spawn.filter(|spawn| !is_in_room(&spawn)).into_iter().chain(visits).take(frames).collect();
         }
         match Explorer::new(world, &self.spawns) {
             Some((start, explorer)) => Dolly::new(world, start, explorer.fuse(), true).take(frames).collect(),
@@ -47,16 +60,11 @@ impl Level {
 
 /// Circles the world from its spawn point, or else from where all of it is in view.
 fn orbit(world: &World, spawn: Option<Viewpoint>) -> impl Iterator<Item = Viewpoint> {
-    let (up, metre, bounds) = (world.space().up(), world.space().metre(), world.bounds());
-    let (centre, half) =
-        if bounds.is_empty() { (DVec3::ZERO, up * metre) } else { (bounds.centre(), bounds.size() / 2.0) };
-    let (wide, tall) = (half.reject_from_normalized(up).length(), half.dot(up));
-    let direction = (DVec3::X * 0.55 + DVec3::X.cross(up) * 0.7 + up * 0.5).normalize();
-    // From 30° up, with a view 60° high and about 90° wide.
-    let distance = (1.5 * wide).max(1.1 * wide + 1.8 * tall).max(0.2 * metre);
-    let start = spawn.unwrap_or(Viewpoint::new(centre + direction * distance, centre));
+    let (framing, centre) = (Framing::of(world), Some(world.bounds().centre()).filter(|centre| centre.is_finite()));
     (0..).map(move |frame: u32| {
-        let turn = DQuat::from_axis_angle(up, TAU * f64::from(frame) / ORBIT_FRAMES);
+        let angle = TAU * f64::from(frame) / ORBIT_FRAMES;
+        let Some(start) = spawn else { return framing.view(angle) };
+        let (turn, centre) = (DQuat::from_axis_angle(world.space().up(), angle), centre.unwrap_or_default());
         let turned = |point: DVec3| if frame == 0 { point } else { centre + turn * (point - centre) };
         Viewpoint { eye: turned(start.eye), look: turned(start.look), ..start }
     })

@@ -13,7 +13,8 @@ const WIDE_OPEN: f64 = 1.65;
 
 #[derive(Debug)]
 pub(crate) struct Door {
-    portal: PortalId,
+    /// `None` once the level has other cells than its own.
+    portal: Option<PortalId>,
     leaf: MoverId,
     /// The leaf's transform when it is shut.
     hinge: DAffine3,
@@ -35,7 +36,7 @@ impl Door {
     /// The portal is shut only while the leaf is quite home.
     fn swing(&self, world: &mut World, swung: f64) -> Result<(), WorldError> {
         world.set_transform(self.leaf, Self::swung(self.hinge, swung * swung * (3.0 - 2.0 * swung)))?;
-        world.set_portal_open(self.portal, swung > 0.0)
+        self.portal.map_or(Ok(()), |portal| world.set_portal_open(portal, swung > 0.0))
     }
 }
 
@@ -56,12 +57,16 @@ impl Doors {
     pub(crate) fn new(world: &mut World, doors: Vec<(PortalId, Object, f64)>) -> Result<Self, WorldError> {
         let hang = |(portal, leaf, lot): (PortalId, Object, f64)| {
             let phase = (lot * f64::from(CYCLE)) as u32;
-            let door = Door { portal, leaf: world.add_mover(leaf)?, hinge: leaf.transform, phase };
+            let door = Door { portal: Some(portal), leaf: world.add_mover(leaf)?, hinge: leaf.transform, phase };
             door.pose(world, 0).map(|()| door)
         };
         let mut doors = doors.into_iter().map(hang).collect::<Result<Vec<_>, _>>()?;
         doors.sort_by_key(|door| door.phase);
         Ok(Self { doors, clock: 0, are_held: false })
+    }
+
+    pub(super) fn forget_portals(&mut self) {
+        self.doors.iter_mut().for_each(|door| door.portal = None);
     }
 
     /// Holds every door open or shut, or with `None` puts each back in its cycle.

@@ -40,6 +40,14 @@ impl Life {
         has_effects || self.streamer.is_some() || !self.walkers.is_empty() || !self.doors.is_empty()
     }
 
+    /// For a world that has been given other cells. Doors still swing, but stop no one.
+    pub(crate) fn forget_cells(&mut self) {
+        self.streamer = None;
+        self.doors.forget_portals();
+        self.walkers.forget_portals();
+        self.particles.iter_mut().for_each(Particles::forget_cells);
+    }
+
     /// Works out the next step, changing nothing in the world.
     pub(crate) fn plan(&mut self, world: &World, workers: &Workers) {
         self.walkers.plan(world, workers);

@@ -166,6 +166,10 @@ impl Particles {
         Ok(())
     }
 
+    pub(super) fn forget_cells(&mut self) {
+        self.plumes.iter_mut().flat_map(|plume| &mut plume.particles).for_each(|particle| particle.flight = None);
+    }
+
     /// Moves every particle on by a sixtieth of a second.
     pub fn step(&mut self, world: &mut World, eye: DVec3) -> Result<(), WorldError> {
         puffin::profile_function!();

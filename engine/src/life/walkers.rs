@@ -143,6 +143,11 @@ impl Walkers {
         Ok(Self { ways, walkers })
     }
 
+    pub(super) fn forget_portals(&mut self) {
+        self.ways.forget_portals();
+        self.walkers.iter_mut().for_each(|walker| walker.step.gate = None);
+    }
+
     pub(super) fn plan(&mut self, world: &World, workers: &Workers) {
         workers.for_each(self.walkers.chunks_mut(WALKERS_PER_PIECE), |piece| {
             puffin::profile_scope!("walk piece");

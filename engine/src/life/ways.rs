@@ -37,6 +37,10 @@ impl Ways {
         self.steps.push(b, Step { to: a, gate });
     }
 
+    pub(super) fn forget_portals(&mut self) {
+        self.steps.items.unmarked_mut().iter_mut().for_each(|step| step.gate = None);
+    }
+
     pub(super) fn node_count(&self) -> Node {
         self.positions.len() as Node
     }

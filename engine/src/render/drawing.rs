@@ -31,6 +31,7 @@ impl Drawing<'_> {
         pass.set_scissor_rect(x, y, width, height);
 
         let [list, edges, tiles] = camera.apertures.map(|section| data.binding(section));
+        let edges = if camera.has_found_cells { resident.found_tree.binding() } else { edges };
         let [lamps, lists, listed] = resident.lamps.each_ref().map(|mirror| mirror.binding());
         pass.set_bind_group(
             0,

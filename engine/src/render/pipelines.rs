@@ -40,6 +40,7 @@ pub(super) struct Mode {
     pub(super) apertures: bool,
     pub(super) is_parallel: bool,
     pub(super) lamps: bool,
+    pub(super) found: bool,
     pub(super) shading: Shading,
 }
 
@@ -135,6 +136,7 @@ impl Pipelines {
             ("ENCODE", !mode.format.is_srgb() && !is_float),
             ("APERTURES", mode.apertures),
             ("LAMPS", mode.lamps),
+            ("FOUND", mode.found),
             ("TEXTURES", traits.textures),
             ("GLOW", traits.glow),
             ("LIGHTMAPS", traits.lightmaps),

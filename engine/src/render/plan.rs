@@ -33,6 +33,7 @@ pub(super) struct CameraPlan {
     pub(super) view: Section,
     /// The apertures, their edges and the tiles.
     pub(super) apertures: [Section; 3],
+    pub(super) has_found_cells: bool,
     pub(super) planes: Section,
     /// Of [`Plan::pipelines`]: one for each opaque bucket, then the blended one.
     pub(super) pipelines: Range<usize>,
@@ -181,6 +182,7 @@ impl Plan {
                 self.data.bound("edges of openings in view", &seen.apertures.edges)?,
                 self.data.bound("openings in tiles", &seen.apertures.tiles)?,
             ],
+            has_found_cells: mode.found,
             planes,
             pipelines: first_pipeline..self.pipelines.len(),
             sky: has_sky.then(|| setting.pipelines.get(gpu, mode, None)),

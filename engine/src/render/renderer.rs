@@ -163,6 +163,7 @@ impl Renderer {
             apertures: false,
             is_parallel: false,
             lamps,
+            found: world.layout.is_found,
             shading: self.shading,
         };
         let mut setting = Setting { gpu, world, resident, pipelines, mode, culls_on_gpu: request.culls_on_gpu };

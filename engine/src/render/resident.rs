@@ -48,6 +48,7 @@ pub(super) struct Resident {
     /// Still objects, then movers.
     pub(super) objects: [ResidentObjects; 2],
     pub(super) lamps: [Mirror; 3],
+    pub(super) found_tree: Mirror,
     /// For each opaque bucket, where its commands start; then where the last one's end.
     pub(super) first_commands: Vec<u32>,
     counted_parts: Cursor,
@@ -70,6 +71,7 @@ impl Resident {
                 members: storage("members", Some(paging.members)),
             }),
             lamps: ["lights", "lists of lights", "lights in lists"].map(|label| storage(label, None)),
+            found_tree: storage("nodes of found cells", None),
             first_commands: Vec::new(),
             counted_parts: Cursor::default(),
         })
@@ -92,6 +94,7 @@ impl Resident {
         self.lamps[0].follow(uploader, &lamps.table)?;
         self.lamps[1].follow(uploader, &lamps.lists.heads)?;
         self.lamps[2].follow(uploader, &lamps.lists.items)?;
+        self.found_tree.follow(uploader, &world.layout.packed_tree)?;
         if with_objects {
             self.materials.follow(uploader, &self.palette.rows)?;
             self.parts.follow(uploader, &world.stills.parts)?;

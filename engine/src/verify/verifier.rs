@@ -21,7 +21,8 @@ const EDGE_RINGS: [f64; 3] = [1.0 / 128.0, 1.0 / 32.0, 1.0 / 12.0];
 pub enum PixelVerdict {
     /// It shows what it should.
     Right,
-    /// Its ray left a room by neither a surface nor a portal. That is the level's fault.
+    /// Its ray left a room by neither a surface nor a portal, or a found room by a seam under
+    /// 0.1 mm wide. That is the level's fault.
     Leak,
     /// It may show part of one room that pokes into another. That is the level's fault too.
     Stray,
@@ -151,7 +152,25 @@ impl Judge<'_> {
     }
 
     fn cast(&self, pixel: DVec2, trace: &mut Trace) {
-        self.caster.cast(self.world, self.root, &self.ray(pixel), self.lens.space.near(), self.facing(), trace);
+        self.cast_ray(&self.ray(pixel), trace);
+    }
+
+    /// Found cells must change nothing, so there the ray ignores them and meets everything.
+    fn cast_ray(&self, ray: &Ray, trace: &mut Trace) {
+        let start = self.root.filter(|_| !self.world.layout.is_found);
+        self.caster.cast(self.world, start, ray, self.lens.space.near(), self.facing(), trace);
+    }
+
+    /// Whether the ray got as far as `depth` only through a seam that the cell finder takes for
+    /// rounding: on both sides of it, and as near as that, something that was drawn is in the way.
+    fn slips_through_seam(&self, pixel: DVec2, depth: f64) -> bool {
+        let (ray, mut trace) = (self.ray(pixel), Trace::default());
+        let (across, down) = ray.direction.normalize().any_orthonormal_pair();
+        let mut is_stopped = |aside: DVec3| {
+            self.cast_ray(&Ray::new(ray.origin + aside * 2.0 * self.lens.space.slack(), ray.direction), &mut trace);
+            trace.stop().is_some_and(|hit| hit.at.distance < depth && self.drawn.binary_search(&hit.at.object).is_ok())
+        };
+        [across, down, across + down, across - down].into_iter().any(|aside| is_stopped(aside) && is_stopped(-aside))
     }
 
     /// Whether the ray starts in a wall, or so near one that the near plane cuts it away. What it
@@ -175,7 +194,8 @@ impl Judge<'_> {
             .take_while(|hit| hit.standing != Standing::PastLeak)
             .filter(|hit| hit.standing == Standing::Met);
         if let Some(lost) = met.find(|hit| self.drawn.binary_search(&hit.at.object).is_err()) {
-            return PixelVerdict::Lost(lost.at.object);
+            let is_seam = self.world.layout.is_found && self.slips_through_seam(pixel, lost.at.distance);
+            return if is_seam { PixelVerdict::Leak } else { PixelVerdict::Lost(lost.at.object) };
         }
         if let Some(room) = trace.leaks_from {
             // A room that is not loaded has no walls yet.

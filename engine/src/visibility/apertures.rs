@@ -72,6 +72,11 @@ impl Apertures {
         self.edges.clear();
         self.tiles.clear();
         self.order.clear();
+        if layout.is_found {
+            // They do not overlap, so a plain depth buffer is right.
+            (self.start_side, self.are_needed) = (ObjectRow::OUTDOORS, false);
+            return;
+        }
         self.start_side = sight.root.map_or(ObjectRow::INDOORS | ObjectRow::OUTDOORS, side_of);
         let sees_both_sides = sight.sees(CellId::OUTDOORS) && sight.admitted.cells.len() > 1;
         self.are_needed = sight.root.is_some() && sees_both_sides;

@@ -80,14 +80,16 @@ impl Frontier {
 
 impl ExactFlood {
     /// Returns how many times a view was tested against a portal.
-    pub(super) fn run(&mut self, world: &World, lens: &Lens, root: CellId, admitted: &mut Admitted) -> u64 {
+    pub(super) fn run(&mut self, world: &World, lens: &Lens, roots: &[CellId], admitted: &mut Admitted) -> u64 {
         let (layout, mut scratch) = (&*world.layout, std::mem::take(&mut self.scratch));
         self.states.clear();
         self.views.clear();
         self.lines.clear();
         self.lines.extend(lens.screen_lines());
-        let screen = View { cell: root, lines: 0..4, bound: lens.screen, parent: None, earlier: None };
-        self.append(world, lens, screen, None, admitted);
+        for &cell in roots {
+            let screen = View { cell, lines: 0..4, bound: lens.screen, parent: None, earlier: None };
+            self.append(world, lens, screen, None, admitted);
+        }
 
         let mut tests = 0;
         while let Some(place) = self.frontier.pop() {

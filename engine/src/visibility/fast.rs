@@ -85,18 +85,18 @@ impl State {
 }
 
 impl FastFlood {
-    /// Floods from `root` through the portals that `passes` accepts, and returns how many times
+    /// Floods from `roots` through the portals that `passes` accepts, and returns how many times
     /// a view was tested against a portal. Of the outdoors' portals, all those lie in `entrances`.
     pub(super) fn run(
         &mut self,
         layout: &Layout,
         lens: &Lens,
-        root: CellId,
+        roots: &[CellId],
         admitted: &mut Admitted,
         entrances: &Bounds,
         passes: impl Fn(usize) -> bool,
     ) -> u64 {
-        run_with_widest_simd(self, layout, lens, root, admitted, entrances, passes)
+        run_with_widest_simd(self, layout, lens, roots, admitted, entrances, passes)
     }
 
     pub(super) fn bounds(&self, place: usize) -> &[Octagon] {
@@ -194,7 +194,7 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
     flood: &mut FastFlood,
     layout: &Layout,
     lens: &Lens,
-    root: CellId,
+    roots: &[CellId],
     admitted: &mut Admitted,
     entrances: &Bounds,
     passes: Passes,
@@ -202,8 +202,10 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
     let quick = QuickLens::new(lens);
     flood.exits.clear();
     flood.states.clear();
-    flood.states.push(State::new(lens.screen));
-    flood.next_wave.push(admitted.admit(root, None) as u32);
+    for &root in roots {
+        flood.states.push(State::new(lens.screen));
+        flood.next_wave.push(admitted.admit(root, None) as u32);
+    }
 
     let (mut tests, mut listed_cells) = (0, 0);
     while !flood.next_wave.is_empty() {

@@ -12,13 +12,15 @@ use super::Camera;
 use super::admitted::Admitted;
 use super::fast::FastFlood;
 use super::lens::Lens;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, polygon};
 use crate::world::{CellId, Column, Cursor, Layout, Light, Lists, Space, World};
 
 /// The pixels along a side of a light's views. Any touch of a pixel counts, so fewer would only
 /// admit more.
 const RESOLUTION: u32 = 512;
 
+/// A found portal narrower than this, in metres, passes no light.
+const CRACK: f64 = 0.03;
 /// The outdoors is too large for one list of lights, so it has a grid of them, this many along a
 /// side. The grid repeats, which at worst lists a light that is out of range.
 pub(crate) const GRID_SIDE: u32 = 64;
@@ -51,6 +53,7 @@ pub(crate) struct Lamps {
     seen_doors: Cursor,
     stale: Vec<u32>,
     reached: Vec<u32>,
+    roots: Vec<CellId>,
     flood: FastFlood,
     admitted: Admitted,
 }
@@ -125,10 +128,14 @@ impl Lamps {
             let camera =
                 Camera::new(light.position, light.position + direction, [RESOLUTION; 2]).with_fov(fov).multisampled();
             // Unloaded cells count, so that streaming never has to flood a light again.
-            let passes = |row: usize| world.open[row] && layout.portals.is_within(row, light.position, light.range);
+            let passes = |row: usize| {
+                world.open[row] && layout.portals.is_within(row, light.position, light.range) && !is_crack(layout, row)
+            };
+            let lens = Lens::new(&camera, layout.space);
+            lens.find_roots(layout, root, &mut self.roots);
             self.admitted.restart(layout);
             let reach = Bounds::around(light.position, DVec3::splat(light.range));
-            self.flood.run(layout, &Lens::new(&camera, layout.space), root, &mut self.admitted, &reach, passes);
+            self.flood.run(layout, &lens, &self.roots, &mut self.admitted, &reach, passes);
             gets_outdoors |= self.admitted.place_of(CellId::OUTDOORS).is_some();
             self.reached.extend(self.admitted.cells.iter().map(|admission| admission.cell.0).filter(|&cell| cell != 0));
         }
@@ -136,6 +143,12 @@ impl Lamps {
             self.reached.extend(grid_squares(layout, light.position, light.range));
         }
     }
+}
+
+/// A lamp lights all of each cell that it reaches, which is too much for a crack to let through.
+fn is_crack(layout: &Layout, row: usize) -> bool {
+    let is_short = |(from, to): (DVec3, DVec3)| from.distance(to) < CRACK * layout.space.metre();
+    layout.is_found && polygon::edges(layout.portals.polygon(row)).any(is_short)
 }
 
 /// The lists of the squares within `reach` of a point.

@@ -6,7 +6,7 @@ use wide::f32x4;
 use super::octagon::{DIRECTIONS, Octagon, lane_length, larger};
 use super::{Camera, Projection};
 use crate::geometry::{Bounds, polygon};
-use crate::world::{Layout, Space};
+use crate::world::{CellId, Layout, Space};
 
 /// How far from a view, in pixels, a sample still counts as in it. Rasterisers snap vertices to
 /// 1/256 of a pixel and the flood's `f32` is finer yet, so this is generous.
@@ -165,6 +165,32 @@ impl Lens {
 
             rows: [x, y, w],
             lanes: std::array::from_fn(|axis| std::array::from_fn(|at| lane(axis, at))),
+        }
+    }
+
+    /// A lens whose margin allows for a found portal's lying a slack off the triangles round it.
+    /// No ray starts nearer than the near plane, where that is the most pixels.
+    pub(super) fn for_flood(camera: &Camera, layout: &Layout) -> Self {
+        let mut lens = Self::new(camera, layout.space);
+        if layout.is_found {
+            let [left, right, bottom, top] = lens.window;
+            let density = (f64::from(camera.size[0]) / (right - left)).max(f64::from(camera.size[1]) / (top - bottom));
+            let furthest = lens.window.into_iter().map(f64::abs).fold(0.0, f64::max);
+            let nearness = if lens.is_parallel { 1.0 } else { furthest.hypot(1.0) / layout.space.near() };
+            lens.margin += (layout.space.slack() * density * nearness).min(Camera::MAX_SIZE.into()) as f32;
+        }
+        lens
+    }
+
+    /// Replaces `roots` with the cells that rays start in, the eye's first. Found cells change no
+    /// picture, so where the near plane cuts a wall away, what lies behind it must show.
+    pub(super) fn find_roots(&self, layout: &Layout, eye_cell: CellId, roots: &mut Vec<CellId>) {
+        roots.clear();
+        roots.push(eye_cell);
+        if let Some(tree) = layout.found_tree() {
+            let [corner, right, opposite, above] = self.corners_at(self.space.near());
+            let axes = glam::DMat3::from_cols(right - corner, above - corner, DVec3::ZERO) * 0.5;
+            tree.cells_around(self.eye() + corner.midpoint(opposite), axes, self.space.rounding(), roots);
         }
     }
 

@@ -24,6 +24,8 @@ pub(crate) struct Sight {
     pub(crate) lens: Lens,
     /// The cell that every ray starts in, if there is one.
     pub(crate) root: Option<CellId>,
+    /// That cell, and any others that the near plane reaches into.
+    roots: Vec<CellId>,
     pub(crate) admitted: Admitted,
     pub(crate) portal_tests: u64,
     pub(super) views: Views,
@@ -36,6 +38,7 @@ impl Default for Sight {
         Self {
             lens: Lens::new(&Camera::new(glam::DVec3::ZERO, glam::DVec3::X, [1, 1]), Space::default()),
             root: None,
+            roots: Vec::new(),
             admitted: Admitted::default(),
             portal_tests: 0,
             views: Views::Screen,
@@ -49,20 +52,24 @@ impl Sight {
     #[inline(never)] // benches/stages.rs counts its instructions by name.
     pub(crate) fn update(&mut self, world: &World, camera: &Camera, settings: Settings) {
         let layout = &*world.layout;
-        self.lens = Lens::new(camera, layout.space);
+        self.lens = Lens::for_flood(camera, layout);
         self.root = root_of(layout, &self.lens);
         self.admitted.restart(layout);
         self.portal_tests = 0;
 
         if let (Cull::Portal, Some(root)) = (settings.cull, self.root) {
             self.views = Views::Flooded(settings.flood);
+            self.lens.find_roots(layout, root, &mut self.roots);
             self.portal_tests = match settings.flood {
-                Flood::Fast => {
-                    self.fast.run(layout, &self.lens, root, &mut self.admitted, &world.entrances.present, |row| {
-                        world.passes(row)
-                    })
-                }
-                Flood::Exact => self.exact.run(world, &self.lens, root, &mut self.admitted),
+                Flood::Fast => self.fast.run(
+                    layout,
+                    &self.lens,
+                    &self.roots,
+                    &mut self.admitted,
+                    &world.entrances.present,
+                    |row| world.passes(row),
+                ),
+                Flood::Exact => self.exact.run(world, &self.lens, &self.roots, &mut self.admitted),
             };
             return;
         }
@@ -87,11 +94,14 @@ impl Sight {
     }
 }
 
-/// The eye's cell. Parallel rays start all over a rectangle, which must lie in it too.
+/// The eye's cell. Parallel rays start all over a rectangle, which must lie in it too, unless
+/// the cells were found.
 pub(crate) fn root_of(layout: &Layout, lens: &Lens) -> Option<CellId> {
     let eye = lens.eye();
     let given = lens.camera.cell.filter(|&cell| cell.index() < layout.cells.len() && layout.holds(cell, eye));
-    given.or_else(|| layout.locate(eye)).filter(|&cell| !lens.is_parallel || holds_rectangle(layout, cell, lens))
+    given
+        .or_else(|| layout.locate(eye))
+        .filter(|&cell| !lens.is_parallel || layout.is_found || holds_rectangle(layout, cell, lens))
 }
 
 /// It must also keep clear of the cell's portals, so that no ray starts in an opening.

@@ -8,7 +8,7 @@ use super::layout::{Cells, Layout, Pvs};
 use super::linking::{Passage, link};
 use super::parts::MeshTables;
 use super::regions::{Entrances, Region};
-use super::volume::NodeTree;
+use super::tree::NodeTree;
 use super::{
     CellId, Environment, Light, Material, MaterialId, Mesh, MeshId, Object, PortalId, RegionId, Space, Texture,
     TextureId, Volume, World, WorldError,
@@ -44,11 +44,13 @@ impl WorldBuilder {
         let layout = Layout {
             space,
             has_outdoors: false,
+            is_found: false,
             cells: Cells::default(),
             portals: Default::default(),
             buildings: Default::default(),
             annexes: Default::default(),
             node_tree: None,
+            packed_tree: Default::default(),
             pvs: None,
         };
         let mut builder = Self {
@@ -87,6 +89,7 @@ impl WorldBuilder {
         cells.volumes.push(first..cells.planes.len() as u32);
         cells.bounds.push(volume.bounds);
         cells.centres.push(volume.centre);
+        cells.are_cavities.push(false);
         cells.regions.push(None);
         cells.names.push(None);
         CellId(cells.len() as u32 - 1)
@@ -253,6 +256,23 @@ impl WorldBuilder {
         tree.cells().try_for_each(|cell| self.use_cell(cell))?;
         self.layout.node_tree = Some(tree);
         Ok(())
+    }
+
+    /// As [`set_node_tree`](Self::set_node_tree), for cells that were found from the triangles.
+    pub(crate) fn set_found_tree(&mut self, tree: NodeTree, cavities: &[CellId]) -> Result<(), WorldError> {
+        if tree.depth() > NodeTree::FOUND_DEPTH {
+            return WorldError::invalid(format!("it is more than {} levels deep", NodeTree::FOUND_DEPTH));
+        }
+        (self.layout.is_found, self.layout.has_outdoors) = (true, true);
+        self.layout.packed_tree = tree.packed().into();
+        cavities.iter().for_each(|cell| self.layout.cells.are_cavities[cell.index()] = true);
+        self.set_node_tree(tree)
+    }
+
+    /// The cells and portals alone.
+    pub(super) fn into_layout(mut self) -> Layout {
+        link(&mut self.layout, &self.passages);
+        self.layout
     }
 
     pub(crate) fn set_pvs(&mut self, pvs: Pvs) {

@@ -84,6 +84,10 @@ impl<T> Column<T> {
         self.mark(self.len() as u32 - 1..self.len() as u32);
     }
 
+    pub(crate) fn into_values(self) -> Vec<T> {
+        self.values
+    }
+
     pub(crate) fn cursor(&self) -> Cursor {
         self.now
     }

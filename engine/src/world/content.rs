@@ -108,6 +108,14 @@ impl Gathered {
         Ok(())
     }
 
+    /// Adds a row that belongs to just these cells, the first its own.
+    pub(super) fn add_row(&mut self, row: ObjectRow, part: &Part, cells: Box<[CellId]>) {
+        self.listed.push((self.rows.len() as u32, cells));
+        self.spheres.push(row.sphere(part));
+        self.rows.push(row);
+        self.reaches.push((Reach::Nowhere, false));
+    }
+
     pub(super) fn sort(mut self, layout: &Layout, shared: &MeshTables) -> Sorted {
         let finder = PartFinder { shared: shared.view(), own: self.meshes.view() };
         let mut memberships: Vec<(CellId, u32)> = Vec::with_capacity(self.rows.len());
@@ -161,7 +169,7 @@ fn find_cells(
     cells.clear();
     match (reach, &layout.node_tree) {
         (Reach::NodeTree, Some(tree)) => {
-            triangles().for_each(|triangle| tree.cells_touching(triangle, layout.space.overhang(), cells));
+            triangles().for_each(|triangle| _ = tree.cells_touching(&triangle, layout.space.overhang(), cells));
         }
         (Reach::Portals, _) if !home.is_outdoors() => {
             let centre = spheres[0].truncate();

@@ -6,19 +6,25 @@ use glam::DVec3;
 
 use super::annexes::Annexes;
 use super::outlines::Outline;
-use super::volume::NodeTree;
-use super::{CellId, PortalId, RegionId, Space};
+use super::tree::NodeTree;
+use super::{CellId, Column, PortalId, RegionId, Space};
 use crate::geometry::{Bounds, Bvh, Plane, polygon, rows};
 
 #[derive(Debug)]
 pub(crate) struct Layout {
     pub(crate) space: Space,
     pub(crate) has_outdoors: bool,
+    /// Whether the cells were found from the triangles. They then divide all of space by
+    /// `node_tree`, and change nothing in the picture: everything is lit as outdoors, and belongs
+    /// to every cell that it touches.
+    pub(crate) is_found: bool,
     pub(crate) cells: Cells,
     pub(crate) portals: Portals,
     pub(crate) buildings: Buildings,
     pub(crate) annexes: Annexes,
     pub(crate) node_tree: Option<NodeTree>,
+    /// The tree of found cells as the shaders read it, or nothing.
+    pub(crate) packed_tree: Column<glam::Vec4>,
     pub(crate) pvs: Option<Pvs>,
 }
 
@@ -34,6 +40,8 @@ pub(crate) struct Cells {
     pub(crate) portals: Vec<Range<u32>>,
     /// Whether portals lead from here to the outdoors, be they open or shut.
     pub(crate) reaches_outdoors: Vec<bool>,
+    /// Whether it is a space within walls, and no room.
+    pub(crate) are_cavities: Vec<bool>,
     pub(crate) regions: Vec<Option<RegionId>>,
     pub(crate) names: Vec<Option<Box<str>>>,
     pub(crate) planes: Vec<Plane>,
@@ -124,6 +132,12 @@ impl Portals {
 }
 
 impl Layout {
+    /// The tree of cells that were found.
+    #[inline]
+    pub(crate) fn found_tree(&self) -> Option<&NodeTree> {
+        self.node_tree.as_ref().filter(|_| self.is_found)
+    }
+
     /// Every cell, with the outdoors if there is one.
     pub(crate) fn cell_ids(&self) -> impl ExactSizeIterator<Item = CellId> + use<> {
         (u32::from(!self.has_outdoors)..self.cells.len() as u32).map(CellId)

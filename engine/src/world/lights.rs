@@ -85,6 +85,12 @@ impl Environment {
             ambient: Vec3::splat(0.55),
         }
     }
+
+    /// For a model with Y up that is lit as outdoors throughout. Under the afternoon's sun, its
+    /// floors are as bright as the walls that face that.
+    pub(crate) fn raise_sun(&mut self) {
+        (self.sun_direction, self.sun) = (Vec3::new(0.42, 0.9, 0.16).normalize(), self.sun * 0.75);
+    }
 }
 
 impl World {

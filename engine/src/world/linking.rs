@@ -5,7 +5,10 @@ use glam::DVec3;
 use super::layout::{Buildings, Cells, Layout, Portals};
 use super::outlines::{Outline, rough_plane};
 use super::{CellId, PortalId};
-use crate::geometry::{Bounds, Bvh, Plane, polygon};
+use crate::geometry::{Bounds, Bvh, Plane, Sets, polygon};
+
+/// How many portals from the outdoors into found cells count as one building.
+const FOUND_ENTRIES: usize = 32;
 
 /// One direction of a portal.
 #[derive(Clone, Debug)]
@@ -46,11 +49,19 @@ pub(super) fn link(layout: &mut Layout, passages: &[Passage]) {
     let mut order: Vec<usize> = (0..passages.len()).collect();
     let building = |passage: &Passage| passage.owner.is_outdoors().then(|| groups[passage.beyond.index()]);
     order.sort_by_key(|&at| (passages[at].owner, building(&passages[at])));
+    // A found building may have thousands of openings, so those are grouped by place instead.
+    let entries = order.partition_point(|&at| passages[at].owner.is_outdoors());
+    let runs: Vec<_> = if layout.is_found {
+        let bounds = |&at: &usize| Bounds::of(passages[at].corners.iter().copied());
+        Bvh::build(&mut order[..entries], FOUND_ENTRIES, bounds).leaves(|_| true).map(|run| run.len()).collect()
+    } else {
+        order[..entries].chunk_by(|&a, &b| building(&passages[a]) == building(&passages[b])).map(<[_]>::len).collect()
+    };
     *portals = tabulate(passages, &order);
 
     let first_row = |cell: usize| portals.owners.partition_point(|owner| owner.index() < cell) as u32;
     cells.portals = (0..cells.len()).map(|cell| first_row(cell)..first_row(cell + 1)).collect();
-    *buildings = group_entries(portals, first_row(1), &groups);
+    *buildings = group_entries(portals, &runs);
 
     let mut has_opening = vec![false; cells.len()];
     has_opening[0] = true;
@@ -64,19 +75,11 @@ pub(super) fn link(layout: &mut Layout, passages: &[Passage]) {
 
 /// For each cell, one cell that stands for all that indoor portals join it to.
 fn connected_rooms(cells: usize, passages: &[Passage]) -> Vec<usize> {
-    fn leader(parents: &mut [usize], mut cell: usize) -> usize {
-        while parents[cell] != cell {
-            parents[cell] = parents[parents[cell]];
-            cell = parents[cell];
-        }
-        cell
-    }
-    let mut parents: Vec<usize> = (0..cells).collect();
+    let mut groups = Sets::new(cells);
     for passage in passages.iter().filter(|passage| !passage.owner.is_outdoors() && !passage.beyond.is_outdoors()) {
-        let [a, b] = [passage.owner, passage.beyond].map(|cell| leader(&mut parents, cell.index()));
-        parents[a.max(b)] = a.min(b);
+        groups.join(passage.owner.index(), passage.beyond.index());
     }
-    (0..cells).map(|cell| leader(&mut parents, cell)).collect()
+    (0..cells).map(|cell| groups.leader(cell)).collect()
 }
 
 fn tabulate(passages: &[Passage], order: &[usize]) -> Portals {
@@ -104,13 +107,13 @@ fn tabulate(passages: &[Passage], order: &[usize]) -> Portals {
     portals
 }
 
-fn group_entries(portals: &Portals, entries: u32, groups: &[usize]) -> Buildings {
+fn group_entries(portals: &Portals, runs: &[usize]) -> Buildings {
     let mut buildings = Vec::new();
     let mut first = 0;
-    for run in portals.beyond[..entries as usize].chunk_by(|a, b| groups[a.index()] == groups[b.index()]) {
-        let corners = (first..first + run.len()).flat_map(|row| portals.polygon(row));
-        buildings.push((first as u32..(first + run.len()) as u32, Bounds::of(corners.copied())));
-        first += run.len();
+    for run in runs {
+        let corners = (first..first + run).flat_map(|row| portals.polygon(row));
+        buildings.push((first as u32..(first + run) as u32, Bounds::of(corners.copied())));
+        first += run;
     }
     // A box with no thickness would be lost to rounding.
     let index = Bvh::build(&mut buildings, 1, |(_, bounds)| bounds.grown(bounds.size().length() * 1e-3));

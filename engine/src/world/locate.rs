@@ -79,6 +79,9 @@ impl Layout {
     /// by crossing portals; only if it went through a wall is it located afresh.
     #[inline]
     pub(crate) fn track(&self, mut cell: CellId, from: DVec3, to: DVec3) -> Option<CellId> {
+        if self.is_found {
+            return self.locate(to);
+        }
         let mut done = 0.0;
         // A straight line crosses no portal twice; the bound is for twins that overlap badly.
         for _ in 0..self.portals.len() {

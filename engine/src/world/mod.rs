@@ -8,6 +8,7 @@ mod annexes;
 mod builder;
 mod column;
 mod content;
+mod division;
 mod error;
 mod ids;
 mod layout;
@@ -27,6 +28,7 @@ mod regions;
 mod space;
 mod stills;
 mod sweep;
+mod tree;
 pub(crate) mod volume;
 
 use std::sync::Arc;
@@ -34,6 +36,7 @@ use std::sync::Arc;
 pub use builder::WorldBuilder;
 pub(crate) use column::{Column, Cursor};
 pub use content::{Content, FinishedContent};
+pub(crate) use division::{Division, Lodging};
 pub use error::WorldError;
 pub(crate) use error::in_range;
 pub use ids::{CellId, LightId, MaterialId, MeshId, MoverId, ObjectId, PortalId, RegionId, TextureId};
@@ -46,11 +49,10 @@ pub use material::{Material, Surface, Texture, Wrap};
 pub use mesh::Mesh;
 pub use objects::Object;
 pub(crate) use objects::{ObjectRow, ObjectTable, Reach, sphere_bounds};
-#[cfg(feature = "import")]
-pub(crate) use parts::CLUSTER_TRIANGLES;
-pub(crate) use parts::{Part, Vertex};
+pub(crate) use parts::{CLUSTER_TRIANGLES, Part, Vertex};
 pub use queries::{Census, ObjectInfo, PortalInfo};
 pub use space::Space;
+pub(crate) use tree::{Branch, NodeTree, TreeNode};
 pub use volume::Volume;
 
 use crate::geometry::Bounds;

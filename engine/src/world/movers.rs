@@ -84,6 +84,13 @@ impl Surroundings<'_> {
     #[inline]
     fn find_cells(self, home: CellId, sphere: Vec4, reach: Reach, cells: &mut Vec<CellId>) {
         let (centre, radius) = (sphere.truncate().as_dvec3(), f64::from(sphere.w));
+        if let Some(tree) = self.layout.found_tree() {
+            // Found cells change no picture, so what pokes through a wall shows beyond it.
+            cells.clear();
+            cells.push(home);
+            tree.cells_around(centre, glam::DMat3::ZERO, radius, cells);
+            return;
+        }
         self.layout.spread(home, sphere, cells, |row| {
             let allowed = reach == Reach::Portals || (reach == Reach::OpenPortals && self.open[row]);
             allowed && self.layout.portals.is_within(row, centre, radius)
@@ -143,6 +150,17 @@ impl World {
         self.movers.free.pop();
         self.movers.tally += Tally::from(&self.stills.parts[object.mesh.part as usize]);
         Ok(MoverId { slot, generation: self.movers.slots[slot as usize].generation })
+    }
+
+    /// Puts every mover in the cells of a new layout.
+    pub(super) fn relodge_movers(&mut self) {
+        let (movers, around) = self.split();
+        (movers.members, movers.cells) = Default::default();
+        for slot in 0..movers.slots.len() as u32 {
+            let centre = movers.objects.spheres[slot as usize].truncate().as_dvec3();
+            movers.objects.rows.at_mut(slot).cell = around.layout.locate(centre).unwrap_or(CellId::OUTDOORS).0;
+            movers.relink(around, slot);
+        }
     }
 
     fn put_mover(&mut self, slot: u32, object: &Object) -> Result<(), WorldError> {

@@ -130,10 +130,37 @@ impl MeshTables {
         let position = |&index: &u32| mesh.positions[index as usize].as_dvec3();
         let mut triangles = mesh.indices.as_chunks::<3>().0.to_vec();
         let tree = Bvh::build(&mut triangles, CLUSTER_TRIANGLES, |corners| Bounds::of(corners.iter().map(position)));
+        let (base_vertex, blended) = (self.vertices.len() as u32, surface.is_blended().into());
+        self.vertices.extend((0..mesh.positions.len()).map(|at| pack_vertex(mesh, at)));
+        let like = Part { material: id.0, base_vertex, blended, ..Part::zeroed() };
+        Ok(self.add_parts(like, billboard, &triangles, tree.leaves(|_| true)))
+    }
 
-        let (base_vertex, first_index) = (self.vertices.len() as u32, self.indices.len() as u32);
+    /// Adds a mesh again with other clusters, each a list of its triangles. The vertices are shared.
+    pub(super) fn recut<'a>(&mut self, whole: u32, clusters: impl Iterator<Item = &'a [u32]>) -> u32 {
+        let part = self.parts[whole as usize];
+        let known = self.indices[rows(&part.indices())].as_chunks::<3>().0;
+        let (mut triangles, mut ranges) = (Vec::new(), Vec::new());
+        for cluster in clusters {
+            ranges.push(triangles.len() as u32..(triangles.len() + cluster.len()) as u32);
+            triangles.extend(cluster.iter().map(|&triangle| known[triangle as usize]));
+        }
+        self.add_parts(part, false, &triangles, ranges.into_iter())
+    }
+
+    /// Adds a part for all the triangles, with the vertices and the material of `like`, and then
+    /// one for each cluster, if there are several.
+    fn add_parts(
+        &mut self,
+        like: Part,
+        billboard: bool,
+        triangles: &[[u32; 3]],
+        clusters: impl Iterator<Item = Range<u32>>,
+    ) -> u32 {
+        let (vertices, first_index) = (&self.vertices[like.base_vertex as usize..], self.indices.len() as u32);
         let part_of = |range: Range<u32>| {
-            let points = triangles[rows(&range)].as_flattened().iter().map(position);
+            let corners = triangles[rows(&range)].as_flattened().iter();
+            let points = corners.map(|&index| vertices[index as usize].position.as_dvec3());
             let bounds = Bounds::of(points.clone());
             // A billboard turns about its origin, so its bounds must hold it at every turn.
             let centre = if billboard { Vec3::ZERO } else { bounds.centre().as_vec3() };
@@ -143,26 +170,20 @@ impl MeshTables {
                 centre,
                 radius,
                 half: if billboard { Vec3::splat(radius) } else { half },
-                material: id.0,
                 first_index: first_index + range.start * 3,
                 index_count: range.len() as u32 * 3,
-                base_vertex,
                 clusters: 0,
                 mirrored_first_index: first_index + (triangles.len() as u32 + range.start) * 3,
-                blended: surface.is_blended().into(),
-                padding: [0; 2],
+                ..like
             }
         };
         let whole = self.parts.len();
         self.parts.push(part_of(0..triangles.len() as u32));
-        if triangles.len() > CLUSTER_TRIANGLES {
-            self.parts.extend(tree.leaves(|_| true).map(part_of));
-            self.parts[whole].clusters = (self.parts.len() - whole - 1) as u32;
-        }
+        self.parts.extend(clusters.filter(|range| range.len() < triangles.len()).map(part_of));
+        self.parts[whole].clusters = (self.parts.len() - whole - 1) as u32;
         self.indices.extend(triangles.as_flattened());
         self.indices.extend(triangles.iter().flat_map(|&[a, b, c]| [a, c, b]));
-        self.vertices.extend((0..mesh.positions.len()).map(|at| pack_vertex(mesh, at)));
-        Ok(whole as u32)
+        whole as u32
     }
 }
 

@@ -105,6 +105,25 @@ impl World {
         self.layout.locate(point)
     }
 
+    /// Whether its cells were found from its triangles, as by a [`CellFinder`](crate::CellFinder).
+    pub fn has_found_cells(&self) -> bool {
+        self.layout.is_found
+    }
+
+    /// Whether a cell is a room: neither the outdoors, nor a found cell that holds the spaces
+    /// within walls.
+    pub fn is_room(&self, cell: CellId) -> bool {
+        !cell.is_outdoors() && self.layout.cells.are_cavities.get(cell.index()) == Some(&false)
+    }
+
+    /// Cuts a flat convex polygon into convex pieces that each lie in one cell, as for a floor
+    /// plan. `None` unless the world has found cells, since those have no planes of their own.
+    pub fn section(&self, corners: &[DVec3]) -> Option<Vec<(CellId, Vec<DVec3>)>> {
+        let mut pieces = Vec::new();
+        self.layout.found_tree()?.scatter(corners, 0.0, |cell, piece| pieces.push((cell, piece.to_vec())));
+        Some(pieces)
+    }
+
     /// Whether the level came with a baked potentially visible set.
     pub fn has_pvs(&self) -> bool {
         self.layout.pvs.is_some()

@@ -33,6 +33,13 @@ impl Space {
         2e-4 * self.metre
     }
 
+    /// What the cell finder puts down to the rounding of `f32` vertices: 0.04 mm. A triangle this
+    /// close to a plane lies in it, and covers this much more of it than its own shape.
+    #[inline]
+    pub(crate) fn slack(&self) -> f64 {
+        4e-5 * self.metre
+    }
+
     /// How far a mesh must reach through a portal to belong to the cell beyond: 1 cm.
     pub(crate) fn overhang(&self) -> f64 {
         0.01 * self.metre

@@ -76,6 +76,7 @@ impl Stills {
         };
         for part in &mut meshes.parts {
             part.first_index += taken.indices.start;
+            part.mirrored_first_index += taken.indices.start;
             part.base_vertex += taken.vertices.start;
         }
         for row in content.rows.iter_mut().filter(|row| row.part & REGIONAL != 0) {

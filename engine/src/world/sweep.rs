@@ -11,6 +11,11 @@ impl World {
     /// shut doors and unloaded cells. Like a pixel's ray, it meets only what belongs to the cell
     /// that it is in.
     pub(crate) fn free_fraction(&self, mut cell: CellId, from: DVec3, to: DVec3) -> f64 {
+        if let Some(tree) = self.layout.found_tree() {
+            let (ray, mut cells) = (Ray::new(from, to - from), Vec::new());
+            tree.cells_touching(&[from, to], self.space().rounding(), &mut cells);
+            return cells.into_iter().fold(1.0, |end, cell| self.first_surface(cell, &ray, 0.0, end).unwrap_or(end));
+        }
         let mut done = 0.0;
         for _ in 0..=self.layout.portals.len() {
             let exit = self.layout.first_exit(cell, from, to, done);

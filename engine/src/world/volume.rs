@@ -2,14 +2,14 @@
 
 use glam::DVec3;
 
+use super::WorldError;
 use super::error::in_range;
-use super::{CellId, WorldError};
 use crate::geometry::{Bounds, Hull, Plane, polygon};
 
 /// A convex solid: the space that a cell takes up.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Volume {
-    /// Facing inward. Empty for a cell whose shape only the world's [`NodeTree`] knows.
+    /// Facing inward. Empty for a cell whose shape only the world's node tree knows.
     pub(crate) planes: Vec<Plane>,
     pub(crate) bounds: Bounds,
     /// A point inside.
@@ -51,7 +51,7 @@ impl Volume {
         Some(Self { planes, bounds: Bounds::of(points.iter().copied()), centre: polygon::centre(&corners) })
     }
 
-    /// A cell of any shape, which the world's [`NodeTree`] defines.
+    /// A cell of any shape, which the world's node tree defines.
     pub(crate) fn in_tree(bounds: Bounds, inside: DVec3) -> Self {
         Self { planes: Vec::new(), bounds, centre: inside }
     }
@@ -99,90 +99,4 @@ pub(crate) fn faces<'a>(planes: &'a [Plane], within: &Bounds) -> impl Iterator<I
         let is_new = !planes[..at].contains(plane);
         (is_new && polygon::area_vector(&face).length() > slack * reach * 16.0).then_some((*plane, face))
     })
-}
-
-/// A level's own binary space partition. Where there is one, it alone says which cell holds a point.
-#[derive(Clone, Debug)]
-pub(crate) struct NodeTree {
-    pub(crate) nodes: Vec<TreeNode>,
-    pub(crate) root: Branch,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct TreeNode {
-    pub(crate) plane: Plane,
-    /// In front of the plane, and on or behind it.
-    pub(crate) children: [Branch; 2],
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Branch {
-    Node(u32),
-    Cell(CellId),
-    Solid,
-}
-
-impl NodeTree {
-    /// Refuses nodes that are out of range or reached twice, so every descent ends.
-    pub(crate) fn new(nodes: Vec<TreeNode>, root: Branch) -> Result<Self, WorldError> {
-        let mut reached = vec![false; nodes.len()];
-        let mut waiting = vec![root];
-        while let Some(branch) = waiting.pop() {
-            let Branch::Node(node) = branch else { continue };
-            match reached.get_mut(node as usize) {
-                None => return WorldError::invalid(format!("node {node} is out of range")),
-                Some(true) => {
-                    return WorldError::invalid(format!("node {node} is reached twice, so the nodes form no tree"));
-                }
-                Some(reached) => *reached = true,
-            }
-            waiting.extend(nodes[node as usize].children);
-        }
-        Ok(Self { nodes, root })
-    }
-
-    pub(super) fn cells(&self) -> impl Iterator<Item = CellId> {
-        self.nodes.iter().flat_map(|node| node.children).chain([self.root]).filter_map(|branch| match branch {
-            Branch::Cell(cell) => Some(cell),
-            _ => None,
-        })
-    }
-
-    pub(crate) fn cell_at(&self, point: DVec3) -> Option<CellId> {
-        let mut branch = self.root;
-        loop {
-            match branch {
-                Branch::Cell(cell) => return Some(cell),
-                Branch::Solid => return None,
-                Branch::Node(node) => {
-                    let node = &self.nodes[node as usize];
-                    branch = node.children[usize::from(node.plane.distance(point) <= 0.0)];
-                }
-            }
-        }
-    }
-
-    /// Adds to `cells` those that a triangle comes within `margin` of.
-    pub(super) fn cells_touching(&self, triangle: [DVec3; 3], margin: f64, cells: &mut Vec<CellId>) {
-        let mut waiting = vec![(self.root, triangle.to_vec())];
-        while let Some((branch, piece)) = waiting.pop() {
-            match branch {
-                Branch::Cell(cell) if !cells.contains(&cell) => cells.push(cell),
-                Branch::Cell(_) | Branch::Solid => {}
-                Branch::Node(node) => {
-                    let TreeNode { plane, children } = self.nodes[node as usize];
-                    let sides = [plane, plane.flipped()].map(|side| side.loosened(margin));
-                    let touched = sides.map(|side| piece.iter().any(|&corner| side.distance(corner) >= 0.0));
-                    match touched {
-                        [true, true] => {
-                            waiting.extend(children.into_iter().zip(sides.map(|side| polygon::clipped(&piece, [side]))))
-                        }
-                        [true, false] => waiting.push((children[0], piece)),
-                        [false, true] => waiting.push((children[1], piece)),
-                        [false, false] => {}
-                    }
-                }
-            }
-        }
-    }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::time::{Duration, Instant};
 
-use viewcone::{CellId, Frame, Gpu, Level, Renderer, Target, Viewpoint};
+use viewcone::{CellId, Frame, Gpu, Level, Renderer, Target, Viewpoint, World};
 use viewcone_gate::{Census, Gauge, Report, Series, Spread};
 
 use crate::commands::adapter_name;
@@ -59,7 +59,7 @@ impl RunOptions {
         let given = flight.given()?.map(|path| path.repeat(held));
         let gpu = (!self.cpu_only).then(Gpu::open).transpose()?;
         let start = Instant::now();
-        let mut level = self.level.load()?;
+        let mut level = self.level.load(culling.workers())?;
         let load_us = Some(micros(start.elapsed()).round());
         let viewpoints = flight.viewpoints(given, &level, DEFAULT_FRAMES as usize);
         level.settle(viewpoints[0].eye).map_err(Failure::input)?;
@@ -77,7 +77,7 @@ impl RunOptions {
             scene: Census { cells, portals, objects, triangles }.map(|_, &count| count as f64),
             size: Some(flight.size.map(f64::from)),
             path_hash: Some(path_hash(&viewpoints)),
-            settings: self.settings(output.as_ref().map(|(renderer, _)| renderer)),
+            settings: self.settings(level.world(), output.as_ref().map(|(renderer, _)| renderer)),
             load_us,
             ..Report::default()
         };
@@ -88,9 +88,10 @@ impl RunOptions {
         Ok(run)
     }
 
-    fn settings(&self, renderer: Option<&Renderer>) -> BTreeMap<String, String> {
+    fn settings(&self, world: &World, renderer: Option<&Renderer>) -> BTreeMap<String, String> {
         let settings = [
             ("camera", Some(name_of(&self.flight.camera))),
+            ("cells", world.has_found_cells().then(|| "found".into())),
             ("cull", Some(name_of(&self.culling.cull))),
             ("flood", Some(name_of(&self.culling.flood))),
             ("cone", Some(renderer.map_or("cpu".into(), |_| name_of(&self.culling.cone)))),

@@ -34,8 +34,8 @@ pub(crate) struct Check {
 impl Check {
     pub(super) fn run(self) -> Outcome {
         let name = self.level.level.display().to_string();
+        let mut level = self.level.open_with_cells(Default::default())?;
         let spinner = spinner(format!("checking {name}"));
-        let mut level = self.level.open()?;
         level.load_all().map_err(|cause| Failure::in_file(&self.level.level, cause))?;
         let faults = level.check();
         drop(spinner);
@@ -44,7 +44,12 @@ impl Check {
         let warnings = faults.len() - errors;
         if self.json {
             let faults: Vec<_> = faults.iter().map(to_json).collect();
-            let report = json!({"version": JSON_VERSION, "level": name, "errors": errors, "warnings": warnings, "faults": faults});
+            let world = level.world();
+            let rooms = world.cells().filter(|&cell| world.is_room(cell)).count();
+            let found = world
+                .has_found_cells()
+                .then(|| json!({"rooms": rooms, "cells": world.cells().len(), "portals": world.portals().len()}));
+            let report = json!({"version": JSON_VERSION, "level": name, "errors": errors, "warnings": warnings, "found": found, "faults": faults});
             // JSON escapes only the first block of control characters, and `say` would escape the
             // others in a way that JSON cannot read.
             let escape = |letter: char| {
@@ -53,6 +58,9 @@ impl Check {
             say(format!("{report:#}").chars().map(escape).collect::<String>())?;
         } else {
             self.list(&faults)?;
+            if level.world().has_found_cells() {
+                say(format!("{name}: {}", crate::search::findings(level.world())))?;
+            }
             let census = level.world().census();
             let (cells, portals) = (count(census.cells), count(census.portals));
             say(format!(

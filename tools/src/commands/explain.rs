@@ -50,7 +50,7 @@ impl Explain {
         if let Some([x, y]) = self.question.pixel.filter(|&[x, y]| x >= width || y >= height) {
             return Err(Failure::input(format!("--pixel {x},{y} is outside a picture of {width}x{height}")));
         }
-        let mut level = self.level.load()?;
+        let mut level = self.level.load(self.culling.workers())?;
         Doors::new(&mut level, &self.level, self.doors);
         let (mut frame, mut rig) = (self.culling.frame(level.world()), self.flight.rig());
         let mut cameras = Vec::new();

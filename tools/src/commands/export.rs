@@ -32,7 +32,7 @@ impl Export {
         if self.out.canonicalize().is_ok_and(|out| self.level.level.canonicalize().is_ok_and(|level| level == out)) {
             return Err(Failure::in_file(&self.out, "it is the level being read; export to another file"));
         }
-        let mut level = self.level.load()?;
+        let mut level = self.level.load(Default::default())?;
         let spinner = spinner(format!("writing {}", self.out.display()));
         let glb = level.to_glb().map_err(|cause| Failure::in_file(&self.out, cause))?;
         write_file(&self.out, &glb)?;

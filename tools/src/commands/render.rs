@@ -42,7 +42,7 @@ pub(crate) struct Render {
 impl Render {
     pub(super) fn run(self) -> Outcome {
         let (given, mut overlays) = (self.flight.given()?, self.overlays.overlays()?);
-        let mut level = self.level.load()?;
+        let mut level = self.level.load(self.culling.workers())?;
         let viewpoints = self.flight.viewpoints(given, &level, 1);
         let (mut frame, mut rig) = (self.culling.frame(level.world()), self.flight.rig());
         let mut renderer = self.culling.renderer(&Gpu::open()?)?;

@@ -67,7 +67,7 @@ struct Totals {
 impl Verify {
     pub(super) fn run(self) -> Outcome {
         let given = self.flight.given()?;
-        let mut level = self.level.load()?;
+        let mut level = self.level.load(self.culling.workers())?;
         let viewpoints = self.viewpoints(given, &level);
         if self.only.is_some_and(|only| only >= viewpoints.len()) {
             return Err(Failure::input(format!("--only names no frame: there are {}, from 0", viewpoints.len())));

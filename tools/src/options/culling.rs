@@ -1,26 +1,8 @@
 use viewcone::{Cone, Cull, DrawPath, Flood, Frame, Gpu, Renderer, Settings, Workers, World};
 
-use super::name_of;
+use super::choice::{choice, name_of};
 use crate::failure::Outcome;
 use crate::terminal::note;
-
-/// A command-line twin of one of the engine's enums, which know nothing of clap.
-macro_rules! choice {
-    ($name:ident for $engine:ident { $($(#[$doc:meta])* $variant:ident),+ }) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-        pub(crate) enum $name {
-            $($(#[$doc])* $variant),+
-        }
-
-        impl From<$name> for $engine {
-            fn from(choice: $name) -> Self {
-                match choice {
-                    $($name::$variant => Self::$variant),+
-                }
-            }
-        }
-    };
-}
 
 choice!(CullChoice for Cull {
     /// Flood through the portals
@@ -78,11 +60,15 @@ impl CullingOptions {
         Settings::default().with_cull(self.cull.into()).with_flood(self.flood.into()).with_cone(self.cone.into())
     }
 
+    pub(crate) fn workers(&self) -> Workers {
+        self.threads.map_or_else(Workers::default, |threads| Workers::new(threads.into()))
+    }
+
     pub(crate) fn frame(&self, world: &World) -> Frame {
         if self.cull == CullChoice::Pvs && !world.has_pvs() {
             note("warning: the level has no baked PVS, so --cull pvs is the same as --cull frustum");
         }
-        let mut frame = Frame::new(self.threads.map_or_else(Workers::default, |threads| Workers::new(threads.into())));
+        let mut frame = Frame::new(self.workers());
         frame.set_settings(self.settings());
         frame
     }

@@ -1,12 +1,23 @@
 use std::path::PathBuf;
 
-use viewcone::{Assets, CellId, Level, Severity, World};
+use viewcone::{Assets, CellId, Cells, Level, Severity, Workers, World};
 
+use super::choice::{choice, name_of};
 use crate::failure::{Failure, Outcome};
+use crate::search::Search;
 use crate::terminal::{note, quoted, spinner};
 
 /// These change how every frame looks, so they are told in full and not left to `check`.
-const LOUD_FAULTS: [&str; 2] = ["no-portals", "missing-textures"];
+const LOUD_FAULTS: [&str; 3] = ["no-portals", "coarse-cells", "missing-textures"];
+
+choice!(CellsChoice for Cells {
+    /// The file's own, or else found
+    Auto,
+    /// The file's own, or one outdoor cell if it has none
+    Marked,
+    /// Found from its triangles, whatever the file says
+    Found
+});
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct LevelOptions {
@@ -16,10 +27,13 @@ pub(crate) struct LevelOptions {
     /// A folder or .pk3 archive with maps and textures. Repeatable; later ones win
     #[arg(long, value_name = "DIR|PK3")]
     pub(crate) assets: Vec<PathBuf>,
+    /// Where the cells and portals come from
+    #[arg(long, value_enum, default_value = "auto")]
+    pub(crate) cells: CellsChoice,
 }
 
 impl LevelOptions {
-    /// Loads the level and says nothing.
+    /// Reads the level with its own cells, and says nothing.
     pub(crate) fn open(&self) -> Outcome<Level> {
         let mut assets = Assets::default();
         self.assets.iter().try_for_each(|path| assets.add(path)).map_err(Failure::input)?;
@@ -29,11 +43,27 @@ impl LevelOptions {
         }
     }
 
-    /// Loads the level for a run that must repeat exactly, and tells of its faults.
-    pub(crate) fn load(&self) -> Outcome<Level> {
+    /// Starts a search for the cells of a level that has just been read, if it is to have one.
+    pub(crate) fn search(&self, level: &mut Level, workers: Workers) -> Outcome<Option<Search>> {
+        let is_needed = Cells::from(self.cells).needs_search(level.world());
+        let finder =
+            is_needed.then(|| level.cell_finder()).transpose().map_err(|cause| Failure::in_file(&self.level, cause))?;
+        Ok(finder.map(|finder| Search::start(finder.with_workers(workers), &self.level)))
+    }
+
+    /// Reads the level and finds its cells, and shows how far that is.
+    pub(crate) fn open_with_cells(&self, workers: Workers) -> Outcome<Level> {
         let spinner = spinner(format!("loading {}", self.level.display()));
         let mut level = self.open()?;
+        let search = self.search(&mut level, workers)?;
         drop(spinner);
+        search.map_or(Ok(()), |search| search.await_in_terminal(&mut level))?;
+        Ok(level)
+    }
+
+    /// Loads the level for a run that must repeat exactly, and tells of its faults.
+    pub(crate) fn load(&self, workers: Workers) -> Outcome<Level> {
+        let mut level = self.open_with_cells(workers)?;
         level.streamer_mut().into_iter().for_each(|streamer| streamer.set_lockstep(true));
         self.tell_faults(&level);
         Ok(level)
@@ -53,7 +83,8 @@ impl LevelOptions {
 
     pub(crate) fn words(&self) -> String {
         let assets = self.assets.iter().map(|path| format!(" --assets {}", quoted(path.display())));
-        std::iter::once(quoted(self.level.display())).chain(assets).collect()
+        let cells = (self.cells != CellsChoice::Auto).then(|| format!(" --cells {}", name_of(&self.cells)));
+        std::iter::once(quoted(self.level.display())).chain(assets).chain(cells).collect()
     }
 }
 

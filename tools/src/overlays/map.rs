@@ -89,7 +89,8 @@ impl Plan {
         let (up, eye) = (world.space().up(), seen.camera().eye());
         let axes = [DVec3::X, DVec3::X.cross(up), up];
         let plan = Self { axes, height: eye.dot(up), centre: DVec2::ZERO, span: 0.0, screen };
-        let all = seen.cells().filter_map(|cell| world.cell_bounds(cell)).fold(Bounds::new(eye, eye), Bounds::union);
+        let rooms = seen.cells().filter(|&cell| world.is_room(cell));
+        let all = rooms.filter_map(|cell| world.cell_bounds(cell)).fold(Bounds::new(eye, eye), Bounds::union);
         let least = if seen.eye_cell() == Some(CellId::OUTDOORS) { OUTDOOR_SPAN } else { LEAST_SPAN };
         let span = (plan.flat(all.size()).abs().max_element() * 1.15).max(least * world.space().metre());
         Self { centre: plan.flat(all.centre()), span, ..plan }
@@ -138,7 +139,13 @@ impl Plan {
             let views = seen.views(cell, world.space().metre());
             views.iter().for_each(|view| self.fill(painter, &self.lit(section, seen.camera(), view), LIGHT));
         };
-        light(CellId::OUTDOORS, &self.section(world, CellId::OUTDOORS));
+        let all = self.section(world, CellId::OUTDOORS);
+        if let Some(pieces) =
+            world.section(&all.iter().map(|&corner| self.lifted(corner, self.height)).collect::<Vec<_>>())
+        {
+            return self.paint_found_cells(painter, world, seen, &pieces, light);
+        }
+        light(CellId::OUTDOORS, &all);
 
         let half = self.lifted(DVec2::splat(self.span / 2.0), 0.0).abs();
         let is_cut = |room: Bounds| {
@@ -152,6 +159,33 @@ impl Plan {
             light(cell, &section);
             self.outline(painter, &section, Stroke::new(0.6, WALL));
         }
+    }
+
+    /// A found cell is many convex pieces, and only the edges between two cells are walls.
+    fn paint_found_cells(
+        &self,
+        painter: &Painter,
+        world: &World,
+        seen: Visibility,
+        pieces: &[(CellId, Vec<DVec3>)],
+        light: impl Fn(CellId, &[DVec2]),
+    ) {
+        let mut walls = Vec::new();
+        for (cell, piece) in pieces.iter().filter(|(cell, _)| cell.is_outdoors() || world.is_room(*cell)) {
+            let piece: Vec<_> = piece.iter().map(|&corner| self.flat(corner)).collect();
+            if !cell.is_outdoors() {
+                self.fill(painter, &piece, if seen.sees(*cell) { ADMITTED } else { ROOM });
+            }
+            light(*cell, &piece);
+            walls.extend(edges(&piece).filter(|&[from, to]| {
+                let across = (to - from).perp().normalize_or_zero() * 0.005 * world.space().metre();
+                let beside = |across| world.cell_at(self.lifted(from.midpoint(to) + across, self.height));
+                beside(across) != beside(-across)
+            }));
+        }
+        walls
+            .iter()
+            .for_each(|ends| _ = painter.line_segment(ends.map(|end| self.on_screen(end)), Stroke::new(0.6, WALL)));
     }
 
     /// The part of a section that lies between a view's leftmost and rightmost rays.

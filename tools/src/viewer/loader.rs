@@ -3,10 +3,11 @@
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant, SystemTime};
 
-use viewcone::Level;
+use viewcone::{Level, Workers};
 
 use crate::failure::{Failure, Outcome};
 use crate::options::LevelOptions;
+use crate::search::Search;
 
 /// A file is reloaded once it has looked the same twice running, so that an exporter can finish.
 const POLL: Duration = Duration::from_millis(250);
@@ -43,6 +44,8 @@ impl Watch {
 pub(super) struct Loaded {
     pub(super) source: LevelOptions,
     pub(super) level: Level,
+    /// The level is drawn with the cells that its file has until this ends.
+    pub(super) search: Option<Search>,
     pub(super) watch: Watch,
     pub(super) time: Duration,
 }
@@ -61,9 +64,12 @@ impl Loading {
         let (began, stamp) = (Instant::now(), stamp(&source));
         let (watch, copy) = (Watch { loaded: stamp, seen: stamp, polled: began }, source.clone());
         let load = move || {
-            let level = copy.open()?;
-            copy.tell_faults(&level);
-            Ok(Loaded { source: copy, level, watch, time: began.elapsed() })
+            let mut level = copy.open()?;
+            let search = copy.search(&mut level, Workers::default())?;
+            if search.is_none() {
+                copy.tell_faults(&level);
+            }
+            Ok(Loaded { source: copy, level, search, watch, time: began.elapsed() })
         };
         Self { source, began, expected, thread: std::thread::spawn(load) }
     }

@@ -11,6 +11,7 @@ use crate::failure::Outcome;
 use crate::options::{DoorChoice, Doors, LevelOptions, camera_flags};
 use crate::overlays::Subject;
 use crate::rig::{Rig, RigKind};
+use crate::search::Search;
 use crate::terminal::point;
 
 /// Five minutes of it.
@@ -19,6 +20,7 @@ const TOUR_FRAMES: usize = 2_700;
 pub(super) struct Stage {
     pub(super) source: LevelOptions,
     pub(super) level: Level,
+    pub(super) search: Option<Search>,
     pub(super) watch: Watch,
     pub(super) load_time: Duration,
     pub(super) doors: Doors,
@@ -34,13 +36,14 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub(super) fn new(Loaded { source, mut level, watch, time }: Loaded, doors: DoorChoice) -> Self {
+    pub(super) fn new(Loaded { source, mut level, search, watch, time }: Loaded, doors: DoorChoice) -> Self {
         let start = level.tour(1)[0];
         let doors = Doors::new(&mut level, &source, doors);
         Self {
             pilot: Pilot::new(level.world(), start),
             source,
             level,
+            search,
             watch,
             load_time: time,
             doors,
@@ -59,6 +62,22 @@ impl Stage {
             (self.pilot, self.frozen) = (old.pilot.clone(), old.frozen);
             self.pilot.move_into(self.level.world());
         }
+    }
+
+    /// Switches over to the found cells if they are ready, and returns whether it did.
+    pub(super) fn take_found_cells(&mut self, doors: DoorChoice) -> Outcome<bool> {
+        let Some(search) = self.search.take() else { return Ok(false) };
+        if !search.deliver(&mut self.level, Duration::ZERO)? {
+            self.search = Some(search);
+            return Ok(false);
+        }
+        self.source.tell_faults(&self.level);
+        (self.doors, self.selection) = (Doors::new(&mut self.level, &self.source, doors), None);
+        self.pilot.move_into(self.level.world());
+        if matches!(self.pilot.mode, Mode::Tour(..)) {
+            self.start_tour();
+        }
+        Ok(true)
     }
 
     pub(super) fn start_tour(&mut self) {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use egui::epaint::ClippedPrimitive;
-use viewcone::{Frame, Renderer, Target, Viewpoint, Workers};
+use viewcone::{Frame, Renderer, Target, Viewpoint};
 
 use super::actions::Action;
 use super::history::History;
@@ -22,6 +22,7 @@ use crate::failure::{Failure, Outcome};
 use crate::overlays::{Canvas, Overlays, raster};
 use crate::pictures::write_png;
 use crate::rig::RigKind;
+use crate::search::findings;
 use crate::terminal::{count, note, say, time};
 
 /// All of the command line that can be wrong without a window, so that a slip flashes none.
@@ -84,7 +85,7 @@ pub(super) struct Viewer {
 impl Viewer {
     pub(super) fn new(Start { options, given, overlays, profiler }: Start, screen: &Screen) -> Outcome<Self> {
         let culling = &options.culling;
-        let workers = culling.threads.map_or_else(Workers::default, |threads| Workers::new(threads.into()));
+        let workers = culling.workers();
         let (threads, mut frame) = (workers.threads(), Frame::new(workers));
         let switches =
             Switches { cull: culling.cull, flood: culling.flood, cone: culling.cone, threads, doors: options.doors };
@@ -149,6 +150,8 @@ impl Viewer {
             let outcome = self.perform(action, &context);
             self.survive(outcome);
         }
+        let outcome = self.change_cells();
+        self.survive(outcome);
         if !self.change_level(&target, screen)? {
             self.draw(&target)?;
         }
@@ -177,6 +180,16 @@ impl Viewer {
         if let Some(stage) = &mut self.stage {
             stage.pilot.advance(stage.level.world(), steering);
         }
+    }
+
+    fn change_cells(&mut self) -> Outcome<()> {
+        let Some(stage) = &mut self.stage else { return Ok(()) };
+        if !stage.take_found_cells(self.switches.doors)? || !stage.level.world().has_found_cells() {
+            return Ok(());
+        }
+        let news = format!("{}; N goes to the next room", findings(stage.level.world()));
+        self.history.skip_pause();
+        self.tell(news)
     }
 
     /// Returns whether a new level took the stage, in which case it has been drawn. Only then is

@@ -2,7 +2,7 @@
 
 use super::lumps::{self, Lumps};
 use crate::geometry::Bounds;
-use crate::import::partition::{self, Child, Node, Opening, Partition};
+use crate::import::partition::{self, Child, Contact, Node, Partition};
 use crate::import::{At, Problem};
 use crate::world::{Pvs, WorldBuilder, WorldError};
 
@@ -28,7 +28,7 @@ pub(super) fn add(
         builder.name_cell(cell, &name).at(&name)?;
         cells.push(cell);
     }
-    for Opening { leaves: [front, back], corners } in partition.openings()? {
+    for Contact { leaves: [front, back], corners } in partition.openings()? {
         match builder.add_portal(cells[front], cells[back], &corners) {
             // Leaves that share only an edge or a corner leave a polygon with no area.
             Ok(_) | Err(WorldError::Invalid(_)) => {}

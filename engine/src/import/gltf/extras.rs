@@ -8,7 +8,8 @@ use crate::import::{At, Problem};
 use crate::world::Environment;
 
 pub(crate) const KEY: &str = "viewcone";
-pub(crate) const VERSION: u64 = 1;
+/// Version 2 added found cells. A level without them is still written as version 1.
+pub(crate) const VERSIONS: std::ops::RangeInclusive<u64> = 1..=2;
 
 /// Of the whole file.
 #[derive(Debug, Deserialize, Serialize)]
@@ -57,6 +58,15 @@ pub(crate) struct Tree {
     pub(crate) root: Branch,
     /// A unit normal and an offset along it, then the branches in front and behind.
     pub(crate) nodes: Vec<([f64; 4], Branch, Branch)>,
+    /// Present if the cells were found from the triangles.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) found: Option<Found>,
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+pub(crate) struct Found {
+    /// The names of the cells that are no rooms.
+    pub(crate) cavities: Vec<String>,
 }
 
 /// A node's number, a room's name, or `null` for solid.
@@ -129,10 +139,11 @@ pub(crate) enum Surface {
 impl Root {
     pub(super) fn read(extras: Option<&Value>) -> Result<Option<Self>, Problem> {
         match extras.and_then(|extras| extras.get(KEY)?.get("version")) {
-            Some(version) if *version == VERSION => read(extras),
-            Some(version) => {
-                Err(Problem::new(format!("its {KEY} extras have version {version}, and only {VERSION} is read")))
-            }
+            Some(version) if version.as_u64().is_some_and(|version| VERSIONS.contains(&version)) => read(extras),
+            Some(version) => Err(Problem::new(format!(
+                "its {KEY} extras have version {version}, and those up to {} are read",
+                VERSIONS.end()
+            ))),
             None => Ok(None),
         }
     }

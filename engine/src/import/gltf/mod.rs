@@ -42,15 +42,14 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
     let has_rooms = rooms.all().next().is_some();
     if !has_rooms {
         let problem = "this level has no rooms and NO PORTALS: it is one outdoor cell, culled by the frustum alone";
-        let remedy = "name nodes NAME-room and DEST-portal, as docs/blender.md describes";
+        let remedy = "have its cells found, or name nodes NAME-room and DEST-portal, as docs/blender.md describes";
         faults.push(Fault::new(Severity::Warning, "no-portals", "", problem, remedy));
     }
     if !has_rooms || file.exported.as_ref().is_some_and(|root| root.outdoors) {
         builder.add_outdoors();
     }
     if let Some(tree) = file.exported.as_ref().and_then(|root| root.tree.as_ref()) {
-        let mut set = || builder.set_node_tree(rooms.node_tree(tree)?).map_err(Problem::new);
-        set().at("the node tree")?;
+        rooms.set_node_tree(tree, &mut builder).at("the node tree")?;
     }
 
     let mut world = builder.build();
@@ -59,6 +58,7 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
     match (&file.exported, sun) {
         (Some(root), _) => *environment = root.environment,
         (None, Some(sun)) => (environment.sun_direction, environment.sun) = sun,
+        (None, None) if !has_rooms => environment.raise_sun(),
         (None, None) => {}
     }
     Ok(Level { spawns: fittings::viewpoints(&file, &scene.nodes)?, faults, ..world.into() })

@@ -14,8 +14,7 @@ use crate::check::Outline;
 use crate::geometry::{Bounds, Bvh, Hull, Plane, polygon};
 use crate::import::{At, Problem};
 use crate::level::{Fault, Severity};
-use crate::world::volume::{Branch, NodeTree, TreeNode};
-use crate::world::{CellId, Volume, WorldBuilder};
+use crate::world::{Branch, CellId, NodeTree, TreeNode, Volume, WorldBuilder};
 
 /// How far a room with only flat geometry is taken to reach from it, in metres: a storey.
 const FLAT_ROOM_DEPTH: f64 = 3.0;
@@ -113,7 +112,14 @@ impl<'a> Rooms<'a> {
         .ok_or_else(|| Problem::new(format!("its extras name a room {name:?} that the file does not have")))
     }
 
-    pub(super) fn node_tree(&self, tree: &extras::Tree) -> Result<NodeTree, Problem> {
+    pub(super) fn set_node_tree(&self, tree: &extras::Tree, world: &mut WorldBuilder) -> Result<(), Problem> {
+        let nodes = self.node_tree(tree)?;
+        let Some(found) = &tree.found else { return world.set_node_tree(nodes).map_err(Problem::new) };
+        let cavities = found.cavities.iter().map(|name| self.cell_named(name)).collect::<Result<Vec<_>, _>>()?;
+        world.set_found_tree(nodes, &cavities).map_err(Problem::new)
+    }
+
+    fn node_tree(&self, tree: &extras::Tree) -> Result<NodeTree, Problem> {
         let branch = |branch: &extras::Branch| match branch {
             extras::Branch::Node(node) => Ok(Branch::Node(*node)),
             extras::Branch::Cell(name) => self.cell_named(name).map(Branch::Cell),

@@ -6,8 +6,7 @@ use super::parse::Portal;
 use crate::check::Outline;
 use crate::geometry::polygon;
 use crate::level::{Fault, Severity};
-use crate::world::volume::NodeTree;
-use crate::world::{CellId, Space, WorldBuilder};
+use crate::world::{CellId, NodeTree, Space, WorldBuilder};
 
 /// How far to each side of a portal the tree is asked: more than the compiler moves a plane when
 /// it snaps it, and less than any area is thick.

@@ -78,6 +78,12 @@ pub(super) fn show(context: &Context, free: Rect, viewer: &Viewer, asked: &mut V
     if let Some(loading) = &viewer.loading {
         card("loading", Align2::CENTER_CENTER, MESSAGE_WIDTH, &mut |ui| progress(ui, loading));
     }
+    if let Some(search) = viewer.stage.as_ref().and_then(|stage| stage.search.as_ref()) {
+        card("search", Align2::CENTER_BOTTOM, WHY_WIDTH, &mut |ui| {
+            ui.label("Finding cells");
+            ui.add(ProgressBar::new(search.fraction()).desired_width(WHY_WIDTH).desired_height(6.0));
+        });
+    }
     if let Some(error) = &viewer.error {
         card("error", Align2::CENTER_TOP, MESSAGE_WIDTH, &mut |ui| {
             ui.colored_label(palette::RED, error.to_string());

@@ -1,0 +1,138 @@
+//! Puts each object in every cell that its triangles touch, and cuts large meshes where cells end.
+
+use std::collections::BTreeMap;
+
+use glam::{DMat3, DVec3};
+
+use super::merging::Merged;
+use super::model::{Model, Placed, Shape};
+use super::progress::{Halt, Meter, Task};
+use crate::geometry::Bounds;
+use crate::world::{CLUSTER_TRIANGLES, CellId, Lodging, NodeTree};
+
+/// A mesh with fewer triangles is drawn whole from each of its rooms, since a cluster costs about
+/// as much as five triangles.
+const LEAST_RECUT: usize = 64;
+/// Rooms that hold fewer triangles of a mesh than this share clusters.
+const LEAST_CLUSTER: usize = 6;
+/// A cluster of more triangles than this is halved until it is this many metres across. One
+/// material's mesh may be strewn all over a room.
+const SMALL_CLUSTER: usize = 24;
+const CLUSTER_SPAN: f64 = 2.0;
+
+/// For a model with no rooms.
+pub(super) fn outdoors(model: &Model) -> Vec<Lodging> {
+    let rows = model.objects.iter().flat_map(|object| object.row..object.row + object.parts.len() as u32);
+    rows.map(|row| Lodging { row, triangles: None, cells: [CellId::OUTDOORS].into() }).collect()
+}
+
+pub(super) fn in_tree(model: &Model, tree: &NodeTree, merged: &Merged, task: Task) -> Result<Vec<Lodging>, Halt> {
+    puffin::profile_function!();
+    task.gather(&model.objects, |object, lodgings, meter| {
+        let (shape, metre) = (&model.shapes[object.shape], model.space.metre());
+        let lodger = Lodger { tree, merged, object, shape, margin: model.space.rounding(), metre };
+        if let Some(clusters) = lodger.recut(meter)? {
+            lodgings.extend(clusters);
+            return Ok(());
+        }
+        for (row, part) in (object.row..).zip(object.parts.clone()) {
+            let (triangles, bounds) = &shape.parts[part as usize];
+            let mut cells = lodger.cells_around(bounds, meter)?;
+            if cells.len() > 1 && !shape.material.billboard {
+                cells = lodger.cells_touching(triangles.clone(), cells.len(), meter)?;
+            }
+            lodgings.push(lodger.lodging(row, None, cells));
+        }
+        Ok(())
+    })
+}
+
+struct Lodger<'a> {
+    tree: &'a NodeTree,
+    merged: &'a Merged,
+    object: &'a Placed,
+    shape: &'a Shape,
+    margin: f64,
+    metre: f64,
+}
+
+impl Lodger<'_> {
+    fn lodging(&self, row: u32, triangles: Option<Box<[u32]>>, mut cells: Vec<CellId>) -> Lodging {
+        // Its own cell is a room if it touches one.
+        cells.sort_by_key(|&cell| (self.merged.is_cavity(cell), cell.is_outdoors()));
+        Lodging { row, triangles, cells: cells.into() }
+    }
+
+    fn cells_around(&self, bounds: &Bounds, meter: &mut Meter) -> Result<Vec<CellId>, Halt> {
+        let (transform, mut cells) = (&self.object.transform, Vec::new());
+        let axes = transform.matrix3 * DMat3::from_diagonal(bounds.size() * 0.5);
+        // The box was rounded to `f32`.
+        let margin = self.margin + (transform.matrix3.abs() * bounds.min.abs().max(bounds.max.abs())).length() * 1e-6;
+        let steps = self.tree.cells_around(transform.transform_point3(bounds.centre()), axes, margin, &mut cells);
+        meter.spend(steps * (1 + cells.len() / 64)).map(|()| cells)
+    }
+
+    /// It stops once it has found the `most` that there can be.
+    fn cells_touching(
+        &self,
+        triangles: impl Iterator<Item = u32>,
+        most: usize,
+        meter: &mut Meter,
+    ) -> Result<Vec<CellId>, Halt> {
+        let mut cells = Vec::new();
+        for triangle in triangles {
+            let steps = self.tree.cells_touching(&self.object.triangle(self.shape, triangle), self.margin, &mut cells);
+            meter.spend(steps * (1 + cells.len() / 64))?;
+            if cells.len() == most {
+                break;
+            }
+        }
+        Ok(cells)
+    }
+
+    /// Clusters for a mesh that runs through several rooms. Instances keep their shared clusters,
+    /// and blended objects theirs, since those are sorted by their centres.
+    fn recut(&self, meter: &mut Meter) -> Result<Option<Vec<Lodging>>, Halt> {
+        let Shape { triangles, parts, material, uses } = self.shape;
+        let is_room = |cell: &CellId| !self.merged.is_cavity(*cell);
+        let may_gain = *uses == 1 && triangles.len() >= LEAST_RECUT && !material.surface.is_blended();
+        if !may_gain || self.cells_around(&parts[0].1, meter)?.into_iter().filter(is_room).count() < 2 {
+            return Ok(None);
+        }
+        let mut by_rooms = BTreeMap::<_, Vec<u32>>::new();
+        for triangle in 0..triangles.len() as u32 {
+            let mut rooms = self.cells_touching([triangle].into_iter(), 0, meter)?;
+            rooms.retain(is_room);
+            rooms.sort_unstable();
+            by_rooms.entry(rooms).or_default().push(triangle);
+        }
+        let (mut groups, scraps): (Vec<_>, Vec<_>) =
+            by_rooms.into_values().partition(|group| group.len() >= LEAST_CLUSTER);
+        groups.extend(Some(scraps.concat()).filter(|scraps| !scraps.is_empty()));
+        if groups.len() < 2 {
+            return Ok(None);
+        }
+        let mut clusters = Vec::new();
+        while let Some(mut group) = groups.pop() {
+            if let Some(half) = self.halve(&mut group) {
+                groups.extend([group, half]);
+            } else {
+                let cells = self.cells_touching(group.iter().copied(), 0, meter)?;
+                clusters.push(self.lodging(self.object.row, Some(group.into()), cells));
+            }
+        }
+        Ok(Some(clusters))
+    }
+
+    /// Takes the further half off a group that is too large to be a cluster.
+    fn halve(&self, group: &mut Vec<u32>) -> Option<Vec<u32>> {
+        let place = |&triangle: &u32| self.object.triangle(self.shape, triangle).iter().sum::<DVec3>() / 3.0;
+        let size = Bounds::of(group.iter().map(place)).size();
+        let is_sprawling = group.len() > SMALL_CLUSTER && size.max_element() > CLUSTER_SPAN * self.metre;
+        (is_sprawling || group.len() > CLUSTER_TRIANGLES).then(|| {
+            let (axis, middle) = (size.max_position(), group.len() / 2);
+            group.select_nth_unstable_by(middle, |a, b| place(a)[axis].total_cmp(&place(b)[axis]));
+            group.split_off(middle)
+        })
+    }
+}

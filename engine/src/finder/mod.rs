@@ -1,0 +1,217 @@
+//! Finds cells and portals in plain triangles. `docs/found-cells.md` has the method in full.
+//!
+//! | Stage | Gives |
+//! |---|---|
+//! | [`model`] | a copy of the world's triangles |
+//! | [`panels`] | those that make up walls, floors and ceilings |
+//! | [`cutting`] | convex leaves, cut along the panels' planes |
+//! | [`faces`] | how open each face between two leaves is |
+//! | [`merging`] | cells: leaves that wide openings join |
+//! | [`portals`] | rectangles round what is open between cells |
+//! | [`lodging`] | the cells that each object touches |
+//!
+//! The middle stages run twice. The first time shows where the openings are, and the second adds
+//! the small triangles round them, such as door frames, which may close them.
+//!
+//! Any division of space gives the right picture, so long as the last two stages are exact.
+//! Everything before them only chooses well, and gives that up when the work runs out.
+
+mod cutting;
+mod faces;
+mod lodging;
+mod merging;
+mod model;
+mod panels;
+mod portals;
+mod progress;
+mod survey;
+
+use merging::{Kind, Merged};
+use model::Model;
+pub use progress::{Cancelled, Progress};
+use progress::{Halt, Task};
+use survey::Survey;
+
+use crate::jobs::Workers;
+use crate::world::{CellId, Cursor, Division, NodeTree, Volume, World, WorldBuilder, WorldError};
+
+/// The most leaves: this many, and more for each of the model's triangles.
+const LEAVES: usize = 200_000;
+const TRIANGLES_PER_LEAF: usize = 8;
+/// When a stage runs out of steps, the search starts again with this many times fewer leaves.
+const COARSENING: usize = 16;
+
+/// Finds rooms, and the openings between them, from a world's triangles and materials alone.
+///
+/// The cells that it finds change nothing in the picture, except that lamps stop at walls. They
+/// are the same on any number of threads.
+///
+/// ```
+/// use viewcone::glam::{DAffine3, DVec3, Vec3};
+/// use viewcone::{CellFinder, Material, Mesh, Object, WorldBuilder};
+///
+/// let mut builder = WorldBuilder::default();
+/// let mut plaster = Material::default();
+/// plaster.two_sided = true;
+/// let plaster = builder.add_material(plaster)?;
+/// let hut = builder.add_mesh(&Mesh::cuboid(Vec3::ZERO, Vec3::new(4.0, 3.0, 4.0)), plaster)?;
+/// let outdoors = builder.add_outdoors();
+/// builder.add_object(Object::new(hut, DAffine3::IDENTITY, outdoors))?;
+/// let mut world = builder.build();
+///
+/// // The finder has its own copy of the triangles, so it can run on another thread.
+/// let found = CellFinder::new(&world).run()?;
+/// world.adopt_cells(found)?;
+/// assert!(world.is_room(world.cell_at(DVec3::ONE).unwrap()));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct CellFinder {
+    model: Model,
+    workers: Option<Workers>,
+    progress: Progress,
+}
+
+/// What a [`CellFinder`] found, ready for [`World::adopt_cells`].
+#[derive(Debug)]
+pub struct FoundCells {
+    /// Which world it is for.
+    stamp: Cursor,
+    division: Division,
+    rooms: usize,
+    is_coarse: bool,
+}
+
+impl FoundCells {
+    /// How many rooms there are. With none, the world is left as one outdoor cell.
+    pub fn rooms(&self) -> usize {
+        self.rooms
+    }
+
+    /// Whether the model was too much work, so that the cells cull less well than they might.
+    pub fn is_coarse(&self) -> bool {
+        self.is_coarse
+    }
+}
+
+impl CellFinder {
+    /// Copies the still objects that are loaded. Their cells and the movers play no part.
+    pub fn new(world: &World) -> Self {
+        Self { model: Model::of(world), workers: None, progress: Progress::default() }
+    }
+
+    /// On these threads, and not on one for each core.
+    #[must_use]
+    pub fn with_workers(self, workers: Workers) -> Self {
+        Self { workers: Some(workers), ..self }
+    }
+
+    /// Tells how far it has come through `progress`, which can also cancel it.
+    #[must_use]
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// Does the search, which takes some seconds for a million triangles.
+    pub fn run(self) -> Result<FoundCells, Cancelled> {
+        puffin::profile_function!();
+        let (model, workers) = (&self.model, self.workers.unwrap_or_default());
+        let task = Task::new(&workers, &self.progress, model.placed_triangles);
+        let (mut most_leaves, mut gave_up) = (LEAVES + model.placed_triangles / TRIANGLES_PER_LEAF, false);
+        loop {
+            match search(model, most_leaves, task) {
+                Ok(found) => {
+                    self.progress.reach(1.0);
+                    return Ok(FoundCells { is_coarse: found.is_coarse || gave_up, ..found });
+                }
+                Err(Halt::Cancelled) => return Err(Cancelled),
+                Err(Halt::OutOfSteps { leaves }) => {
+                    (most_leaves, gave_up) = (leaves.min(most_leaves) / COARSENING, true)
+                }
+            }
+        }
+    }
+}
+
+fn search(model: &Model, most_leaves: usize, task: Task) -> Result<FoundCells, Halt> {
+    let nothing = |is_coarse| {
+        let mut cells = WorldBuilder::new(model.space);
+        cells.add_outdoors();
+        let division = Division { cells, lodgings: lodging::outdoors(model) };
+        Ok(FoundCells { stamp: model.stamp, division, rooms: 0, is_coarse })
+    };
+    if most_leaves == 0 {
+        return nothing(true);
+    }
+    let mut panels = panels::walls(model, task.part(0.0, 0.05))?;
+    let rough = Survey::of(&panels, model.space, most_leaves, task.part(0.05, 0.2))?;
+    if rough.merged.rooms() == 0 {
+        return nothing(rough.leaves.is_coarse);
+    }
+    let task = task.with_leaves(rough.leaves.list.len());
+    let openings = portals::openings(&rough, &panels, task.part(0.2, 0.25))?;
+    drop(rough);
+    panels::add_trim(model, &openings, &mut panels, task.part(0.25, 0.3))?;
+
+    let survey = Survey::of(&panels, model.space, most_leaves, task.part(0.3, 0.75))?;
+    let task = task.with_leaves(survey.leaves.list.len());
+    let portals = portals::between_cells(&survey, &panels, task.part(0.75, 0.87))?;
+    let Survey { leaves, merged, .. } = survey;
+    if merged.rooms() == 0 {
+        return nothing(leaves.is_coarse);
+    }
+    let tree = leaves.node_tree(&merged.cell_of_leaf);
+    let lodgings = lodging::in_tree(model, &tree, &merged, task.part(0.87, 1.0))?;
+    // Only a model at the very edge of what a world can hold is refused.
+    let Ok(cells) = build(model, &merged, tree, &portals) else { return nothing(true) };
+    let division = Division { cells, lodgings };
+    Ok(FoundCells { stamp: model.stamp, division, rooms: merged.rooms(), is_coarse: leaves.is_coarse })
+}
+
+fn build(
+    model: &Model,
+    merged: &Merged,
+    tree: NodeTree,
+    portals: &[portals::Portal],
+) -> Result<WorldBuilder, WorldError> {
+    let (mut builder, mut cavities) = (WorldBuilder::new(model.space), Vec::new());
+    builder.add_outdoors();
+    for found in &merged.cells[1..] {
+        let cell = builder.add_cell(Volume::in_tree(found.bounds, found.inside))?;
+        let name = match found.kind {
+            Kind::Walls(Some(CellId(room))) => format!("walls of room {room}"),
+            Kind::Backs(CellId(room)) => format!("behind the walls of room {room}"),
+            Kind::Walls(None) => "inside walls".into(),
+            Kind::Room | Kind::Outdoors => format!("room {}", cell.0),
+        };
+        builder.name_cell(cell, &name)?;
+        cavities.extend((found.kind != Kind::Room).then_some(cell));
+    }
+    for portals::Portal { cells: [from, to], corners, two_way } in portals {
+        if *two_way {
+            builder.add_portal(*from, *to, corners)
+        } else {
+            builder.add_one_way_portal(*from, *to, corners)
+        }?;
+    }
+    builder.set_found_tree(tree, &cavities)?;
+    Ok(builder)
+}
+
+impl World {
+    /// Replaces its cells and portals with those that were found in it.
+    ///
+    /// The ids of cells, portals and still objects change; those of meshes, movers and lights do
+    /// not. Regions cease to be, and what they had loaded stays. It is refused if `found` is from
+    /// another world, or if regions have come or gone since.
+    pub fn adopt_cells(&mut self, found: FoundCells) -> Result<(), WorldError> {
+        if found.stamp != Model::stamp(self) {
+            return WorldError::invalid("the cells were found in another world, or before its regions changed");
+        }
+        let is_plain = self.layout.has_outdoors && self.layout.cells.len() == 1 && self.regions.is_empty();
+        if found.rooms > 0 || !is_plain {
+            self.divide(found.division);
+        }
+        Ok(())
+    }
+}

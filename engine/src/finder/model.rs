@@ -1,0 +1,110 @@
+//! The finder's own copy of a world's still objects.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use glam::{DAffine3, DVec3, Vec3};
+
+use crate::geometry::{Bounds, rows};
+use crate::world::{Cursor, Material, Space, Surface, World};
+
+#[derive(Debug)]
+pub(super) struct Model {
+    pub(super) space: Space,
+    pub(super) stamp: Cursor,
+    pub(super) shapes: Vec<Shape>,
+    pub(super) objects: Vec<Placed>,
+    /// Counting every instance.
+    pub(super) placed_triangles: usize,
+}
+
+/// A mesh, however many objects use it.
+#[derive(Debug)]
+pub(super) struct Shape {
+    pub(super) triangles: Vec<[Vec3; 3]>,
+    /// The whole, and then each cluster: its triangles and its box.
+    pub(super) parts: Vec<(Range<u32>, Bounds)>,
+    pub(super) material: Material,
+    pub(super) uses: u32,
+}
+
+/// An object, with all its clusters.
+#[derive(Debug)]
+pub(super) struct Placed {
+    pub(super) shape: usize,
+    pub(super) transform: DAffine3,
+    pub(super) is_mirrored: bool,
+    /// Its first row in the world.
+    pub(super) row: u32,
+    /// For each of its rows, which of the shape's parts that is.
+    pub(super) parts: Range<u32>,
+}
+
+impl Model {
+    /// Changes whenever still objects come or go: parts are marked for both.
+    pub(super) fn stamp(world: &World) -> Cursor {
+        world.stills.parts.cursor()
+    }
+
+    pub(super) fn of(world: &World) -> Self {
+        puffin::profile_function!();
+        let (mut shapes, mut objects, mut known) = (Vec::new(), Vec::new(), HashMap::new());
+        let mut placed_triangles = 0;
+        for object in world.objects_of(0) {
+            let row = world.look_up(object).0;
+            if row.cluster > 1 {
+                continue;
+            }
+            let whole = row.part - row.cluster;
+            let at = *known.entry(whole).or_insert_with(|| {
+                shapes.push(Shape::of(world, whole));
+                shapes.len() - 1
+            });
+            let shape = &mut shapes[at];
+            shape.uses += 1;
+            placed_triangles += shape.triangles.len();
+            let parts = if row.cluster == 0 { 0..1 } else { 1..shape.parts.len() as u32 };
+            let (transform, is_mirrored) = (row.affine(), row.is_mirrored());
+            objects.push(Placed { shape: at, transform, is_mirrored, row: object.0, parts });
+        }
+        Self { space: world.space(), stamp: Self::stamp(world), shapes, objects, placed_triangles }
+    }
+}
+
+impl Shape {
+    fn of(world: &World, whole: u32) -> Self {
+        let first = &world.stills.parts[whole as usize];
+        let parts = world.stills.parts[rows(&(whole..whole + 1 + first.clusters))].iter().map(|part| {
+            let start = (part.first_index - first.first_index) / 3;
+            (start..start + part.index_count / 3, part.bounds())
+        });
+        Self {
+            triangles: world.stills.meshes().triangles(whole).map(|corners| corners.map(|at| at.as_vec3())).collect(),
+            parts: parts.collect(),
+            material: world.materials[first.material as usize].clone(),
+            uses: 0,
+        }
+    }
+
+    /// Whether nothing shows through its front, and through its back. The sky is drawn a little
+    /// behind its faces, so it hides nothing.
+    pub(super) fn hides(&self) -> [bool; 2] {
+        let is_opaque = self.material.surface == Surface::Opaque;
+        [is_opaque, is_opaque && self.material.two_sided]
+    }
+}
+
+impl Placed {
+    /// One of its triangles in the world, counter-clockwise seen from the side that is drawn.
+    #[inline]
+    pub(super) fn triangle(&self, shape: &Shape, triangle: u32) -> [DVec3; 3] {
+        let [a, b, c] = shape.triangles[triangle as usize].map(|at| self.transform.transform_point3(at.as_dvec3()));
+        if self.is_mirrored { [a, c, b] } else { [a, b, c] }
+    }
+
+    /// At least the factor by which it enlarges any area.
+    pub(super) fn area_scale(&self) -> f64 {
+        let matrix = self.transform.matrix3;
+        ((matrix.transpose() * matrix).abs() * DVec3::ONE).max_element()
+    }
+}

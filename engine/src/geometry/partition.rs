@@ -1,0 +1,139 @@
+//! Space cut by planes into convex leaves, and the polygons in which those leaves meet.
+//!
+//! A solid is cut along each node's plane in turn. Each cut leaves a polygon, whose pieces with
+//! a leaf on both sides are the contacts. The id importers take their planes from a file, and the
+//! cell finder from a model's walls.
+
+use glam::DVec3;
+
+use super::{Bounds, Plane, polygon};
+
+/// What reaches less far than this past a plane is not cut by it. It is a thousand times the
+/// rounding of an `f64` at the edge of the largest level, and far below that of a file's `f32`.
+pub(crate) const THIN: f64 = 1e-6;
+
+pub(crate) struct Node {
+    pub(crate) plane: Plane,
+    /// In front of the plane, and behind it.
+    pub(crate) children: [Child; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Child {
+    Node(usize),
+    Leaf(usize),
+    Solid,
+}
+
+/// A convex solid, as its inward planes and their faces.
+pub(crate) struct Solid(pub(crate) Vec<(Plane, Vec<DVec3>)>);
+
+impl Solid {
+    pub(crate) fn corners(&self) -> impl Iterator<Item = DVec3> {
+        self.0.iter().flat_map(|(_, face)| face.iter().copied())
+    }
+
+    /// Whether it reaches in front of a plane, and whether it reaches behind.
+    pub(crate) fn sides(&self, plane: &Plane) -> [bool; 2] {
+        plane.sides_reached(self.corners(), THIN)
+    }
+
+    /// Where a plane crosses it, counter-clockwise seen from the front, and the parts in front
+    /// and behind. `within` must hold it.
+    pub(crate) fn split(self, plane: Plane, within: &Bounds) -> (Vec<DVec3>, [Self; 2]) {
+        let whole = polygon::covering(&plane, within.centre(), within.size().length());
+        let cut = polygon::clipped(&whole, self.0.iter().map(|(wall, _)| *wall));
+        let sides = [plane, plane.flipped()];
+        let mut halves = sides.map(|_| Vec::with_capacity(self.0.len() + 1));
+        for (wall, face) in self.0 {
+            match plane.sides_reached(face.iter().copied(), THIN) {
+                [true, true] => (0..2).for_each(|at| halves[at].push((wall, polygon::clipped(&face, [sides[at]])))),
+                [true, false] => halves[0].push((wall, face)),
+                [false, true] => halves[1].push((wall, face)),
+                [false, false] => {}
+            }
+        }
+        (0..2).for_each(|at| halves[at].push((sides[at], cut.clone())));
+        (cut, halves.map(Self))
+    }
+}
+
+/// A polygon with a leaf on each side.
+pub(crate) struct Contact {
+    /// In front of the node's plane, and behind it.
+    pub(crate) leaves: [usize; 2],
+    /// Counter-clockwise as the first leaf sees them.
+    pub(crate) corners: Vec<DVec3>,
+}
+
+/// A tree in which every node has space on both sides.
+#[derive(Default)]
+pub(crate) struct Partition {
+    /// The root is the first.
+    pub(crate) nodes: Vec<Node>,
+    /// For each node, where its plane crosses its space.
+    cuts: Vec<Vec<DVec3>>,
+}
+
+impl Partition {
+    /// Adds a node whose children are yet to be set, and returns its row.
+    pub(crate) fn push(&mut self, plane: Plane, cut: Vec<DVec3>) -> usize {
+        self.nodes.push(Node { plane, children: [Child::Solid; 2] });
+        self.cuts.push(cut);
+        self.nodes.len() - 1
+    }
+
+    /// The contacts in one node's plane. A piece that reaches less than `tolerance` past a plane
+    /// is not cut by it. `spend` is told of the work, and may stop it.
+    pub(crate) fn contacts<E>(
+        &self,
+        node: usize,
+        tolerance: f64,
+        mut spend: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<Vec<Contact>, E> {
+        let (Node { plane, children }, cut) = (&self.nodes[node], &self.cuts[node]);
+        let mut contacts = Vec::new();
+        if cut.len() >= 3 && !children.contains(&Child::Solid) {
+            for (front, piece) in self.scatter(cut.clone(), children[0], plane.normal, tolerance, &mut spend)? {
+                let pieces = self.scatter(piece, children[1], -plane.normal, tolerance, &mut spend)?;
+                contacts.extend(pieces.into_iter().map(|(back, corners)| Contact { leaves: [front, back], corners }));
+            }
+        }
+        Ok(contacts)
+    }
+
+    /// Cuts a polygon into a piece for each leaf below `child` that lies against it, on the side
+    /// that `toward` points to.
+    fn scatter<E>(
+        &self,
+        corners: Vec<DVec3>,
+        child: Child,
+        toward: DVec3,
+        tolerance: f64,
+        spend: &mut impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<Vec<(usize, Vec<DVec3>)>, E> {
+        let (mut pieces, mut waiting) = (Vec::new(), vec![(child, corners)]);
+        while let Some((child, corners)) = waiting.pop() {
+            match child {
+                Child::Solid => {}
+                Child::Leaf(leaf) => pieces.push((leaf, corners)),
+                Child::Node(node) => {
+                    spend(corners.len())?;
+                    let Node { plane, children: [front, back] } = self.nodes[node];
+                    match plane.sides_reached(corners.iter().copied(), tolerance) {
+                        [true, true] => waiting.extend([
+                            (front, polygon::clipped(&corners, [plane])),
+                            (back, polygon::clipped(&corners, [plane.flipped()])),
+                        ]),
+                        [true, false] => waiting.push((front, corners)),
+                        [false, true] => waiting.push((back, corners)),
+                        [false, false] => {
+                            waiting.push((if plane.normal.dot(toward) > 0.0 { front } else { back }, corners));
+                        }
+                    }
+                }
+            }
+        }
+        Ok(pieces)
+    }
+}

@@ -1,0 +1,31 @@
+use crate::finder::Progress;
+use crate::jobs::Workers;
+use crate::level::Cells;
+
+/// How [`Level::open_with`](crate::Level::open_with) reads a level.
+#[derive(Clone, Debug, Default)]
+pub struct OpenOptions {
+    pub(super) cells: Cells,
+    pub(super) workers: Option<Workers>,
+    pub(super) progress: Progress,
+}
+
+impl OpenOptions {
+    /// Where its cells come from. By default they are found if the file has none.
+    #[must_use]
+    pub fn with_cells(self, cells: Cells) -> Self {
+        Self { cells, ..self }
+    }
+
+    /// Finds cells on these threads, and not on one for each core.
+    #[must_use]
+    pub fn with_workers(self, workers: Workers) -> Self {
+        Self { workers: Some(workers), ..self }
+    }
+
+    /// Tells how far the search for cells has come through `progress`, which can also cancel it.
+    #[must_use]
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+}

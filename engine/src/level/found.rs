@@ -1,0 +1,61 @@
+//! Levels whose cells are found from their triangles.
+
+use super::framing::Framing;
+use super::{Fault, Level, Severity, stops};
+use crate::finder::{CellFinder, FoundCells};
+use crate::world::{World, WorldError};
+
+/// Where a level's cells come from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Cells {
+    /// The file's own, or else those that are found.
+    #[default]
+    Auto,
+    /// The file's own. A file with none is one outdoor cell.
+    Marked,
+    /// Those that are found from its triangles, whatever cells the file has.
+    Found,
+}
+
+impl Cells {
+    /// Whether this asks for a search of a world as its file gave it.
+    pub fn needs_search(self, world: &World) -> bool {
+        self == Self::Found || self == Self::Auto && world.cells().all(|cell| cell.is_outdoors())
+    }
+}
+
+impl Level {
+    /// A finder for its cells. A streamed level first loads every region, and streams no more.
+    pub fn cell_finder(&mut self) -> Result<CellFinder, WorldError> {
+        self.load_all()?;
+        self.life.streamer = None;
+        Ok(CellFinder::new(&self.world))
+    }
+
+    /// As [`World::adopt_cells`], and adds start points in the largest rooms.
+    pub fn adopt_cells(&mut self, found: FoundCells) -> Result<(), WorldError> {
+        let (rooms, is_coarse, had_found) = (found.rooms(), found.is_coarse(), self.world.has_found_cells());
+        let overview = self.spawns.is_empty().then(|| Framing::of(&self.world).view(0.0));
+        self.world.adopt_cells(found)?;
+        self.life.forget_cells();
+
+        self.faults.retain(|fault| fault.kind != "no-portals");
+        if is_coarse {
+            let problem = "finding cells was too much work, so they are coarser and cull less than they might";
+            let remedy = "remove triangles that cross the whole model, or mark its rooms up";
+            self.faults.push(Fault::new(Severity::Warning, "coarse-cells", "", problem, remedy));
+        }
+        if rooms == 0 {
+            let problem = "no rooms were found, so it has NO PORTALS: it is one outdoor cell";
+            let remedy = "nothing, if it has no rooms; walls are found if they are flat and at least 2 m² in area";
+            self.faults.push(Fault::new(Severity::Warning, "no-portals", "", problem, remedy));
+        }
+        let stops = if self.route.is_empty() && !had_found { stops::in_rooms(&self.world) } else { Vec::new() };
+        if !stops.is_empty() {
+            self.spawns.extend(overview.into_iter().chain(stops));
+            self.has_stops = true;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,65 @@
+//! Giving a finished world other cells.
+
+use std::sync::Arc;
+
+use super::content::{Foundation, Gathered};
+use super::parts::MeshTables;
+use super::regions::Entrances;
+use super::{CellId, ObjectRow, World, WorldBuilder};
+
+/// New cells and portals for a world, and the place of each still object in them.
+#[derive(Debug)]
+pub(crate) struct Division {
+    /// Holds cells and portals alone.
+    pub(crate) cells: WorldBuilder,
+    /// One for each row that the world is to have.
+    pub(crate) lodgings: Vec<Lodging>,
+}
+
+/// An object or a cluster, and its cells.
+#[derive(Debug)]
+pub(crate) struct Lodging {
+    /// The row that it has now.
+    pub(crate) row: u32,
+    /// If its mesh is cut afresh, the triangles of the whole that make this cluster. The clusters
+    /// of one object then follow each other, and have the same `row`.
+    pub(crate) triangles: Option<Box<[u32]>>,
+    /// Its own first.
+    pub(crate) cells: Box<[CellId]>,
+}
+
+impl World {
+    /// Meshes, movers and lights keep their ids. What regions had loaded becomes the world's own.
+    pub(crate) fn divide(&mut self, Division { cells, mut lodgings }: Division) {
+        puffin::profile_function!();
+        let (layout, old) = (Arc::new(cells.into_layout()), std::mem::take(&mut self.stills));
+        let mut meshes = MeshTables {
+            vertices: old.vertices.into_values(),
+            indices: old.indices.into_values(),
+            parts: old.parts.into_values(),
+        };
+        let mut gathered = Gathered::default();
+        for pieces in lodgings.chunk_by_mut(|a, b| a.row == b.row) {
+            let row = old.objects.rows[pieces[0].row as usize];
+            let clusters = pieces.iter().filter_map(|piece| piece.triangles.as_deref());
+            let recut = pieces[0].triangles.is_some().then(|| meshes.recut(row.part - row.cluster, clusters));
+            for (cluster, piece) in (1..).zip(pieces) {
+                let row = recut.map_or(row, |whole| ObjectRow { part: whole + cluster, cluster, ..row });
+                gathered.add_row(row, &meshes.parts[row.part as usize], std::mem::take(&mut piece.cells));
+            }
+        }
+        let mut content = gathered.sort(&layout, &meshes);
+        self.shared_parts = meshes.parts.len() as u32;
+        content.meshes = meshes;
+        self.stills.join(0, content);
+
+        self.regions.clear();
+        self.entrances = Entrances::new(&layout, &[]);
+        self.open = vec![true; layout.portals.len()].into();
+        self.loaded = vec![true; layout.cells.len()].into();
+        let (meshes, materials) = Default::default();
+        self.foundation = Arc::new(Foundation { layout: layout.clone(), meshes, materials });
+        self.layout = layout;
+        self.relodge_movers();
+    }
+}

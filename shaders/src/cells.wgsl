@@ -1,0 +1,24 @@
+// Which cell a fragment lies in, for its lamps. `tree.rs` in the engine packs the tree.
+
+// Whether the world's cells were found from its triangles.
+override FOUND: bool;
+
+// How many metres before a surface its cell is looked for, since the surface may bound it.
+const STANDOFF = 0.02;
+
+fn cell_at(point: vec3f) -> u32 {
+    var branch = edges[0].x;
+    while branch > 0.0 {
+        let children = edges[u32(branch) + 1u];
+        branch = select(children.y, children.x, dot(edges[u32(branch)], vec4f(point, 1.0)) > 0.0);
+    }
+    return u32(-1.0 - branch);
+}
+
+// A floor may run through many found cells, and each part of it takes the lamps of its own.
+fn cell_of(position: vec3f, normal: vec3f, home: u32, flags: u32) -> u32 {
+    if FOUND && (flags & STRADDLES) != 0u {
+        return cell_at(view.eye + position + normal * (STANDOFF * view.metre));
+    }
+    return home;
+}

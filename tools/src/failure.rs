@@ -51,8 +51,7 @@ impl Failure {
         Self::input(format!("{}: {cause}", path.display()))
     }
 
-    pub(crate) fn report(self) -> Status {
-        crate::terminal::note(format!("error: {}", self.message));
+    pub(crate) fn status(&self) -> Status {
         self.status
     }
 }

@@ -25,7 +25,8 @@ fn main() -> ExitCode {
     let command = commands::Cli::parse().command;
     // Without a handler, the worst that Ctrl-C can do is to leave a hidden temporary file.
     _ = ctrlc::set_handler(|| viewcone::files::abandon_writes_and_exit(INTERRUPTED));
-    command.run().unwrap_or_else(failure::Failure::report).into()
+    let outcome = command.run().inspect_err(|failure| terminal::note(format!("error: {failure}")));
+    outcome.unwrap_or_else(|failure| failure.status()).into()
 }
 
 /// Mesa's layer for choosing a device asks Wayland first, which prints errors where there is no

@@ -81,3 +81,10 @@ pub(crate) fn quoted(word: impl Display) -> String {
         !word.is_empty() && word.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-+=:,./@%".contains(letter));
     if is_plain { word } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
+
+/// An adapter's name, and whether it is software.
+pub(crate) fn adapter_name(adapter: &wgpu::Adapter) -> String {
+    let info = adapter.get_info();
+    let software = if info.device_type == wgpu::DeviceType::Cpu { ", software" } else { "" };
+    format!("{} ({:?}{software})", info.name, info.backend)
+}

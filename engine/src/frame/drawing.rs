@@ -1,36 +1,55 @@
 //! The half of a frame that feeds the GPU.
 
 use super::scene::Held;
-use super::steps::{Shared, Step};
+use super::steps::{GpuStep, Shared, Step};
 use super::{Frame, FrameError, Scene};
-use crate::jobs::{Access, Job, Slot};
+use crate::jobs::{Access, Job, Slot, of};
 use crate::render::{Capture, DrawPath, Encoded, ErrorTrap, Renderer, Request, Target};
-use crate::visibility::{Camera, Cone, Visibility};
+use crate::visibility::{Apertures, Camera, Cone, Cones, Lamps, Sight, Survivors, Visibility};
 use crate::world::{ObjectId, World};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum GpuStep {
-    Upload,
-    Prepare,
-    EncodeCulling,
-    EncodeDrawing,
-    AwaitQueue,
-    Submit,
-}
+/// The command buffers that the two encoding jobs fill.
+struct CullingPasses;
+struct DrawingPasses;
 
 const JOBS: [Job<Step>; 7] = [
-    Job { name: "apertures", reads: &["world", "sights"], writes: &["apertures"], work: Step::Apertures },
-    Job { name: "upload changes", reads: &["world", "lamps"], writes: &["renderer"], work: Step::Gpu(GpuStep::Upload) },
+    Job {
+        name: "apertures",
+        reads: &[of::<World>(), of::<Sight>()],
+        writes: &[of::<Apertures>()],
+        work: Step::Apertures,
+    },
+    Job {
+        name: "upload changes",
+        reads: &[of::<World>(), of::<Lamps>()],
+        writes: &[of::<Renderer>()],
+        work: Step::Gpu(GpuStep::Upload),
+    },
     Job {
         name: "prepare passes",
-        reads: &["world", "lamps", "sights", "cones", "apertures", "survivors"],
-        writes: &["renderer"],
+        reads: &[of::<World>(), of::<Lamps>(), of::<Sight>(), of::<Cones>(), of::<Apertures>(), of::<Survivors>()],
+        writes: &[of::<Renderer>()],
         work: Step::Gpu(GpuStep::Prepare),
     },
-    Job { name: "encode culling", reads: &["renderer"], writes: &["culling"], work: Step::Gpu(GpuStep::EncodeCulling) },
-    Job { name: "encode drawing", reads: &["renderer"], writes: &["drawing"], work: Step::Gpu(GpuStep::EncodeDrawing) },
-    Job { name: "await queue", reads: &[], writes: &["renderer"], work: Step::Gpu(GpuStep::AwaitQueue) },
-    Job { name: "submit", reads: &[], writes: &["renderer", "culling", "drawing"], work: Step::Gpu(GpuStep::Submit) },
+    Job {
+        name: "encode culling",
+        reads: &[of::<Renderer>()],
+        writes: &[of::<CullingPasses>()],
+        work: Step::Gpu(GpuStep::EncodeCulling),
+    },
+    Job {
+        name: "encode drawing",
+        reads: &[of::<Renderer>()],
+        writes: &[of::<DrawingPasses>()],
+        work: Step::Gpu(GpuStep::EncodeDrawing),
+    },
+    Job { name: "await queue", reads: &[], writes: &[of::<Renderer>()], work: Step::Gpu(GpuStep::AwaitQueue) },
+    Job {
+        name: "submit",
+        reads: &[],
+        writes: &[of::<Renderer>(), of::<CullingPasses>(), of::<DrawingPasses>()],
+        work: Step::Gpu(GpuStep::Submit),
+    },
 ];
 
 #[derive(Clone, Copy)]
@@ -45,9 +64,9 @@ struct Outlet<'a> {
     request: Request<'a>,
     /// Stands in for the cone test's result.
     only: Option<&'a [ObjectId]>,
-    renderer: Slot<&'a mut Renderer>,
-    culling: Slot<&'a mut Encoded>,
-    drawing: Slot<&'a mut Encoded>,
+    renderer: Slot<Renderer, &'a mut Renderer>,
+    culling: Slot<CullingPasses, &'a mut Encoded>,
+    drawing: Slot<DrawingPasses, &'a mut Encoded>,
 }
 
 impl Outlet<'_> {
@@ -159,9 +178,9 @@ impl Frame {
         let outlet = Outlet {
             request: Request { target, captures: matches!(purpose, Purpose::Capture), culls_on_gpu },
             only,
-            renderer: Slot::new("renderer", &mut *renderer),
-            culling: Slot::new("culling", &mut culling),
-            drawing: Slot::new("drawing", &mut drawing),
+            renderer: Slot::new(&mut *renderer),
+            culling: Slot::new(&mut culling),
+            drawing: Slot::new(&mut drawing),
         };
         let trap = ErrorTrap::set(gpu.device());
         let ran =

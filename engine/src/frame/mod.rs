@@ -2,39 +2,18 @@
 
 #[cfg(feature = "render")]
 mod drawing;
+mod error;
 mod scene;
 mod steps;
 
 use std::time::{Duration, Instant};
 
+pub use error::FrameError;
 pub use scene::Scene;
-use steps::{Shared, Step};
+use steps::{Results, Shared, Step};
 
 use crate::jobs::{Access, Graph, Job, JobTime, Workers};
-use crate::visibility::{Apertures, Camera, CameraError, Cones, Lamps, Settings, Sight, Survivors, Visibility};
-use crate::world::WorldError;
-
-/// Why a frame did not run.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum FrameError {
-    /// It was given no camera.
-    #[error("a frame needs a camera")]
-    NoCamera,
-    /// A camera describes no picture.
-    #[error("bad camera: {0}")]
-    Camera(#[from] CameraError),
-    /// A camera's picture does not fit the target.
-    #[error("a camera's picture reaches outside the target")]
-    OutsideTarget,
-    /// A region could not be streamed in.
-    #[error("a region failed to load: {0}")]
-    Streaming(#[from] WorldError),
-    /// The GPU failed.
-    #[cfg(feature = "render")]
-    #[error(transparent)]
-    Render(#[from] crate::render::RenderError),
-}
+use crate::visibility::{Camera, Settings, Survivors, Visibility};
 
 /// The CPU's work in the last frame, summed over its cameras. Counts repeat exactly from run to
 /// run, on any number of threads.
@@ -82,16 +61,6 @@ struct Shape {
     is_live: bool,
     tests_on_cpu: bool,
     draws: bool,
-}
-
-/// Each list has a row for each camera.
-#[derive(Debug, Default)]
-struct Results {
-    lamps: Lamps,
-    sights: Vec<Sight>,
-    cones: Vec<Cones>,
-    apertures: Vec<Apertures>,
-    survivors: Vec<Survivors>,
 }
 
 impl Default for Frame {
@@ -222,14 +191,5 @@ impl Frame {
             self.results.survivors.iter_mut().for_each(Survivors::clear);
             self.results.apertures.clear();
         }
-    }
-}
-
-impl Results {
-    fn resize(&mut self, cameras: usize) {
-        self.sights.resize_with(cameras, Sight::default);
-        self.cones.resize_with(cameras, Cones::default);
-        self.apertures.resize_with(cameras, Apertures::default);
-        self.survivors.resize_with(cameras, Survivors::default);
     }
 }

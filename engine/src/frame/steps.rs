@@ -2,11 +2,12 @@
 
 use std::sync::OnceLock;
 
+use super::error::FrameError;
 use super::scene::{Held, Scene};
-use super::{FrameError, Results};
-use crate::jobs::{Access, Job, Slot, Workers};
+use crate::jobs::{Access, Job, Slot, Workers, of};
 use crate::life::Life;
 use crate::visibility::{Apertures, Camera, Cones, Lamps, Settings, Sight, Survivors};
+use crate::world::World;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Step {
@@ -20,38 +21,72 @@ pub(super) enum Step {
     #[cfg(feature = "render")]
     Apertures,
     #[cfg(feature = "render")]
-    Gpu(super::drawing::GpuStep),
+    Gpu(GpuStep),
+}
+
+#[cfg(feature = "render")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum GpuStep {
+    Upload,
+    Prepare,
+    EncodeCulling,
+    EncodeDrawing,
+    AwaitQueue,
+    Submit,
 }
 
 /// Run only on a level that has something alive in it.
 pub(super) const LIFE: [Job<Step>; 3] = [
-    Job { name: "stream", reads: &[], writes: &["world", "life"], work: Step::Stream },
-    Job { name: "plan moves", reads: &["world"], writes: &["life"], work: Step::PlanMoves },
-    Job { name: "move", reads: &[], writes: &["world", "life"], work: Step::Move },
+    Job { name: "stream", reads: &[], writes: &[of::<World>(), of::<Life>()], work: Step::Stream },
+    Job { name: "plan moves", reads: &[of::<World>()], writes: &[of::<Life>()], work: Step::PlanMoves },
+    Job { name: "move", reads: &[], writes: &[of::<World>(), of::<Life>()], work: Step::Move },
 ];
 
 pub(super) const VISIBILITY: [Job<Step>; 3] = [
-    Job { name: "flood", reads: &["world"], writes: &["sights"], work: Step::Flood },
-    Job { name: "flood lights", reads: &["world"], writes: &["lamps"], work: Step::Lamps },
-    Job { name: "cones", reads: &["world", "sights"], writes: &["cones"], work: Step::Cones },
+    Job { name: "flood", reads: &[of::<World>()], writes: &[of::<Sight>()], work: Step::Flood },
+    Job { name: "flood lights", reads: &[of::<World>()], writes: &[of::<Lamps>()], work: Step::Lamps },
+    Job { name: "cones", reads: &[of::<World>(), of::<Sight>()], writes: &[of::<Cones>()], work: Step::Cones },
 ];
 
 /// Run only where the GPU does not test the objects.
-pub(super) const CONE_TEST: Job<Step> =
-    Job { name: "cone test", reads: &["world", "sights", "cones"], writes: &["survivors"], work: Step::ConeTest };
+pub(super) const CONE_TEST: Job<Step> = Job {
+    name: "cone test",
+    reads: &[of::<World>(), of::<Sight>(), of::<Cones>()],
+    writes: &[of::<Survivors>()],
+    work: Step::ConeTest,
+};
+
+/// Each list has a row for each camera.
+#[derive(Debug, Default)]
+pub(super) struct Results {
+    pub(super) lamps: Lamps,
+    pub(super) sights: Vec<Sight>,
+    pub(super) cones: Vec<Cones>,
+    pub(super) apertures: Vec<Apertures>,
+    pub(super) survivors: Vec<Survivors>,
+}
+
+impl Results {
+    pub(super) fn resize(&mut self, cameras: usize) {
+        self.sights.resize_with(cameras, Sight::default);
+        self.cones.resize_with(cameras, Cones::default);
+        self.apertures.resize_with(cameras, Apertures::default);
+        self.survivors.resize_with(cameras, Survivors::default);
+    }
+}
 
 /// What the jobs of one frame share.
 pub(super) struct Shared<'a> {
     pub(super) workers: &'a Workers,
     pub(super) cameras: &'a [Camera],
     settings: Settings,
-    pub(super) world: Slot<Held<'a>>,
-    life: Slot<Option<&'a mut Life>>,
-    pub(super) lamps: Slot<&'a mut Lamps>,
-    pub(super) sights: Slot<&'a mut [Sight]>,
-    pub(super) cones: Slot<&'a mut [Cones]>,
-    pub(super) apertures: Slot<&'a mut [Apertures]>,
-    pub(super) survivors: Slot<&'a mut [Survivors]>,
+    pub(super) world: Slot<World, Held<'a>>,
+    life: Slot<Life, Option<&'a mut Life>>,
+    pub(super) lamps: Slot<Lamps, &'a mut Lamps>,
+    pub(super) sights: Slot<Sight, &'a mut [Sight]>,
+    pub(super) cones: Slot<Cones, &'a mut [Cones]>,
+    pub(super) apertures: Slot<Apertures, &'a mut [Apertures]>,
+    pub(super) survivors: Slot<Survivors, &'a mut [Survivors]>,
     /// The first failure. Once there is one, the jobs that are left do nothing.
     pub(super) failure: OnceLock<FrameError>,
 }
@@ -68,13 +103,13 @@ impl<'a> Shared<'a> {
             workers,
             cameras,
             settings,
-            world: Slot::new("world", scene.world),
-            life: Slot::new("life", scene.life),
-            lamps: Slot::new("lamps", &mut results.lamps),
-            sights: Slot::new("sights", &mut results.sights),
-            cones: Slot::new("cones", &mut results.cones),
-            apertures: Slot::new("apertures", &mut results.apertures),
-            survivors: Slot::new("survivors", &mut results.survivors),
+            world: Slot::new(scene.world),
+            life: Slot::new(scene.life),
+            lamps: Slot::new(&mut results.lamps),
+            sights: Slot::new(&mut results.sights),
+            cones: Slot::new(&mut results.cones),
+            apertures: Slot::new(&mut results.apertures),
+            survivors: Slot::new(&mut results.survivors),
             failure: OnceLock::new(),
         }
     }

@@ -5,7 +5,9 @@
 //! can be unordered. What is left to check is that jobs keep to their declarations, which
 //! [`Access`] does on every use.
 
+use std::any::TypeId;
 use std::fmt::Write as _;
+use std::marker::PhantomData;
 use std::time::{Duration, Instant};
 
 use crossbeam::atomic::AtomicCell;
@@ -17,20 +19,43 @@ use super::Workers;
 /// side by side run inline.
 const WAKE_UP: Duration = Duration::from_micros(60);
 
-/// A job's declaration. Resources are named, and each lives in a [`Slot`] of the same name.
+/// Something that jobs share, known by a type. It lives in the [`Slot`] for that type.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Resource {
+    id: TypeId,
+    path: fn() -> &'static str,
+}
+
+pub(crate) const fn of<Kind: 'static>() -> Resource {
+    Resource { id: TypeId::of::<Kind>(), path: std::any::type_name::<Kind> }
+}
+
+impl Resource {
+    fn name(self) -> &'static str {
+        (self.path)().rsplit("::").next().unwrap_or_default()
+    }
+}
+
+impl PartialEq for Resource {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+/// A job's declaration.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Job<Work> {
     pub(crate) name: &'static str,
-    pub(crate) reads: &'static [&'static str],
-    pub(crate) writes: &'static [&'static str],
+    pub(crate) reads: &'static [Resource],
+    pub(crate) writes: &'static [Resource],
     pub(crate) work: Work,
 }
 
 impl<Work> Job<Work> {
     /// The resources over which two jobs cannot run at once.
-    fn conflicts(&self, later: &Self) -> impl Iterator<Item = &'static str> {
-        let overwritten = self.reads.iter().filter(|name| later.writes.contains(name));
-        let used = self.writes.iter().filter(|name| later.reads.contains(name) || later.writes.contains(name));
+    fn conflicts(&self, later: &Self) -> impl Iterator<Item = Resource> {
+        let overwritten = self.reads.iter().filter(|own| later.writes.contains(own));
+        let used = self.writes.iter().filter(|own| later.reads.contains(own) || later.writes.contains(own));
         used.chain(overwritten).copied()
     }
 }
@@ -143,7 +168,7 @@ impl<Work: Copy + Sync> Graph<Work> {
             let colour = if timed.critical { "red" } else { "black" };
             _ = writeln!(dot, "  j{at} [label=\"{name}\\n{micros:.0} µs\", color={colour}];");
             for &earlier in &node.after {
-                let shared: Vec<_> = self.nodes[earlier].job.conflicts(&node.job).collect();
+                let shared: Vec<_> = self.nodes[earlier].job.conflicts(&node.job).map(Resource::name).collect();
                 _ = writeln!(dot, "  j{earlier} -> j{at} [label=\"{}\"];", shared.join(", "));
             }
         }
@@ -151,15 +176,12 @@ impl<Work: Copy + Sync> Graph<Work> {
     }
 }
 
-/// A resource that jobs share. The lock is never contended; it proves that to the compiler.
-pub(crate) struct Slot<T> {
-    name: &'static str,
-    value: RwLock<T>,
-}
+/// Holds the resource `Kind` as a `T`. The lock is never contended; it proves that to the compiler.
+pub(crate) struct Slot<Kind, T>(RwLock<T>, PhantomData<fn() -> Kind>);
 
-impl<T> Slot<T> {
-    pub(crate) fn new(name: &'static str, value: T) -> Self {
-        Self { name, value: RwLock::new(value) }
+impl<Kind, T> Slot<Kind, T> {
+    pub(crate) fn new(value: T) -> Self {
+        Self(RwLock::new(value), PhantomData)
     }
 }
 
@@ -167,19 +189,21 @@ impl<T> Slot<T> {
 #[derive(Clone, Copy)]
 pub(crate) struct Access {
     job: &'static str,
-    reads: &'static [&'static str],
-    writes: &'static [&'static str],
+    reads: &'static [Resource],
+    writes: &'static [Resource],
 }
 
 impl Access {
-    pub(crate) fn read<T>(self, slot: &Slot<T>) -> RwLockReadGuard<'_, T> {
-        assert!(self.reads.contains(&slot.name), "`{}` did not declare that it reads `{}`", self.job, slot.name);
-        slot.value.try_read().expect("the graph keeps writers apart from readers")
+    pub(crate) fn read<Kind: 'static, T>(self, slot: &Slot<Kind, T>) -> RwLockReadGuard<'_, T> {
+        let wanted = of::<Kind>();
+        assert!(self.reads.contains(&wanted), "`{}` did not declare that it reads `{}`", self.job, wanted.name());
+        slot.0.try_read().expect("the graph keeps writers apart from readers")
     }
 
-    pub(crate) fn write<T>(self, slot: &Slot<T>) -> RwLockWriteGuard<'_, T> {
-        assert!(self.writes.contains(&slot.name), "`{}` did not declare that it writes `{}`", self.job, slot.name);
-        slot.value.try_write().expect("the graph gives a writer sole access")
+    pub(crate) fn write<Kind: 'static, T>(self, slot: &Slot<Kind, T>) -> RwLockWriteGuard<'_, T> {
+        let wanted = of::<Kind>();
+        assert!(self.writes.contains(&wanted), "`{}` did not declare that it writes `{}`", self.job, wanted.name());
+        slot.0.try_write().expect("the graph gives a writer sole access")
     }
 }
 
@@ -187,28 +211,32 @@ impl Access {
 mod tests {
     use super::*;
 
+    struct A;
+    struct B;
+    struct C;
+
     const DIAMOND: [Job<u8>; 4] = [
-        Job { name: "source", reads: &[], writes: &["a"], work: 0 },
-        Job { name: "double", reads: &["a"], writes: &["b"], work: 1 },
-        Job { name: "square", reads: &["a"], writes: &["c"], work: 2 },
-        Job { name: "sum", reads: &["b", "c"], writes: &["a"], work: 3 },
+        Job { name: "source", reads: &[], writes: &[of::<A>()], work: 0 },
+        Job { name: "double", reads: &[of::<A>()], writes: &[of::<B>()], work: 1 },
+        Job { name: "square", reads: &[of::<A>()], writes: &[of::<C>()], work: 2 },
+        Job { name: "sum", reads: &[of::<B>(), of::<C>()], writes: &[of::<A>()], work: 3 },
     ];
 
     #[test]
     fn jobs_run_in_the_order_of_their_data() {
         let graph = Graph::compile(&DIAMOND);
         assert_eq!(graph.waves, [vec![0], vec![1, 2], vec![3]]);
-        assert!(graph.graphviz().contains("j1 -> j3 [label=\"b, a\"]"));
+        assert!(graph.graphviz().contains("j1 -> j3 [label=\"B, A\"]"));
         assert!(!graph.graphviz().contains("j0 -> j3"), "an implied edge is left out");
         for threads in [1, 2, 8] {
-            let [a, b, c] = ["a", "b", "c"].map(|name| Slot::new(name, 0));
+            let (a, b, c) = (Slot::<A, _>::new(0), Slot::<B, _>::new(0), Slot::<C, _>::new(0));
             Graph::compile(&DIAMOND).run(&Workers::new(threads), |work, access| match work {
                 0 => *access.write(&a) = 5,
                 1 => *access.write(&b) = *access.read(&a) * 2,
                 2 => *access.write(&c) = i32::pow(*access.read(&a), 2),
                 _ => *access.write(&a) = *access.read(&b) + *access.read(&c),
             });
-            assert_eq!(*a.value.read(), 35);
+            assert_eq!(*a.0.read(), 35);
         }
     }
 
@@ -222,9 +250,9 @@ mod tests {
     }
 
     #[test]
-    #[should_panic(expected = "`source` did not declare that it writes `b`")]
+    #[should_panic(expected = "`source` did not declare that it writes `B`")]
     fn an_undeclared_write_is_refused() {
-        let b = Slot::new("b", 0);
+        let b = Slot::<B, _>::new(0);
         Graph::compile(&DIAMOND).run(&Workers::new(1), |_, access| *access.write(&b) = 1);
     }
 }

@@ -4,5 +4,5 @@ mod graph;
 mod workers;
 
 pub use graph::JobTime;
-pub(crate) use graph::{Access, Graph, Job, Slot};
+pub(crate) use graph::{Access, Graph, Job, Slot, of};
 pub use workers::Workers;

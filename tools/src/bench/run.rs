@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use viewcone::{CellId, Frame, Gpu, Level, Renderer, Target, Viewpoint, World};
 use viewcone_gate::{Census, Gauge, Report, Series, Spread};
 
-use crate::commands::adapter_name;
 use crate::failure::{Failure, Outcome};
 use crate::options::{CullingOptions, FlightOptions, LevelOptions, name_of};
 use crate::rig::Rig;
+use crate::terminal::adapter_name;
 
 const DEFAULT_FRAMES: u32 = 300;
 /// One frame in this many is rehearsed in any case, so that lists and buffers have grown.

@@ -1,7 +1,7 @@
 use viewcone::{DrawPath, Gpu};
 
 use crate::failure::{Outcome, Status};
-use crate::terminal::say;
+use crate::terminal::{adapter_name, say};
 
 pub(super) fn run() -> Outcome {
     let instance = Gpu::instance();
@@ -12,7 +12,7 @@ pub(super) fn run() -> Outcome {
         let path =
             DrawPath::of(&adapter).map_or("none; it cannot draw".into(), |path| format!("{path:?}").to_lowercase());
         let has_timestamps = adapter.features().contains(wgpu::Features::TIMESTAMP_QUERY);
-        say(format!("{}{}", super::adapter_name(&adapter), if is_chosen { ", chosen" } else { "" }))?;
+        say(format!("{}{}", adapter_name(&adapter), if is_chosen { ", chosen" } else { "" }))?;
         say(format!("  driver      {} {}", info.driver, info.driver_info))?;
         say(format!("  draw path   {path}"))?;
         say(format!("  GPU times   {}", if has_timestamps { "yes" } else { "no" }))?;

@@ -79,10 +79,3 @@ impl Command {
         }
     }
 }
-
-/// An adapter's name, and whether it is software.
-pub(crate) fn adapter_name(adapter: &wgpu::Adapter) -> String {
-    let info = adapter.get_info();
-    let software = if info.device_type == wgpu::DeviceType::Cpu { ", software" } else { "" };
-    format!("{} ({:?}{software})", info.name, info.backend)
-}

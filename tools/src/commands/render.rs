@@ -6,7 +6,7 @@ use crate::failure::{Failure, Outcome, Status, write_file};
 use crate::options::{CullingOptions, FlightOptions, LevelOptions, cell_label};
 use crate::overlays::{OverlayOptions, Subject};
 use crate::pictures::{write_pfm, write_png};
-use crate::terminal::{count, progress, say, time};
+use crate::terminal::{adapter_name, count, progress, say, time};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -76,7 +76,7 @@ impl Render {
             write_file(graph, frame.graphviz())?;
         }
 
-        say(format!("{} on {}", self.level.level.display(), super::adapter_name(renderer.gpu().adapter())))?;
+        say(format!("{} on {}", self.level.level.display(), adapter_name(renderer.gpu().adapter())))?;
         if is_series {
             say(format!("{} frames; the last:", viewpoints.len()))?;
         }

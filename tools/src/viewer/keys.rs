@@ -6,8 +6,8 @@ use std::time::Instant;
 use egui::{Event, Key, Response};
 use viewcone::glam::{DVec2, DVec3};
 
-use super::actions::Action;
-use super::panels::Panel;
+use super::action::Action;
+use super::layout::Panel;
 use super::pilot::Steering;
 use crate::overlays::Overlay;
 

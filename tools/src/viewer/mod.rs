@@ -1,15 +1,18 @@
 //! The window.
 //!
-//! [`screen`] is all that knows of winit and the surface. [`state`] runs a frame: keys and panels
-//! ask for [`actions`], the [`pilot`] moves, the [`stage`] is drawn, and [`panels`] show the result.
+//! [`screen`] is all that knows of winit and the surface. [`cycle`] runs a frame: keys and panels
+//! ask for an [`action`], the [`pilot`] moves, the [`stage`] is drawn, and [`panels`] show the result.
 //! Each action prints a line, so the terminal keeps a log of what was tried and saved.
 
-mod actions;
+mod action;
+mod cycle;
 mod history;
 mod keys;
+mod layout;
 mod loader;
 mod options;
 mod panels;
+mod perform;
 mod pilot;
 mod profiler;
 mod screen;
@@ -63,7 +66,8 @@ impl ApplicationHandler for App {
     fn resumed(&mut self, events: &ActiveEventLoop) {
         let Some(start) = self.start.take() else { return };
         let screen = Screen::open(events, start.options.flight.size, !start.options.no_vsync);
-        match screen.and_then(|screen| Ok((Viewer::new(start, &screen)?, screen))) {
+        let screen = screen.inspect(|screen| panels::set_style(screen.context()));
+        match screen.and_then(|screen| Ok((Viewer::new(start, &screen.gpu)?, screen))) {
             Ok(open) => self.open = Some(open),
             Err(failure) => self.end(events, Err(failure)),
         }

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use super::panels::Panel;
+use super::layout::Panel;
 use crate::options::{CullingOptions, DoorChoice, FlightOptions, LevelOptions};
 use crate::overlays::OverlayOptions;
 

@@ -2,6 +2,7 @@
 
 mod accessor;
 mod compression;
+mod declarations;
 pub(crate) mod extras;
 mod file;
 pub(crate) mod fittings;
@@ -32,7 +33,7 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
     let (scene, shapes) = (Scene::flatten(&file.json)?, Shapes::new(&file));
     let (mut builder, mut faults) = (WorldBuilder::default(), Vec::new());
 
-    let declared = portals::declared(&file, &scene, &shapes, &mut faults)?;
+    let declared = declarations::declared(&file, &scene, &shapes, &mut faults)?;
     let rooms = Rooms::add(&file, &scene, &shapes, &declared, &mut builder, &mut faults)?;
     let openings = portals::resolve(&file, declared, &rooms, &mut faults)?;
     let shut = linking::add(&file, openings, &mut builder, &mut faults)?;

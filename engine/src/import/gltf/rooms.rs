@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use glam::DVec3;
 
+use super::declarations::Declared;
 use super::extras;
 use super::file::File;
 use super::markup::{self, OUTSIDE};
-use super::portals::Declared;
 use super::scene::{Placed, Role, Scene};
 use super::shapes::{Shape, Shapes};
 use crate::check::Outline;

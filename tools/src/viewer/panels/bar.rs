@@ -3,11 +3,11 @@
 use clap::ValueEnum;
 use egui::{Align, Label, Layout, Ui};
 
-use super::Panel;
 use super::widgets::{capitalised, toggle};
 use crate::options::cell_label;
 use crate::overlays::palette;
-use crate::viewer::actions::Action;
+use crate::viewer::action::Action;
+use crate::viewer::layout::Panel;
 use crate::viewer::state::Viewer;
 
 pub(super) fn show(ui: &mut Ui, viewer: &Viewer, asked: &mut Vec<Action>) {

@@ -6,7 +6,7 @@ use egui::{Button, Ui};
 use super::widgets::{capitalised, heading, toggle};
 use crate::options::{ConeChoice, name_of};
 use crate::overlays::Overlay;
-use crate::viewer::actions::Action;
+use crate::viewer::action::Action;
 use crate::viewer::pilot::Mode;
 use crate::viewer::stage::Stage;
 use crate::viewer::state::Viewer;

@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use egui::{Align2, Context, Grid, ProgressBar, Rect, RichText, ScrollArea, Ui};
 
-use super::Panel;
 use super::widgets::{button, entry, heading};
 use crate::overlays::palette;
-use crate::viewer::actions::Action;
+use crate::viewer::action::Action;
+use crate::viewer::layout::Panel;
 use crate::viewer::loader::Loading;
 use crate::viewer::selection::Selection;
 use crate::viewer::state::Viewer;

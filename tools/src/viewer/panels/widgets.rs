@@ -1,7 +1,7 @@
 use egui::{Button, Key, RichText, TextEdit, Ui};
 
 use crate::overlays::palette;
-use crate::viewer::actions::Action;
+use crate::viewer::action::Action;
 use crate::viewer::keys::key_of;
 
 pub(super) fn heading(ui: &mut Ui, text: &str) {

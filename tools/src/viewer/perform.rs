@@ -1,12 +1,13 @@
-//! Everything that a key or a button can ask for.
+//! What each action does.
 
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use egui::Pos2;
 
+use super::action::Action;
+use super::layout::Panel;
 use super::loader::Loading;
-use super::panels::Panel;
 use super::pilot::Mode;
 use super::selection::Selection;
 use super::stage::Stage;
@@ -16,39 +17,7 @@ use crate::camera_path;
 use crate::explanation::{Topic, pick};
 use crate::failure::{Failure, Outcome};
 use crate::options::{CullChoice, name_of};
-use crate::overlays::Overlay;
 use crate::terminal::quoted;
-
-/// Those that name a state turn it on or off.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum Action {
-    Panel(Panel),
-    HidePanels,
-    /// Closes whatever floats over the picture.
-    Dismiss,
-    Overlay(Overlay),
-    Switch(Switches),
-    NextCull,
-    /// Goes back to the switches before these.
-    SwitchBack,
-    Freeze,
-    Pause,
-    Walk,
-    Tour,
-    NextSpawn,
-    Record,
-    Replay,
-    Click(Pos2),
-    ChooseCell(String),
-    ChooseObject(String),
-    CopyCamera,
-    Screenshot,
-    SaveProfile,
-    LiveProfile,
-    /// A level, an archive of assets, a camera path or a profile.
-    Open(PathBuf),
-    Quit,
-}
 
 fn on_or_off(what: &str, is_on: bool) -> String {
     format!("{what} {}", if is_on { "on" } else { "off" })

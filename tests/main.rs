@@ -1,10 +1,12 @@
 //! Tests through the public interface and the command line.
 
+mod drivers;
 mod found;
 mod frames;
 mod gate;
 mod gltf;
 mod id_formats;
+mod layering;
 mod program;
 mod released;
 mod scenes;

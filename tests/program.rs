@@ -100,7 +100,7 @@ fn no_adapter_is_status_3() {
     let folder = tempfile::tempdir().unwrap();
     assert!(run(folder.path(), "adapters", 0).out.contains("draw path"));
     for words in ["adapters".into(), format!("render {SMALL} --out a.png"), format!("verify {SMALL}")] {
-        let run = Run::from(program(folder.path(), &words).env("WGPU_BACKEND", "gl").output().unwrap());
+        let run = Run::from(program(folder.path(), &words).env("WGPU_BACKEND", "webgpu").output().unwrap());
         assert!(run.status == Some(3) && run.errors.contains("no usable GPU adapter"), "{run:?}");
     }
 }

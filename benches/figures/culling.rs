@@ -1,13 +1,12 @@
 //! What portals save, against the baselines and against the least that could be drawn.
 
-use std::time::Instant;
-
 use viewcone::glam::DVec3;
-use viewcone::{Assets, Camera, Cull, Flood, Frame, Level, Settings, Verifier, Workers, World};
+use viewcone::{Assets, Camera, Cull, Flood, Frame, Level, Occlusion, Settings, Workers, World};
 
+use crate::kinds::{Track, rival};
 use crate::program::Report;
 use crate::scaling::in_turn;
-use crate::{OFFICES, SIZE, median, micros, offscreen, quantile};
+use crate::{OFFICES, SIZE, TOWN, median, micros, quantile};
 
 fn frame(settings: Settings) -> Frame {
     let mut frame = Frame::new(Workers::new(1));
@@ -20,8 +19,9 @@ fn along_tour(level: &Level, count: usize, stride: usize) -> Vec<Camera> {
     level.tour(count * stride).iter().step_by(stride).map(|viewpoint| viewpoint.camera(SIZE)).collect()
 }
 
+/// What cells and portals alone leave.
 pub(crate) fn triangles(world: &World, cameras: &[Camera], settings: Settings) -> Vec<f64> {
-    let mut frame = frame(settings);
+    let mut frame = frame(settings.with_occlusion(Occlusion::Off));
     let drawn = |camera: &Camera| {
         frame.cull(world, &[*camera]).unwrap();
         frame.stats().triangles_drawn.unwrap() as f64
@@ -49,57 +49,29 @@ fn flood_times(world: &World, cameras: &[Camera], turns: usize) -> [f64; 2] {
 pub(crate) fn offices() {
     let report = Report::of(OFFICES, "");
     println!(
-        "  {:.1} draw calls, {:.0} MiB at the peak; {}",
+        "  {:.1} draw calls of {:.0} indirect commands, {:.0} MiB at the peak; {}",
         report.count("draw_calls"),
+        report.count("indirect_commands"),
         report.memory(),
         report.stages()
     );
 
     let level = Level::generate(OFFICES).unwrap();
-    let (mut frame, mut renderer, target) = offscreen(SIZE);
-    let mut time = |camera: &Camera, cull| {
-        frame.set_settings(Settings::default().with_cull(cull));
-        let start = Instant::now();
-        frame.draw(level.world(), &[*camera], &mut renderer, &target).unwrap();
-        renderer.finish().unwrap();
-        micros(start.elapsed())
-    };
-    let cameras = along_tour(&level, 10, 30);
-    time(&cameras[0], Cull::Frustum);
-    let times: Vec<_> =
-        cameras.iter().map(|camera| [Cull::Portal, Cull::Frustum].map(|cull| time(camera, cull))).collect();
-    let [portal, frustum] = [0, 1].map(|cull| median(times.iter().map(|pair| pair[cull])));
-    println!("  {:.0} times as fast as the frustum: {portal:.0} against {frustum:.0} µs", frustum / portal);
-}
+    let frustum = Settings::default().with_cull(Cull::Frustum);
+    let [own, rival_time, frustum] =
+        Track::new(&level, &level.tour(300), 3).race([Settings::default(), rival(), frustum]);
+    println!(
+        "  {own:.0} µs: {:.1} times as fast as the rival, and {:.0} as the frustum",
+        rival_time / own,
+        frustum / own
+    );
 
-pub(crate) fn ideal() {
-    let level = Level::generate(OFFICES).unwrap();
-    let (mut frame, mut renderer, target) = offscreen(SIZE);
-    let (world, mut least, mut verifier) = (level.world(), Frame::default(), Verifier::new(Workers::default()));
-    let (mut drawn, mut shown, mut times) = (0, 0, [0.0; 2]);
-    for cameras in along_tour(&level, 30, 10).chunks(1) {
-        let capture = frame.capture(world, cameras, &mut renderer).unwrap();
-        let showing = verifier.verify(world, cameras, &capture).remove(0).shown;
-        (drawn, shown) = (drawn + capture.drawn(0).len(), shown + showing.len());
-        let mut time = |is_ideal| {
-            let start = Instant::now();
-            if is_ideal {
-                least.draw_only(world, &cameras[0], &showing, &mut renderer, &target).unwrap();
-            } else {
-                frame.draw(world, cameras, &mut renderer, &target).unwrap();
-            }
-            renderer.finish().unwrap();
-            micros(start.elapsed())
-        };
-        let turns: Vec<_> = (0..5).map(|_| [false, true].map(&mut time)).collect();
-        times = [0, 1].map(|which| times[which] + median(turns.iter().map(|turn| turn[which])));
-    }
-    println!("  {:.2} objects drawn for each that shows a pixel", drawn as f64 / shown as f64);
-    println!("  a frame takes {:.2} times as long as drawing only those", times[0] / times[1]);
+    let level = Level::generate("offices,cells=100000,objects=10000000").unwrap();
+    let [own, rival] = Track::new(&level, &level.tour(300), 5).race([Settings::default(), rival()]);
+    println!("  ten times the offices: {own:.0} µs, {:.1} times as fast as the rival", rival / own);
 }
 
 pub(crate) fn town() {
-    const TOWN: &str = "town,buildings=2000";
     let level = Level::generate(TOWN).unwrap();
     let is_outdoors = |camera: &Camera| level.world().cell_at(camera.eye()).is_some_and(|cell| cell.is_outdoors());
     let cameras: Vec<_> = along_tour(&level, 200, 50).into_iter().filter(is_outdoors).collect();
@@ -115,7 +87,10 @@ pub(crate) fn town() {
         quantile(shares(), 1.0),
     );
     drop(level);
-    println!("  {}", Report::of(TOWN, "--frames 20").stages());
+    for flags in ["--frames 100", "--frames 100 --occlusion off"] {
+        let report = Report::of(TOWN, flags);
+        println!("  {flags}: {:.0} bytes of uploads; {}", report.count("upload_bytes"), report.stages());
+    }
 }
 
 pub(crate) fn openarena() {

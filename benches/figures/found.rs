@@ -26,7 +26,7 @@ pub(crate) fn buildings() -> Vec<(String, String)> {
 
 pub(crate) fn in_buildings() {
     for (model, path) in buildings() {
-        let run = |flags: &str| Report::of_file(&model, &format!("--path {path} {flags}"));
+        let run = |flags: &str| Report::of_file(&model, &format!("--path {path} --occlusion off {flags}"));
         let [plain, found] = ["--cells marked --cull frustum", "--cells found"].map(run);
         let [loaded, searched] = ["--cells marked --cpu-only", "--cells found --cpu-only"].map(run);
         println!(

@@ -5,6 +5,7 @@
 
 mod culling;
 mod found;
+mod kinds;
 mod program;
 mod scaling;
 
@@ -13,11 +14,14 @@ use std::time::Duration;
 use viewcone::{Frame, Gpu, Renderer, Target};
 
 const OFFICES: &str = "offices,cells=10000,objects=1000000";
+const TOWN: &str = "town,buildings=2000";
 const SIZE: [u32; 2] = [640, 360];
 
-const GROUPS: [(&str, fn()); 11] = [
+const GROUPS: [(&str, fn()); 13] = [
     ("offices", culling::offices),
-    ("ideal", culling::ideal),
+    ("kinds", kinds::generated),
+    ("models", kinds::modelled),
+    ("hardware", kinds::for_hardware),
     ("town", culling::town),
     ("openarena", culling::openarena),
     ("halls", culling::halls),

@@ -144,7 +144,10 @@ impl Comparison {
             };
             row.base = Some(old.new);
             let series = [&base, &new].map(|report| report.series_of(&old.name));
-            if row.kind == Kind::Count {
+            if row.name == "objects_occluded" {
+                // It is work saved, and any that is no longer saved shows in `objects_drawn`.
+                continue;
+            } else if row.kind == Kind::Count {
                 row.judge_count(old.new, factor(limits.tolerance), series);
             } else if let Some(change) = change_of(&old.name, &base, &new) {
                 row.judge_time(change, limits.max_slowdown.map_or(f64::INFINITY, factor), series);

@@ -12,11 +12,12 @@ const LARGEST_FIGURE: f64 = 1e18;
 
 /// A struct with a `T` for each name, in the order in which they are shown.
 macro_rules! named {
-    ($(#[$doc:meta])* $name:ident { $($field:ident),+ }) => {
+    ($(#[$doc:meta])* $name:ident { $($(#[$meta:meta])* $field:ident),+ }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
+        #[serde(bound(deserialize = "T: Deserialize<'de> + Default"))]
         pub struct $name<T> {
-            $(pub $field: T),+
+            $($(#[$meta])* pub $field: T),+
         }
 
         impl<T> $name<T> {
@@ -36,8 +37,8 @@ named!(
     Census { cells, portals, objects, triangles }
 );
 named!(
-    /// The work of a frame, which is the same on every run.
-    Counts { cells, views, portal_tests, objects_tested, objects_drawn, triangles_drawn, draw_calls, upload_bytes }
+    /// The work of a frame, which is the same on every run. The first release had none of the last two.
+    Counts { cells, views, portal_tests, objects_tested, objects_drawn, triangles_drawn, draw_calls, upload_bytes, #[serde(default)] indirect_commands, #[serde(default)] objects_occluded }
 );
 named!(
     /// What is timed.

@@ -64,6 +64,8 @@ struct Entry {
     cull: Option<String>,
     flood: Option<String>,
     cone: Option<String>,
+    occlusion: Option<String>,
+    samples: Option<u32>,
     draw_path: Option<String>,
     threads: Option<u32>,
     cpu_only: Option<bool>,
@@ -136,7 +138,7 @@ impl Entry {
         Ok(Case { name, arguments, budgets })
     }
 
-    fn flags(&self) -> [(&'static str, Option<String>); 13] {
+    fn flags(&self) -> [(&'static str, Option<String>); 15] {
         let point = |[x, y, z]: [f64; 3]| format!("{x},{y},{z}");
         [
             ("path", self.path.as_ref().map(portable)),
@@ -150,6 +152,8 @@ impl Entry {
             ("cull", self.cull.clone()),
             ("flood", self.flood.clone()),
             ("cone", self.cone.clone()),
+            ("occlusion", self.occlusion.clone()),
+            ("samples", self.samples.map(|samples| samples.to_string())),
             ("draw-path", self.draw_path.clone()),
             ("threads", self.threads.map(|threads| threads.to_string())),
         ]

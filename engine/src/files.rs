@@ -77,11 +77,16 @@ pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
 
 /// Removes the temporary file of every [`write`] under way and ends the process. For a handler
 /// of Ctrl-C.
+///
+/// It runs no exit handlers: those of a GPU's driver or layers would free what another thread is
+/// still drawing with.
+#[expect(unsafe_code)]
 pub fn abandon_writes_and_exit(status: i32) -> ! {
     // The lock is held to the end, so that no other write starts.
     let unfinished = UNFINISHED.lock();
     for path in unfinished.iter() {
         _ = std::fs::remove_file(path);
     }
-    std::process::exit(status)
+    // SAFETY: `_exit` takes any status, touches none of the process's memory and does not return.
+    unsafe { libc::_exit(status) }
 }

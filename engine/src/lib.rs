@@ -79,18 +79,18 @@ pub use self::{
     level::{Cells, Fault, Level, Severity, Viewpoint},
     life::{Emitter, EmitterId, Particles, Rain, Streamer},
     visibility::{
-        Camera, CameraError, ChaseCamera, Cone, Cull, Flood, ObjectVerdict, PortalVerdict, Projection, Settings,
-        TrackedEye, Visibility,
+        Camera, CameraError, ChaseCamera, Cone, Cull, Flood, ObjectVerdict, Occlusion, PortalVerdict, Projection,
+        Settings, TrackedEye, Visibility,
     },
     world::{
-        CellId, Census, Content, Environment, FinishedContent, Light, LightId, Material, MaterialId, Mesh, MeshId,
-        MoverId, Object, ObjectId, ObjectInfo, PortalId, PortalInfo, RegionId, Space, Surface, Texture, TextureId,
-        Volume, World, WorldBuilder, WorldError, Wrap,
+        CellId, Census, Content, Environment, Filter, FinishedContent, Light, LightId, Material, MaterialId, Mesh,
+        MeshId, MoverId, Object, ObjectId, ObjectInfo, PortalId, PortalInfo, RegionId, Space, Surface, Texture,
+        TextureId, Volume, World, WorldBuilder, WorldError, Wrap,
     },
 };
 #[cfg(feature = "render")]
 pub use self::{
-    render::{Capture, DrawPath, DrawReport, Gpu, RenderError, Renderer, Shading, Target},
+    render::{Capture, DrawPath, DrawReport, Gpu, RenderError, Renderer, Sabotage, Samples, Shading, Target},
     verify::{PixelVerdict, Verdict, Verifier},
 };
 

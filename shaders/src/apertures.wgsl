@@ -16,10 +16,8 @@ struct Aperture {
 @group(0) @binding(2) var<storage> edges: array<vec4f>;
 @group(0) @binding(3) var<storage> tiles: array<u32>;
 
-// False in a frame that sees one side only, which then pays nothing for this file.
+// False in a frame that sees one side only, and for objects that are clear of every room.
 override APERTURES: bool;
-
-const COVERS_TILE = 0x80000000u;
 
 // The loops here are tested at the bottom. A software adapter runs the body of a `for` once more
 // with every lane masked off, and these loops are short enough for that to cost a fifth of a frame.
@@ -38,14 +36,19 @@ fn covers(entry: u32, aperture: Aperture, pixel: vec2f) -> bool {
     return inside;
 }
 
+// Backends differ on whether a fragment's own position is that of its sample.
+fn sample_place(target_pixel: vec2f, clip: vec4f) -> vec2f {
+    return select(floor(target_pixel) - view.viewport.xy, pixel_of(clip), EACH_SAMPLE);
+}
+
 // Both sides for a fragment that lies in a portal, and neither behind a seal.
-fn side_at(position: vec3f, target_pixel: vec2f) -> u32 {
+fn side_at(position: vec3f, pixel: vec2f) -> u32 {
     var side = view.start_side;
     if !APERTURES {
         return side;
     }
-    let pixel = floor(target_pixel) - view.viewport.xy;
-    let tile = (u32(pixel.y) >> view.tile_shift) * view.tiles_across + (u32(pixel.x) >> view.tile_shift);
+    let tile_place = vec2u(clamp(pixel + 0.5, vec2f(0.0), view.viewport.zw - 1.0)) >> vec2u(view.tile_shift);
+    let tile = tile_place.y * view.tiles_across + tile_place.x;
     let depth = dot(position, view.forward);
     let origin = select(vec3f(0.0), position - view.forward * depth, view.is_parallel != 0u);
 
@@ -64,7 +67,11 @@ fn side_at(position: vec3f, target_pixel: vec2f) -> u32 {
         let before = dot(aperture.plane.xyz, origin) + aperture.plane.w;
         let beyond = -dot(aperture.plane.xyz, position) - aperture.plane.w;
         let rounding = 3e-4 * view.metre + 2e-5 * aperture.nearest_depth;
-        if beyond >= -rounding && covers(entry, aperture, pixel) {
+        var is_crossed = beyond >= -rounding;
+        if is_crossed {
+            is_crossed = covers(entry, aperture, pixel);
+        }
+        if is_crossed {
             if beyond <= rounding {
                 return INDOORS | OUTDOORS;
             }

@@ -1,19 +1,22 @@
 // A command for each blended survivor, in their sorted order.
 
 @group(0) @binding(0) var<storage> parts: array<Part>;
-@group(0) @binding(1) var<storage> blended: array<Blended>;
-@group(0) @binding(2) var<storage, read_write> commands: array<Command>;
-@group(0) @binding(3) var<storage, read_write> counters: Counters;
-
-const LANES = 64u;
+@group(0) @binding(1) var<storage> lists: array<List>;
+@group(0) @binding(2) var<storage> blended: array<Blended>;
+@group(0) @binding(3) var<storage, read_write> commands: array<Command>;
+@group(0) @binding(4) var<storage, read_write> counters: Counters;
 
 @compute @workgroup_size(LANES)
 fn main(@builtin(global_invocation_id) thread: vec3u, @builtin(num_workgroups) groups: vec3u) {
     let count = atomicLoad(&counters.blended);
+    let list = arrayLength(&lists) - 1u;
+    if thread.x == 0u {
+        atomicStore(&counters.commands[list], count);
+    }
     for (var at = thread.x; at < count; at += groups.x * LANES) {
         let entry = blended[at];
         let command = command_for(parts[entry.key / 2u], entry.key, entry.instance, 1u);
-        commands[at] = command;
+        commands[lists[list].first + at] = command;
         add_to_totals(command);
     }
 }

@@ -8,8 +8,7 @@ struct Span {
     end_plane: u32,
 }
 
-@group(0) @binding(0) var<uniform> view: View;
-@group(0) @binding(1) var<uniform> page: Round;
+@group(0) @binding(1) var<uniform> page: Page;
 @group(0) @binding(2) var<storage> spans: array<Span>;
 // Each cone is a header, whose x counts its planes, and then the planes.
 @group(0) @binding(3) var<storage> planes: array<vec4f>;
@@ -17,34 +16,27 @@ struct Span {
 @group(0) @binding(5) var<storage> spheres: array<vec4f>;
 @group(0) @binding(6) var<storage> objects: array<Object>;
 @group(0) @binding(7) var<storage> parts: array<Part>;
-@group(0) @binding(8) var<storage, read_write> listed: array<atomic<u32>>;
+@group(0) @binding(8) var<storage, read_write> marks: array<atomic<u32>>;
 @group(0) @binding(9) var<storage, read_write> survivors: Survivors;
 
-const LANES = 32u;
+// Most spans are short.
+const SPAN_LANES = 32u;
 
 fn sphere_reaches(sphere: vec4f, plane: vec4f) -> bool {
     return dot(plane.xyz, sphere.xyz) + (plane.w + sphere.w) >= 0.0;
 }
 
-fn box_reaches(centre: vec3f, half_axes: mat3x3f, plane: vec4f) -> bool {
-    return dot(plane.xyz, centre) + plane.w >= -dot(abs(half_axes * plane.xyz), vec3f(1.0));
-}
-
 fn box_reaches_cone(row: u32, first: u32, end: u32) -> bool {
-    let object = objects[row];
-    let rows = linear_rows(object.transform);
-    let half = parts[object.part].half;
-    let half_axes = mat3x3f(rows[0] * half, rows[1] * half, rows[2] * half);
-    let centre = offset_from_eye(object, view.eye, view.eye_remainder) + parts[object.part].centre * rows;
-    var inside = box_reaches(centre, half_axes, view.near);
+    let box = box_of(objects[row], parts[objects[row].part]);
+    var inside = least_along(box, -view.near.xyz) <= view.near.w;
     for (var at = first; at < end && inside; at++) {
-        inside = box_reaches(centre, half_axes, planes[at]);
+        inside = least_along(box, -planes[at].xyz) <= planes[at].w;
     }
     return inside;
 }
 
-fn passes(row: u32, span: Span) -> bool {
-    let sphere = spheres[row] - vec4f(view.eye, 0.0) - vec4f(view.eye_remainder, 0.0);
+fn is_in_a_cone(row: u32, span: Span) -> bool {
+    let sphere = vec4f(from_eye(spheres[row].xyz, vec3f(0.0)), spheres[row].w);
     if !sphere_reaches(sphere, view.near) {
         return false;
     }
@@ -55,25 +47,58 @@ fn passes(row: u32, span: Span) -> bool {
         for (var at = header + 1u; at < end && inside; at++) {
             inside = sphere_reaches(sphere, planes[at]);
         }
-        if inside && box_reaches_cone(row, header + 1u, end) {
-            return true;
+        if inside {
+            if box_reaches_cone(row, header + 1u, end) {
+                return true;
+            }
         }
         header = end;
     }
     return false;
 }
 
-@compute @workgroup_size(LANES)
+// Which side of a triangle is seen survives any transform, so this works in the mesh's own space.
+fn faces_away(object: Object, part: Part, box: Box) -> bool {
+    let facing = unpack4x8snorm(part.facing);
+    let rows = linear_rows(object.transform);
+    let adjugate = mat3x3f(cross(rows[1], rows[2]), cross(rows[2], rows[0]), cross(rows[0], rows[1]));
+    // All lengths are scaled by this, which spares dividing by it.
+    let volume = dot(rows[0], adjugate[0]);
+    let sight = adjugate * select(box.centre, view.forward, view.is_parallel != 0u) * sign(volume);
+    let scale = select(abs(volume), 0.0, view.is_parallel != 0u);
+    let least = dot(sight, facing.xyz) - dot(abs(facing.xyz), part.half) * scale;
+    return facing.w < 1.0 && least > facing.w * (length(sight) + part.radius * scale);
+}
+
+fn can_show(row: u32) -> bool {
+    let object = objects[row];
+    let part = parts[object.part];
+    let box = box_of(object, part);
+    let footprint = footprint_of(box);
+    return all(footprint.low <= footprint.high) && !faces_away(object, part, box);
+}
+
+fn passes(row: u32, span: Span) -> bool {
+    // A row of another page has wrapped round to a large number; its own page will test it.
+    if row >= page.object_count {
+        return false;
+    }
+    let is_inside = is_in_a_cone(row, span);
+    if is_inside && view.is_strict != 0u {
+        return can_show(row);
+    }
+    return is_inside;
+}
+
+@compute @workgroup_size(SPAN_LANES)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let span = spans[group.x];
-    for (var member = span.first_member + lane; member < span.end_member; member += LANES) {
-        // A row of another page wraps round to a large number; its own round will test it.
+    for (var member = span.first_member + lane; member < span.end_member; member += SPAN_LANES) {
         let row = members[member] - page.first_object;
-        if row < page.object_count && passes(row, span) {
+        if passes(row, span) {
             // Marked only now: an object that fails here may pass in another of its cells.
-            let bit = 1u << (row % 32u);
-            if (atomicOr(&listed[row / 32u], bit) & bit) == 0u {
-                survivors.rows[atomicAdd(&survivors.count, 1u)].x = row;
+            if (atomicOr(&marks[mark_word(row, LISTED)], mark_bit(row)) & mark_bit(row)) == 0u {
+                survivors.rows[atomicAdd(&survivors.count, 1u)] = Survivor(row, 0u, 0u, 0u);
             }
         }
     }

@@ -1,5 +1,5 @@
 // What the vertex shader needs of an object, gathered into one record. The including shader
-// declares `view`, `page` and `materials`. `listing.rs` in the engine does the same on the CPU.
+// declares `page` and `materials`. `listing.rs` in the engine does the same on the CPU.
 
 fn key_of(object: Object) -> u32 {
     return object.part * 2u + u32(determinant(linear_rows(object.transform)) < 0.0);
@@ -8,7 +8,7 @@ fn key_of(object: Object) -> u32 {
 fn instance_of(object: Object, row: u32, material_row: u32) -> Instance {
     let material = materials[material_row];
     let rows = linear_rows(object.transform);
-    let offset = offset_from_eye(object, view.eye, view.eye_remainder);
+    let offset = offset_from_eye(object);
     let tint = unpack4x8unorm(object.tint);
     return Instance(
         array(vec4f(rows[0], offset.x), vec4f(rows[1], offset.y), vec4f(rows[2], offset.z)),

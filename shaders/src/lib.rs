@@ -1,26 +1,81 @@
-//! The WGSL sources of the viewcone renderer, one job a file. Use the `viewcone` crate; this one
-//! is a part of it and changes with it.
+//! The WGSL sources of the viewcone renderer, one job a file, and the constants that they share
+//! with it. Use the `viewcone` crate; this one is a part of it and changes with it.
 //!
-//! WGSL has no includes, so each shader is the files that it needs, joined here.
+//! WGSL has no includes, so each shader is the files that it needs, joined here. naga evaluates
+//! both sides of `&&` and `||`, so a call that is costly or has effects stands under an `if`.
 
-macro_rules! joined {
-    ($($file:literal),+) => {
-        concat!(include_str!("types.wgsl"), $(include_str!($file)),+)
+pub mod constants;
+
+/// A module of WGSL.
+#[derive(Clone, Copy, Debug)]
+pub struct Shader {
+    /// For debuggers and messages.
+    pub name: &'static str,
+    text: &'static str,
+}
+
+/// How a shader treats the samples of a pixel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sampling {
+    /// There is one.
+    Single,
+    /// There are several, and a surface is shaded once for all that it covers.
+    Shared,
+    /// There are several, and each is shaded alone.
+    Each,
+}
+
+impl Shader {
+    /// Its source. WGSL cannot override a type or an interpolation, so those are set here.
+    pub fn source(self, sampling: Sampling) -> String {
+        let (samples, texture, interpolation) = match sampling {
+            Sampling::Single => (1, "texture_2d", ""),
+            Sampling::Shared => {
+                (constants::MANY_SAMPLES, "texture_multisampled_2d", "@interpolate(perspective, centroid)")
+            }
+            Sampling::Each => (constants::MANY_SAMPLES, "texture_multisampled_2d", "@interpolate(perspective, sample)"),
+        };
+        let (constants, each) = (constants::WGSL, sampling == Sampling::Each);
+        let text = self.text.replace("/* sampled */", interpolation);
+        format!(
+            "{constants}const SAMPLES = {samples};\nconst EACH_SAMPLE = {each};\nalias Attachment = {texture}<f32>;\n{text}"
+        )
+    }
+}
+
+macro_rules! shaders {
+    ($($(#[$doc:meta])* $name:ident = $($file:literal),+;)*) => {
+        $(
+            $(#[$doc])*
+            pub const $name: Shader =
+                Shader { name: stringify!($name), text: concat!(include_str!("types.wgsl"), $(include_str!($file)),+) };
+        )*
+        /// Every shader.
+        pub const ALL: &[Shader] = &[$($name),*];
     };
 }
 
-/// Tests the members of spans against their cones, and lists each survivor once.
-pub const CULL: &str = joined!("cull.wgsl");
-/// Counts the survivors of each part, and sets blended ones aside.
-pub const COUNT: &str = joined!("instance.wgsl", "count.wgsl");
-/// Turns those counts into draw commands.
-pub const COMMANDS: &str = joined!("totals.wgsl", "commands.wgsl");
-/// Writes each survivor's instance where its command expects it.
-pub const PLACE: &str = joined!("instance.wgsl", "place.wgsl");
-/// Sorts blended survivors back to front.
-pub const SORT: &str = joined!("sort.wgsl");
-/// Writes a draw command for each of those.
-pub const BLENDED_COMMANDS: &str = joined!("totals.wgsl", "blended_commands.wgsl");
-/// Draws surfaces, and the sky behind them.
-pub const DRAW: &str =
-    joined!("output.wgsl", "apertures.wgsl", "cells.wgsl", "lighting.wgsl", "surface.wgsl", "sky.wgsl");
+shaders! {
+    /// Tests the members of spans against their cones, and lists each survivor once.
+    CULL = "view.wgsl", "boxes.wgsl", "cull.wgsl";
+    /// Reduces the depth buffer to a pyramid.
+    PYRAMID = "view.wgsl", "pyramid.wgsl";
+    /// Chooses the survivors that each phase draws.
+    OCCLUDE = "view.wgsl", "boxes.wgsl", "occlude.wgsl";
+    /// Counts the survivors of each part, and sets blended ones aside.
+    COUNT = "view.wgsl", "instance.wgsl", "tallies.wgsl", "count.wgsl";
+    /// Turns those counts into draw commands.
+    COMMANDS = "tallies.wgsl", "totals.wgsl", "commands.wgsl";
+    /// Writes each survivor's instance where its command expects it.
+    PLACE = "view.wgsl", "instance.wgsl", "tallies.wgsl", "place.wgsl";
+    /// One pass of sorting blended survivors back to front.
+    SORT = "sort.wgsl";
+    /// Writes a draw command for each of those.
+    BLENDED_COMMANDS = "totals.wgsl", "blended_commands.wgsl";
+    /// Makes one draw of the commands that a list has no room for.
+    SPILL = "spill.wgsl";
+    /// Draws surfaces, and the sky behind them.
+    DRAW = "view.wgsl", "output.wgsl", "apertures.wgsl", "cells.wgsl", "lighting.wgsl", "vertex.wgsl", "surface.wgsl", "sky.wgsl";
+    /// Copies one sample's depths and objects to where they can be read back.
+    UNPACK = "unpack.wgsl";
+}

@@ -65,7 +65,7 @@ fn lamplight(position: vec3f, normal: vec3f, cell: u32) -> vec3f {
     // Tested at the bottom, for the reason given in `apertures.wgsl`.
     loop {
         let lamp = lamps[listed_lamps[at]];
-        let to_lamp = (lamp.position - view.eye) - view.eye_remainder - position;
+        let to_lamp = from_eye(lamp.position, vec3f(0.0)) - position;
         let squared = max(dot(to_lamp, to_lamp), 1e-12);
         let direction = to_lamp * inverseSqrt(squared);
         let reach = squared / (lamp.range * lamp.range);

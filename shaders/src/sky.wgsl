@@ -1,8 +1,14 @@
 // The sky of the outdoors: one triangle at infinity, drawn after everything opaque.
 
+struct SkyCorner {
+    @builtin(position) pixel: vec4f,
+    @location(0) /* sampled */ clip: vec4f,
+}
+
 @vertex
-fn sky_vertex(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
-    return vec4f(vec2f(vec2u(corner & 1u, corner >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
+fn sky_vertex(@builtin(vertex_index) corner: u32) -> SkyCorner {
+    let clip = vec4f(vec2f(vec2u(corner & 1u, corner >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
+    return SkyCorner(clip, clip);
 }
 
 fn lattice(point: vec2f) -> f32 {
@@ -20,8 +26,9 @@ fn noise(point: vec2f) -> f32 {
 }
 
 fn sky_color(direction: vec3f) -> vec3f {
-    let height = max(dot(direction, view.world_up), 0.0);
-    let sunward = max(dot(direction, view.sun_direction), 0.0);
+    // Off both ends, since `pow` of zero or less is not a number on some GPUs.
+    let height = clamp(dot(direction, view.world_up), 0.0, 0.9999);
+    let sunward = max(dot(direction, view.sun_direction), 1e-4);
     let glare = 0.22 * pow(sunward, 24.0) + 6.0 * smoothstep(0.9996, 0.9998, sunward);
     let clear = mix(view.zenith, view.horizon, pow(1.0 - height, 4.0)) + view.sun * glare;
 
@@ -34,16 +41,29 @@ fn sky_color(direction: vec3f) -> vec3f {
     return mix(clear, cloud, smoothstep(0.0, 0.18, thickness) * smoothstep(0.0, 0.15, height));
 }
 
+// From the middle of the picture to this point of it, at a depth of 1.
+fn aside(clip: vec4f) -> vec3f {
+    let place = mix(view.window.xz, view.window.yw, clip.xy * 0.5 + 0.5);
+    return view.right * place.x + view.up * place.y;
+}
+
+fn sky(in: SkyCorner) -> Output {
+    let direction = select(normalize(view.forward + aside(in.clip)), view.forward, view.is_parallel != 0u);
+    return Output(vec4f(encoded(sky_color(direction)), 1.0), vec4f(1.0));
+}
+
 @fragment
-fn sky_fragment(@builtin(position) pixel: vec4f) -> Output {
-    let across = (pixel.xy - view.viewport.xy) / view.viewport.zw;
-    let aside = view.right * mix(view.window.x, view.window.y, across.x) + view.up * mix(view.window.w, view.window.z, across.y);
-    let is_parallel = view.is_parallel != 0u;
+fn plain_sky(in: SkyCorner) -> Output {
+    return sky(in);
+}
+
+@fragment
+fn tested_sky(in: SkyCorner) -> Output {
     // Past every portal that could cover a pixel, and near enough to keep `aside` when parallel.
     let far = 1e5 * view.metre;
-    if APERTURES && (side_at(view.forward * far + aside * select(far, 1.0, is_parallel), pixel.xy) & OUTDOORS) == 0u {
+    let position = view.forward * far + aside(in.clip) * select(far, 1.0, view.is_parallel != 0u);
+    if (side_at(position, sample_place(in.pixel.xy, in.clip)) & OUTDOORS) == 0u {
         discard;
     }
-    let direction = select(normalize(view.forward + aside), view.forward, is_parallel);
-    return Output(vec4f(encoded(sky_color(direction)), 1.0), NO_OBJECT);
+    return sky(in);
 }

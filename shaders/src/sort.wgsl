@@ -1,45 +1,43 @@
-// A bitonic sort of the blended survivors, furthest first, in one workgroup. Every comparison
-// points the same way, so the list needs no padding to a power of two.
+// One pass of a merge sort of the blended survivors, furthest first. Each thread finds where one
+// entry goes by searching the other runs that its own is merged with, so none waits for another.
 
-@group(0) @binding(0) var<storage, read_write> blended: array<Blended>;
-@group(0) @binding(1) var<storage, read_write> counters: Counters;
+// How many passes came before.
+@group(0) @binding(0) var<uniform> passes: u32;
+@group(0) @binding(1) var<storage> runs: array<Blended>;
+@group(0) @binding(2) var<storage, read_write> merged: array<Blended>;
+@group(0) @binding(3) var<storage, read_write> counters: Counters;
 
-const LANES = 64u;
-
-var<workgroup> shared_count: u32;
-
-// Ids break ties, so that the order does not depend on which thread listed an object first.
+// Ids break ties, so that the order does not depend on which thread listed an object first. The
+// bits are compared, which orders every float: with a NaN, two entries would take one place.
 fn comes_before(a: Blended, b: Blended) -> bool {
-    return a.distance > b.distance || (a.distance == b.distance && a.object < b.object);
+    let bits = bitcast<vec2i>(vec2f(a.distance, b.distance));
+    let order = bits ^ ((bits >> vec2u(31u)) & vec2i(0x7fffffff));
+    return order.x > order.y || (order.x == order.y && a.object < b.object);
+}
+
+fn count_before(entry: Blended, first: u32, end: u32) -> u32 {
+    var low = first;
+    var high = end;
+    while low < high {
+        let middle = (low + high) / 2u;
+        let is_before = comes_before(runs[middle], entry);
+        low = select(low, middle + 1u, is_before);
+        high = select(middle, high, is_before);
+    }
+    return low - first;
 }
 
 @compute @workgroup_size(LANES)
-fn main(@builtin(local_invocation_index) lane: u32) {
-    if lane == 0u {
-        shared_count = atomicLoad(&counters.blended);
-    }
-    let count = workgroupUniformLoad(&shared_count);
-
-    for (var run = 1u; run < count; run *= 2u) {
-        for (var gap = run; gap > 0u; gap /= 2u) {
-            // Two sorted runs are first compared end to end, and then halved.
-            let flip = select(gap, gap * 2u - 1u, gap == run);
-            for (var pair = lane; ; pair += LANES) {
-                let low = pair + (pair & ~(gap - 1u));
-                if low >= count {
-                    break;
-                }
-                let high = low ^ flip;
-                if high < count {
-                    let a = blended[low];
-                    let b = blended[high];
-                    if comes_before(b, a) {
-                        blended[low] = b;
-                        blended[high] = a;
-                    }
-                }
-            }
-            storageBarrier();
+fn main(@builtin(global_invocation_id) thread: vec3u, @builtin(num_workgroups) groups: vec3u) {
+    let count = atomicLoad(&counters.blended);
+    let run = 1u << (passes * firstLeadingBit(SORT_WAYS));
+    for (var at = thread.x; at < count; at += groups.x * LANES) {
+        let entry = runs[at];
+        var place = at - at % (run * SORT_WAYS);
+        let end = min(place + run * SORT_WAYS, count);
+        for (var first = place; first < end; first += run) {
+            place += count_before(entry, first, min(first + run, end));
         }
+        merged[place] = entry;
     }
 }

@@ -1,83 +1,71 @@
-// Draws instances. Each switch below is fixed for a pipeline, so a plain surface runs plain code.
+// Shades surfaces. Each switch below is fixed for a pipeline, so a plain surface runs plain code.
 
 @group(1) @binding(0) var textures: texture_2d_array<f32>;
 @group(1) @binding(1) var lightmaps: texture_2d_array<f32>;
-@group(1) @binding(2) var repeating: sampler;
-@group(1) @binding(3) var clamping: sampler;
+@group(1) @binding(2) var texture_sampler: sampler;
+@group(1) @binding(3) var lightmap_sampler: sampler;
 
 override TEXTURES: bool;
 override GLOW: bool;
 override LIGHTMAPS: bool;
 override CUTOUT: bool;
-override SKY: bool;
-override BLENDED: bool;
 override COLOR_BY_CELL: bool;
 override OVERDRAW: bool;
 
-// Scales a sky face's depth. Maps put sky in the planes of walls, and the walls must win.
-const SKY_BIAS = 0.9995;
-
-struct Vertex {
-    @location(0) position: vec3f,
-    @location(1) normal: vec4f,
-    @location(2) uv: vec2f,
-    @location(3) lightmap_uv: vec2f,
-    @location(4) color: vec4f,
-    // An `Instance`.
-    @location(5) row_x: vec4f,
-    @location(6) row_y: vec4f,
-    @location(7) row_z: vec4f,
-    @location(8) instance_color: vec4f,
-    @location(9) emissive: vec4f,
-    @location(10) ids: vec4u,
+// What a surface's material and textures give at one point.
+struct Texels {
+    base: vec4f,
+    emissive: vec3f,
+    baked: vec3f,
 }
 
-struct Fragment {
-    @builtin(position) pixel: vec4f,
-    @location(0) position: vec3f,
-    @location(1) normal: vec3f,
-    @location(2) uvs: vec4f,
-    @location(3) color: vec4f,
-    @location(4) @interpolate(flat) emissive: vec4f,
-    // The object, its cell, its layers and its flags.
-    @location(5) @interpolate(flat) ids: vec4u,
+fn dome_coordinates(in: Fragment) -> vec2f {
+    let direction = normalize(in.position - view.observer);
+    let level = vec2f(direction.x, dot(direction, cross(view.world_up, vec3f(1.0, 0.0, 0.0))));
+    let on_dome = level / (abs(dot(direction, view.world_up)) + SKY_SAG);
+    // A clamped texture covers the dome once, with the horizon just inside its edges.
+    return select(on_dome * 0.7, on_dome * SKY_SPREAD + 0.5, (in.ids.w & CLAMP) != 0u);
 }
 
-@vertex
-fn surface_vertex(in: Vertex) -> Fragment {
-    let rows = mat3x3f(in.row_x.xyz, in.row_y.xyz, in.row_z.xyz);
-    // Cofactors carry normals through any transform, but turn them round under a mirror.
-    let cofactors = mat3x3f(cross(rows[1], rows[2]), cross(rows[2], rows[0]), cross(rows[0], rows[1]));
-    var normal = normalize(in.normal.xyz * cofactors * sign(dot(rows[0], cofactors[0])) + 1e-18);
-    var position = in.position * rows;
-    if BLENDED && (in.ids.w & BILLBOARD) != 0u {
-        let scale = length(vec3f(1.0, 0.0, 0.0) * rows);
-        position = (view.right * in.position.x + view.up * in.position.y) * scale;
-        normal = view.world_up;
+// Blended surfaces are one draw with one sampler, which repeats, so other wraps are done here. The
+// border kept is as wide as a texel of the coarser mipmap, or the far edge would bleed in.
+fn sample_wrapped(uv: vec2f, layer: u32, flags: u32) -> vec4f {
+    let across = dpdx(uv);
+    let down = dpdy(uv);
+    let texel = max(1.0 / f32(textureDimensions(textures).x), 2.0 * max(length(across), length(down)));
+    let border = vec2f(min(0.5 * texel, 0.5));
+    let axes = vec2u(flags, flags >> 1u);
+    let mirrored = select(uv, 1.0 - abs(fract(uv * 0.5) * 2.0 - 1.0), (axes & vec2u(MIRROR)) != vec2u(0u));
+    let wrapped = select(uv, clamp(mirrored, border, 1.0 - border), (axes & vec2u(MIRROR | CLAMP)) != vec2u(0u));
+    return textureSampleGrad(textures, texture_sampler, wrapped, layer, across, down);
+}
+
+fn sample_layer(in: Fragment, layer: u32) -> vec4f {
+    if BLENDED {
+        return sample_wrapped(in.uvs.xy, layer, in.ids.w);
     }
-    position += vec3f(in.row_x.w, in.row_y.w, in.row_z.w);
-    let color = in.instance_color * vec4f(in.color.rgb * in.color.rgb, in.color.a);
-    var pixel = view.clip_from_relative * vec4f(position, 1.0);
-    pixel.z *= select(1.0, SKY_BIAS, SKY);
-    return Fragment(pixel, position, normal, vec4f(in.uv, in.lightmap_uv), color, in.emissive, in.ids);
-}
-
-fn texture_coordinates(in: Fragment) -> vec2f {
+    var uv = in.uvs.xy;
     if SKY {
-        let direction = normalize(in.position - view.observer);
-        let level = vec2f(direction.x, dot(direction, cross(view.world_up, vec3f(1.0, 0.0, 0.0))));
-        let on_dome = level / (abs(dot(direction, view.world_up)) + 0.35);
-        // A clamped texture covers the dome once, with the horizon just inside its edges.
-        return select(on_dome * 0.7, on_dome * 0.17 + 0.5, (in.ids.w & CLAMP.x) != 0u);
+        uv = dome_coordinates(in);
     }
-    let flags = vec2u(in.ids.w);
-    let uv = select(in.uvs.xy, 1.0 - abs(fract(in.uvs.xy * 0.5) * 2.0 - 1.0), (flags & MIRROR) != vec2u(0u));
-    let border = 0.5 / vec2f(textureDimensions(textures));
-    return select(uv, clamp(uv, border, 1.0 - border), (flags & (MIRROR | CLAMP)) != vec2u(0u));
+    return textureSample(textures, texture_sampler, uv, layer);
 }
 
-fn linear_if(is_present: bool, texel: vec4f) -> vec4f {
-    return select(vec4f(1.0), vec4f(decoded(texel.rgb), texel.a), is_present);
+// Call this before anything is discarded, which would spoil the neighbours' derivatives.
+fn texels_at(in: Fragment) -> Texels {
+    let flags = in.ids.w;
+    var texels = Texels(in.color, in.emissive.rgb, vec3f(1.0));
+    if TEXTURES {
+        texels.base *= select(vec4f(1.0), sample_layer(in, in.ids.z & 0xffffu), (flags & TEXTURED) != 0u);
+    }
+    if GLOW {
+        texels.emissive *= select(vec3f(1.0), sample_layer(in, in.ids.z >> 16u).rgb, (flags & GLOW_TEXTURED) != 0u);
+    }
+    if LIGHTMAPS {
+        let texel = textureSampleLevel(lightmaps, lightmap_sampler, in.uvs.zw, flags >> LIGHTMAP_SHIFT, 0.0);
+        texels.baked = select(vec3f(1.0), texel.rgb, (flags & LIGHTMAPPED) != 0u);
+    }
+    return texels;
 }
 
 fn cell_color(cell: u32) -> vec3f {
@@ -93,34 +81,20 @@ fn blend(color: vec3f, alpha: f32, flags: u32) -> vec4f {
     return vec4f(encoded(color) * alpha, select(alpha, 0.0, (flags & ADD) != 0u));
 }
 
-fn shade(in: Fragment, is_front: bool) -> Output {
+// The sides that both the fragment's ray and its object are on.
+fn side_of(in: Fragment) -> u32 {
+    if !APERTURES && (in.ids.w & CLEAR_OF_ROOMS) != 0u {
+        return OUTDOORS;
+    }
+    return side_at(in.position, sample_place(in.pixel.xy, view.clip_from_relative * vec4f(in.position, 1.0))) & in.ids.w;
+}
+
+fn shade(in: Fragment, is_front: bool, texels: Texels, side: u32) -> Output {
     let flags = in.ids.w;
-    // Sampled before anything is discarded, which would spoil the neighbours' derivatives.
-    var base = in.color;
-    var emissive = in.emissive.rgb;
-    var baked = vec3f(1.0);
-    if TEXTURES {
-        let uv = texture_coordinates(in);
-        base *= linear_if((flags & TEXTURED) != 0u, textureSample(textures, repeating, uv, in.ids.z & 0xffffu));
-        if GLOW {
-            let glow = textureSample(textures, repeating, uv, in.ids.z >> 16u);
-            emissive *= linear_if((flags & GLOW_TEXTURED) != 0u, glow).rgb;
-        }
-    }
-    if LIGHTMAPS {
-        let texel = textureSampleLevel(lightmaps, clamping, in.uvs.zw, flags >> 16u, 0.0);
-        baked = linear_if((flags & LIGHTMAPPED) != 0u, texel).rgb;
-    }
-
-    let side = side_at(in.position, in.pixel.xy) & flags;
-    let is_hidden_back = BLENDED && !is_front && (flags & TWO_SIDED) == 0u;
-    if (APERTURES && side == 0u) || (CUTOUT && base.a < in.emissive.a) || is_hidden_back {
-        discard;
-    }
+    let object = unpack4x8unorm(in.ids.x);
     if OVERDRAW {
-        return Output(vec4f(0.1, 0.03, 0.008, 0.0), in.ids.x);
+        return Output(vec4f(OVERDRAW_RED, OVERDRAW_GREEN, OVERDRAW_BLUE, 0.0), object);
     }
-
     let normal = normalize(in.normal) * select(-1.0, 1.0, is_front);
     let is_outdoors = side == OUTDOORS;
     let natural = natural_light(in.position, normal, is_outdoors, (flags & DAYLIT) != 0u);
@@ -128,30 +102,59 @@ fn shade(in: Fragment, is_front: bool) -> Output {
     if LAMPS || COLOR_BY_CELL {
         cell = cell_of(in.position, normal, cell, flags);
     }
-    var color = base.rgb;
+    var color = texels.base.rgb;
     if COLOR_BY_CELL {
         color = cell_color(cell) * natural;
     } else if !SKY {
-        let fixed = baked * select(natural, vec3f(1.0), (flags & UNLIT) != 0u);
-        color = color * (fixed + lamplight(in.position, normal, select(cell, 0u, is_outdoors && !FOUND))) + emissive;
+        let fixed = texels.baked * select(natural, vec3f(1.0), (flags & UNLIT) != 0u);
+        let lamps = lamplight(in.position, normal, select(cell, 0u, is_outdoors && !FOUND));
+        color = color * (fixed + select(lamps, vec3f(0.0), (flags & NO_LAMPS) != 0u)) + texels.emissive;
         // Rooms seen from afar take the haze too, or windows would stand out of it.
         let haze = select(0.0, haze(in.position), (flags & DAYLIT) != 0u);
         color = mix(color, select(view.horizon, vec3f(0.0), (flags & ADD) != 0u), haze);
     }
     if BLENDED {
-        return Output(blend(color, saturate(base.a), flags), in.ids.x);
+        return Output(blend(color, saturate(texels.base.a), flags), object);
     }
-    return Output(vec4f(encoded(color), 1.0), in.ids.x);
+    return Output(vec4f(encoded(color), 1.0), object);
+}
+
+// It has no `discard`, so a GPU can write depths early, and a tiler need not shade what is hidden.
+@fragment
+fn plain_fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> Output {
+    return shade(in, is_front, texels_at(in), side_of(in));
+}
+
+// lavapipe 22.3 corrects a sample's values for the perspective at its pixel's centre, which scales
+// them all alike, and so moves the point along its ray.
+fn rescaled(given: Fragment) -> Fragment {
+    var in = given;
+    if EACH_SAMPLE {
+        in.position /= given.one;
+        in.uvs /= given.one;
+    }
+    return in;
+}
+
+fn shade_or_discard(given: Fragment, is_front: bool) -> Output {
+    let in = rescaled(given);
+    let texels = texels_at(in);
+    let side = side_of(in);
+    let is_hidden_back = BLENDED && !is_front && (in.ids.w & TWO_SIDED) == 0u;
+    if (APERTURES && side == 0u) || (CUTOUT && texels.base.a < in.emissive.a) || is_hidden_back {
+        discard;
+    }
+    return shade(in, is_front, texels, side);
 }
 
 @fragment
-fn surface_fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> Output {
-    return shade(in, is_front);
+fn tested_fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> Output {
+    return shade_or_discard(in, is_front);
 }
 
 struct OutputWithDepth {
     @location(0) color: vec4f,
-    @location(1) object: u32,
+    @location(1) object: vec4f,
     @builtin(frag_depth) depth: f32,
 }
 
@@ -159,7 +162,7 @@ struct OutputWithDepth {
 // and be coarsest near the eye. So the same depth as a perspective camera's is written here.
 @fragment
 fn parallel_fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> OutputWithDepth {
-    let shaded = shade(in, is_front);
+    let shaded = shade_or_discard(in, is_front);
     let depth = dot(in.position - view.observer, view.forward);
     if depth < view.near_distance {
         discard;

@@ -2,6 +2,7 @@
 
 fn add_to_totals(command: Command) {
     atomicAdd(&counters.objects, command.instance_count);
+    atomicAdd(&counters.all_commands, 1u);
     // A 64-bit product and sum, from 16-bit halves.
     let a = vec2u(command.instance_count & 0xffffu, command.instance_count >> 16u);
     let b = vec2u((command.index_count / 3u) & 0xffffu, (command.index_count / 3u) >> 16u);

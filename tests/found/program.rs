@@ -41,6 +41,7 @@ fn a_real_building_draws_little_and_keeps_its_depths() {
     let plain = Level::open(&path, &Assets::default()).unwrap();
     let found = Level::open_with(&path, &Assets::default(), &OpenOptions::default()).unwrap();
     let (mut twins, tour) = (Twins::new(), found.tour(300));
+    twins.0 = twins.0.map(|studio| studio.with(crate::support::unoccluded()));
     let frames =
         tour.iter().skip(1).step_by(10).map(|stop| twins.compare(plain.world(), found.world(), stop.camera([96, 54])));
     let [all, drawn] = frames.fold([0, 0], |sums, frame| [sums[0] + frame[0], sums[1] + frame[1]]);

@@ -6,8 +6,8 @@ use viewcone::{
     Target, wgpu,
 };
 
-use crate::support::Studio;
 use crate::support::plot::{Plot, assert_middle_depth, looking_in, middle_color};
+use crate::support::{Studio, unoccluded};
 
 fn gpu_with(change: impl FnOnce(&mut wgpu::DeviceDescriptor)) -> Gpu {
     let adapter = Gpu::open().unwrap().adapter().clone();
@@ -28,7 +28,8 @@ fn assert_same_picture(a: &Capture, b: &Capture) {
 #[test]
 fn every_draw_path_gives_the_same_picture() {
     let level = Level::generate("town,buildings=12,movers=200").unwrap();
-    let (mut best, mut plain) = (Studio::new(), Studio::on(&gpu_with(|descriptor| *descriptor = Default::default())));
+    let mut best = Studio::new();
+    let mut plain = Studio::on(&gpu_with(|descriptor| *descriptor = Default::default())).with(unoccluded());
     assert_eq!(plain.renderer.draw_path(), DrawPath::Direct);
     for spawn in level.spawns() {
         let camera = spawn.camera([160, 90]);
@@ -40,7 +41,7 @@ fn every_draw_path_gives_the_same_picture() {
         ];
         let pictures = ways.map(|(path, cone)| {
             best.renderer.set_draw_path(path);
-            best.frame.set_settings(Settings::default().with_cone(cone));
+            best.frame.set_settings(unoccluded().with_cone(cone));
             best.shoot(level.world(), camera)
         });
         pictures[1..].iter().for_each(|picture| assert_same_picture(&pictures[0], picture));
@@ -83,6 +84,37 @@ fn hundreds_of_blended_surfaces_are_sorted() {
         studio.shoot(&world, looking_in(-0.1))
     });
     assert!(middle_color(&gpu).abs_diff_eq(expected, 0.02) && gpu.rgba() == cpu.rgba());
+}
+
+#[test]
+fn the_fixed_path_runs_few_spare_commands_and_draws_what_overflows() {
+    for recipe in ["offices", "town,buildings=100"] {
+        let (level, mut counted, mut fixed) = (Level::generate(recipe).unwrap(), Studio::new(), Studio::new());
+        fixed.renderer.set_draw_path(DrawPath::Fixed);
+        // No earlier frame says how much room the first two need, so all their commands overflow.
+        for stop in level.tour(12) {
+            let [a, b] = [&mut counted, &mut fixed].map(|studio| studio.shoot(level.world(), stop.camera([96, 54])));
+            assert_same_picture(&a, &b);
+            assert!(b.report().indirect_commands <= 2 * b.report().needed_commands + 256, "{:?}", b.report());
+        }
+    }
+}
+
+#[test]
+fn a_target_is_let_go_once_its_frame_is_finished() {
+    let instance = Gpu::instance();
+    let (level, mut studio) =
+        (Level::generate("offices,cells=10").unwrap(), Studio::on(&Gpu::open_in(&instance, None).unwrap()));
+    let held = || {
+        let hub = instance.generate_report().unwrap().hub;
+        hub.textures.num_kept_from_user + hub.texture_views.num_kept_from_user
+    };
+    let target = Target::offscreen(studio.renderer.gpu(), [64, 36]).unwrap();
+    studio.frame.draw(level.world(), &[level.spawns()[0].camera([64, 36])], &mut studio.renderer, &target).unwrap();
+    studio.renderer.finish().unwrap();
+    let before = held();
+    drop(target);
+    assert_eq!(held(), before - 2);
 }
 
 #[test]

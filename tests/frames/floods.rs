@@ -77,7 +77,7 @@ fn the_gpu_and_the_cpu_keep_the_same_objects() {
         let (level, mut drawn, mut disputed) = (Level::generate(kind).unwrap(), 0, 0);
         for (probe, flood) in level.probes(30, 3).iter().zip([Flood::Fast, Flood::Exact].into_iter().cycle()) {
             let [gpu, cpu] = [Cone::Gpu, Cone::Cpu].map(|cone| {
-                studio.frame.set_settings(Settings::default().with_flood(flood).with_cone(cone));
+                studio.frame.set_settings(crate::support::unoccluded().with_flood(flood).with_cone(cone));
                 studio.shoot(level.world(), probe.camera([64, 36]))
             });
             let [on_gpu, on_cpu] = [&gpu, &cpu].map(|capture| capture.drawn(0).iter().collect::<BTreeSet<_>>());

@@ -6,7 +6,7 @@ pub(crate) mod plot;
 use std::path::Path;
 use std::process::Command;
 
-use viewcone::{Camera, Capture, Frame, Gpu, Renderer, Verifier, Workers, World};
+use viewcone::{Camera, Capture, Frame, Gpu, Occlusion, Renderer, Settings, Verifier, Workers, World};
 
 /// A frame, a renderer and a verifier.
 pub(crate) struct Studio {
@@ -30,6 +30,11 @@ impl Studio {
         }
     }
 
+    pub(crate) fn with(mut self, settings: Settings) -> Self {
+        self.frame.set_settings(settings);
+        self
+    }
+
     pub(crate) fn shoot(&mut self, world: &World, camera: Camera) -> Capture {
         self.frame.capture(world, &[camera], &mut self.renderer).unwrap()
     }
@@ -43,6 +48,11 @@ impl Studio {
         assert_eq!(errors, [], "from {camera:?} with {:?}", self.frame.settings());
         capture
     }
+}
+
+/// For comparing lists of what was drawn, which with occlusion depend on the frames before.
+pub(crate) fn unoccluded() -> Settings {
+    Settings::default().with_occlusion(Occlusion::Off)
 }
 
 /// What the program did.

@@ -74,12 +74,18 @@ impl Display for Explanation {
     }
 }
 
-/// `seen` comes from a frame that ran on `world` with `settings`.
-pub(crate) fn explain(world: &World, seen: Visibility, settings: Settings, topic: Topic) -> Explanation {
+/// `seen` comes from a frame that ran on `world` with `settings`, and found these objects hidden.
+pub(crate) fn explain(
+    world: &World,
+    seen: Visibility,
+    settings: Settings,
+    occluded: &[ObjectId],
+    topic: Topic,
+) -> Explanation {
     let mut inquiry = Inquiry { world, seen, settings, lines: Vec::new() };
     let (is_drawn, headline) = match topic {
         Topic::Cell(cell) => inquiry.cell(cell),
-        Topic::Object(object) => inquiry.object(object),
+        Topic::Object(object) => inquiry.object(object, occluded.binary_search(&object).is_ok()),
     };
     Explanation { is_drawn, headline, lines: inquiry.lines }
 }
@@ -110,14 +116,21 @@ impl Inquiry<'_> {
         (is_seen, format!("{} is {}", self.label(cell), if is_seen { "in view" } else { "not in view" }))
     }
 
-    fn object(&mut self, id: ObjectId) -> (bool, String) {
+    fn object(&mut self, id: ObjectId, is_occluded: bool) -> (bool, String) {
         let Some(object) = self.world.object(id) else { return (false, format!("object {id} has left the world")) };
         let DVec3 { x, y, z } = object.centre;
         let (triangles, radius) = (count(object.triangles), object.radius);
         self.say(format!("It has {triangles} triangle(s), in a sphere of radius {radius:.2} at {x:.2},{y:.2},{z:.2}."));
         let verdict = self.seen.explain_object(self.world, id);
         let (cell, reason) = match verdict {
+            ObjectVerdict::Drawn(cell) if is_occluded => {
+                (cell, "Occlusion rejected it: nearer surfaces cover all of its box, though it passed a view cone of")
+            }
             ObjectVerdict::Drawn(cell) => (cell, "It passed a view cone of"),
+            ObjectVerdict::CoversNoSample(cell) => {
+                (cell, "It is too small to cover a sample, though it passed a view cone of")
+            }
+            ObjectVerdict::FacesAway(cell) => (cell, "All its triangles face away, though it passed a view cone of"),
             ObjectVerdict::BoxOutside(cell) => {
                 (cell, "The box test rejected it: only its sphere reaches a view cone of")
             }
@@ -129,7 +142,7 @@ impl Inquiry<'_> {
         };
         self.say(format!("{reason} {}.", self.label(cell)));
         self.account_for(cell);
-        let is_drawn = matches!(verdict, ObjectVerdict::Drawn(_));
+        let is_drawn = matches!(verdict, ObjectVerdict::Drawn(_)) && !is_occluded;
         (is_drawn, format!("object {id} is {}", if is_drawn { "drawn" } else { "not drawn" }))
     }
 
@@ -212,6 +225,7 @@ fn in_words(verdict: PortalVerdict) -> &'static str {
         PortalVerdict::FacesAway => "faces away from the eye",
         PortalVerdict::OffScreen => "is off screen",
         PortalVerdict::OutsideViews => "is outside every view of that cell",
+        PortalVerdict::Hidden => "is hidden by a nearer wall",
         PortalVerdict::Shut => "is shut",
         PortalVerdict::Unloaded => "leads to a cell that is not loaded",
         PortalVerdict::Passed => "was passed",

@@ -10,6 +10,7 @@ mod overlays;
 mod pictures;
 mod rig;
 mod search;
+mod selftest;
 mod terminal;
 mod viewer;
 

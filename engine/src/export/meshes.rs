@@ -11,8 +11,9 @@ use super::document::Document;
 use super::{ExportError, ours};
 use crate::geometry::rows;
 use crate::import::gltf::extras;
+use crate::import::gltf::materials::NEAREST;
 use crate::import::gltf::primitives::compact;
-use crate::world::{Material, Surface, TextureId, Vertex, World, Wrap, unpack_color};
+use crate::world::{Filter, Material, Surface, TextureId, Vertex, World, Wrap, unpack_color};
 
 /// For each part, material and texture of the world, its index in the file.
 pub(super) struct Meshes<'a> {
@@ -82,10 +83,10 @@ impl<'a> Meshes<'a> {
         let mut json = factors(material, out);
         if let Some(texture) = material.texture {
             json["pbrMetallicRoughness"]["baseColorTexture"]["index"] =
-                self.texture(texture, material.wrap, out)?.into();
+                self.texture(texture, material.wrap, material.filter, out)?.into();
         }
         if let Some(texture) = material.emissive_texture {
-            json["emissiveTexture"]["index"] = self.texture(texture, material.wrap, out)?.into();
+            json["emissiveTexture"]["index"] = self.texture(texture, material.wrap, material.filter, out)?.into();
         }
         let beyond_gltf = extras::Material {
             surface: match material.surface {
@@ -95,7 +96,11 @@ impl<'a> Meshes<'a> {
                 Surface::Opaque | Surface::Cutout(_) | Surface::Blend => None,
             },
             color: (material.color.max_element() > 1.0).then_some(material.color.into()),
-            lightmap: material.lightmap.map(|texture| self.texture(texture, [Wrap::Clamp; 2], out)).transpose()?,
+            lightmap: material
+                .lightmap
+                .map(|texture| self.texture(texture, [Wrap::Clamp; 2], Filter::Linear, out))
+                .transpose()?,
+            ignores_lamps: material.ignores_lamps,
         };
         if beyond_gltf != extras::Material::default() {
             json["extras"] = ours(beyond_gltf);
@@ -105,7 +110,13 @@ impl<'a> Meshes<'a> {
         Ok(index)
     }
 
-    fn texture(&mut self, id: TextureId, wrap: [Wrap; 2], out: &mut Document) -> Result<usize, ExportError> {
+    fn texture(
+        &mut self,
+        id: TextureId,
+        wrap: [Wrap; 2],
+        filter: Filter,
+        out: &mut Document,
+    ) -> Result<usize, ExportError> {
         if !self.images.contains_key(&id) {
             let (texture, mut png) = (&self.world.textures[id.index()], Vec::new());
             PngEncoder::new(&mut png)
@@ -118,7 +129,11 @@ impl<'a> Meshes<'a> {
             Wrap::Clamp => 33071,
             Wrap::Mirror => 33648,
         });
-        let sampler = out.share("samplers", &json!({"wrapS": across, "wrapT": down}));
+        let mut sampler = json!({"wrapS": across, "wrapT": down});
+        if filter == Filter::Nearest {
+            sampler["magFilter"] = NEAREST.into();
+        }
+        let sampler = out.share("samplers", &sampler);
         Ok(out.share("textures", &json!({"source": self.images[&id], "sampler": sampler})))
     }
 }

@@ -4,7 +4,7 @@ use super::scene::Held;
 use super::steps::{GpuStep, Shared, Step};
 use super::{Frame, FrameError, Scene};
 use crate::jobs::{Access, Job, Slot, of};
-use crate::render::{Capture, DrawPath, Encoded, ErrorTrap, Renderer, Request, Target};
+use crate::render::{Capture, DrawPath, Encoded, ErrorTrap, Renderer, Request, Samples, Target};
 use crate::visibility::{Apertures, Camera, Cone, Cones, Lamps, Sight, Survivors, Visibility};
 use crate::world::{ObjectId, World};
 
@@ -100,7 +100,9 @@ impl Outlet<'_> {
                 )?;
             }
             GpuStep::EncodeCulling => access.read(&self.renderer).encode_culling(&mut access.write(&self.culling)),
-            GpuStep::EncodeDrawing => access.read(&self.renderer).encode_drawing(&mut access.write(&self.drawing)),
+            GpuStep::EncodeDrawing => {
+                access.read(&self.renderer).encode_drawing(self.request.target, &mut access.write(&self.drawing))
+            }
             GpuStep::AwaitQueue => access.write(&self.renderer).await_queue()?,
             GpuStep::Submit => {
                 access.write(&self.renderer).submit(&mut access.write(&self.culling), &mut access.write(&self.drawing))
@@ -175,6 +177,13 @@ impl Frame {
         let only = if let Purpose::DrawOnly(objects) = purpose { Some(objects) } else { None };
         let culls_on_gpu = only.is_none() && self.settings.cone == Cone::Gpu && renderer.draw_path() > DrawPath::Direct;
         let [mut culling, mut drawing] = std::mem::take(&mut self.encoded);
+        let mut sampled = std::mem::take(&mut self.sampled);
+        sampled.clear();
+        sampled.extend(
+            cameras
+                .iter()
+                .map(|&camera| if renderer.samples() == Samples::One { camera } else { camera.multisampled() }),
+        );
         let outlet = Outlet {
             request: Request { target, captures: matches!(purpose, Purpose::Capture), culls_on_gpu },
             only,
@@ -183,11 +192,14 @@ impl Frame {
             drawing: Slot::new(&mut drawing),
         };
         let trap = ErrorTrap::set(gpu.device());
-        let ran =
-            self.run(scene, cameras, !culls_on_gpu, &JOBS, |shared, step, access| outlet.perform(shared, step, access));
+        let ran = self
+            .run(scene, &sampled, !culls_on_gpu, &JOBS, |shared, step, access| outlet.perform(shared, step, access));
+        self.sampled = sampled;
         let waited = self.graph.time_of(|step| step == Step::Gpu(GpuStep::AwaitQueue));
         self.stats.cpu_time = self.stats.cpu_time.saturating_sub(waited);
         let result = trap.check().map_err(FrameError::from).and(ran);
+        // After a failure they may still hold the host's target.
+        [&mut culling, &mut drawing].into_iter().for_each(Vec::clear);
         self.encoded = [culling, drawing];
         if matches!(result, Err(FrameError::Render(_))) {
             let trap = ErrorTrap::set(gpu.device());

@@ -53,6 +53,9 @@ pub struct Frame {
     stats: FrameStats,
     #[cfg(feature = "render")]
     encoded: [crate::render::Encoded; 2],
+    /// The cameras of a frame that draws, as the renderer samples them.
+    #[cfg(feature = "render")]
+    sampled: Vec<Camera>,
 }
 
 /// Which jobs a frame has.
@@ -82,6 +85,8 @@ impl Frame {
             stats: FrameStats::default(),
             #[cfg(feature = "render")]
             encoded: Default::default(),
+            #[cfg(feature = "render")]
+            sampled: Vec::new(),
         }
     }
 

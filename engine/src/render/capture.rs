@@ -1,9 +1,8 @@
 //! A finished frame, read back.
 
-use super::flight::Readback;
-use super::target::{Attachments, Target};
-
-use super::{DrawReport, Gpu, RenderError};
+use super::flight::{Readback, Traced};
+use super::target::{Attachments, OBJECT_FORMAT, Samples, Target};
+use super::{DrawReport, Gpu, RenderError, buffers, kernel};
 use crate::world::{ObjectId, Surface, World};
 
 /// The colours, depths and objects of a frame's pixels, each top row first.
@@ -11,10 +10,19 @@ use crate::world::{ObjectId, Surface, World};
 pub struct Capture {
     size: [u32; 2],
     rgba: Vec<u8>,
-    depths: Vec<f32>,
-    objects: Vec<Option<ObjectId>>,
-    pub(super) drawn: Vec<Vec<ObjectId>>,
+    pub(crate) samples: Samples,
+    /// One for each sample. With several, a last one stands for the pixels' centres.
+    pub(crate) layers: Vec<Layer>,
+    /// For each camera.
+    pub(super) traced: Vec<Traced>,
     pub(super) report: DrawReport,
+}
+
+/// What one sample of each pixel shows.
+#[derive(Clone, Debug)]
+pub(crate) struct Layer {
+    pub(crate) depths: Vec<f32>,
+    pub(crate) objects: Vec<Option<ObjectId>>,
 }
 
 impl Capture {
@@ -29,41 +37,127 @@ impl Capture {
     }
 
     /// For each pixel, the distance along the view direction to the opaque surface that its
-    /// centre shows. Sky and nothing are infinitely far.
+    /// centre shows. Sky and nothing are infinitely far. Where the samples of a pixel show
+    /// different objects, this is the first sample's.
     pub fn depths(&self) -> &[f32] {
-        &self.depths
+        &self.layers[self.layers.len() - 1].depths
     }
 
     /// For each pixel, the object that the opaque surface belongs to.
     pub fn objects(&self) -> &[Option<ObjectId>] {
-        &self.objects
+        &self.layers[self.layers.len() - 1].objects
     }
 
     /// The objects that were drawn for one of the frame's cameras, in the order of their ids.
     pub fn drawn(&self, camera: usize) -> &[ObjectId] {
-        self.drawn.get(camera).map_or(&[], Vec::as_slice)
+        self.traced.get(camera).map_or(&[], |traced| &traced.drawn)
+    }
+
+    /// The objects that passed that camera's cone test but were hidden, in the order of their ids.
+    pub fn occluded(&self, camera: usize) -> &[ObjectId] {
+        self.traced.get(camera).map_or(&[], |traced| &traced.occluded)
     }
 
     /// What the GPU did.
     pub fn report(&self) -> DrawReport {
         self.report
     }
+}
 
-    /// Reads the attachments back.
-    pub(super) fn read(gpu: &Gpu, world: &World, attachments: &Attachments) -> Result<Self, RenderError> {
-        let size = attachments.color.size();
-        let rgba = bytemuck::cast_slice(&read_texels(gpu, &attachments.color)?).to_vec();
-        let stored = read_texels(gpu, &attachments.depth)?;
-        let ids = attachments.objects.as_ref().map(|target| read_texels(gpu, target)).transpose()?.unwrap_or_default();
+impl Layer {
+    /// The reciprocal of a plane's depth is linear on the screen, and the samples balance.
+    fn at_centres(samples: &[Self]) -> Self {
+        let first = &samples[0];
+        let depth = |at: usize| match samples.iter().all(|sample| sample.objects[at] == first.objects[at]) {
+            true => samples.len() as f32 / samples.iter().map(|sample| sample.depths[at].recip()).sum::<f32>(),
+            false => first.depths[at],
+        };
+        Self { depths: (0..first.depths.len()).map(depth).collect(), objects: first.objects.clone() }
+    }
+}
+
+/// What captures of one size and kind are drawn into and read through.
+#[derive(Debug)]
+pub(super) struct Reader {
+    pub(super) target: Target,
+    pub(super) samples: Samples,
+    unpack: wgpu::RenderPipeline,
+    /// One sample's depths, and its objects.
+    unpacked: [Target; 2],
+}
+
+impl Reader {
+    pub(super) fn new(gpu: &Gpu, size: [u32; 2], samples: Samples) -> Result<Self, RenderError> {
+        let (target, sampling) = (Target::offscreen(gpu, size)?, samples.sampling());
+        let module = &kernel::module(gpu, viewcone_shaders::UNPACK, sampling);
+        let layout = kernel::layout(gpu, &[(wgpu::ShaderStages::FRAGMENT, kernel::attachment(sampling)); 2]);
+        let targets = &[Some(OBJECT_FORMAT.into()), Some(OBJECT_FORMAT.into())];
+        let unpack = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some("unpack"),
+            layout: Some(&kernel::pipeline_layout(gpu, &[&layout])),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                buffers: &[],
+            },
+            fragment: Some(wgpu::FragmentState {
+                module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                targets,
+            }),
+            primitive: Default::default(),
+            depth_stencil: None,
+            multisample: Default::default(),
+            multiview: None,
+            cache: None,
+        });
+        let plain = || Target::create(gpu, size, OBJECT_FORMAT, Samples::One, wgpu::TextureUsages::COPY_SRC);
+        Ok(Self { target, samples, unpack, unpacked: [plain()?, plain()?] })
+    }
+
+    /// Reads back the frame that was drawn into its target and these attachments.
+    pub(super) fn read(&self, gpu: &Gpu, world: &World, attachments: &Attachments) -> Result<Capture, RenderError> {
+        let rgba = bytemuck::cast_slice(&read_texels(gpu, &self.target)?).to_vec();
+        let layers = (0..self.samples.count()).map(|sample| self.read_sample(gpu, world, attachments, sample));
+        let mut layers = layers.collect::<Result<Vec<_>, _>>()?;
+        layers.extend((layers.len() > 1).then(|| Layer::at_centres(&layers)));
+        let (traced, report) = Default::default();
+        Ok(Capture { size: self.target.size(), rgba, samples: self.samples, layers, traced, report })
+    }
+
+    fn read_sample(
+        &self,
+        gpu: &Gpu,
+        world: &World,
+        attachments: &Attachments,
+        sample: u32,
+    ) -> Result<Layer, RenderError> {
+        let ids =
+            wgpu::BindingResource::TextureView(&attachments.objects.as_ref().expect("the frame was a capture").view);
+        let color_attachments = &self.unpacked.each_ref().map(|target| Some(target.attached(true, true)));
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        let mut pass =
+            encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
+        pass.set_pipeline(&self.unpack);
+        pass.set_bind_group(
+            0,
+            &buffers::bind(gpu, &self.unpack.get_bind_group_layout(0), [attachments.depths(), ids]),
+            &[],
+        );
+        pass.draw(sample * 3..sample * 3 + 3, 0..1);
+        drop(pass);
+        gpu.queue.submit([encoder.finish()]);
+
+        let (stored, ids) = (read_texels(gpu, &self.unpacked[0])?, read_texels(gpu, &self.unpacked[1])?);
         let objects: Vec<_> =
             ids.iter().zip(&stored).map(|(&id, &depth)| (depth != 0).then_some(ObjectId(id))).collect();
-
         let distance = |(object, &stored): (&Option<ObjectId>, &u32)| {
             let is_solid = object.is_some_and(|object| world.look_up(object).2.surface != Surface::Sky);
             if is_solid { world.space().near() as f32 / f32::from_bits(stored) } else { f32::INFINITY }
         };
-        let depths = objects.iter().zip(&stored).map(distance).collect();
-        Ok(Self { size, rgba, depths, objects, drawn: Vec::new(), report: DrawReport::default() })
+        Ok(Layer { depths: objects.iter().zip(&stored).map(distance).collect(), objects })
     }
 }
 

@@ -8,8 +8,8 @@ use super::RenderError;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum DrawPath {
-    /// The CPU tests the objects and issues a draw for each mesh. For devices without compute
-    /// shaders or indirect draws.
+    /// The CPU tests the objects and issues a draw for each mesh. For OpenGL, and devices without
+    /// compute shaders or indirect draws. It has no depth pyramid.
     Direct,
     /// Compute shaders fill a list of commands whose length the CPU chose; spare ones are empty.
     Fixed,
@@ -35,7 +35,9 @@ impl DrawPath {
             can(DownlevelFlags::FRAGMENT_STORAGE | DownlevelFlags::BASE_VERTEX) && buffers >= STORAGE_BUFFERS_TO_DRAW;
         let culls = can(DownlevelFlags::COMPUTE_SHADERS | DownlevelFlags::INDIRECT_EXECUTION)
             && features.contains(Features::INDIRECT_FIRST_INSTANCE)
-            && buffers >= STORAGE_BUFFERS_TO_CULL;
+            && buffers >= STORAGE_BUFFERS_TO_CULL
+            // wgpu loops over a multi-draw there anyway.
+            && adapter.get_info().backend != wgpu::Backend::Gl;
         // Metal has no count draws, and those of DX12 give a wrong instance index.
         let counts = features.contains(Features::MULTI_DRAW_INDIRECT_COUNT)
             && adapter.get_info().backend == wgpu::Backend::Vulkan;
@@ -77,16 +79,18 @@ impl Gpu {
                 && adapter.get_info().name.to_lowercase().contains(&wanted.to_lowercase())
         };
         let rank = |adapter: &wgpu::Adapter| {
-            [DiscreteGpu, IntegratedGpu, VirtualGpu, Other, Cpu]
-                .iter()
-                .position(|&kind| kind == adapter.get_info().device_type)
+            let wgpu::AdapterInfo { device_type, backend, .. } = adapter.get_info();
+            let kind =
+                [DiscreteGpu, IntegratedGpu, VirtualGpu, Other, Cpu].iter().position(|&kind| kind == device_type);
+            // OpenGL cannot cull, but hardware that has nothing else still beats software.
+            (device_type == Cpu, backend == wgpu::Backend::Gl, kind)
         };
         let adapters = instance.enumerate_adapters(wgpu::Backends::all());
         let reason = match (adapters.len(), wanted.is_empty()) {
             (0, _) => {
-                "none was found; install a Vulkan driver (mesa-vulkan-drivers has one that needs no GPU)".to_owned()
+                "none was found; it takes Vulkan, Metal, DX12, OpenGL 4.3 or OpenGL ES 3.1 (mesa-vulkan-drivers has a driver that needs no GPU)".to_owned()
             }
-            (found, true) => format!("none of the {found} found can draw here"),
+            (found, true) => format!("none of the {found} found can draw here, which takes storage buffers in fragment shaders"),
             (found, false) => format!("none of the {found} found matches WGPU_ADAPTER_NAME={wanted:?}"),
         };
         let adapter = adapters.into_iter().filter(is_usable).min_by_key(rank).ok_or(RenderError::NoAdapter(reason))?;
@@ -96,9 +100,15 @@ impl Gpu {
     }
 
     /// An instance without wgpu's checks of indirect draws, which cost a compute pass for each.
+    /// OpenGL is slow and noisy to start, so it is left out if it cannot be the best there is.
     pub fn instance() -> wgpu::Instance {
-        let flags = wgpu::InstanceFlags::empty();
-        wgpu::Instance::new(&wgpu::InstanceDescriptor { flags, ..Default::default() }.with_env())
+        let all = wgpu::InstanceDescriptor { flags: wgpu::InstanceFlags::empty(), ..Default::default() }.with_env();
+        let backends = all.backends - wgpu::Backends::GL;
+        let modern = wgpu::Instance::new(&wgpu::InstanceDescriptor { backends, ..all.clone() });
+        let may_have_gpu = !cfg!(target_os = "linux") || std::path::Path::new("/dev/dri").exists();
+        let suffices =
+            |adapter: &wgpu::Adapter| !may_have_gpu || adapter.get_info().device_type != wgpu::DeviceType::Cpu;
+        if modern.enumerate_adapters(backends).iter().any(suffices) { modern } else { wgpu::Instance::new(&all) }
     }
 
     /// Asks for every feature of the adapter that the renderer can use, and for its full limits.
@@ -127,6 +137,21 @@ impl Gpu {
     /// Its queue.
     pub fn queue(&self) -> &wgpu::Queue {
         &self.queue
+    }
+
+    pub(super) fn can(&self, flags: DownlevelFlags) -> bool {
+        self.adapter.get_downlevel_capabilities().flags.contains(flags)
+    }
+
+    pub(super) fn is_opengl(&self) -> bool {
+        self.adapter.get_info().backend == wgpu::Backend::Gl
+    }
+
+    /// Apertures and cutouts shade samples one by one, and occlusion reads each one's depth.
+    /// wgpu cannot read samples on OpenGL, and SwiftShader's have wrong depths.
+    pub(super) fn can_multisample(&self) -> bool {
+        let is_swiftshader = self.adapter.get_info().name.contains("SwiftShader");
+        self.can(DownlevelFlags::MULTISAMPLED_SHADING) && !self.is_opengl() && !is_swiftshader
     }
 
     /// Waits for a submission, or for all of them.

@@ -2,50 +2,26 @@
 
 use std::ops::Range;
 
-use bytemuck::{Pod, Zeroable};
-use glam::Vec4;
-
 use super::palette::Palette;
+use super::records::{Command, Instance};
 use crate::visibility::Lens;
 use crate::world::{ObjectId, World, unpack_color};
-
-/// `Instance` in the shaders.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Instance {
-    transform: [Vec4; 3],
-    color: Vec4,
-    emissive: Vec4,
-    object: u32,
-    cell: u32,
-    layers: u32,
-    flags: u32,
-}
-
-/// `Command` in the shaders, and what an indirect draw reads.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Command {
-    pub(super) index_count: u32,
-    pub(super) instance_count: u32,
-    pub(super) first_index: u32,
-    pub(super) base_vertex: u32,
-    pub(super) first_instance: u32,
-}
 
 /// One camera's draws, in the order that the GPU would have put them.
 #[derive(Debug, Default)]
 pub(super) struct Listing {
     pub(super) instances: Vec<Instance>,
     pub(super) commands: Vec<Command>,
-    /// The commands of each opaque bucket, then the blended ones.
-    pub(super) buckets: Vec<Range<u32>>,
-    /// A bucket, a rank within it, and the object.
+    /// The commands of each list.
+    pub(super) lists: Vec<Range<u32>>,
+    /// A list, a rank within it, and the object.
     order: Vec<(u32, i64, ObjectId)>,
 }
 
 impl Listing {
-    pub(super) fn update(&mut self, world: &World, palette: &Palette, lens: &Lens, objects: &[ObjectId]) {
+    /// Objects with any of the `exempt` flags do not need the aperture test.
+    pub(super) fn update(&mut self, world: &World, palette: &Palette, lens: &Lens, objects: &[ObjectId], exempt: u32) {
+        let (buckets, blended) = (palette.buckets.len() as u32, palette.blended_list());
         self.order.clear();
         self.order.extend(objects.iter().map(|&object| {
             let (row, part, _) = world.look_up(object);
@@ -56,19 +32,19 @@ impl Listing {
                 let distance = if lens.is_parallel { centre.dot(lens.forward) } else { centre.length() } as f32;
                 -i64::from(distance.abs().to_bits()) * distance.signum() as i64
             };
-            (palette.rows[part.material as usize].bucket, rank, object)
+            let list = palette.rows[part.material as usize].bucket + if row.flags & exempt == 0 { buckets } else { 0 };
+            (if part.blended == 0 { list } else { blended as u32 }, rank, object)
         }));
         self.order.sort_unstable();
 
         self.instances.clear();
         self.commands.clear();
-        self.buckets.clear();
-        self.buckets.resize(palette.buckets.len() + 1, 0..0);
-        let is_opaque = |bucket: u32| (bucket as usize) < palette.buckets.len();
-        for run in self.order.chunk_by(|a, b| is_opaque(a.0) && (a.0, a.1) == (b.0, b.1)) {
-            let (bucket, (row, part, _)) = (&mut self.buckets[run[0].0 as usize], world.look_up(run[0].2));
+        self.lists.clear();
+        self.lists.resize(blended + 1, 0..0);
+        for run in self.order.chunk_by(|a, b| a.0 != blended as u32 && (a.0, a.1) == (b.0, b.1)) {
+            let (list, (row, part, _)) = (&mut self.lists[run[0].0 as usize], world.look_up(run[0].2));
             let next = self.commands.len() as u32;
-            *bucket = if bucket.end == 0 { next } else { bucket.start }..next + 1;
+            *list = if list.end == 0 { next } else { list.start }..next + 1;
             self.commands.push(Command {
                 index_count: part.index_count,
                 instance_count: run.len() as u32,

@@ -63,7 +63,10 @@ impl Mirror {
         if self.cursor == column.cursor() {
             return Ok(());
         }
-        let most_rows = buffers::size_limit(uploader.gpu, self.usage) / size_of::<T>() as u64;
+        // Meshes that outgrow a binding can still be drawn, though not pulled.
+        let drawn = self.usage & (wgpu::BufferUsages::VERTEX | wgpu::BufferUsages::INDEX);
+        let most_rows = buffers::size_limit(uploader.gpu, if drawn.is_empty() { self.usage } else { drawn })
+            / size_of::<T>() as u64;
         if self.page_rows.is_none() {
             within_limit(self.label, column.len() as u64, most_rows)?;
         }

@@ -1,24 +1,32 @@
 //! Drawing with wgpu.
 //!
 //! The world lives on the GPU ([`resident`]). A frame uploads what changed and each camera's
-//! cones and spans ([`plan`]); compute passes turn those into indirect commands ([`culling`]),
-//! which one multi-draw for each bucket of materials then draws ([`drawing`]). Nothing is read
-//! back before drawing.
+//! cones and spans ([`planning`]). Compute passes find the survivors ([`culling`]) and turn them
+//! into indirect commands ([`compaction`]), which one multi-draw for each bucket of materials then
+//! draws ([`drawing`]). No frame waits for anything to be read back.
 
 mod buffers;
 mod capture;
+mod compaction;
 mod culling;
 mod device;
 mod drawing;
+mod draws;
 mod error;
 mod flight;
+mod history;
+mod kernel;
 mod listing;
 mod mirror;
 mod palette;
 mod pipelines;
 mod plan;
+mod planning;
+mod records;
 mod renderer;
+mod resampling;
 mod resident;
+mod submission;
 mod target;
 mod textures;
 mod timing;
@@ -31,5 +39,6 @@ pub use error::RenderError;
 pub use flight::DrawReport;
 pub use pipelines::Shading;
 pub use renderer::Renderer;
-pub(crate) use renderer::{Encoded, Request};
-pub use target::Target;
+pub(crate) use submission::{Encoded, Request};
+pub use target::{Samples, Target};
+pub use view::Sabotage;

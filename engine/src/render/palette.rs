@@ -3,13 +3,14 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
+use viewcone_shaders::constants;
 
-use super::RenderError;
 use super::error::within_limit;
 use super::mirror::Uploader;
 use super::pipelines::{Pipelines, Traits};
-use super::textures::{Stack, natural_side};
-use crate::world::{Column, Material, Surface, World, Wrap};
+use super::textures::{Sampler, Stack, side_for};
+use super::{RenderError, buffers};
+use crate::world::{Column, Filter, Material, Surface, World, Wrap};
 
 /// Each size of texture costs draw calls, so there are few.
 const SIDES: std::ops::RangeInclusive<u32> = 128..=2048;
@@ -32,36 +33,47 @@ pub(super) struct MaterialRow {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Bucket {
     pub(super) traits: Traits,
-    /// Which of the [`Palette::arrays`] it samples.
-    pub(super) array: usize,
+    /// Which of the [`Palette::textures`] it samples.
+    pub(super) textures: usize,
 }
 
 #[derive(Debug)]
 pub(super) struct Palette {
     pub(super) rows: Column<MaterialRow>,
-    /// The opaque ones. A blended material's row names the place after the last.
+    /// The opaque ones. Cutouts come last, since they are slow to write depths.
     pub(super) buckets: Vec<Bucket>,
     pub(super) blended: Bucket,
-    /// Each binds one array of textures, with the lightmaps. The first is for blended surfaces.
-    pub(super) arrays: Vec<wgpu::BindGroup>,
+    /// Each binds one array of textures and its sampler, with the lightmaps.
+    pub(super) textures: Vec<wgpu::BindGroup>,
 }
 
 impl Palette {
-    pub(super) fn new(uploader: &mut Uploader, world: &World, pipelines: &Pipelines) -> Result<Self, RenderError> {
+    pub(super) fn new(
+        uploader: &mut Uploader,
+        world: &World,
+        pipelines: &Pipelines,
+        anisotropy: u16,
+    ) -> Result<Self, RenderError> {
         let limits = uploader.gpu.device.limits();
-        let (most_layers, widest) =
-            (limits.max_texture_array_layers.min(1 << 16) as usize, limits.max_texture_dimension_2d);
+        let (most_layers, widest) = (
+            limits.max_texture_array_layers.min(1 << (32 - constants::LIGHTMAP_SHIFT)) as usize,
+            limits.max_texture_dimension_2d,
+        );
         let (mut stacks, mut lightmaps) = (vec![Stack::default()], Stack::default());
         let has_lightmaps = world.materials.iter().any(|material| material.lightmap.is_some());
         let mut blended = Bucket {
             traits: Traits { blended: true, two_sided: true, lightmaps: has_lightmaps, ..Traits::default() },
-            array: 0,
+            textures: 0,
         };
-        let (mut rows, mut buckets) = (Vec::new(), Vec::new());
+        let (mut rows, mut buckets, mut bindings) = (Vec::new(), Vec::new(), vec![(0, Sampler::default())]);
 
         for material in world.materials.iter() {
             let sampled = [material.texture, material.emissive_texture];
-            let side = sampled.iter().flatten().map(|texture| natural_side(&world.textures[texture.index()])).max();
+            let side = sampled
+                .iter()
+                .flatten()
+                .map(|texture| side_for(&world.textures[texture.index()], material.filter))
+                .max();
             let traits = Traits {
                 textures: side.is_some(),
                 glow: material.emissive_texture.is_some(),
@@ -75,37 +87,65 @@ impl Palette {
                 stacks[0].side = stacks[0].side.max(side.unwrap_or(0).min(BLENDED_SIDE));
                 blended.traits.textures |= traits.textures;
                 blended.traits.glow |= traits.glow;
-                (0, usize::MAX)
+                (0, 0)
             } else {
                 let array = side.map_or(0, |side| {
                     stack_with_room(&mut stacks, side.clamp(*SIDES.start(), *SIDES.end()).min(widest), most_layers)
                 });
-                (array, place_in(&mut buckets, Bucket { traits, array }))
+                let sampler =
+                    side.map_or(Sampler::default(), |_| Sampler { wrap: material.wrap, filter: material.filter });
+                let bucket = Bucket { traits, textures: place_in(&mut bindings, (array, sampler)) };
+                (array, place_in(&mut buckets, bucket))
             };
-            let [base, glow] = sampled.map(|texture| texture.map_or(0, |texture| stacks[array].layer_of(texture)));
-            let lightmap = material.lightmap.map_or(0, |texture| lightmaps.layer_of(texture));
+            let [base, glow] =
+                sampled.map(|texture| texture.map_or(0, |texture| stacks[array].layer_of(texture, material.filter)));
+            let lightmap = material.lightmap.map_or(0, |texture| lightmaps.layer_of(texture, Filter::Linear));
             let cutoff = if let Surface::Cutout(cutoff) = material.surface { cutoff } else { 0.0 };
             rows.push(MaterialRow {
                 color: material.color,
                 emissive: material.emissive.extend(cutoff),
                 layers: base | glow << 16,
-                flags: flags_of(material) | lightmap << 16,
+                flags: flags_of(material) | lightmap << constants::LIGHTMAP_SHIFT,
                 bucket: bucket as u32,
                 padding: 0,
             });
         }
-        rows.iter_mut().for_each(|row| row.bucket = row.bucket.min(buckets.len() as u32));
+        let unsorted = buckets.clone();
+        buckets.sort_by_key(|bucket| bucket.traits.cutout);
+        for row in rows.iter_mut().filter(|_| !unsorted.is_empty()) {
+            row.bucket = place_in(&mut buckets, unsorted[row.bucket as usize]) as u32;
+        }
 
         within_limit("textures of blended surfaces", stacks[0].layers.len() as u64, most_layers as u64)?;
         within_limit("lightmaps", lightmaps.layers.len() as u64, most_layers as u64)?;
-        let sides = lightmaps.layers.iter().map(|texture| natural_side(&world.textures[texture.index()]));
+        let sides =
+            lightmaps.layers.iter().map(|&(texture, filter)| side_for(&world.textures[texture.index()], filter));
         lightmaps.side = sides.max().unwrap_or(1).min(widest);
         let lightmaps = lightmaps.upload(uploader, &world.textures, false)?;
-        let bind = |stack: &Stack| {
-            Ok(pipelines.bind_textures(uploader.gpu, &stack.upload(uploader, &world.textures, true)?, &lightmaps))
+        let arrays =
+            stacks.iter().map(|stack| stack.upload(uploader, &world.textures, true)).collect::<Result<Vec<_>, _>>()?;
+        let (gpu, clamped) =
+            (uploader.gpu, Sampler { wrap: [Wrap::Clamp; 2], filter: Filter::Linear }.create(uploader.gpu, 1));
+        let bind = |(array, sampler): (usize, Sampler)| {
+            use wgpu::BindingResource::{Sampler, TextureView};
+            let sampler = sampler.create(gpu, anisotropy);
+            let resources =
+                [TextureView(&arrays[array]), TextureView(&lightmaps), Sampler(&sampler), Sampler(&clamped)];
+            buffers::bind(gpu, &pipelines.texture_layout, resources)
         };
-        let arrays = stacks.iter().map(bind).collect::<Result<_, _>>()?;
-        Ok(Self { rows: rows.into(), buckets, blended, arrays })
+        Ok(Self { rows: rows.into(), buckets, blended, textures: bindings.into_iter().map(bind).collect() })
+    }
+
+    /// Each bucket has a list of commands without the aperture test, then each has one with it,
+    /// and this one comes last.
+    pub(super) fn blended_list(&self) -> usize {
+        2 * self.buckets.len()
+    }
+
+    /// A list's bucket, and whether it has the aperture test.
+    pub(super) fn bucket_of(&self, list: usize) -> (&Bucket, bool) {
+        let bucket = if list == self.blended_list() { &self.blended } else { &self.buckets[list % self.buckets.len()] };
+        (bucket, list >= self.buckets.len())
     }
 }
 
@@ -121,29 +161,26 @@ fn stack_with_room(stacks: &mut Vec<Stack>, side: u32, most_layers: usize) -> us
     )
 }
 
-fn place_in(buckets: &mut Vec<Bucket>, bucket: Bucket) -> usize {
-    buckets.iter().position(|&known| known == bucket).unwrap_or_else(|| {
-        buckets.push(bucket);
-        buckets.len() - 1
+fn place_in<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
+    list.iter().position(|known| *known == item).unwrap_or_else(|| {
+        list.push(item);
+        list.len() - 1
     })
 }
 
-/// In the order of the constants in `types.wgsl`, after an object's three.
 fn flags_of(material: &Material) -> u32 {
-    let [across, down] = material.wrap;
+    let wraps = |wrap: Wrap| u32::from(material.wrap[0] == wrap) | u32::from(material.wrap[1] == wrap) << 1;
     let flags = [
-        material.two_sided,
-        material.unlit,
-        material.billboard,
-        material.texture.is_some(),
-        material.emissive_texture.is_some(),
-        across == Wrap::Clamp,
-        down == Wrap::Clamp,
-        across == Wrap::Mirror,
-        down == Wrap::Mirror,
-        material.lightmap.is_some(),
-        material.surface == Surface::Add,
-        material.surface == Surface::Multiply,
+        (material.two_sided, constants::TWO_SIDED),
+        (material.unlit, constants::UNLIT),
+        (material.ignores_lamps, constants::NO_LAMPS),
+        (material.billboard, constants::BILLBOARD),
+        (material.texture.is_some(), constants::TEXTURED),
+        (material.emissive_texture.is_some(), constants::GLOW_TEXTURED),
+        (material.lightmap.is_some(), constants::LIGHTMAPPED),
+        (material.surface == Surface::Add, constants::ADD),
+        (material.surface == Surface::Multiply, constants::MULTIPLY),
     ];
-    (3..).zip(flags).fold(0, |all, (bit, is_set)| all | u32::from(is_set) << bit)
+    let wrapping = (wraps(Wrap::Clamp) * constants::CLAMP) | (wraps(Wrap::Mirror) * constants::MIRROR);
+    flags.into_iter().fold(wrapping, |all, (is_set, flag)| if is_set { all | flag } else { all })
 }

@@ -1,11 +1,11 @@
 //! Render pipelines, each made when a frame first needs it.
 
-use super::listing::Instance;
-use super::{Gpu, buffers};
-use crate::world::Vertex;
+use viewcone_shaders::{Sampling, constants};
 
-pub(super) const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
-pub(super) const OBJECT_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R32Uint;
+use super::records::{INSTANCE_BYTES, SPILL_BYTES};
+use super::target::{DEPTH_FORMAT, OBJECT_FORMAT, Samples};
+use super::{Gpu, kernel};
+use crate::world::Vertex;
 
 /// What the colours of a picture mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,6 +18,11 @@ pub enum Shading {
     Cells,
     /// Brighter for each surface behind a pixel, seen or hidden: red for a few, white for dozens.
     Overdraw,
+}
+
+impl Shading {
+    /// The linear colour that each surface adds to a picture of [`Shading::Overdraw`].
+    pub const OVERDRAW_STEP: [f32; 3] = [constants::OVERDRAW_RED, constants::OVERDRAW_GREEN, constants::OVERDRAW_BLUE];
 }
 
 /// What a bucket's materials ask of the fragment shader.
@@ -36,6 +41,7 @@ pub(super) struct Traits {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Mode {
     pub(super) format: wgpu::TextureFormat,
+    pub(super) samples: Samples,
     pub(super) captures: bool,
     pub(super) apertures: bool,
     pub(super) is_parallel: bool,
@@ -44,96 +50,80 @@ pub(super) struct Mode {
     pub(super) shading: Shading,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Recipe {
+    pub(super) mode: Mode,
+    /// `None` for the sky.
+    pub(super) surface: Option<Traits>,
+    /// Whether it pulls its own vertices.
+    pub(super) pulls: bool,
+    pub(super) depth_only: bool,
+}
+
 #[derive(Debug)]
 pub(super) struct Pipelines {
-    module: wgpu::ShaderModule,
     pub(super) view_layout: wgpu::BindGroupLayout,
-    texture_layout: wgpu::BindGroupLayout,
-    samplers: [wgpu::Sampler; 2],
-    /// With no traits, the sky's.
-    made: Vec<(Mode, Option<Traits>, wgpu::RenderPipeline)>,
+    pub(super) texture_layout: wgpu::BindGroupLayout,
+    /// Some devices have no storage in vertex shaders, so this is made when it is first needed.
+    pull_layout: Option<wgpu::BindGroupLayout>,
+    /// For each kind of sampling.
+    modules: [Option<wgpu::ShaderModule>; 3],
+    made: Vec<(Recipe, wgpu::RenderPipeline)>,
 }
 
-pub(super) fn module(gpu: &Gpu, label: &str, source: &'static str) -> wgpu::ShaderModule {
-    gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor {
-        label: Some(label),
-        source: wgpu::ShaderSource::Wgsl(source.into()),
-    })
-}
+const READ_ONLY: wgpu::BindingType = kernel::buffer(wgpu::BufferBindingType::Storage { read_only: true });
 
-impl Pipelines {
-    pub(super) fn new(gpu: &Gpu) -> Self {
-        let layout = |types: &[wgpu::BindingType]| {
-            let entry = |(binding, &ty)| {
-                let is_view = matches!(ty, wgpu::BindingType::Buffer { ty: wgpu::BufferBindingType::Uniform, .. });
-                let visibility =
-                    if is_view { wgpu::ShaderStages::VERTEX_FRAGMENT } else { wgpu::ShaderStages::FRAGMENT };
-                wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }
-            };
-            let entries: Vec<_> = (0..).zip(types).map(entry).collect();
-            gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
-        };
-        let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
-        let mut buffers = [buffer(wgpu::BufferBindingType::Storage { read_only: true }); 7];
-        buffers[0] = buffer(wgpu::BufferBindingType::Uniform);
-        let array = wgpu::BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float { filterable: true },
-            view_dimension: wgpu::TextureViewDimension::D2Array,
-            multisampled: false,
-        };
-        let filtering = wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
-        let sampler = |wrap| {
-            gpu.device.create_sampler(&wgpu::SamplerDescriptor {
-                address_mode_u: wrap,
-                address_mode_v: wrap,
-                mag_filter: wgpu::FilterMode::Linear,
-                min_filter: wgpu::FilterMode::Linear,
-                mipmap_filter: wgpu::FilterMode::Linear,
-                ..Default::default()
-            })
-        };
-        Self {
-            module: module(gpu, "draw", viewcone_shaders::DRAW),
-            view_layout: layout(&buffers),
-            texture_layout: layout(&[array, array, filtering, filtering]),
-            samplers: [wgpu::AddressMode::Repeat, wgpu::AddressMode::ClampToEdge].map(sampler),
-            made: Vec::new(),
+const LISTS: [wgpu::VertexBufferLayout; 2] = [
+    wgpu::VertexBufferLayout {
+        array_stride: size_of::<Vertex>() as u64,
+        step_mode: wgpu::VertexStepMode::Vertex,
+        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Snorm8x4, 2 => Float32x2, 3 => Unorm16x2, 4 => Unorm8x4],
+    },
+    wgpu::VertexBufferLayout {
+        array_stride: INSTANCE_BYTES,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: &wgpu::vertex_attr_array![5 => Float32x4, 6 => Float32x4, 7 => Float32x4, 8 => Float32x4, 9 => Float32x4, 10 => Uint32x4],
+    },
+];
+
+const SPILL: [wgpu::VertexBufferLayout; 1] = [wgpu::VertexBufferLayout {
+    array_stride: SPILL_BYTES / 2,
+    step_mode: wgpu::VertexStepMode::Instance,
+    attributes: &wgpu::vertex_attr_array![0 => Uint32x2],
+}];
+
+impl Recipe {
+    fn traits(&self) -> Traits {
+        self.surface.unwrap_or_default()
+    }
+
+    /// Whether it decides for itself if a sample is covered, or how deep that is.
+    fn tests_samples(&self) -> bool {
+        self.mode.apertures || self.surface.is_some_and(|traits| traits.cutout || self.mode.is_parallel)
+    }
+
+    fn sampling(&self) -> Sampling {
+        match self.mode.samples.sampling() {
+            Sampling::Shared if self.tests_samples() => Sampling::Each,
+            sampling => sampling,
         }
     }
 
-    pub(super) fn bind_textures(
-        &self,
-        gpu: &Gpu,
-        textures: &wgpu::TextureView,
-        lightmaps: &wgpu::TextureView,
-    ) -> wgpu::BindGroup {
-        use wgpu::BindingResource::{Sampler, TextureView};
-        let [repeating, clamping] = &self.samplers;
-        buffers::bind(
-            gpu,
-            &self.texture_layout,
-            [TextureView(textures), TextureView(lightmaps), Sampler(repeating), Sampler(clamping)],
-        )
+    fn stages(&self) -> (&'static str, &'static [wgpu::VertexBufferLayout<'static>], &'static str) {
+        let fragment = match self.surface {
+            None => return ("sky_vertex", &[], if self.mode.apertures { "tested_sky" } else { "plain_sky" }),
+            Some(_) if self.mode.is_parallel => "parallel_fragment",
+            Some(traits) if self.tests_samples() || traits.blended => "tested_fragment",
+            Some(_) => "plain_fragment",
+        };
+        if self.pulls { ("pulled_vertex", &SPILL, fragment) } else { ("surface_vertex", &LISTS, fragment) }
     }
 
-    pub(super) fn get(&mut self, gpu: &Gpu, mode: Mode, traits: Option<Traits>) -> wgpu::RenderPipeline {
-        let known = self.made.iter().find(|made| (made.0, made.1) == (mode, traits));
-        known.map(|made| made.2.clone()).unwrap_or_else(|| {
-            let pipeline = self.make(gpu, mode, traits);
-            self.made.push((mode, traits, pipeline.clone()));
-            pipeline
-        })
-    }
-
-    fn make(&self, gpu: &Gpu, mode: Mode, surface: Option<Traits>) -> wgpu::RenderPipeline {
-        puffin::profile_scope!("make pipeline");
-        let (traits, overdraw) = (surface.unwrap_or_default(), mode.shading == Shading::Overdraw);
-        let is_float = matches!(
-            mode.format,
-            wgpu::TextureFormat::Rgba16Float | wgpu::TextureFormat::Rgba32Float | wgpu::TextureFormat::Rg11b10Ufloat
-        );
-        let constants = [
-            ("ENCODE", !mode.format.is_srgb() && !is_float),
+    fn constants(&self) -> [(&'static str, f64); 12] {
+        use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba16Float, Rgba32Float};
+        let (mode, traits) = (self.mode, self.traits());
+        [
+            ("ENCODE", !mode.format.is_srgb() && !matches!(mode.format, Rgba16Float | Rgba32Float | Rg11b10Ufloat)),
             ("APERTURES", mode.apertures),
             ("LAMPS", mode.lamps),
             ("FOUND", mode.found),
@@ -144,75 +134,108 @@ impl Pipelines {
             ("SKY", traits.sky),
             ("BLENDED", traits.blended),
             ("COLOR_BY_CELL", mode.shading == Shading::Cells),
-            ("OVERDRAW", overdraw),
+            ("OVERDRAW", mode.shading == Shading::Overdraw),
         ]
-        .map(|(name, is_on)| (name, f64::from(u8::from(is_on))));
-        let compilation_options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
+        .map(|(name, is_on)| (name, f64::from(u8::from(is_on))))
+    }
 
-        let lists = [
-            wgpu::VertexBufferLayout {
-                array_stride: size_of::<Vertex>() as u64,
-                step_mode: wgpu::VertexStepMode::Vertex,
-                attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Snorm8x4, 2 => Float32x2, 3 => Unorm16x2, 4 => Unorm8x4],
-            },
-            wgpu::VertexBufferLayout {
-                array_stride: size_of::<Instance>() as u64,
-                step_mode: wgpu::VertexStepMode::Instance,
-                attributes: &wgpu::vertex_attr_array![5 => Float32x4, 6 => Float32x4, 7 => Float32x4, 8 => Float32x4, 9 => Float32x4, 10 => Uint32x4],
-            },
-        ];
-        let (vertex, fragment, buffers) = if surface.is_some() {
-            ("surface_vertex", if mode.is_parallel { "parallel_fragment" } else { "surface_fragment" }, &lists[..])
-        } else {
-            ("sky_vertex", "sky_fragment", &[][..])
+    fn adds_overdraw(&self) -> bool {
+        self.mode.shading == Shading::Overdraw && !self.depth_only
+    }
+
+    fn targets(&self) -> [Option<wgpu::ColorTargetState>; 2] {
+        let blends = self.traits().blended || self.adds_overdraw();
+        let mask = |writes: bool| if writes { wgpu::ColorWrites::ALL } else { wgpu::ColorWrites::empty() };
+        let blend = blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+        [
+            Some(wgpu::ColorTargetState { format: self.mode.format, blend, write_mask: mask(!self.depth_only) }),
+            Some(wgpu::ColorTargetState { format: OBJECT_FORMAT, blend: None, write_mask: mask(!blends) }),
+        ]
+    }
+
+    /// Depth is reversed: 1 at the near plane and 0 at infinity.
+    fn depth(&self) -> wgpu::DepthStencilState {
+        use wgpu::CompareFunction::{Always, GreaterEqual};
+        // A decal lies in its wall's plane, and must win.
+        let decal = wgpu::DepthBiasState { constant: 32, slope_scale: 0.25, clamp: 0.0 };
+        wgpu::DepthStencilState {
+            format: DEPTH_FORMAT,
+            depth_write_enabled: self.surface.is_some_and(|traits| !traits.blended) && !self.adds_overdraw(),
+            depth_compare: if self.adds_overdraw() { Always } else { GreaterEqual },
+            stencil: Default::default(),
+            bias: if self.traits().blended { decal } else { Default::default() },
+        }
+    }
+}
+
+impl Pipelines {
+    pub(super) fn new(gpu: &Gpu) -> Self {
+        use wgpu::ShaderStages;
+        let mut buffers = [(ShaderStages::FRAGMENT, READ_ONLY); 7];
+        buffers[0] = (ShaderStages::VERTEX_FRAGMENT, kernel::buffer(wgpu::BufferBindingType::Uniform));
+        let array = wgpu::BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Float { filterable: true },
+            view_dimension: wgpu::TextureViewDimension::D2Array,
+            multisampled: false,
         };
-        let blend = (traits.blended || overdraw).then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
-        let object_mask = if traits.blended { wgpu::ColorWrites::empty() } else { wgpu::ColorWrites::ALL };
-        let targets = [
-            Some(wgpu::ColorTargetState { format: mode.format, blend, write_mask: wgpu::ColorWrites::ALL }),
-            Some(wgpu::ColorTargetState { format: OBJECT_FORMAT, blend: None, write_mask: object_mask }),
-        ];
-        let layout = gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            bind_group_layouts: &[&self.view_layout, &self.texture_layout],
-            ..Default::default()
-        });
+        let sampler = wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
+        Self {
+            view_layout: kernel::layout(gpu, &buffers),
+            texture_layout: kernel::layout(
+                gpu,
+                &[array, array, sampler, sampler].map(|ty| (ShaderStages::FRAGMENT, ty)),
+            ),
+            pull_layout: None,
+            modules: Default::default(),
+            made: Vec::new(),
+        }
+    }
+
+    pub(super) fn pull_layout(&self) -> &wgpu::BindGroupLayout {
+        self.pull_layout.as_ref().expect("a pipeline that pulls has been made")
+    }
+
+    pub(super) fn get(&mut self, gpu: &Gpu, recipe: Recipe) -> wgpu::RenderPipeline {
+        let known = self.made.iter().find(|(other, _)| *other == recipe);
+        known.map(|(_, pipeline)| pipeline.clone()).unwrap_or_else(|| {
+            let pipeline = self.make(gpu, recipe);
+            self.made.push((recipe, pipeline.clone()));
+            pipeline
+        })
+    }
+
+    fn make(&mut self, gpu: &Gpu, recipe: Recipe) -> wgpu::RenderPipeline {
+        puffin::profile_scope!("make pipeline");
+        let sampling = recipe.sampling();
+        // wgpu's OpenGL backend caches programs by module and entry point, whatever their constants.
+        if gpu.is_opengl() {
+            self.modules = Default::default();
+        }
+        let module = &*self.modules[sampling as usize]
+            .get_or_insert_with(|| kernel::module(gpu, viewcone_shaders::DRAW, sampling));
+        let mut layouts = vec![&self.view_layout, &self.texture_layout];
+        if recipe.pulls {
+            layouts.push(
+                self.pull_layout
+                    .get_or_insert_with(|| kernel::layout(gpu, &[(wgpu::ShaderStages::VERTEX, READ_ONLY); 4])),
+            );
+        }
+        let ((vertex, buffers, fragment), constants, targets) = (recipe.stages(), recipe.constants(), recipe.targets());
+        let options = || wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
+        let cull_mode = recipe.surface.filter(|traits| !traits.two_sided).map(|_| wgpu::Face::Back);
         gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(fragment),
-            layout: Some(&layout),
-            vertex: wgpu::VertexState {
-                module: &self.module,
-                entry_point: Some(vertex),
-                compilation_options: compilation_options.clone(),
-                buffers,
-            },
+            layout: Some(&kernel::pipeline_layout(gpu, &layouts)),
+            vertex: wgpu::VertexState { module, entry_point: Some(vertex), compilation_options: options(), buffers },
             fragment: Some(wgpu::FragmentState {
-                module: &self.module,
+                module,
                 entry_point: Some(fragment),
-                compilation_options,
-                targets: &targets[..1 + usize::from(mode.captures)],
+                compilation_options: options(),
+                targets: &targets[..1 + usize::from(recipe.mode.captures)],
             }),
-            primitive: wgpu::PrimitiveState {
-                cull_mode: (surface.is_some() && !traits.two_sided).then_some(wgpu::Face::Back),
-                ..Default::default()
-            },
-            // Depth is reversed: 1 at the near plane and 0 at infinity.
-            depth_stencil: Some(wgpu::DepthStencilState {
-                format: DEPTH_FORMAT,
-                depth_write_enabled: surface.is_some() && !traits.blended,
-                depth_compare: if overdraw {
-                    wgpu::CompareFunction::Always
-                } else {
-                    wgpu::CompareFunction::GreaterEqual
-                },
-                stencil: Default::default(),
-                // A decal lies in its wall's plane, and must win.
-                bias: if traits.blended {
-                    wgpu::DepthBiasState { constant: 32, slope_scale: 0.25, clamp: 0.0 }
-                } else {
-                    Default::default()
-                },
-            }),
-            multisample: Default::default(),
+            primitive: wgpu::PrimitiveState { cull_mode, ..Default::default() },
+            depth_stencil: Some(recipe.depth()),
+            multisample: wgpu::MultisampleState { count: recipe.mode.samples.count(), ..Default::default() },
             multiview: None,
             cache: None,
         })

@@ -1,43 +1,56 @@
-//! Lays a frame out: what it uploads, which dispatches it runs and what it draws.
+//! A frame laid out: what it uploads, which dispatches it runs and what it draws.
 //!
-//! A camera is drawn in rounds, one for each page of objects that it sees. A round culls and
-//! compacts its page and draws what is opaque; the last also draws the sky and all that is
-//! blended. Most frames have one round, or two if there are movers.
+//! A camera is drawn in rounds, each of which culls some pages of objects, compacts their survivors
+//! and draws what is opaque. The last also draws the sky and all that is blended. One round takes as
+//! many pages as fit its lists, which is nearly always all of them. With occlusion culling the
+//! rounds are gone through twice, with the depth pyramid made in between.
 
 use std::ops::Range;
 
-use bytemuck::{Pod, Zeroable};
-
+use super::Gpu;
 use super::buffers::{FrameData, Section};
+use super::history::{History, PageLists};
 use super::listing::Listing;
-use super::pipelines::{Mode, Pipelines};
-use super::resident::{Paging, Resident};
-use super::view::View;
-use super::{Gpu, RenderError};
-use crate::visibility::{Lens, Visibility};
-use crate::world::{CellId, World};
+use super::mirror::Mirror;
+use super::records::{List, Page};
+use super::resident::{Resident, ResidentObjects};
+use super::target::Attachments;
+use super::timing::{Pass, Timer};
+use super::view::Pyramid;
 
-/// `Round` in the shaders.
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Page {
-    pub(super) first_object: u32,
-    pub(super) object_count: u32,
-    pub(super) table: u32,
-    pub(super) keys: u32,
+#[derive(Debug)]
+pub(super) struct Plan {
+    pub(super) data: FrameData,
+    pub(super) cameras: Vec<CameraPlan>,
+    pub(super) rounds: Vec<Round>,
+    pub(super) batches: Vec<Batch>,
+    pub(super) dispatches: Vec<Dispatch>,
+    pub(super) draws: Vec<Draw>,
+    /// Those of every round on the GPU, one round after another.
+    pub(super) lists: Vec<List>,
+    /// Every pass, in order.
+    pub(super) passes: Vec<Pass>,
+    /// These two have a row for each camera, and outlast the frame.
+    pub(super) listings: Vec<Listing>,
+    pub(super) histories: Vec<History>,
+    pub(super) has_found_cells: bool,
+}
+
+/// A view, and the part of the target that it draws into.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shot {
+    pub(super) view: Section,
+    pub(super) viewport: [u32; 4],
 }
 
 #[derive(Debug)]
 pub(super) struct CameraPlan {
-    pub(super) viewport: [u32; 4],
-    pub(super) view: Section,
+    /// The camera that culls.
+    pub(super) shot: Shot,
     /// The apertures, their edges and the tiles.
     pub(super) apertures: [Section; 3],
-    pub(super) has_found_cells: bool,
     pub(super) planes: Section,
-    /// Of [`Plan::pipelines`]: one for each opaque bucket, then the blended one.
-    pub(super) pipelines: Range<usize>,
-    pub(super) sky: Option<wgpu::RenderPipeline>,
+    pub(super) pyramid: Pyramid,
     /// The most blended objects that can survive.
     pub(super) blended: u32,
 }
@@ -45,8 +58,12 @@ pub(super) struct CameraPlan {
 #[derive(Debug)]
 pub(super) struct Round {
     pub(super) camera: usize,
-    pub(super) is_first: bool,
-    pub(super) is_last: bool,
+    pub(super) shot: Shot,
+    pub(super) clears: bool,
+    /// Of [`Plan::draws`].
+    pub(super) draws: Range<usize>,
+    /// Of [`Plan::passes`]. The last is its render pass.
+    pub(super) passes: Range<usize>,
     pub(super) source: Source,
 }
 
@@ -63,12 +80,35 @@ pub(super) enum Source {
 
 #[derive(Debug)]
 pub(super) struct GpuRound {
+    /// Of [`Plan::batches`].
+    pub(super) batches: Range<usize>,
+    /// Of [`Plan::lists`], and the same as uploaded.
+    pub(super) lists: (Range<usize>, Section),
+    /// 0 without occlusion culling.
+    pub(super) phase: u32,
+    /// Its place among the rounds of its phase.
+    pub(super) number: u32,
+    pub(super) makes_pyramid: bool,
+    /// Whether it is its camera's last.
+    pub(super) is_last: bool,
+    /// The most objects that can survive, and the most commands in all its lists.
+    pub(super) candidates: u32,
+    pub(super) commands: u32,
+    /// Whether any list may have more commands than room.
+    pub(super) spills: bool,
+}
+
+/// One page in one round.
+#[derive(Clone, Debug)]
+pub(super) struct Batch {
     pub(super) page: Page,
     pub(super) uniform: Section,
     /// Of [`Plan::dispatches`].
     pub(super) dispatches: Range<usize>,
     /// The most objects that can survive.
     pub(super) candidates: u32,
+    /// Which of its camera's [`History::pages`] it uses.
+    pub(super) lists: usize,
 }
 
 /// Spans whose members lie in one page, few enough for one dispatch.
@@ -79,165 +119,103 @@ pub(super) struct Dispatch {
     pub(super) groups: u32,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct PagedSpan {
-    /// The table, the page of objects and the page of members.
-    pages: [u32; 3],
-    /// `Span` in the shaders.
-    record: [u32; 4],
-}
-
 #[derive(Debug)]
-pub(super) struct Plan {
-    pub(super) data: FrameData,
-    pub(super) cameras: Vec<CameraPlan>,
-    pub(super) rounds: Vec<Round>,
-    pub(super) dispatches: Vec<Dispatch>,
-    pub(super) pipelines: Vec<wgpu::RenderPipeline>,
-    /// One for each camera, when the CPU culls.
-    pub(super) listings: Vec<Listing>,
-    pub(super) first_commands: Section,
-    paging: Paging,
-    spans_per_dispatch: usize,
-    paged: Vec<PagedSpan>,
-    records: Vec<[u32; 4]>,
+pub(super) struct Draw {
+    pub(super) pipeline: wgpu::RenderPipeline,
+    /// Which of the palette's bind groups it samples.
+    pub(super) textures: usize,
+    pub(super) list: usize,
+    pub(super) call: Call,
 }
 
-/// What a camera is planned against.
-pub(super) struct Setting<'a> {
-    pub(super) gpu: &'a Gpu,
-    pub(super) world: &'a World,
-    pub(super) resident: &'a Resident,
-    pub(super) pipelines: &'a mut Pipelines,
-    pub(super) mode: Mode,
-    pub(super) culls_on_gpu: bool,
+#[derive(Clone, Debug)]
+pub(super) enum Call {
+    /// A draw for each of these commands of the camera's listing.
+    Direct(Range<u32>),
+    /// One multi-draw of these commands, empty ones included.
+    Fixed(Range<u32>),
+    /// One multi-draw of as many of these as the list has.
+    Counted(Range<u32>),
+    /// One draw of whatever the list has no room for.
+    Spill,
+    Sky,
 }
 
 impl Plan {
     pub(super) fn new(gpu: &Gpu, can_draw_indirect: bool) -> Self {
-        let paging = Paging::of(gpu);
         Self {
             data: FrameData::new(gpu, can_draw_indirect),
             cameras: Vec::new(),
             rounds: Vec::new(),
+            batches: Vec::new(),
             dispatches: Vec::new(),
-            pipelines: Vec::new(),
+            draws: Vec::new(),
+            lists: Vec::new(),
+            passes: Vec::new(),
             listings: Vec::new(),
-            first_commands: Section::default(),
-            paging,
-            spans_per_dispatch: gpu.device.limits().max_compute_workgroups_per_dimension.min(paging.members / 4).max(1)
-                as usize,
-            paged: Vec::new(),
-            records: Vec::new(),
+            histories: Vec::new(),
+            has_found_cells: false,
         }
     }
 
-    pub(super) fn restart(&mut self, resident: &Resident) -> Result<(), RenderError> {
+    pub(super) fn restart(&mut self, has_found_cells: bool) {
         self.data.clear();
         self.cameras.clear();
         self.rounds.clear();
+        self.batches.clear();
         self.dispatches.clear();
-        self.pipelines.clear();
-        self.first_commands = self.data.bound("buckets", &resident.first_commands)?;
-        Ok(())
+        self.draws.clear();
+        self.lists.clear();
+        self.passes.clear();
+        self.has_found_cells = has_found_cells;
     }
 
-    pub(super) fn add_camera(
-        &mut self,
-        setting: &mut Setting,
-        seen: &Visibility,
-        observer: Option<&Lens>,
-    ) -> Result<(), RenderError> {
-        let (camera, first_round, first_pipeline) = (self.cameras.len(), self.rounds.len(), self.pipelines.len());
-        let Setting { gpu, world, resident, .. } = *setting;
-        let mut planes = Section::default();
-        if setting.culls_on_gpu && !seen.cones.spans.is_empty() {
-            planes = self.data.bound("planes of view cones", &seen.cones.planes)?;
-            self.add_gpu_rounds(world, seen);
-        } else {
-            self.listings.resize_with(self.listings.len().max(camera + 1), Listing::default);
-            let listing = &mut self.listings[camera];
-            listing.update(world, &resident.palette, &seen.sight.lens, seen.objects());
-            let source = Source::Cpu {
-                instances: self.data.push(&listing.instances),
-                commands: self.data.push(&listing.commands),
-            };
-            self.rounds.push(Round { camera, is_first: false, is_last: false, source });
-        }
-        self.rounds[first_round].is_first = true;
-        self.rounds.iter_mut().rev().take(1).for_each(|round| round.is_last = true);
-
-        let lens = observer.unwrap_or(&seen.sight.lens);
-        let apertures = seen.apertures.are_needed && observer.is_none();
-        let mode = Mode { apertures, is_parallel: lens.is_parallel, ..setting.mode };
-        let buckets = resident.palette.buckets.iter().chain([&resident.palette.blended]);
-        self.pipelines.extend(buckets.map(|bucket| setting.pipelines.get(gpu, mode, Some(bucket.traits))));
-        let has_sky = seen.sees(CellId::OUTDOORS) && mode.shading != super::Shading::Overdraw;
-        let crate::Camera { offset: [x, y], size: [width, height], .. } = lens.camera;
-        self.cameras.push(CameraPlan {
-            viewport: [x, y, width, height],
-            view: self.data.push(&[View::new(world, seen, observer)]),
-            apertures: [
-                self.data.bound("openings in view", &seen.apertures.list)?,
-                self.data.bound("edges of openings in view", &seen.apertures.edges)?,
-                self.data.bound("openings in tiles", &seen.apertures.tiles)?,
-            ],
-            has_found_cells: mode.found,
-            planes,
-            pipelines: first_pipeline..self.pipelines.len(),
-            sky: has_sky.then(|| setting.pipelines.get(gpu, mode, None)),
-            blended: world.tally().blended.min(seen.cones.objects_tested) as u32,
-        });
-        Ok(())
+    pub(super) fn gpu_rounds(&self) -> impl Iterator<Item = (&Round, &GpuRound)> {
+        self.rounds
+            .iter()
+            .filter_map(|round| if let Source::Gpu(work) = &round.source { Some((round, work)) } else { None })
     }
 
-    fn add_gpu_rounds(&mut self, world: &World, seen: &Visibility) {
-        self.page_spans(seen);
-        for round in self.paged.chunk_by(|a, b| a.pages[..2] == b.pages[..2]) {
-            let first_dispatch = self.dispatches.len();
-            for spans in
-                round.chunk_by(|a, b| a.pages == b.pages).flat_map(|spans| spans.chunks(self.spans_per_dispatch))
-            {
-                self.records.clear();
-                self.records.extend(spans.iter().map(|span| span.record));
-                self.dispatches.push(Dispatch {
-                    member_page: spans[0].pages[2],
-                    spans: self.data.push(&self.records),
-                    groups: spans.len() as u32,
-                });
-            }
-            let [table, page, _] = round[0].pages;
-            let first_object = page * self.paging.objects;
-            let rows = world.table(crate::world::ObjectId(table)).rows.len() as u32;
-            let keys = (world.stills.parts.len() as u32 * 2).next_multiple_of(32);
-            let page = Page { first_object, object_count: (rows - first_object).min(self.paging.objects), table, keys };
-            let members: u64 = round.iter().map(|span| u64::from(span.record[1] - span.record[0])).sum();
-            let source = Source::Gpu(GpuRound {
-                page,
-                uniform: self.data.push(&[page]),
-                dispatches: first_dispatch..self.dispatches.len(),
-                candidates: members.min(page.object_count.into()) as u32,
-            });
-            self.rounds.push(Round { camera: self.cameras.len(), is_first: false, is_last: false, source });
-        }
+    /// The calls made to wgpu, and the indirect commands that are known before the GPU has run.
+    pub(super) fn calls_and_commands(&self) -> (u64, u64) {
+        self.draws.iter().fold((0, 0), |(calls, commands), draw| match &draw.call {
+            Call::Direct(range) => (calls + range.len() as u64, commands),
+            Call::Fixed(range) => (calls + 1, commands + range.len() as u64),
+            Call::Spill => (calls + 1, commands + 1),
+            Call::Counted(_) | Call::Sky => (calls + 1, commands),
+        })
+    }
+}
+
+/// What encoding reads.
+#[derive(Clone, Copy)]
+pub(super) struct Stage<'a> {
+    pub(super) gpu: &'a Gpu,
+    pub(super) plan: &'a Plan,
+    pub(super) resident: &'a Resident,
+    pub(super) attachments: &'a Attachments,
+    pub(super) timer: &'a Timer,
+}
+
+impl Stage<'_> {
+    pub(super) fn compute_pass<'e>(
+        &self,
+        encoder: &'e mut wgpu::CommandEncoder,
+        round: &Round,
+        pass: Pass,
+    ) -> wgpu::ComputePass<'e> {
+        let number =
+            round.passes.clone().find(|&number| self.plan.passes[number] == pass).expect("the pass was planned");
+        encoder.begin_compute_pass(&self.timer.compute_pass(number, pass))
     }
 
-    /// Lists each span under every page of objects that it may name, cut where its members run
-    /// from one page into the next.
-    fn page_spans(&mut self, seen: &Visibility) {
-        let pages = |rows: &Range<u32>, page_rows: u32| rows.start / page_rows..rows.end.div_ceil(page_rows);
-        self.paged.clear();
-        for span in &seen.cones.spans {
-            for member_page in pages(&span.members, self.paging.members) {
-                let first = member_page * self.paging.members;
-                let members =
-                    [span.members.start.max(first) - first, (span.members.end - first).min(self.paging.members)];
-                let record = [members[0], members[1], span.cones.start, span.cones.end];
-                let paged = |object_page| PagedSpan { pages: [span.table, object_page, member_page], record };
-                self.paged.extend(pages(&span.objects, self.paging.objects).map(paged));
-            }
-        }
-        // Cones come nearest cell first, so this keeps that order within a page.
-        self.paged.sort_unstable_by_key(|span| (span.pages, span.record[2], span.record[0]));
+    pub(super) fn lists_of(&self, round: &Round, batch: &Batch) -> &PageLists {
+        &self.plan.histories[round.camera].pages[batch.lists]
+    }
+
+    /// The batch's page of one of its table's columns.
+    pub(super) fn page(&self, batch: &Batch, column: fn(&ResidentObjects) -> &Mirror) -> wgpu::BindingResource<'_> {
+        let table = &self.resident.objects[usize::from(batch.page.table != 0)];
+        column(table).page(batch.page.first_object / self.resident.paging.objects).as_entire_binding()
     }
 }

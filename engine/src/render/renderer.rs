@@ -1,54 +1,45 @@
-use super::culling::{Culling, Stage, listed_bytes};
-use super::drawing::Drawing;
-use super::flight::{Flights, Readback};
-use super::mirror::Uploader;
-use super::pipelines::{Mode, Pipelines};
-use super::plan::{Plan, Setting, Source};
+use super::capture::Reader;
+use super::compaction::Compaction;
+use super::culling::Culling;
+use super::flight::Flights;
+use super::pipelines::Pipelines;
+use super::plan::Plan;
+use super::planning::Workspace;
 use super::resident::Resident;
 use super::target::Attachments;
-use super::timing::{Pass, Timer};
+use super::timing::Timer;
+use super::{DrawPath, DrawReport, ErrorTrap, Gpu, RenderError, Sabotage, Samples, Shading};
+use crate::visibility::Camera;
+use crate::world::ObjectId;
 
-use super::{Capture, DrawPath, DrawReport, ErrorTrap, Gpu, RenderError, Shading, Target};
-use crate::visibility::{Camera, Lamps, Lens, Visibility};
-use crate::world::{ObjectId, World};
+/// The most that any GPU takes.
+const MOST_ANISOTROPY: u16 = 16;
 
 /// Holds a world on a GPU and draws it. A [`Frame`](crate::Frame) drives it.
 ///
 /// It follows whichever world it is given, so changing worlds costs a full upload.
 #[derive(Debug)]
 pub struct Renderer {
-    gpu: Gpu,
-    path: DrawPath,
+    pub(super) gpu: Gpu,
+    pub(super) path: DrawPath,
     best_path: DrawPath,
     is_software: bool,
-    shading: Shading,
-    observer: Option<Camera>,
-    pipelines: Pipelines,
+    pub(super) shading: Shading,
+    pub(super) samples: Samples,
+    pub(super) anisotropy: u16,
+    pub(super) observer: Option<Camera>,
+    pub(super) is_tracing: bool,
+    pub(super) sabotage: Option<Sabotage>,
+    pub(super) pipelines: Pipelines,
     /// `None` on a device that cannot cull.
-    culling: Option<Culling>,
-    resident: Option<Resident>,
-    attachments: Option<Attachments>,
-    plan: Plan,
-    timer: Timer,
-    flights: Flights,
-    /// In a capture, which objects passed in each round on the GPU.
-    marks: Vec<Option<Readback>>,
-}
-
-/// What one frame asks of the renderer.
-#[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
-    pub(crate) target: &'a Target,
-    pub(crate) captures: bool,
-    pub(crate) culls_on_gpu: bool,
-}
-
-/// A command buffer for each round that needs one. Culling and drawing each fill one of these,
-/// side by side.
-#[derive(Debug, Default)]
-pub(crate) struct Encoded {
-    rounds: Vec<Option<wgpu::CommandBuffer>>,
-    draw_calls: u32,
+    pub(super) compute: Option<(Culling, Compaction)>,
+    pub(super) resident: Option<Resident>,
+    pub(super) attachments: Option<Attachments>,
+    pub(super) reader: Option<Reader>,
+    pub(super) plan: Plan,
+    pub(super) workspace: Workspace,
+    pub(super) timer: Timer,
+    pub(super) flights: Flights,
 }
 
 impl Renderer {
@@ -56,22 +47,28 @@ impl Renderer {
     pub fn new(gpu: &Gpu) -> Result<Self, RenderError> {
         let path = DrawPath::with(&gpu.adapter, gpu.device.features(), &gpu.device.limits())
             .ok_or_else(|| RenderError::NoAdapter("the device has no storage buffers in fragment shaders".into()))?;
-        let trap = ErrorTrap::set(&gpu.device);
+        let (trap, is_software) =
+            (ErrorTrap::set(&gpu.device), gpu.adapter.get_info().device_type == wgpu::DeviceType::Cpu);
         let renderer = Self {
             gpu: gpu.clone(),
             path,
             best_path: path,
-            is_software: gpu.adapter.get_info().device_type == wgpu::DeviceType::Cpu,
+            is_software,
             shading: Shading::default(),
+            samples: Samples::default(),
+            anisotropy: if is_software { 1 } else { MOST_ANISOTROPY },
             observer: None,
+            is_tracing: false,
+            sabotage: None,
             pipelines: Pipelines::new(gpu),
-            culling: (path > DrawPath::Direct).then(|| Culling::new(gpu)),
+            compute: (path > DrawPath::Direct).then(|| (Culling::new(gpu), Compaction::new(gpu))),
             resident: None,
             attachments: None,
+            reader: None,
             plan: Plan::new(gpu, path > DrawPath::Direct),
+            workspace: Workspace::default(),
             timer: Timer::new(gpu),
             flights: Flights::new(gpu),
-            marks: Vec::new(),
         };
         trap.check().map(|()| renderer)
     }
@@ -94,6 +91,49 @@ impl Renderer {
     /// Sets what the colours mean.
     pub fn set_shading(&mut self, shading: Shading) {
         self.shading = shading;
+    }
+
+    /// How many samples each pixel has.
+    pub fn samples(&self) -> Samples {
+        self.samples
+    }
+
+    /// Multisamples from now on, unless the device cannot do it rightly; [`samples`](Self::samples)
+    /// tells. Culling then allows for every sample.
+    pub fn set_samples(&mut self, samples: Samples) {
+        self.samples = if self.gpu.can_multisample() { samples } else { Samples::One };
+    }
+
+    /// Filters a texture that is seen aslant with up to this many samples, from 1 to 16. It starts
+    /// at 16, or at 1 on a software adapter. Changing it costs a full upload.
+    pub fn set_anisotropy(&mut self, anisotropy: u16) {
+        let anisotropy = anisotropy.clamp(1, MOST_ANISOTROPY);
+        if std::mem::replace(&mut self.anisotropy, anisotropy) != anisotropy {
+            self.resident = None;
+        }
+    }
+
+    /// Makes the next frame choose its occluders as a first frame does. A camera that jumps or
+    /// turns far is noticed without this.
+    pub fn forget_history(&mut self) {
+        self.plan.histories.iter_mut().for_each(|history| history.last = None);
+    }
+
+    /// Whether to read back which objects each frame found hidden, for [`occluded`](Self::occluded).
+    pub fn set_tracing(&mut self, is_tracing: bool) {
+        self.is_tracing = is_tracing;
+    }
+
+    /// The objects that passed a camera's cone test but were hidden, in the order of their ids.
+    /// They are of the latest frame to finish, and there are none unless that was traced or captured.
+    pub fn occluded(&self, camera: usize) -> &[ObjectId] {
+        self.flights.traced.get(camera).map_or(&[], |traced| &traced.occluded)
+    }
+
+    /// Breaks the culling on purpose, to show that a check notices. No part of the stable interface.
+    #[doc(hidden)]
+    pub fn sabotage(&mut self, sabotage: Option<Sabotage>) {
+        self.sabotage = sabotage;
     }
 
     /// Takes the first camera's picture from elsewhere, to look at what it culled. Everything
@@ -130,140 +170,8 @@ impl Renderer {
 
     /// After a failure, nothing that is on the GPU can be trusted.
     pub(crate) fn forget(&mut self) {
-        self.culling = self.culling.as_ref().map(|_| Culling::new(&self.gpu));
-        self.plan = Plan::new(&self.gpu, self.culling.is_some());
-        (self.resident, self.attachments, self.flights) = (None, None, Flights::new(&self.gpu));
-    }
-
-    pub(crate) fn upload(&mut self, world: &World, lamps: &Lamps, request: Request) -> Result<(), RenderError> {
-        let mut uploader = Uploader { gpu: &self.gpu, bytes: 0 };
-        let mut resident = match self.resident.take().filter(|resident| resident.is_copy_of(world)) {
-            Some(resident) => resident,
-            None => Resident::new(&mut uploader, world, &self.pipelines)?,
-        };
-        resident.follow(&mut uploader, world, lamps, request.culls_on_gpu)?;
-        self.resident = Some(resident);
-        self.flights.next.report.upload_bytes = uploader.bytes;
-        Ok(())
-    }
-
-    pub(crate) fn prepare<'a>(
-        &mut self,
-        world: &World,
-        cameras: impl Iterator<Item = Visibility<'a>>,
-        request: Request,
-    ) -> Result<(), RenderError> {
-        let Self { gpu, plan, pipelines, flights, .. } = self;
-        let resident = self.resident.as_ref().expect("the upload job has run");
-        self.attachments = Some(Attachments::new(gpu, request.target, request.captures, self.attachments.take())?);
-        let (format, lamps) = (request.target.texture.format(), !world.lights.is_empty());
-        let mode = Mode {
-            format,
-            captures: request.captures,
-            apertures: false,
-            is_parallel: false,
-            lamps,
-            found: world.layout.is_found,
-            shading: self.shading,
-        };
-        let mut setting = Setting { gpu, world, resident, pipelines, mode, culls_on_gpu: request.culls_on_gpu };
-        let mut observer = self.observer.map(|camera| Lens::new(&camera, world.space()));
-
-        let report = &mut flights.next.report;
-        plan.restart(resident)?;
-        for seen in cameras {
-            plan.add_camera(&mut setting, &seen, observer.take().as_ref())?;
-            report.objects_drawn += seen.objects().len() as u64;
-            report.triangles_drawn += seen.survivors.triangles;
-        }
-        report.upload_bytes += plan.data.upload(gpu)?;
-        if let Some(culling) = self.culling.as_mut().filter(|_| request.culls_on_gpu) {
-            culling.reserve(gpu, plan, resident)?;
-        }
-
-        flights.next.first_passes.clear();
-        self.marks.clear();
-        for round in &plan.rounds {
-            let work = if let Source::Gpu(work) = &round.source { Some(work) } else { None };
-            flights.next.first_passes.push(work.map_or(Pass::Draw, |_| Pass::ConeTest));
-            self.marks.push(work.filter(|_| request.captures).map(|work| Readback::new(gpu, listed_bytes(work))));
-        }
-        Ok(())
-    }
-
-    fn stage(&self) -> Stage<'_> {
-        let resident = self.resident.as_ref().expect("the upload job has run");
-        Stage { gpu: &self.gpu, path: self.path, plan: &self.plan, resident, timer: &self.timer }
-    }
-
-    pub(crate) fn encode_culling(&self, encoded: &mut Encoded) {
-        encoded.rounds.clear();
-        encoded.rounds.extend(self.plan.rounds.iter().enumerate().map(|(at, round)| {
-            let (Source::Gpu(work), Some(culling)) = (&round.source, &self.culling) else { return None };
-            let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-            culling.encode(&mut encoder, &self.stage(), at, work);
-            if let Some(marks) = &self.marks[at] {
-                encoder.copy_buffer_to_buffer(&culling.listed.buffer, 0, &marks.buffer, 0, listed_bytes(work));
-            }
-            Some(encoder.finish())
-        }));
-    }
-
-    pub(crate) fn encode_drawing(&self, encoded: &mut Encoded) {
-        let attachments = self.attachments.as_ref().expect("the prepare job has run");
-        let culling = self.culling.as_ref();
-        let drawing = Drawing { stage: self.stage(), culling, attachments, view_layout: &self.pipelines.view_layout };
-        encoded.rounds.clear();
-        encoded.draw_calls = 0;
-        for at in 0..self.plan.rounds.len() {
-            let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-            encoded.draw_calls += drawing.encode(&mut encoder, at);
-            if at + 1 == self.plan.rounds.len() {
-                self.flights.next.encode_readback(
-                    &mut encoder,
-                    &self.timer,
-                    culling.map(|culling| &culling.counters.buffer),
-                );
-            }
-            encoded.rounds.push(Some(encoder.finish()));
-        }
-    }
-
-    pub(crate) fn submit(&mut self, culling: &mut Encoded, drawing: &mut Encoded) {
-        let in_turn = culling.rounds.drain(..).zip(drawing.rounds.drain(..)).flat_map(<[_; 2]>::from).flatten();
-        let submission = self.gpu.queue.submit(in_turn);
-        self.flights.next.report.draw_calls = drawing.draw_calls.into();
-        self.flights.launch(&self.gpu, submission);
-        self.marks.iter().flatten().for_each(Readback::request);
-    }
-
-    /// A target that holds every camera's picture, for a capture.
-    pub(crate) fn capture_target(&self, cameras: &[Camera]) -> Result<Target, RenderError> {
-        let ends =
-            |axis: usize| self.shown(cameras).map(move |camera| camera.offset[axis].saturating_add(camera.size[axis]));
-        let size = [0, 1].map(|axis| ends(axis).max().unwrap_or(1));
-        let last = self.attachments.as_ref().filter(|last| last.objects.is_some() && last.color.size() == size);
-        last.map_or_else(|| Target::offscreen(&self.gpu, size), |last| Ok(last.color.clone()))
-    }
-
-    /// Reads back the frame that was just submitted.
-    pub(crate) fn read_capture<'a>(
-        &mut self,
-        world: &World,
-        cameras: impl Iterator<Item = Visibility<'a>>,
-    ) -> Result<Capture, RenderError> {
-        self.finish()?;
-        let mut drawn: Vec<_> = cameras.map(|seen| seen.objects().to_vec()).collect();
-        let mut capture = Capture::read(&self.gpu, world, self.attachments.as_ref().expect("a frame was drawn"))?;
-        for (round, marks) in self.plan.rounds.iter().zip(&self.marks) {
-            let (Source::Gpu(work), Some(marks)) = (&round.source, marks) else { continue };
-            marks.read(|bits| {
-                let rows = (0..work.page.object_count).filter(|row| bits[*row as usize / 8] >> (row % 8) & 1 != 0);
-                drawn[round.camera].extend(rows.map(|row| ObjectId((work.page.first_object + row) | work.page.table)));
-            })?;
-        }
-        drawn.iter_mut().for_each(|objects| objects.sort_unstable());
-        (capture.drawn, capture.report) = (drawn, self.flights.reports.back().copied().unwrap_or_default());
-        Ok(capture)
+        self.compute = self.compute.as_ref().map(|_| (Culling::new(&self.gpu), Compaction::new(&self.gpu)));
+        self.plan = Plan::new(&self.gpu, self.compute.is_some());
+        (self.resident, self.attachments, self.reader, self.flights) = (None, None, None, Flights::new(&self.gpu));
     }
 }

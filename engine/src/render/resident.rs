@@ -2,10 +2,10 @@
 
 use wgpu::BufferUsages;
 
-use super::listing::Instance;
 use super::mirror::{Mirror, Uploader};
 use super::palette::Palette;
 use super::pipelines::Pipelines;
+use super::records::Instance;
 use super::{Gpu, RenderError, buffers};
 use crate::visibility::Lamps;
 use crate::world::{Column, Cursor, ObjectTable, World};
@@ -40,6 +40,7 @@ pub(super) struct ResidentObjects {
 pub(super) struct Resident {
     /// Which world this is a copy of.
     world: Cursor,
+    pub(super) paging: Paging,
     pub(super) palette: Palette,
     pub(super) materials: Mirror,
     pub(super) vertices: Mirror,
@@ -49,21 +50,31 @@ pub(super) struct Resident {
     pub(super) objects: [ResidentObjects; 2],
     pub(super) lamps: [Mirror; 3],
     pub(super) found_tree: Mirror,
-    /// For each opaque bucket, where its commands start; then where the last one's end.
-    pub(super) first_commands: Vec<u32>,
+    /// For each opaque bucket, two for each of its parts: plain and mirrored.
+    pub(super) most_commands: Vec<u32>,
+    /// Whether vertex shaders can read storage.
+    may_pull: bool,
     counted_parts: Cursor,
 }
 
 impl Resident {
-    pub(super) fn new(uploader: &mut Uploader, world: &World, pipelines: &Pipelines) -> Result<Self, RenderError> {
+    pub(super) fn new(
+        uploader: &mut Uploader,
+        world: &World,
+        pipelines: &Pipelines,
+        anisotropy: u16,
+        may_pull: bool,
+    ) -> Result<Self, RenderError> {
         let paging = Paging::of(uploader.gpu);
         let storage = |label, page_rows| Mirror::new(label, BufferUsages::STORAGE, page_rows);
+        let pulled = if may_pull { BufferUsages::STORAGE } else { BufferUsages::empty() };
         Ok(Self {
             world: world.materials.cursor(),
-            palette: Palette::new(uploader, world, pipelines)?,
+            paging,
+            palette: Palette::new(uploader, world, pipelines, anisotropy)?,
             materials: storage("materials", None),
-            vertices: Mirror::new("vertices", BufferUsages::VERTEX, None),
-            indices: Mirror::new("indices", BufferUsages::INDEX, None),
+            vertices: Mirror::new("vertices", BufferUsages::VERTEX | pulled, None),
+            indices: Mirror::new("indices", BufferUsages::INDEX | pulled, None),
             parts: storage("meshes and clusters", None),
             objects: std::array::from_fn(|_| ResidentObjects {
                 spheres: storage("spheres", Some(paging.objects)),
@@ -72,13 +83,20 @@ impl Resident {
             }),
             lamps: ["lights", "lists of lights", "lights in lists"].map(|label| storage(label, None)),
             found_tree: storage("nodes of found cells", None),
-            first_commands: Vec::new(),
+            most_commands: Vec::new(),
+            may_pull,
             counted_parts: Cursor::default(),
         })
     }
 
     pub(super) fn is_copy_of(&self, world: &World) -> bool {
         self.world == world.materials.cursor()
+    }
+
+    /// Whether the meshes fit a binding, and all their instances' vertices can be numbered.
+    pub(super) fn can_pull(&self, gpu: &Gpu, world: &World) -> bool {
+        let fits = |mirror: &Mirror| mirror.page(0).size() <= buffers::size_limit(gpu, BufferUsages::STORAGE);
+        self.may_pull && fits(&self.vertices) && fits(&self.indices) && world.tally().triangles * 3 <= u32::MAX.into()
     }
 
     /// Uploads what changed. Objects are left out while the CPU does the culling.
@@ -100,23 +118,21 @@ impl Resident {
             self.parts.follow(uploader, &world.stills.parts)?;
             self.objects[0].follow(uploader, &world.stills.objects, &world.stills.members)?;
             self.objects[1].follow(uploader, &world.movers.objects, &world.movers.members.items)?;
-            self.share_out_commands(world);
+            self.count_parts(world);
         }
         Ok(())
     }
 
-    /// Gives each bucket room for two commands a part: plain and mirrored.
-    fn share_out_commands(&mut self, world: &World) {
+    fn count_parts(&mut self, world: &World) {
         let parts = &world.stills.parts;
         if std::mem::replace(&mut self.counted_parts, parts.cursor()) == parts.cursor() {
             return;
         }
-        self.first_commands.clear();
-        self.first_commands.resize(self.palette.buckets.len() + 1, 0);
-        for part in parts.iter().filter(|part| part.index_count > 0) {
-            self.first_commands[self.palette.rows[part.material as usize].bucket as usize] += 2;
+        self.most_commands.clear();
+        self.most_commands.resize(self.palette.buckets.len(), 0);
+        for part in parts.iter().filter(|part| part.index_count > 0 && part.blended == 0) {
+            self.most_commands[self.palette.rows[part.material as usize].bucket as usize] += 2;
         }
-        self.first_commands.iter_mut().fold(0, |first, room| first + std::mem::replace(room, first));
     }
 }
 

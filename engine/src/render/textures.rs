@@ -1,24 +1,23 @@
 //! Texture arrays. Without bindless textures, one draw can reach only the layers of one array,
 //! so textures are resampled to a few square sizes and stacked.
 
-use glam::Vec4;
-
-use super::RenderError;
 use super::mirror::Uploader;
-use crate::world::{Texture, TextureId};
+use super::resampling::{resized, shrunk};
+use super::{Gpu, RenderError};
+use crate::world::{Filter, Texture, TextureId, Wrap};
 
 /// Textures that will share an array.
 #[derive(Debug, Default)]
 pub(super) struct Stack {
     pub(super) side: u32,
-    pub(super) layers: Vec<TextureId>,
+    pub(super) layers: Vec<(TextureId, Filter)>,
 }
 
 impl Stack {
-    pub(super) fn layer_of(&mut self, texture: TextureId) -> u32 {
-        let known = self.layers.iter().position(|&layer| layer == texture);
+    pub(super) fn layer_of(&mut self, texture: TextureId, filter: Filter) -> u32 {
+        let known = self.layers.iter().position(|&layer| layer == (texture, filter));
         known.unwrap_or_else(|| {
-            self.layers.push(texture);
+            self.layers.push((texture, filter));
             self.layers.len() - 1
         }) as u32
     }
@@ -31,19 +30,21 @@ impl Stack {
     ) -> Result<wgpu::TextureView, RenderError> {
         let (gpu, side) = (uploader.gpu, self.side.max(1));
         let levels = if mipmaps { side.ilog2() + 1 } else { 1 };
+        // wgpu's OpenGL backend takes one layer for a plain texture, and a multiple of six for cubes.
+        let layers = self.layers.len().max(2) as u32;
+        let layers = layers + u32::from(layers.is_multiple_of(6) && gpu.is_opengl());
         let array = gpu.device.create_texture(&wgpu::TextureDescriptor {
             label: Some("texture array"),
-            size: wgpu::Extent3d { width: side, height: side, depth_or_array_layers: self.layers.len().max(1) as u32 },
+            size: wgpu::Extent3d { width: side, height: side, depth_or_array_layers: layers },
             mip_level_count: levels,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
-            // The shader decodes sRGB.
-            format: wgpu::TextureFormat::Rgba8Unorm,
+            format: wgpu::TextureFormat::Rgba8UnormSrgb,
             usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
             view_formats: &[],
         });
-        for (layer, texture) in (0..).zip(&self.layers) {
-            let mut picture = resized(textures[texture.index()].clone(), side);
+        for (layer, &(texture, filter)) in (0..).zip(&self.layers) {
+            let mut picture = resized(textures[texture.index()].clone(), side, filter);
             for mip_level in 0..levels {
                 let Texture { width, height, ref texels } = picture;
                 gpu.queue.write_texture(
@@ -65,51 +66,43 @@ impl Stack {
     }
 }
 
-/// The side of the square, a power of two, that has about as many texels as the texture.
-pub(super) fn natural_side(texture: &Texture) -> u32 {
-    ((f64::from(texture.width) * f64::from(texture.height)).sqrt() * 0.9).ceil().log2().ceil().exp2() as u32
-}
-
-fn from_fn(width: u32, height: u32, texel: impl Fn(u32, u32) -> Vec4) -> Texture {
-    let mut texels = Vec::with_capacity(width as usize * height as usize);
-    for y in 0..height {
-        texels.extend((0..width).map(|x| (texel(x, y) + 0.5).as_u8vec4().to_array()));
+/// The side of the square, a power of two, that has about as many texels as the texture. Sharp
+/// texels that do not divide it need more, so that their edges stay in place.
+pub(super) fn side_for(texture: &Texture, filter: Filter) -> u32 {
+    const SHARP_SIDE: u32 = 512;
+    let (width, height) = (texture.width, texture.height);
+    match filter {
+        Filter::Linear => ((f64::from(width) * f64::from(height)).sqrt() * 0.9).ceil().log2().ceil().exp2() as u32,
+        Filter::Nearest if width.is_power_of_two() && height.is_power_of_two() => width.max(height),
+        Filter::Nearest => (2 * width.max(height)).next_power_of_two().max(SHARP_SIDE),
     }
-    Texture { width, height, texels }
 }
 
-#[inline]
-fn texel(texture: &Texture, x: u32, y: u32) -> Vec4 {
-    glam::U8Vec4::from_array(texture.texels[y as usize * texture.width as usize + x as usize]).as_vec4()
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Sampler {
+    pub(super) wrap: [Wrap; 2],
+    pub(super) filter: Filter,
 }
 
-/// Averages blocks that are one or two texels across and down.
-fn shrunk(texture: &Texture, [across, down]: [u32; 2]) -> Texture {
-    from_fn(texture.width / across, texture.height / down, |x, y| {
-        let (left, right, top, bottom) = (x * across, x * across + across - 1, y * down, y * down + down - 1);
-        (texel(texture, left, top)
-            + texel(texture, right, top)
-            + texel(texture, left, bottom)
-            + texel(texture, right, bottom))
-            * 0.25
-    })
-}
-
-fn resized(mut texture: Texture, side: u32) -> Texture {
-    while texture.width.max(texture.height) >= side * 2 {
-        texture =
-            shrunk(&texture, [texture.width, texture.height].map(|length| if length >= side * 2 { 2 } else { 1 }));
+impl Sampler {
+    pub(super) fn create(self, gpu: &Gpu, anisotropy: u16) -> wgpu::Sampler {
+        let [address_mode_u, address_mode_v] = self.wrap.map(|wrap| match wrap {
+            Wrap::Repeat => wgpu::AddressMode::Repeat,
+            Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
+            Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
+        });
+        let (filter, anisotropy_clamp) = match self.filter {
+            Filter::Linear => (wgpu::FilterMode::Linear, anisotropy),
+            Filter::Nearest => (wgpu::FilterMode::Nearest, 1),
+        };
+        gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+            address_mode_u,
+            address_mode_v,
+            mag_filter: filter,
+            min_filter: filter,
+            mipmap_filter: wgpu::FilterMode::Linear,
+            anisotropy_clamp,
+            ..Default::default()
+        })
     }
-    if [texture.width, texture.height] == [side; 2] {
-        return texture;
-    }
-    let between = |at: u32, length: u32| {
-        let place = ((at as f32 + 0.5) * length as f32 / side as f32 - 0.5).max(0.0);
-        (place as u32, (place as u32 + 1).min(length - 1), place - (place as u32) as f32)
-    };
-    from_fn(side, side, |x, y| {
-        let ((left, right, across), (top, bottom, down)) = (between(x, texture.width), between(y, texture.height));
-        let row = |y| texel(&texture, left, y).lerp(texel(&texture, right, y), across);
-        row(top).lerp(row(bottom), down)
-    })
 }

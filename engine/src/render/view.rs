@@ -2,10 +2,11 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};
+use viewcone_shaders::constants::{INDOORS, OUTDOORS, PYRAMID_LANES, PYRAMID_SPAN};
 
 use crate::visibility::lamps::{GRID_PITCH, GRID_SIDE, grid_axes};
 use crate::visibility::{Lens, Visibility};
-use crate::world::{ObjectRow, World};
+use crate::world::World;
 
 /// `View` in the shaders.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -38,7 +39,63 @@ pub(super) struct View {
     haze_density: f32,
     horizon: Vec3,
     near_distance: f32,
-    ambient: Vec4,
+    ambient: Vec3,
+    zero: u32,
+    levels: [u32; Pyramid::LEVELS],
+    top_level: u32,
+    sample_margin: f32,
+    hiding_ratio: f32,
+    is_strict: u32,
+}
+
+/// An object is hidden only if it is this many times as deep as what is drawn before it. That is
+/// far more than rounding or a decal's bias, so nothing hides itself or what lies on it.
+const HIDING_RATIO: f32 = 1.001;
+
+/// A way to break the culling on purpose. No part of the stable interface.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sabotage {
+    /// The cull shader drops what is within three metres.
+    ConeTest,
+    /// The depth pyramid is read as a third as deep as it is.
+    Pyramid,
+}
+
+/// Where the levels of a camera's depth pyramid lie in its buffer.
+#[derive(Debug)]
+pub(super) struct Pyramid {
+    size: [u32; 2],
+    starts: [u32; Self::LEVELS],
+    /// Even, since they are made two at a time.
+    pub(super) top: u32,
+    pub(super) texels: u32,
+}
+
+impl Pyramid {
+    const LEVELS: usize = 16;
+
+    pub(super) fn over(size: [u32; 2]) -> Self {
+        let mut pyramid = Self { size, starts: [0; Self::LEVELS], top: 0, texels: 0 };
+        while pyramid.top == 0
+            || pyramid.top % 2 == 1
+            || pyramid.sides(pyramid.top).iter().any(|&side| side > PYRAMID_SPAN)
+        {
+            pyramid.top += 1;
+            pyramid.starts[pyramid.top as usize] = pyramid.texels;
+            pyramid.texels += pyramid.sides(pyramid.top).iter().product::<u32>();
+        }
+        pyramid
+    }
+
+    fn sides(&self, level: u32) -> [u32; 2] {
+        self.size.map(|side| side.div_ceil(1 << level))
+    }
+
+    /// The workgroups that make the two levels above this one.
+    pub(super) fn groups(&self, source: u32) -> [u32; 2] {
+        self.sides(source + 2).map(|side| side.div_ceil(PYRAMID_LANES))
+    }
 }
 
 /// For points relative to `origin`. Depth is the near plane's distance over the point's, from 1
@@ -56,7 +113,9 @@ fn projection(lens: &Lens, origin: DVec3) -> Mat4 {
 
 impl View {
     /// With an `observer`, the picture is taken from there and shows all that was not culled.
-    pub(super) fn new(world: &World, seen: &Visibility, observer: Option<&Lens>) -> Self {
+    pub(super) fn new(world: &World, seen: &Visibility, observer: Option<&Lens>, sabotage: Option<Sabotage>) -> Self {
+        let pyramid = Pyramid::over(seen.camera().size);
+        let lost = if sabotage == Some(Sabotage::ConeTest) { 3.0 * world.space().metre() as f32 } else { 0.0 };
         let (culling, space, environment) = (&seen.sight.lens, world.space(), world.environment());
         let lens = observer.unwrap_or(culling);
         let (eye, eye_remainder) = culling.split_eye();
@@ -67,17 +126,13 @@ impl View {
         };
         Self {
             clip_from_relative: projection(lens, culling.eye()),
-            near: seen.cones.near,
+            near: seen.cones.near - Vec4::W * lost,
             eye,
             metre: space.metre() as f32,
             eye_remainder,
             is_parallel: lens.is_parallel.into(),
             right: lens.right.as_vec3(),
-            start_side: if observer.is_some() {
-                ObjectRow::INDOORS | ObjectRow::OUTDOORS
-            } else {
-                seen.apertures.start_side
-            },
+            start_side: if observer.is_some() { INDOORS | OUTDOORS } else { seen.apertures.start_side },
             up: lens.up.as_vec3(),
             tile_shift: seen.apertures.tile_shift,
             forward: lens.forward.as_vec3(),
@@ -97,7 +152,13 @@ impl View {
             haze_density: (environment.haze_distance * space.metre() as f32).recip(),
             horizon: environment.horizon,
             near_distance: space.near() as f32,
-            ambient: environment.ambient.extend(0.0),
+            ambient: environment.ambient,
+            zero: 0,
+            levels: pyramid.starts,
+            top_level: pyramid.top,
+            sample_margin: culling.sample_margin(),
+            hiding_ratio: if sabotage == Some(Sabotage::Pyramid) { 1.0 / 3.0 } else { HIDING_RATIO },
+            is_strict: seen.cones.occludes.into(),
         }
     }
 }

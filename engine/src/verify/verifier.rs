@@ -11,6 +11,8 @@ use crate::world::{CellId, ObjectId, Surface, World};
 
 /// Depths that differ by less than this share agree, as those of surfaces in one plane do.
 const DEPTH_TOLERANCE: f64 = 2e-3;
+/// An occluded object that is deeper than a pixel by no more than this share is lost there.
+const SAME_DEPTH: f64 = 1e-4;
 /// How far, in pixels, a rasteriser may move an edge by snapping and clipping. A pixel that
 /// disagrees is cast again on rings of these sizes.
 const EDGE_RINGS: [f64; 3] = [1.0 / 128.0, 1.0 / 32.0, 1.0 / 12.0];
@@ -43,7 +45,8 @@ impl PixelVerdict {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Verdict {
-    /// One for each of the camera's pixels, top row first.
+    /// One for each of the camera's pixels, top row first. That of a pixel with several samples
+    /// is its worst sample's.
     pub pixels: Vec<PixelVerdict>,
     /// The eye's cell. From none, the picture was compared with all culling off.
     pub eye_cell: Option<CellId>,
@@ -74,6 +77,7 @@ struct Judge<'a> {
     lens: Lens,
     root: Option<CellId>,
     drawn: &'a [ObjectId],
+    occluded: &'a [ObjectId],
 }
 
 /// What a pixel of the frame shows.
@@ -97,16 +101,13 @@ impl Verifier {
     pub fn verify(&mut self, world: &World, cameras: &[Camera], capture: &Capture) -> Vec<Verdict> {
         puffin::profile_function!();
         self.caster.follow(world);
-        cameras
-            .iter()
-            .enumerate()
-            .map(|(at, camera)| self.verify_camera(world, camera, capture, capture.drawn(at)))
-            .collect()
+        cameras.iter().enumerate().map(|(at, camera)| self.verify_camera(world, camera, capture, at)).collect()
     }
 
-    fn verify_camera(&self, world: &World, camera: &Camera, capture: &Capture, drawn: &[ObjectId]) -> Verdict {
+    fn verify_camera(&self, world: &World, camera: &Camera, capture: &Capture, at: usize) -> Verdict {
+        let (drawn, occluded) = (capture.drawn(at), capture.occluded(at));
         let lens = Lens::new(camera, world.space());
-        let judge = Judge { world, caster: &self.caster, root: root_of(&world.layout, &lens), lens, drawn };
+        let judge = Judge { world, caster: &self.caster, root: root_of(&world.layout, &lens), lens, drawn, occluded };
         let ([width, height], [left, top]) =
             (camera.size.map(|side| side as usize), camera.offset.map(|side| side as usize));
         let mut pixels = vec![PixelVerdict::Right; width * height];
@@ -114,14 +115,19 @@ impl Verifier {
         self.workers.for_each(pixels.chunks_mut(width).zip(&mut shown).enumerate(), |(y, (verdicts, shown))| {
             let (mut trace, first) = (Trace::default(), (top + y) * capture.size()[0] as usize + left);
             for (x, verdict) in verdicts.iter_mut().enumerate() {
-                let pixel = Shown { object: capture.objects()[first + x], depth: capture.depths()[first + x].into() };
-                *verdict = judge.pixel(DVec2::new(x as f64, y as f64), pixel, &mut trace);
-                let through = trace.hits.iter().filter(|hit| {
-                    hit.surface.is_blended()
-                        && hit.at.distance <= pixel.depth
-                        && drawn.binary_search(&hit.at.object).is_ok()
-                });
-                shown.extend(through.map(|hit| hit.at.object).chain(pixel.object));
+                for (layer, &offset) in capture.layers.iter().zip(capture.samples.offsets()) {
+                    let sample = Shown { object: layer.objects[first + x], depth: layer.depths[first + x].into() };
+                    let own = judge.pixel(DVec2::new(x as f64, y as f64) + DVec2::from(offset), sample, &mut trace);
+                    if *verdict == PixelVerdict::Right || own.is_error() && !verdict.is_error() {
+                        *verdict = own;
+                    }
+                    let through = trace.hits.iter().filter(|hit| {
+                        hit.surface.is_blended()
+                            && hit.at.distance <= sample.depth
+                            && drawn.binary_search(&hit.at.object).is_ok()
+                    });
+                    shown.extend(through.map(|hit| hit.at.object).chain(sample.object));
+                }
             }
             shown.sort_unstable();
             shown.dedup();
@@ -193,7 +199,12 @@ impl Judge<'_> {
             .iter()
             .take_while(|hit| hit.standing != Standing::PastLeak)
             .filter(|hit| hit.standing == Standing::Met);
-        if let Some(lost) = met.find(|hit| self.drawn.binary_search(&hit.at.object).is_err()) {
+        // The pyramid goes by the picture, in which a cutout hides what is behind it. What the
+        // picture shows there is judged below.
+        let is_behind_shown = |hit: &Hit| {
+            hit.at.distance > shown.depth * (1.0 + SAME_DEPTH) && self.occluded.binary_search(&hit.at.object).is_ok()
+        };
+        if let Some(lost) = met.find(|hit| self.drawn.binary_search(&hit.at.object).is_err() && !is_behind_shown(hit)) {
             let is_seam = self.world.layout.is_found && self.slips_through_seam(pixel, lost.at.distance);
             return if is_seam { PixelVerdict::Leak } else { PixelVerdict::Lost(lost.at.object) };
         }

@@ -11,12 +11,13 @@
 use arrayvec::ArrayVec;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, DVec4, Vec4, Vec4Swizzles};
+use viewcone_shaders::constants::{CLEAR_OF_ROOMS, COVERS_TILE, INDOORS, OUTDOORS};
 
 use super::lens::{Clipper, Lens};
 use super::octagon::Octagon;
 use super::sight::Sight;
 use crate::geometry::{Bounds, polygon, rows};
-use crate::world::{CellId, ObjectRow, World};
+use crate::world::{CellId, World};
 
 /// Edges are pushed out by this many pixels, which is more than a rasteriser snaps the wall
 /// round them. No ray then slips between the two.
@@ -26,8 +27,6 @@ const OVERLAP: f64 = 1.0 / 64.0;
 const MOST_GROWTH: f64 = 1.0 / 16.0;
 /// Tiles are 16 pixels wide, or wider where there would be more of them than this.
 const MOST_TILES: u32 = 4096;
-/// Set in a tile's entry when the aperture covers the whole tile.
-const COVERS_TILE: u32 = 1 << 31;
 
 /// `Aperture` in the shaders.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -43,10 +42,12 @@ pub(crate) struct Aperture {
 
 #[derive(Debug, Default)]
 pub(crate) struct Apertures {
-    /// The side that rays start on, as flags of an [`ObjectRow`].
+    /// The side that rays start on, as an object's flags.
     pub(crate) start_side: u32,
     /// Whether any fragment can be on the wrong side. If not, the shader skips all this.
     pub(crate) are_needed: bool,
+    /// The flags that spare an object the test. A seal hides what is clear of every room too.
+    pub(crate) exempt: u32,
     pub(crate) list: Vec<Aperture>,
     /// Screen lines, positive inside.
     pub(crate) edges: Vec<Vec4>,
@@ -62,7 +63,7 @@ pub(crate) struct Apertures {
 }
 
 fn side_of(cell: CellId) -> u32 {
-    if cell.is_outdoors() { ObjectRow::OUTDOORS } else { ObjectRow::INDOORS }
+    if cell.is_outdoors() { OUTDOORS } else { INDOORS }
 }
 
 impl Apertures {
@@ -74,10 +75,10 @@ impl Apertures {
         self.order.clear();
         if layout.is_found {
             // They do not overlap, so a plain depth buffer is right.
-            (self.start_side, self.are_needed) = (ObjectRow::OUTDOORS, false);
+            (self.start_side, self.are_needed) = (OUTDOORS, false);
             return;
         }
-        self.start_side = sight.root.map_or(ObjectRow::INDOORS | ObjectRow::OUTDOORS, side_of);
+        self.start_side = sight.root.map_or(INDOORS | OUTDOORS, side_of);
         let sees_both_sides = sight.sees(CellId::OUTDOORS) && sight.admitted.cells.len() > 1;
         self.are_needed = sight.root.is_some() && sees_both_sides;
         let Some(root) = sight.root.filter(|_| sees_both_sides || !world.regions.is_empty()) else { return };
@@ -94,14 +95,21 @@ impl Apertures {
                 let matters = is_sealed || (layout.portals.is_aperture(row) && is_there && sight.sees(beyond));
                 if matters && world.open[row] && lens.faces(layout, row) {
                     let bound = lens.bound_portal(layout, row, &mut self.clipper).intersection(view);
-                    if !bound.is_empty() {
+                    let is_hidden =
+                        || admission.cell.is_outdoors() && sight.cover.hides_portal(layout, lens, row, bound);
+                    if !(bound.is_empty() || is_hidden()) {
                         self.add(world, lens, row, bound, if is_sealed { 0 } else { side_of(beyond) });
                     }
                 }
             };
-            let in_view = |building: &_| present.overlaps(building) && lens.box_touches(building, &cone);
+            let in_view = |building: &_| {
+                present.overlaps(building)
+                    && lens.box_touches(building, &cone)
+                    && !sight.cover.hides_box(lens, building)
+            };
             layout.visit_portals(admission.cell, in_view, consider);
         }
+        self.exempt = if self.list.iter().any(|aperture| aperture.leads_to == 0) { 0 } else { CLEAR_OF_ROOMS };
         self.are_needed |= !self.list.is_empty();
         if self.are_needed {
             self.bin(lens.camera.size);

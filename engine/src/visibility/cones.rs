@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use glam::Vec4;
 
-use super::Flood;
 use super::sight::{Sight, Views};
+use super::{Flood, Occlusion};
 use crate::geometry::{Bounds, rows};
 use crate::world::{ObjectId, World};
 
@@ -15,6 +15,11 @@ use crate::world::{ObjectId, World};
 /// the 65,535 loop iterations after which lavapipe stops it. A cell with more gets more spans.
 const SPAN_MEMBERS: u32 = 256;
 const SPAN_PLANES: u32 = 1024;
+
+/// Occlusion culling pays once the objects to be tested have about this many triangles, for its
+/// passes, and one more for every so many pixels, for its pyramid.
+const LEAST_TRIANGLES: u64 = 20_000;
+const PIXELS_A_TRIANGLE: u64 = 4;
 
 /// Members of one cell, and cones to test them against.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,6 +45,8 @@ pub(crate) struct Cones {
     pub(crate) spans: Vec<Span>,
     pub(crate) views: u64,
     pub(crate) objects_tested: u64,
+    /// Whether this frame culls what is hidden.
+    pub(crate) occludes: bool,
 }
 
 /// The planes of each cone in a part of [`Cones::planes`].
@@ -70,7 +77,7 @@ impl Cones {
             }
         }
 
-        let shared = self.planes.len() as u32;
+        let (shared, mut triangles) = (self.planes.len() as u32, 0);
         for (place, admission) in sight.admitted.cells.iter().enumerate() {
             let first = self.planes.len() as u32;
             match sight.views {
@@ -94,13 +101,20 @@ impl Cones {
                 add_spans(spans, planes, Span { table, members, objects, cones: cones.clone() });
             };
             let in_view = |chunk: &Bounds| each_cone(&planes[rows(&cones)]).any(|cone| lens.box_touches(chunk, cone));
-            world.stills.visit_runs(admission.cell, in_view, |run| add(0, run.members, run.objects));
+            world.stills.visit_runs(admission.cell, in_view, |run| {
+                triangles += run.members.len() as u64 * u64::from(run.triangles);
+                add(0, run.members, run.objects);
+            });
             add(
                 ObjectId::MOVER,
                 world.movers.members.range(admission.cell.0),
                 0..world.movers.objects.rows.len() as u32,
             );
+            triangles += world.movers.members.range(admission.cell.0).len() as u64 * world.movers.mean_triangles();
         }
+        let pixels: u64 = lens.camera.size.into_iter().map(u64::from).product();
+        let is_worth_it = triangles >= LEAST_TRIANGLES + pixels / PIXELS_A_TRIANGLE;
+        self.occludes = sight.occlusion == Occlusion::On || sight.occlusion == Occlusion::Auto && is_worth_it;
     }
 
     #[inline(always)]

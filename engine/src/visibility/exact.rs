@@ -10,6 +10,7 @@ use std::ops::Range;
 use glam::{DVec2, DVec3, DVec4, Vec4};
 
 use super::admitted::Admitted;
+use super::cover::Cover;
 use super::lens::{Clipper, Lens};
 use super::octagon::Octagon;
 use crate::geometry::{polygon, rows};
@@ -80,7 +81,14 @@ impl Frontier {
 
 impl ExactFlood {
     /// Returns how many times a view was tested against a portal.
-    pub(super) fn run(&mut self, world: &World, lens: &Lens, roots: &[CellId], admitted: &mut Admitted) -> u64 {
+    pub(super) fn run(
+        &mut self,
+        world: &World,
+        lens: &Lens,
+        roots: &[CellId],
+        cover: &Cover,
+        admitted: &mut Admitted,
+    ) -> u64 {
         let (layout, mut scratch) = (&*world.layout, std::mem::take(&mut self.scratch));
         self.states.clear();
         self.views.clear();
@@ -117,7 +125,9 @@ impl ExactFlood {
                         };
                         (lines, bound) = cut;
                     }
-                    if !self.returns_to(cell, parent, admitted) {
+                    let is_covered =
+                        layout.portals.owners[row].is_outdoors() && cover.hides_portal(layout, lens, row, bound);
+                    if !is_covered && !self.returns_to(cell, parent, admitted) {
                         let view = View { cell, lines, bound, parent: Some(parent), earlier: None };
                         self.append(world, lens, view, Some(row as u32), admitted);
                     }

@@ -18,6 +18,8 @@ pub enum PortalVerdict {
     OffScreen,
     /// It is in the picture, but in no view of its cell.
     OutsideViews,
+    /// It leads from the outdoors, and a nearer wall hides it.
+    Hidden,
     /// It is shut.
     Shut,
     /// The cell beyond is not loaded.
@@ -38,7 +40,11 @@ pub enum ObjectVerdict {
     SphereOutside(CellId),
     /// Its sphere reaches a view cone of this cell, but its box does not.
     BoxOutside(CellId),
-    /// It passed a view cone of this cell, and was drawn.
+    /// It passed a view cone of this cell, but its box lies between the samples.
+    CoversNoSample(CellId),
+    /// It passed a view cone of this cell, but only the backs of its triangles can be seen.
+    FacesAway(CellId),
+    /// It passed a view cone of this cell, and was drawn unless the GPU found it hidden.
     Drawn(CellId),
 }
 
@@ -85,6 +91,7 @@ impl Visibility<'_> {
         let ladder = [
             (bound.is_empty(), PortalVerdict::OffScreen),
             (!in_a_view, PortalVerdict::OutsideViews),
+            (from.is_outdoors() && sight.cover.hides_portal(layout, &sight.lens, row, bound), PortalVerdict::Hidden),
             (!world.open[row], PortalVerdict::Shut),
             (!world.passes(row), PortalVerdict::Unloaded),
             (!sight.sees(layout.portals.beyond[row]), PortalVerdict::OutsideViews),
@@ -107,6 +114,12 @@ impl Visibility<'_> {
             ) {
                 (false, _) => ObjectVerdict::SphereOutside(cell),
                 (true, false) => ObjectVerdict::BoxOutside(cell),
+                (true, true) if self.cones.occludes && !shape.covers_a_sample(lens) => {
+                    ObjectVerdict::CoversNoSample(cell)
+                }
+                (true, true) if self.cones.occludes && shape.faces_away(world, object, lens) => {
+                    ObjectVerdict::FacesAway(cell)
+                }
                 (true, true) => ObjectVerdict::Drawn(cell),
             };
             self.cones_of(cell).map(in_cone).max().unwrap_or(ObjectVerdict::NoCellInView)

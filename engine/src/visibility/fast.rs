@@ -13,6 +13,7 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::admitted::Admitted;
+use super::cover::Cover;
 use super::lens::{Clipper, Lens, QuickLens};
 use super::octagon::Octagon;
 use crate::geometry::{Bounds, rows};
@@ -22,6 +23,13 @@ use crate::world::{CellId, Layout, Portals};
 const BOUNDS: usize = 4;
 /// A portal is projected this many portals after it was listed, by when its outline is in the cache.
 const FETCH_AHEAD: usize = 16;
+
+/// Which of the outdoors' portals may be passed.
+#[derive(Clone, Copy)]
+pub(super) struct Entrances<'a> {
+    pub(super) within: &'a Bounds,
+    pub(super) cover: &'a Cover,
+}
 
 #[derive(Debug, Default)]
 pub(super) struct FastFlood {
@@ -86,14 +94,14 @@ impl State {
 
 impl FastFlood {
     /// Floods from `roots` through the portals that `passes` accepts, and returns how many times
-    /// a view was tested against a portal. Of the outdoors' portals, all those lie in `entrances`.
+    /// a view was tested against a portal.
     pub(super) fn run(
         &mut self,
         layout: &Layout,
         lens: &Lens,
         roots: &[CellId],
         admitted: &mut Admitted,
-        entrances: &Bounds,
+        entrances: Entrances,
         passes: impl Fn(usize) -> bool,
     ) -> u64 {
         run_with_widest_simd(self, layout, lens, roots, admitted, entrances, passes)
@@ -140,11 +148,21 @@ impl FastFlood {
     }
 
     /// Lists the portals into the buildings that lie in these views of the outdoors.
-    fn list_entrances(&mut self, layout: &Layout, lens: &Lens, quick: &QuickLens, views: &[Octagon], within: &Bounds) {
+    fn list_entrances(
+        &mut self,
+        layout: &Layout,
+        lens: &Lens,
+        quick: &QuickLens,
+        views: &[Octagon],
+        Entrances { within, cover }: Entrances,
+    ) {
         let cones: ArrayVec<ArrayVec<_, 8>, BOUNDS> =
             views.iter().map(|&view| lens.planes_of(view).collect()).collect();
-        let in_view =
-            |building: &_| within.overlaps(building) && cones.iter().any(|cone| lens.box_touches(building, cone));
+        let in_view = |building: &_| {
+            within.overlaps(building)
+                && cones.iter().any(|cone| lens.box_touches(building, cone))
+                && !cover.hides_box(lens, building)
+        };
         for portals in layout.buildings_where(in_view) {
             self.list_exits(layout, quick, portals);
         }
@@ -196,7 +214,7 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
     lens: &Lens,
     roots: &[CellId],
     admitted: &mut Admitted,
-    entrances: &Bounds,
+    entrances: Entrances,
     passes: Passes,
 ) -> u64 {
     let quick = QuickLens::new(lens);
@@ -236,6 +254,11 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
                 let first = flood.exits.len();
                 flood.list_entrances(layout, lens, &quick, &views, entrances);
                 flood.project(layout, lens, &quick, first..flood.exits.len(), &passes);
+                for exit in &mut flood.exits[first..] {
+                    if entrances.cover.hides_portal(layout, lens, exit.row as usize, exit.bound) {
+                        exit.bound = Octagon::EMPTY;
+                    }
+                }
                 exits = first as u32..flood.exits.len() as u32;
             }
             while grown != 0 {

@@ -10,7 +10,8 @@ use glam::{DVec3, Vec3};
 
 use super::Camera;
 use super::admitted::Admitted;
-use super::fast::FastFlood;
+use super::cover::Cover;
+use super::fast::{Entrances, FastFlood};
 use super::lens::Lens;
 use crate::geometry::{Bounds, polygon};
 use crate::world::{CellId, Column, Cursor, Layout, Light, Lists, Space, World};
@@ -135,7 +136,14 @@ impl Lamps {
             lens.find_roots(layout, root, &mut self.roots);
             self.admitted.restart(layout);
             let reach = Bounds::around(light.position, DVec3::splat(light.range));
-            self.flood.run(layout, &lens, &self.roots, &mut self.admitted, &reach, passes);
+            self.flood.run(
+                layout,
+                &lens,
+                &self.roots,
+                &mut self.admitted,
+                Entrances { within: &reach, cover: &Cover::default() },
+                passes,
+            );
             gets_outdoors |= self.admitted.place_of(CellId::OUTDOORS).is_some();
             self.reached.extend(self.admitted.cells.iter().map(|admission| admission.cell.0).filter(|&cell| cell != 0));
         }

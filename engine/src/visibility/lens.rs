@@ -12,6 +12,10 @@ use crate::world::{CellId, Layout, Space};
 /// 1/256 of a pixel and the flood's `f32` is finer yet, so this is generous.
 const SAMPLE_MARGIN: f32 = 0.125;
 
+fn sample_margin(camera: &Camera) -> f32 {
+    SAMPLE_MARGIN + if camera.multisampled { 0.5 } else { 0.0 }
+}
+
 /// Points are relative to the eye. Pixel coordinates run right and down, and are whole numbers
 /// at the pixels' centres.
 ///
@@ -161,7 +165,7 @@ impl Lens {
             is_parallel,
             window,
             screen: Octagon::screen(camera.size),
-            margin: SAMPLE_MARGIN + if camera.multisampled { 0.5 } else { 0.0 },
+            margin: sample_margin(camera),
 
             rows: [x, y, w],
             lanes: std::array::from_fn(|axis| std::array::from_fn(|at| lane(axis, at))),
@@ -304,6 +308,32 @@ impl Lens {
         let length = (x * x + y * y + z * z).sqrt();
         let [x, y, z, offset] = [x, y, z, offset].map(|lanes| (lanes / length).to_array());
         (0..8).filter(move |&at| octagon.needs_side(at)).map(move |at| glam::Vec4::new(x[at], y[at], z[at], offset[at]))
+    }
+
+    /// How far from a pixel's centre a surface may be and still cover one of its samples.
+    pub(crate) fn sample_margin(&self) -> f32 {
+        sample_margin(&self.camera)
+    }
+
+    /// The upright rectangle of samples that a box may cover: all of them if the near plane cuts
+    /// it. Its half axes are the columns of `axes`.
+    #[inline]
+    pub(super) fn bound_box(&self, centre: glam::Vec3, axes: glam::Mat3) -> Octagon {
+        let signs = |bit: usize| {
+            wide::f32x8::from(std::array::from_fn(|corner| if corner >> bit & 1 == 0 { -1.0 } else { 1.0 }))
+        };
+        let along = |row: DVec4| {
+            let (row, spread) = (row.as_vec4(), axes.transpose() * row.xyz().as_vec3());
+            signs(0) * spread.x + signs(1) * spread.y + signs(2) * spread.z + row.dot(centre.extend(1.0))
+        };
+        if along(self.forward.extend(0.0)).simd_lt(wide::f32x8::splat(self.space.near() as f32)).any() {
+            return self.screen;
+        }
+        let [x, y, w] = self.rows.map(along);
+        let [right, bottom, left, top] =
+            [x, y, -x, -y].map(|lanes| (lanes / w).to_array().into_iter().fold(f32::MIN, larger));
+        let extents = [right, bottom, f32::MAX, f32::MAX, left, top, f32::MAX, f32::MAX];
+        Octagon::from_extents(extents, self.sample_margin()).intersection(self.screen)
     }
 
     /// Whether a box reaches into the cone that `planes` bound.

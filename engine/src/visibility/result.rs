@@ -65,6 +65,11 @@ impl<'a> Visibility<'a> {
         self.apertures.are_needed.then_some(self.apertures.list.len())
     }
 
+    /// Whether the frame went on to cull objects that are hidden; see [`Occlusion`](crate::Occlusion).
+    pub fn culls_hidden(&self) -> bool {
+        self.cones.occludes
+    }
+
     /// Whether a light shines into a cell.
     pub fn is_lit_by(&self, world: &World, cell: CellId, light: LightId) -> bool {
         self.lamps.reaches(world, light.slot, cell)

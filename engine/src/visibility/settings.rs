@@ -38,6 +38,23 @@ pub enum Cone {
     Cpu,
 }
 
+/// Whether what is hidden within a cell is culled too. It never changes a depth.
+///
+/// That drops the buildings behind large outdoor walls, and objects that cover no sample or face
+/// away. Where objects are tested on the GPU, it also drops those that a depth pyramid hides.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Occlusion {
+    /// With [`Cull::Portal`], in the frames that have enough in view to gain by it. That is judged
+    /// by counts, so runs repeat exactly.
+    #[default]
+    Auto,
+    /// In every frame.
+    On,
+    /// In none.
+    Off,
+}
+
 /// How a frame culls.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,6 +65,8 @@ pub struct Settings {
     pub flood: Flood,
     /// Where objects are tested.
     pub cone: Cone,
+    /// Whether hidden objects are culled.
+    pub occlusion: Occlusion,
 }
 
 impl Settings {
@@ -61,6 +80,12 @@ impl Settings {
     #[must_use]
     pub fn with_flood(self, flood: Flood) -> Self {
         Self { flood, ..self }
+    }
+
+    /// With another choice of when to cull what is hidden.
+    #[must_use]
+    pub fn with_occlusion(self, occlusion: Occlusion) -> Self {
+        Self { occlusion, ..self }
     }
 
     /// With objects tested elsewhere.

@@ -1,11 +1,12 @@
 //! The first step of visibility: which cells one camera sees, and through which views.
 
 use super::admitted::Admitted;
+use super::cover::Cover;
 use super::exact::ExactFlood;
-use super::fast::FastFlood;
+use super::fast::{Entrances, FastFlood};
 use super::lens::Lens;
 use super::octagon::Octagon;
-use super::{Camera, Cull, Flood, Settings};
+use super::{Camera, Cull, Flood, Occlusion, Settings};
 use crate::geometry::{Bounds, Plane};
 use crate::world::{CellId, Layout, Space, World};
 
@@ -28,6 +29,9 @@ pub(crate) struct Sight {
     roots: Vec<CellId>,
     pub(crate) admitted: Admitted,
     pub(crate) portal_tests: u64,
+    /// `Auto` only with portals.
+    pub(super) occlusion: Occlusion,
+    pub(super) cover: Cover,
     pub(super) views: Views,
     pub(super) fast: FastFlood,
     pub(super) exact: ExactFlood,
@@ -41,6 +45,8 @@ impl Default for Sight {
             roots: Vec::new(),
             admitted: Admitted::default(),
             portal_tests: 0,
+            occlusion: Occlusion::Off,
+            cover: Cover::default(),
             views: Views::Screen,
             fast: FastFlood::default(),
             exact: ExactFlood::default(),
@@ -56,20 +62,22 @@ impl Sight {
         self.root = root_of(layout, &self.lens);
         self.admitted.restart(layout);
         self.portal_tests = 0;
+        self.cover.clear();
+        let is_baseline = settings.cull != Cull::Portal && settings.occlusion == Occlusion::Auto;
+        self.occlusion = if is_baseline { Occlusion::Off } else { settings.occlusion };
 
         if let (Cull::Portal, Some(root)) = (settings.cull, self.root) {
             self.views = Views::Flooded(settings.flood);
             self.lens.find_roots(layout, root, &mut self.roots);
+            if self.occlusion != Occlusion::Off && layout.has_outdoors && layout.cells.reaches_outdoors[root.index()] {
+                self.cover.draw(world, &self.lens);
+            }
+            let entrances = Entrances { within: &world.entrances.present, cover: &self.cover };
             self.portal_tests = match settings.flood {
-                Flood::Fast => self.fast.run(
-                    layout,
-                    &self.lens,
-                    &self.roots,
-                    &mut self.admitted,
-                    &world.entrances.present,
-                    |row| world.passes(row),
-                ),
-                Flood::Exact => self.exact.run(world, &self.lens, &self.roots, &mut self.admitted),
+                Flood::Fast => self
+                    .fast
+                    .run(layout, &self.lens, &self.roots, &mut self.admitted, entrances, |row| world.passes(row)),
+                Flood::Exact => self.exact.run(world, &self.lens, &self.roots, &self.cover, &mut self.admitted),
             };
             return;
         }

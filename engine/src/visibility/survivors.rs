@@ -9,7 +9,7 @@ use super::cones::{Cones, Span, each_cone};
 use super::lens::Lens;
 use crate::geometry::rows;
 use crate::jobs::Workers;
-use crate::world::{ObjectId, World};
+use crate::world::{ObjectId, World, unpack_facing};
 
 const LANES: usize = 8;
 /// About 100 µs of work where spans are full.
@@ -94,6 +94,28 @@ impl OrientedBox {
         let normal = Vec3A::from_vec4(plane);
         normal.dot(self.centre) + plane.w >= -(self.axes * normal).abs().element_sum()
     }
+
+    #[inline(always)]
+    pub(super) fn covers_a_sample(&self, lens: &Lens) -> bool {
+        !lens.bound_box(self.centre.into(), self.axes.transpose().into()).is_empty()
+    }
+
+    /// Whether every triangle of its object does. That survives any transform, so it is worked out
+    /// in the mesh's own space, with all lengths scaled by the transform's determinant.
+    #[inline(always)]
+    pub(super) fn faces_away(&self, world: &World, object: ObjectId, lens: &Lens) -> bool {
+        let (row, part, _) = world.look_up(object);
+        let facing = unpack_facing(part.facing);
+        if facing.w >= 1.0 {
+            return false;
+        }
+        let ([x, y, z], axis) = (row.transform.map(Vec3A::from_vec4), Vec3A::from_vec4(facing));
+        let (adjugate, volume) = (Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y)), x.dot(y.cross(z)));
+        let (sight, scale) =
+            if lens.is_parallel { (lens.forward.as_vec3a(), 0.0) } else { (self.centre, volume.abs()) };
+        let sight = adjugate * sight * if volume == 0.0 { 0.0 } else { volume.signum() };
+        sight.dot(axis) - axis.abs().dot(part.half.into()) * scale > facing.w * (sight.length() + part.radius * scale)
+    }
 }
 
 /// Eight spheres relative to the eye, as x, y, z and radius.
@@ -141,7 +163,9 @@ fn test_spans(world: &World, lens: &Lens, cones: &Cones, spans: &[Span], passed:
                     let shape = OrientedBox::of(world, object, lens);
                     if shape.reaches(cones.near) && cone.iter().all(|&plane| shape.reaches(plane)) {
                         undecided &= !(1 << lane);
-                        passed.push(object);
+                        if !cones.occludes || shape.covers_a_sample(lens) && !shape.faces_away(world, object, lens) {
+                            passed.push(object);
+                        }
                     }
                 }
             }

@@ -284,7 +284,7 @@ impl WorldBuilder {
         puffin::profile_function!();
         link(&mut self.layout, &std::mem::take(&mut self.passages));
         let layout = Arc::new(self.layout);
-        let mut content = self.objects.sort(&layout, &self.meshes);
+        let mut content = self.objects.sort(&layout, &self.meshes, &self.materials);
         let meshes = if self.regions.is_empty() { MeshTables::default() } else { self.meshes.clone() };
         content.meshes = self.meshes;
 

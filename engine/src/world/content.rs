@@ -5,11 +5,14 @@ use std::sync::Arc;
 
 use glam::Vec4;
 
+use super::clearance::clear_of_rooms;
+use super::finding::{PartFinder, REGIONAL};
 use super::layout::Layout;
 use super::objects::{ObjectRow, Reach, check_transform, sphere_bounds};
-use super::parts::{MeshTables, Meshes, Part, Tally};
+use super::occluders::Occluders;
+use super::parts::{MeshTables, Part, Tally};
 use super::{CellId, Material, MaterialId, Mesh, MeshId, Object, RegionId, Space, WorldError};
-use crate::geometry::{Bounds, Bvh, rows};
+use crate::geometry::{Bounds, Bvh, polygon, rows};
 
 /// Objects with a smaller radius, in metres, stay whole however many triangles they have, so
 /// that all instances of a prop share one draw command.
@@ -18,8 +21,6 @@ const CLUSTER_RADIUS: f64 = 2.0;
 const INDEXED_FROM: usize = 512;
 /// The objects in a leaf of that index.
 const CHUNK_OBJECTS: usize = 64;
-/// Set in the part number of an object whose mesh came with its region.
-pub(super) const REGIONAL: u32 = 1 << 31;
 
 /// Objects and their own meshes, not yet sorted into cells.
 #[derive(Debug, Default)]
@@ -41,6 +42,10 @@ pub(super) struct Batch {
     /// Covers every row that the members name.
     pub(super) objects: Range<u32>,
     pub(super) index: Option<Bvh>,
+    /// Of one member, on average.
+    pub(super) triangles: u32,
+    /// None but for the outdoors.
+    pub(super) occluders: Occluders,
 }
 
 /// Objects sorted into cells, with row numbers that start at 0.
@@ -53,29 +58,6 @@ pub(super) struct Sorted {
     pub(super) batches: Vec<Batch>,
     pub(super) bounds: Bounds,
     pub(super) tally: Tally,
-}
-
-/// Finds a part in the world's shared meshes or in a region's own.
-#[derive(Clone, Copy)]
-struct PartFinder<'a> {
-    shared: Meshes<'a>,
-    own: Meshes<'a>,
-}
-
-impl<'a> PartFinder<'a> {
-    fn find(self, part: u32) -> (Meshes<'a>, u32) {
-        (if part & REGIONAL == 0 { self.shared } else { self.own }, part & !REGIONAL)
-    }
-
-    fn part(self, part: u32) -> Option<&'a Part> {
-        let (meshes, part) = self.find(part);
-        meshes.parts.get(part as usize)
-    }
-
-    fn triangles(self, row: &ObjectRow) -> impl Iterator<Item = [glam::DVec3; 3]> + use<'a> {
-        let ((meshes, part), transform) = (self.find(row.part), row.affine());
-        meshes.triangles(part).map(move |corners| corners.map(|corner| transform.transform_point3(corner)))
-    }
 }
 
 /// The clusters that an object is cut into, or 0 alone if it stays whole.
@@ -116,7 +98,7 @@ impl Gathered {
         self.reaches.push((Reach::Nowhere, false));
     }
 
-    pub(super) fn sort(mut self, layout: &Layout, shared: &MeshTables) -> Sorted {
+    pub(super) fn sort(mut self, layout: &Layout, shared: &MeshTables, materials: &[Material]) -> Sorted {
         let finder = PartFinder { shared: shared.view(), own: self.meshes.view() };
         let mut memberships: Vec<(CellId, u32)> = Vec::with_capacity(self.rows.len());
         let (mut cells, mut first) = (Vec::new(), 0);
@@ -144,7 +126,13 @@ impl Gathered {
             let bounds = |&row: &u32| sphere_bounds(self.spheres[row as usize]);
             let index =
                 (run.len() > INDEXED_FROM).then(|| Bvh::build(&mut members[rows(&range)], CHUNK_OBJECTS, bounds));
-            batches.push(Batch { cell: run[0].0, members: range, objects: run[0].1..run[run.len() - 1].1 + 1, index });
+            let parts = run.iter().filter_map(|&(_, row)| finder.part(self.rows[row as usize].part));
+            let triangles = parts.map(Part::triangle_count).sum::<u64>().div_ceil(run.len() as u64) as u32;
+            let (cell, objects) = (run[0].0, run[0].1..run[run.len() - 1].1 + 1);
+            batches.push(Batch { cell, members: range, objects, index, triangles, occluders: Occluders::default() });
+        }
+        if batches.first().is_some_and(|batch| batch.cell.is_outdoors()) && layout.cells.len() > 1 && !layout.is_found {
+            batches[0].occluders = clear_of_rooms(layout, finder, materials, &mut self.rows, &memberships);
         }
         let (mut bounds, mut tally) = (Bounds::EMPTY, Tally::default());
         for (row, part) in self.rows.iter().filter_map(|row| Some((row, finder.part(row.part)?))) {
@@ -176,7 +164,7 @@ fn find_cells(
             let radius = spheres.iter().map(|sphere| sphere.truncate().distance(centre) + sphere.w).fold(0.0, f32::max);
             layout.spread(home, centre.extend(radius), cells, |row| {
                 let (corners, plane) = (layout.portals.polygon(row), &layout.portals.planes[row]);
-                crate::geometry::polygon::surrounds(corners, plane.normal, centre.as_dvec3(), radius.into())
+                polygon::surrounds(corners, plane.normal, centre.as_dvec3(), radius.into())
                     && layout.reaches_through(row, triangles(), layout.portals.owners[row] != home)
             });
         }
@@ -251,7 +239,7 @@ impl Content {
 
     /// Does the costly part of loading, so that joining the world is little more than a copy.
     pub fn finish(self) -> FinishedContent {
-        let sorted = self.gathered.sort(&self.foundation.layout, &self.foundation.meshes);
+        let sorted = self.gathered.sort(&self.foundation.layout, &self.foundation.meshes, &self.foundation.materials);
         FinishedContent { region: self.region, foundation: self.foundation, sorted }
     }
 }

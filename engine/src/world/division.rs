@@ -42,13 +42,14 @@ impl World {
         for pieces in lodgings.chunk_by_mut(|a, b| a.row == b.row) {
             let row = old.objects.rows[pieces[0].row as usize];
             let clusters = pieces.iter().filter_map(|piece| piece.triangles.as_deref());
-            let recut = pieces[0].triangles.is_some().then(|| meshes.recut(row.part - row.cluster, clusters));
+            let recut =
+                pieces[0].triangles.is_some().then(|| meshes.recut(row.part - row.cluster, &self.materials, clusters));
             for (cluster, piece) in (1..).zip(pieces) {
                 let row = recut.map_or(row, |whole| ObjectRow { part: whole + cluster, cluster, ..row });
                 gathered.add_row(row, &meshes.parts[row.part as usize], std::mem::take(&mut piece.cells));
             }
         }
-        let mut content = gathered.sort(&layout, &meshes);
+        let mut content = gathered.sort(&layout, &meshes, &self.materials);
         self.shared_parts = meshes.parts.len() as u32;
         content.meshes = meshes;
         self.stills.join(0, content);

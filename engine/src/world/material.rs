@@ -44,6 +44,17 @@ pub enum Wrap {
     Mirror,
 }
 
+/// How a texture is read between its texels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Filter {
+    /// They are mixed.
+    #[default]
+    Linear,
+    /// Each is a sharp square, as pixel art and palettes need. From afar they are still mixed.
+    Nearest,
+}
+
 /// The look of a mesh. Start from [`Material::new`] and set the fields that matter.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -60,12 +71,16 @@ pub struct Material {
     pub lightmap: Option<TextureId>,
     /// How the base and emissive textures wrap across and down.
     pub wrap: [Wrap; 2],
+    /// How those two are filtered.
+    pub filter: Filter,
     /// How it combines with what lies behind.
     pub surface: Surface,
     /// Whether its back is drawn too.
     pub two_sided: bool,
     /// Whether it ignores the sun and the ambient light, as baked surfaces do. Lamps still add.
     pub unlit: bool,
+    /// Whether lamps add nothing to it. With `unlit`, it shows its own colour alone.
+    pub ignores_lamps: bool,
     /// Whether the mesh's XY plane turns to face the camera, about its origin.
     pub(crate) billboard: bool,
 }
@@ -80,9 +95,11 @@ impl Material {
             emissive_texture: None,
             lightmap: None,
             wrap: [Wrap::Repeat; 2],
+            filter: Filter::Linear,
             surface: Surface::Opaque,
             two_sided: false,
             unlit: false,
+            ignores_lamps: false,
             billboard: false,
         }
     }

@@ -6,10 +6,12 @@
 
 mod annexes;
 mod builder;
+mod clearance;
 mod column;
 mod content;
 mod division;
 mod error;
+mod finding;
 mod ids;
 mod layout;
 mod lights;
@@ -20,6 +22,7 @@ mod material;
 mod mesh;
 mod movers;
 mod objects;
+mod occluders;
 mod outlines;
 mod parts;
 mod queries;
@@ -29,6 +32,7 @@ mod space;
 mod stills;
 mod sweep;
 mod tree;
+mod triangles;
 pub(crate) mod volume;
 
 use std::sync::Arc;
@@ -45,14 +49,16 @@ pub(crate) use lights::LightSlot;
 pub use lights::{Environment, Light};
 pub(crate) use lists::Lists;
 pub(crate) use material::unpack_color;
-pub use material::{Material, Surface, Texture, Wrap};
+pub use material::{Filter, Material, Surface, Texture, Wrap};
 pub use mesh::Mesh;
 pub use objects::Object;
 pub(crate) use objects::{ObjectRow, ObjectTable, Reach, sphere_bounds};
+pub(crate) use occluders::Occluder;
 pub(crate) use parts::{CLUSTER_TRIANGLES, Part, Vertex};
 pub use queries::{Census, ObjectInfo, PortalInfo};
 pub use space::Space;
 pub(crate) use tree::{Branch, NodeTree, TreeNode};
+pub(crate) use triangles::unpack_facing;
 pub use volume::Volume;
 
 use crate::geometry::Bounds;

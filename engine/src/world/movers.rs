@@ -130,6 +130,11 @@ impl Movers {
         self.objects.rows.at_mut(slot).flags = ObjectRow::flags_for(around.layout, &self.found);
     }
 
+    #[inline]
+    pub(crate) fn mean_triangles(&self) -> u64 {
+        self.tally.triangles / self.tally.objects.max(1)
+    }
+
     pub(crate) fn cells_of(&self, slot: u32) -> &[CellId] {
         self.cells.get(slot)
     }

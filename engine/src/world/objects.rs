@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DVec3, Mat3A, Vec3, Vec3A, Vec4};
+use viewcone_shaders::constants::{DAYLIT, INDOORS, OUTDOORS, STRADDLES};
 
 use super::column::Column;
 use super::error::in_range;
@@ -84,13 +85,6 @@ pub(crate) struct ObjectRow {
 }
 
 impl ObjectRow {
-    pub(crate) const INDOORS: u32 = 1;
-    pub(crate) const OUTDOORS: u32 = 2;
-    /// It belongs to a cell that daylight can reach.
-    pub(crate) const DAYLIT: u32 = 4;
-    /// It belongs to several found cells, so each of its points takes the lamps of its own.
-    pub(crate) const STRADDLES: u32 = 0x8000;
-
     pub(super) fn new(object: &Object, part: u32) -> Self {
         let mut row = Self { part, tint: object.tint, cell: object.cell.0, ..Self::zeroed() };
         row.set_transform(&object.transform);
@@ -99,11 +93,11 @@ impl ObjectRow {
 
     pub(super) fn flags_for(layout: &Layout, cells: &[CellId]) -> u32 {
         if layout.is_found && !cells.is_empty() {
-            return Self::OUTDOORS | Self::DAYLIT | if cells.len() > 1 { Self::STRADDLES } else { 0 };
+            return OUTDOORS | DAYLIT | if cells.len() > 1 { STRADDLES } else { 0 };
         }
         cells.iter().fold(0, |flags, cell| {
-            let side = if cell.is_outdoors() { Self::OUTDOORS } else { Self::INDOORS };
-            flags | side | if layout.cells.reaches_outdoors[cell.index()] { Self::DAYLIT } else { 0 }
+            let side = if cell.is_outdoors() { OUTDOORS } else { INDOORS };
+            flags | side | if layout.cells.reaches_outdoors[cell.index()] { DAYLIT } else { 0 }
         })
     }
 

@@ -9,6 +9,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use super::material::pack_color;
+use super::triangles::{ANY_WAY, facing, order_for_cache};
 use super::{Material, MaterialId, Mesh, WorldError};
 use crate::geometry::{Bounds, Bvh, rows};
 
@@ -43,7 +44,9 @@ pub(crate) struct Part {
     pub(crate) mirrored_first_index: u32,
     /// 1 if its material is blended.
     pub(crate) blended: u32,
-    padding: [u32; 2],
+    /// The mean way that its triangles face, and how far they spread.
+    pub(crate) facing: [i8; 4],
+    padding: u32,
 }
 
 impl Part {
@@ -122,7 +125,7 @@ impl MeshTables {
 
     /// Returns the part that holds the whole mesh.
     pub(super) fn add(&mut self, mesh: &Mesh, id: MaterialId, materials: &[Material]) -> Result<u32, WorldError> {
-        let &Material { billboard, surface, .. } = materials.get(id.index()).ok_or(WorldError::Unknown("material"))?;
+        let material = materials.get(id.index()).ok_or(WorldError::Unknown("material"))?;
         mesh.check()?;
         if mesh.normals.is_empty() {
             return self.add(&mesh.shaded_flat(), id, materials);
@@ -130,22 +133,33 @@ impl MeshTables {
         let position = |&index: &u32| mesh.positions[index as usize].as_dvec3();
         let mut triangles = mesh.indices.as_chunks::<3>().0.to_vec();
         let tree = Bvh::build(&mut triangles, CLUSTER_TRIANGLES, |corners| Bounds::of(corners.iter().map(position)));
-        let (base_vertex, blended) = (self.vertices.len() as u32, surface.is_blended().into());
+        let (base_vertex, blended) = (self.vertices.len() as u32, material.surface.is_blended().into());
         self.vertices.extend((0..mesh.positions.len()).map(|at| pack_vertex(mesh, at)));
         let like = Part { material: id.0, base_vertex, blended, ..Part::zeroed() };
-        Ok(self.add_parts(like, billboard, &triangles, tree.leaves(|_| true)))
+        // A small mesh keeps its author's order, which may say what is drawn over what.
+        if triangles.len() > CLUSTER_TRIANGLES && mesh.positions.len() < mesh.indices.len() {
+            tree.leaves(|_| true).for_each(|cluster| order_for_cache(&mut triangles[rows(&cluster)]));
+        }
+        Ok(self.add_parts(like, material, &triangles, tree.leaves(|_| true)))
     }
 
     /// Adds a mesh again with other clusters, each a list of its triangles. The vertices are shared.
-    pub(super) fn recut<'a>(&mut self, whole: u32, clusters: impl Iterator<Item = &'a [u32]>) -> u32 {
+    pub(super) fn recut<'a>(
+        &mut self,
+        whole: u32,
+        materials: &[Material],
+        clusters: impl Iterator<Item = &'a [u32]>,
+    ) -> u32 {
         let part = self.parts[whole as usize];
         let known = self.indices[rows(&part.indices())].as_chunks::<3>().0;
         let (mut triangles, mut ranges) = (Vec::new(), Vec::new());
         for cluster in clusters {
             ranges.push(triangles.len() as u32..(triangles.len() + cluster.len()) as u32);
             triangles.extend(cluster.iter().map(|&triangle| known[triangle as usize]));
+            let first = triangles.len() - cluster.len();
+            order_for_cache(&mut triangles[first..]);
         }
-        self.add_parts(part, false, &triangles, ranges.into_iter())
+        self.add_parts(part, &materials[part.material as usize], &triangles, ranges.into_iter())
     }
 
     /// Adds a part for all the triangles, with the vertices and the material of `like`, and then
@@ -153,14 +167,14 @@ impl MeshTables {
     fn add_parts(
         &mut self,
         like: Part,
-        billboard: bool,
+        &Material { billboard, two_sided, .. }: &Material,
         triangles: &[[u32; 3]],
         clusters: impl Iterator<Item = Range<u32>>,
     ) -> u32 {
         let (vertices, first_index) = (&self.vertices[like.base_vertex as usize..], self.indices.len() as u32);
         let part_of = |range: Range<u32>| {
-            let corners = triangles[rows(&range)].as_flattened().iter();
-            let points = corners.map(|&index| vertices[index as usize].position.as_dvec3());
+            let position = |index: u32| vertices[index as usize].position.as_dvec3();
+            let points = triangles[rows(&range)].as_flattened().iter().copied().map(position);
             let bounds = Bounds::of(points.clone());
             // A billboard turns about its origin, so its bounds must hold it at every turn.
             let centre = if billboard { Vec3::ZERO } else { bounds.centre().as_vec3() };
@@ -173,6 +187,11 @@ impl MeshTables {
                 first_index: first_index + range.start * 3,
                 index_count: range.len() as u32 * 3,
                 clusters: 0,
+                facing: if two_sided || billboard {
+                    ANY_WAY
+                } else {
+                    facing(triangles[rows(&range)].iter().map(|corners| corners.map(position)))
+                },
                 mirrored_first_index: first_index + (triangles.len() as u32 + range.start) * 3,
                 ..like
             }

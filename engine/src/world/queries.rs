@@ -55,6 +55,8 @@ pub struct ObjectInfo {
     pub material: super::MaterialId,
     /// How many triangles it has.
     pub triangles: u64,
+    /// Whether it stands outdoors and overlaps no room, which spares its pixels the aperture test.
+    pub is_clear_of_rooms: bool,
 }
 
 impl World {
@@ -226,6 +228,7 @@ impl World {
             mesh: super::MeshId { part: whole, regional: whole >= self.shared_parts },
             material: super::MaterialId(self.stills.parts[row.part as usize].material),
             triangles: self.stills.parts[row.part as usize].triangle_count(),
+            is_clear_of_rooms: row.flags & viewcone_shaders::constants::CLEAR_OF_ROOMS != 0,
         })
     }
 }

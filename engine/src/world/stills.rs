@@ -8,9 +8,11 @@ use bytemuck::Zeroable;
 
 use super::CellId;
 use super::column::{Column, Rows};
-use super::content::{Batch, REGIONAL, Sorted};
+use super::content::{Batch, Sorted};
+use super::finding::REGIONAL;
 use super::lists::Lists;
 use super::objects::{ObjectRow, ObjectTable};
+use super::occluders::Occluder;
 use super::parts::{Meshes, Part, Tally, Vertex};
 use crate::geometry::Bounds;
 
@@ -53,6 +55,8 @@ pub(crate) struct Run {
     pub(crate) members: Range<u32>,
     /// Covers every row that the members name.
     pub(crate) objects: Range<u32>,
+    /// Of one member, on average.
+    pub(crate) triangles: u32,
 }
 
 impl Stills {
@@ -117,14 +121,22 @@ impl Stills {
         self.free.parts.give_back(taken.parts);
     }
 
+    /// Visits at least the occluders whose boxes are `wanted`.
+    pub(crate) fn visit_occluders(&self, mut wanted: impl FnMut(&Bounds) -> bool, mut visit: impl FnMut(&Occluder)) {
+        for &(tenant, at) in self.batches.get(CellId::OUTDOORS.0) {
+            let batch = self.tenants[tenant as usize].iter().map(|tenant| &tenant.batches[at as usize]);
+            batch.for_each(|batch| batch.occluders.within(&mut wanted).for_each(&mut visit));
+        }
+    }
+
     /// Visits a cell's members. In a cell large enough to have an index, only the runs whose
     /// boxes are `wanted`.
     #[inline]
     pub(crate) fn visit_runs(&self, cell: CellId, mut wanted: impl FnMut(&Bounds) -> bool, mut visit: impl FnMut(Run)) {
         for &(tenant, at) in self.batches.get(cell.0) {
             let Some(tenant) = &self.tenants[tenant as usize] else { continue };
-            let Batch { members, objects, index, .. } = &tenant.batches[at as usize];
-            let mut visit = |members| visit(Run { members, objects: objects.clone() });
+            let Batch { members, objects, index, triangles, .. } = &tenant.batches[at as usize];
+            let mut visit = |members| visit(Run { members, objects: objects.clone(), triangles: *triangles });
             match index {
                 None => visit(members.clone()),
                 Some(index) => index.leaves(&mut wanted).for_each(|leaf| visit(shifted(&leaf, members.start))),

@@ -95,6 +95,8 @@ impl RunOptions {
             ("cull", Some(name_of(&self.culling.cull))),
             ("flood", Some(name_of(&self.culling.flood))),
             ("cone", Some(renderer.map_or("cpu".into(), |_| name_of(&self.culling.cone)))),
+            ("occlusion", Some(name_of(&self.culling.occlusion))),
+            ("samples", renderer.map(|renderer| renderer.samples().count().to_string())),
             ("draw_path", renderer.map(|renderer| format!("{:?}", renderer.draw_path()).to_lowercase())),
             ("burn", self.burn.map(|percent| percent.to_string())),
         ];
@@ -200,6 +202,8 @@ impl Run {
             counts.objects_drawn.push(report.objects_drawn as f64);
             counts.triangles_drawn.push(report.triangles_drawn as f64);
             counts.draw_calls.push(report.draw_calls as f64);
+            counts.indirect_commands.push(report.indirect_commands as f64);
+            counts.objects_occluded.push(report.objects_occluded as f64);
             counts.upload_bytes.push(report.upload_bytes as f64);
             times_us.gpu_cull.extend(report.cull_time.map(micros));
             times_us.gpu_draw.extend(report.draw_time.map(micros));

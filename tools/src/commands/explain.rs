@@ -3,10 +3,11 @@ use viewcone::Gpu;
 use crate::explanation::{Topic, explain, pick};
 use crate::failure::{Failure, Outcome, Status};
 use crate::options::{CullingOptions, DoorChoice, Doors, FlightOptions, LevelOptions};
-use crate::terminal::say;
+use crate::terminal::{note, say};
 
 const EXAMPLES: &str = "\
-With --path or --frames it explains the last frame. Only --pixel needs a GPU.
+With --path or --frames it explains the last frame. Only --pixel needs a GPU; --object
+uses one, if there is one, to see whether the object is occluded.
 
 Examples:
   viewcone explain gen:offices --pixel 640,360
@@ -61,10 +62,23 @@ impl Explain {
         }
 
         let world = level.world();
+        // Only the GPU knows what its pyramid hides. The first frame gives the second its occluders.
+        let may_be_hidden = self.question.object.is_some() && frame.visibility(0).culls_hidden();
+        let gpu = match self.question.pixel {
+            Some(_) => Some(Gpu::open()?),
+            None if may_be_hidden => {
+                Gpu::open().inspect_err(|cause| note(format!("warning: occlusion is left out: {cause}"))).ok()
+            }
+            None => None,
+        };
+        let mut capture = None;
+        if let Some(mut renderer) = gpu.map(|gpu| self.culling.renderer(&gpu)).transpose()? {
+            frame.capture(world, &cameras, &mut renderer)?;
+            capture = Some(frame.capture(world, &cameras, &mut renderer)?);
+        }
         let (topic, camera) = match self.question {
             Question { pixel: Some(pixel), .. } => {
-                let capture = frame.capture(world, &cameras, &mut self.culling.renderer(&Gpu::open()?)?)?;
-                let Some(picked) = pick(&capture, &cameras, pixel) else {
+                let Some(picked) = capture.as_ref().and_then(|capture| pick(capture, &cameras, pixel)) else {
                     return say(format!("pixel {},{} shows no object", pixel[0], pixel[1])).map(|()| Status::Fine);
                 };
                 picked
@@ -72,7 +86,8 @@ impl Explain {
             Question { object: Some(id), .. } => (Topic::object(world, &id)?, 0),
             Question { cell, .. } => (Topic::cell(world, &cell.unwrap_or_default())?, 0),
         };
-        say(explain(world, frame.visibility(camera), frame.settings(), topic)).map(|()| Status::Fine)
+        let occluded = capture.as_ref().map_or(&[][..], |capture| capture.occluded(camera));
+        say(explain(world, frame.visibility(camera), frame.settings(), occluded, topic)).map(|()| Status::Fine)
     }
 }
 

@@ -8,6 +8,7 @@ mod compare;
 mod explain;
 mod export;
 mod render;
+mod selftest;
 mod suite;
 mod verify;
 mod view;
@@ -46,6 +47,7 @@ pub(crate) enum Command {
     Ab(ab::Ab),
     Check(check::Check),
     Export(export::Export),
+    Selftest(selftest::Selftest),
     /// List the GPU adapters, and the draw path that each gets
     Adapters,
     /// Print a script that completes viewcone's commands in a shell
@@ -70,6 +72,7 @@ impl Command {
             Self::Ab(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Export(command) => command.run(),
+            Self::Selftest(command) => command.run(),
             Self::Adapters => adapters::run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

@@ -64,7 +64,7 @@ impl Render {
             let file =
                 |place: &Path, ending| if is_series { numbered(place, at, ending) } else { Ok(place.to_owned()) };
             if let Some(out) = &self.out {
-                let subject = Subject { world: level.world(), frame: &frame, cameras, observer };
+                let subject = Subject { world: level.world(), frame: &frame, renderer: &renderer, cameras, observer };
                 write_png(&file(out, "png")?, capture.size(), &overlays.picture(&capture, subject)?)?;
             }
             if let Some(depth) = &self.depth {
@@ -114,16 +114,18 @@ fn summary(world: &World, frame: &Frame, capture: &Capture) -> String {
             count(stats.portal_tests)
         ),
         format!(
-            "  objects    {} drawn, {} tested, of {}",
+            "  objects    {} drawn, {} occluded, {} tested, of {}",
             count(report.objects_drawn),
+            count(report.objects_occluded),
             count(stats.objects_tested),
             count(census.objects)
         ),
         format!(
-            "  triangles  {} of {}, in {} draw calls",
+            "  triangles  {} of {}, in {} draw calls of {} indirect commands",
             count(report.triangles_drawn),
             count(census.triangles),
-            report.draw_calls
+            report.draw_calls,
+            count(report.indirect_commands)
         ),
         format!(
             "  time       CPU {} (flood {}){}",

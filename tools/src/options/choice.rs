@@ -18,7 +18,7 @@ macro_rules! choice {
     };
 }
 
-pub(super) use choice;
+pub(crate) use choice;
 
 /// A choice as it is typed.
 pub(crate) fn name_of(choice: &impl clap::ValueEnum) -> String {

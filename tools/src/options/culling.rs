@@ -1,4 +1,4 @@
-use viewcone::{Cone, Cull, DrawPath, Flood, Frame, Gpu, Renderer, Settings, Workers, World};
+use viewcone::{Cone, Cull, DrawPath, Flood, Frame, Gpu, Occlusion, Renderer, Samples, Settings, Workers, World};
 
 use super::choice::{choice, name_of};
 use crate::failure::Outcome;
@@ -26,6 +26,22 @@ choice!(ConeChoice for Cone {
     /// On the CPU, with SIMD
     Cpu
 });
+choice!(OcclusionChoice for Occlusion {
+    /// With portals, in the frames that have enough in view
+    Auto,
+    /// In every frame
+    On,
+    /// In none
+    Off
+});
+
+choice!(SamplesChoice for Samples {
+    #[value(name = "1")]
+    One,
+    #[value(name = "4")]
+    Four
+});
+
 choice!(PathChoice for DrawPath {
     /// Multi-draws whose counts the GPU writes
     Count,
@@ -47,6 +63,15 @@ pub(crate) struct CullingOptions {
     /// Where objects are tested against the view cones
     #[arg(long, value_enum, default_value = "gpu")]
     pub(crate) cone: ConeChoice,
+    /// Whether what is hidden within a cell is culled too
+    #[arg(long, value_enum, default_value = "auto")]
+    pub(crate) occlusion: OcclusionChoice,
+    /// Samples in each pixel
+    #[arg(long, value_enum, default_value = "1")]
+    pub(crate) samples: SamplesChoice,
+    /// The most samples of a texture that is seen aslant [default: 16, or 1 on a software adapter]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=16))]
+    pub(crate) anisotropy: Option<u16>,
     /// How draws reach the GPU [default: the best that the adapter has]
     #[arg(long, value_name = "PATH", value_enum)]
     pub(crate) draw_path: Option<PathChoice>,
@@ -57,7 +82,11 @@ pub(crate) struct CullingOptions {
 
 impl CullingOptions {
     pub(crate) fn settings(&self) -> Settings {
-        Settings::default().with_cull(self.cull.into()).with_flood(self.flood.into()).with_cone(self.cone.into())
+        Settings::default()
+            .with_cull(self.cull.into())
+            .with_flood(self.flood.into())
+            .with_cone(self.cone.into())
+            .with_occlusion(self.occlusion.into())
     }
 
     pub(crate) fn workers(&self) -> Workers {
@@ -75,6 +104,11 @@ impl CullingOptions {
 
     pub(crate) fn renderer(&self, gpu: &Gpu) -> Outcome<Renderer> {
         let mut renderer = Renderer::new(gpu)?;
+        self.anisotropy.into_iter().for_each(|anisotropy| renderer.set_anisotropy(anisotropy));
+        renderer.set_samples(self.samples.into());
+        if renderer.samples() != self.samples.into() {
+            note("warning: the adapter cannot multisample rightly, so each pixel has one sample");
+        }
         if let Some(path) = self.draw_path {
             renderer.set_draw_path(path.into());
             if renderer.draw_path() != path.into() {
@@ -90,6 +124,8 @@ impl CullingOptions {
 
     pub(crate) fn words(&self) -> String {
         let path = self.draw_path.map(|path| format!(" --draw-path {}", name_of(&path))).unwrap_or_default();
-        format!("--cull {} --flood {} --cone {}{path}", name_of(&self.cull), name_of(&self.flood), name_of(&self.cone))
+        let (cull, flood, cone) = (name_of(&self.cull), name_of(&self.flood), name_of(&self.cone));
+        let (occlusion, samples) = (name_of(&self.occlusion), name_of(&self.samples));
+        format!("--cull {cull} --flood {flood} --cone {cone} --occlusion {occlusion} --samples {samples}{path}")
     }
 }

@@ -34,7 +34,7 @@ impl Legend {
     pub(super) fn add_overdraw(&mut self) {
         for (surfaces, name) in [(1.0, "1 surface"), (4.0, "4 surfaces"), (12.0, "12 surfaces"), (36.0, "36 surfaces")]
         {
-            let [red, green, blue] = [0.1, 0.03, 0.008].map(|each: f32| (each * surfaces).min(1.0));
+            let [red, green, blue] = viewcone::Shading::OVERDRAW_STEP.map(|each: f32| (each * surfaces).min(1.0));
             self.add(egui::Rgba::from_rgb(red, green, blue).into(), name);
         }
     }

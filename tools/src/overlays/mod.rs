@@ -20,7 +20,7 @@ use legend::Legend;
 use map::Map;
 pub(crate) use map::round_length;
 pub(crate) use options::OverlayOptions;
-use viewcone::{Camera, Capture, CellId, Frame, Shading, World};
+use viewcone::{Camera, Capture, CellId, Frame, Renderer, Shading, World};
 
 use crate::failure::Outcome;
 
@@ -32,7 +32,7 @@ pub(crate) enum Overlay {
     Views,
     /// The view cones, each across its own cell; for an observer
     Cones,
-    /// Bounding spheres, coloured by the cone test's result
+    /// Bounding spheres, coloured by whether each object is drawn, hidden or outside the cones
     Spheres,
     /// A colour for each cell
     Cells,
@@ -58,6 +58,8 @@ impl Overlay {
 pub(crate) struct Subject<'a> {
     pub(crate) world: &'a World,
     pub(crate) frame: &'a Frame,
+    /// Knows what was occluded, if it is tracing or has just captured.
+    pub(crate) renderer: &'a Renderer,
     pub(crate) cameras: &'a [Camera],
     /// Takes the first camera's picture from elsewhere.
     pub(crate) observer: Option<Camera>,
@@ -102,7 +104,7 @@ impl Overlays {
             return Ok(());
         }
         puffin::profile_scope!("overlays");
-        let Subject { world, frame, cameras, observer } = subject;
+        let Subject { world, frame, renderer, cameras, observer } = subject;
         let tested = if self.shows(Overlay::Spheres) && frame.stats().objects_drawn.is_none() {
             let twin = self.twin.get_or_insert_with(|| Frame::new(frame.workers().clone()));
             twin.set_settings(frame.settings());
@@ -120,7 +122,9 @@ impl Overlays {
                     Overlay::Portals => flood::portals(&canvas, seen, &mut legend),
                     Overlay::Views => flood::views(&canvas, seen, &mut legend),
                     Overlay::Cones => flood::cones(&canvas, seen, &mut legend),
-                    Overlay::Spheres => spheres::paint(&canvas, tested.visibility(at), &mut legend),
+                    Overlay::Spheres => {
+                        spheres::paint(&canvas, tested.visibility(at), renderer.occluded(at), &mut legend)
+                    }
                     Overlay::Overdraw => legend.add_overdraw(),
                     Overlay::Cells | Overlay::Map => {}
                 }

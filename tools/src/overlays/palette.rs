@@ -21,6 +21,7 @@ pub(crate) fn portal(verdict: PortalVerdict) -> (Color32, &'static str) {
         PortalVerdict::OutsideViews => (AMBER, "portal outside its cell's views"),
         PortalVerdict::Shut => (RED, "portal shut"),
         PortalVerdict::Unloaded => (VIOLET, "portal to an unloaded cell"),
+        PortalVerdict::Hidden => (AMBER, "portal hidden behind a building"),
         _ => (GREY, "portal off screen or facing away"),
     }
 }

@@ -1,7 +1,7 @@
 //! The bounding spheres of the objects in admitted cells.
 
 use egui::Stroke;
-use viewcone::Visibility;
+use viewcone::{ObjectId, Visibility};
 
 use super::canvas::Canvas;
 use super::legend::Legend;
@@ -13,7 +13,7 @@ const MOST_SPHERES: usize = 400;
 const LARGEST: f64 = 0.25;
 
 /// `seen` must come from a frame that ran the cone test on the CPU.
-pub(super) fn paint(canvas: &Canvas, seen: Visibility, legend: &mut Legend) {
+pub(super) fn paint(canvas: &Canvas, seen: Visibility, occluded: &[ObjectId], legend: &mut Legend) {
     let (world, eye) = (canvas.world, canvas.camera.eye());
     let mut drawn = seen.objects().to_vec();
     let mut admitted: Vec<_> = seen.cells().flat_map(|cell| world.objects_in(cell)).collect();
@@ -32,10 +32,17 @@ pub(super) fn paint(canvas: &Canvas, seen: Visibility, legend: &mut Legend) {
         shown.select_nth_unstable_by(left_out, |a, b| a.0.total_cmp(&b.0));
     }
     for &(_, id, centre, radius) in &shown[left_out..] {
-        let colour = if drawn.binary_search(&id).is_ok() { palette::GREEN } else { palette::RED };
+        let colour = match [occluded, &drawn].map(|list| list.binary_search(&id).is_ok()) {
+            [true, _] => palette::AMBER,
+            [_, true] => palette::GREEN,
+            _ => palette::RED,
+        };
         canvas.outline(&canvas.silhouette(centre, radius), Stroke::new(1.0, colour.gamma_multiply(0.7)));
     }
-    legend.count(palette::GREEN, "objects drawn", drawn.len());
+    legend.count(palette::GREEN, "objects drawn", drawn.len().saturating_sub(occluded.len()));
+    if seen.culls_hidden() {
+        legend.count(palette::AMBER, "objects occluded", occluded.len());
+    }
     legend.count(palette::RED, "objects rejected in admitted cells", admitted.len().saturating_sub(drawn.len()));
     legend.leave_out("smaller spheres not outlined", left_out);
 }

@@ -14,7 +14,7 @@ use super::screen::Screen;
 use super::stage::Stage;
 use super::state::Viewer;
 use crate::failure::{Failure, Outcome};
-use crate::overlays::{Canvas, raster};
+use crate::overlays::{Canvas, Overlay, raster};
 use crate::pictures::write_png;
 use crate::search::findings;
 use crate::terminal::{count, note, say, time};
@@ -158,6 +158,7 @@ impl Viewer {
     fn draw(&mut self, target: &Target) -> Outcome<()> {
         let Some(stage) = &mut self.stage else { return Ok(()) };
         self.renderer.set_shading(self.overlays.shading());
+        self.renderer.set_tracing(self.overlays.shows(Overlay::Spheres) || self.panels.shows(Panel::Why));
         stage.aim(self.options.flight.camera, self.size);
         stage.draw(&mut self.frame, &mut self.renderer, target, !self.is_paused)?;
         self.history.add(self.frame.stats(), &mut self.renderer);
@@ -172,7 +173,7 @@ impl Viewer {
             let mut selection = stage.selection.take();
             selection
                 .as_mut()
-                .and_then(|selection| selection.refresh(stage.subject(&self.frame)))
+                .and_then(|selection| selection.refresh(stage.subject(&self.frame, &self.renderer)))
                 .map_or(Ok(()), say)?;
             stage.selection = selection;
         }
@@ -181,7 +182,7 @@ impl Viewer {
         self.asked = asked;
 
         let Some(stage) = &self.stage else { return Ok(()) };
-        let subject = stage.subject(&self.frame);
+        let subject = stage.subject(&self.frame, &self.renderer);
         if let Mode::Walk(walker) = &stage.pilot.mode {
             walker.paint(&Canvas::new(&painter, subject.world, subject.viewer(0)), subject.world);
         }

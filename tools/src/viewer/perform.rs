@@ -116,7 +116,7 @@ impl Viewer {
         if old == switches {
             return Ok(());
         }
-        switches.apply(&mut self.frame);
+        switches.apply(&mut self.frame, &mut self.renderer);
         if let Some(stage) = self.stage.as_mut().filter(|_| switches.doors != old.doors) {
             stage.doors.set(&mut stage.level, switches.doors);
         }

@@ -28,11 +28,17 @@ impl Selection {
     }
 
     /// Returns the explanation if it is the first.
-    pub(super) fn refresh(&mut self, Subject { world, frame, cameras, .. }: Subject) -> Option<&Explanation> {
+    pub(super) fn refresh(&mut self, Subject { world, frame, renderer, cameras, .. }: Subject) -> Option<&Explanation> {
         let is_first = self.explained.is_none();
         self.camera = self.camera.min(cameras.len() - 1);
         if self.explained.as_ref().is_none_or(|(when, _)| when.elapsed() > REFRESH) {
-            let explanation = explain(world, frame.visibility(self.camera), frame.settings(), self.topic);
+            let explanation = explain(
+                world,
+                frame.visibility(self.camera),
+                frame.settings(),
+                renderer.occluded(self.camera),
+                self.topic,
+            );
             self.explained = Some((Instant::now(), explanation));
         }
         self.explanation().filter(|_| is_first)

@@ -126,7 +126,7 @@ impl Stage {
         Ok(frame.capture(self.level.world(), &self.cameras, renderer)?)
     }
 
-    pub(super) fn subject<'a>(&'a self, frame: &'a Frame) -> Subject<'a> {
-        Subject { world: self.level.world(), frame, cameras: &self.cameras, observer: self.observer }
+    pub(super) fn subject<'a>(&'a self, frame: &'a Frame, renderer: &'a Renderer) -> Subject<'a> {
+        Subject { world: self.level.world(), frame, renderer, cameras: &self.cameras, observer: self.observer }
     }
 }

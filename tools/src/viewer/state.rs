@@ -82,14 +82,22 @@ impl Viewer {
         let culling = &options.culling;
         let workers = culling.workers();
         let (threads, mut frame) = (workers.threads(), Frame::new(workers));
-        let switches =
-            Switches { cull: culling.cull, flood: culling.flood, cone: culling.cone, threads, doors: options.doors };
-        switches.apply(&mut frame);
+        let switches = Switches {
+            cull: culling.cull,
+            flood: culling.flood,
+            cone: culling.cone,
+            occlusion: culling.occlusion,
+            samples: culling.samples,
+            threads,
+            doors: options.doors,
+        };
+        let mut renderer = culling.renderer(gpu)?;
+        switches.apply(&mut frame, &mut renderer);
         Ok(Self {
             stage: None,
             loading: Some(Loading::start(options.level.clone(), None)),
             frame,
-            renderer: culling.renderer(gpu)?,
+            renderer,
             switches,
             is_paused: false,
             overlays,

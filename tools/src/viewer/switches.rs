@@ -1,6 +1,6 @@
-use viewcone::{Frame, Settings, Workers};
+use viewcone::{Frame, Renderer, Settings, Workers};
 
-use crate::options::{ConeChoice, CullChoice, DoorChoice, FloodChoice, name_of};
+use crate::options::{ConeChoice, CullChoice, DoorChoice, FloodChoice, OcclusionChoice, SamplesChoice, name_of};
 
 /// The settings that can be compared, one against the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -8,14 +8,17 @@ pub(super) struct Switches {
     pub(super) cull: CullChoice,
     pub(super) flood: FloodChoice,
     pub(super) cone: ConeChoice,
+    pub(super) occlusion: OcclusionChoice,
+    pub(super) samples: SamplesChoice,
     pub(super) threads: usize,
     pub(super) doors: DoorChoice,
 }
 
 impl Switches {
     /// All but the doors, which are the level's.
-    pub(super) fn apply(self, frame: &mut Frame) {
-        let settings = Settings::default().with_cull(self.cull.into());
+    pub(super) fn apply(self, frame: &mut Frame, renderer: &mut Renderer) {
+        renderer.set_samples(self.samples.into());
+        let settings = Settings::default().with_cull(self.cull.into()).with_occlusion(self.occlusion.into());
         frame.set_settings(settings.with_flood(self.flood.into()).with_cone(self.cone.into()));
         if frame.workers().threads() != self.threads {
             frame.set_workers(Workers::new(self.threads));
@@ -28,11 +31,13 @@ impl Switches {
         flags.map(|(own, _)| own).collect::<Vec<_>>().join(" ")
     }
 
-    fn flags(self) -> [String; 5] {
+    fn flags(self) -> [String; 7] {
         [
             format!("--cull {}", name_of(&self.cull)),
             format!("--flood {}", name_of(&self.flood)),
             format!("--cone {}", name_of(&self.cone)),
+            format!("--occlusion {}", name_of(&self.occlusion)),
+            format!("--samples {}", name_of(&self.samples)),
             format!("--threads {}", self.threads),
             format!("--doors {}", name_of(&self.doors)),
         ]

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use glam::{Vec2, Vec3, Vec4};
+use viewcone_shaders::constants::{SKY_SAG, SKY_SPREAD};
 
 use super::pictures::{Picture, Pictures};
 use crate::import::Problem;
@@ -10,11 +11,6 @@ use crate::world::Texture;
 
 /// The dome's picture has twice the side of the box's, up to this.
 const LARGEST_SIDE: u32 = 1024;
-/// The dome shows a direction at its level part times `SPREAD / (height + SAG)` from the middle,
-/// in sides of its picture. `texture_coordinates` in the surface shader must agree.
-const SPREAD: f32 = 0.17;
-const SAG: f32 = 0.35;
-
 /// The ending of each picture's name, and the ways that it lies, runs right and runs down.
 const SIDES: [(&str, [Vec3; 3]); 5] = [
     ("rt", [Vec3::X, Vec3::NEG_Y, Vec3::NEG_Z]),
@@ -46,11 +42,11 @@ pub(super) fn dome(name: &str, pictures: &mut Pictures) -> Result<Option<Rc<Pict
 
 /// The direction that the dome shows at this offset from the middle of its picture.
 fn direction(offset: Vec2) -> Vec3 {
-    // The root of `radius * (height + SAG) = SPREAD * sqrt(1 - height²)`.
-    let square = offset.length_squared().min((SPREAD / SAG) * (SPREAD / SAG));
-    let root = SPREAD * (SPREAD * SPREAD + square * (1.0 - SAG * SAG)).sqrt();
-    let height = (root - square * SAG) / (square + SPREAD * SPREAD);
-    (offset.clamp_length_max(SPREAD / SAG) * (height + SAG) / SPREAD).extend(height)
+    // The root of `radius * (height + SKY_SAG) = SKY_SPREAD * sqrt(1 - height²)`.
+    let square = offset.length_squared().min((SKY_SPREAD / SKY_SAG) * (SKY_SPREAD / SKY_SAG));
+    let root = SKY_SPREAD * (SKY_SPREAD * SKY_SPREAD + square * (1.0 - SKY_SAG * SKY_SAG)).sqrt();
+    let height = (root - square * SKY_SAG) / (square + SKY_SPREAD * SKY_SPREAD);
+    (offset.clamp_length_max(SKY_SPREAD / SKY_SAG) * (height + SKY_SAG) / SKY_SPREAD).extend(height)
 }
 
 /// Bilinear, and clamped to the edges.

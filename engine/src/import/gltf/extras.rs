@@ -126,6 +126,8 @@ pub(crate) struct Material {
     /// A texture, for `TEXCOORD_1`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) lightmap: Option<usize>,
+    #[serde(rename = "ignoresLamps", skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) ignores_lamps: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]

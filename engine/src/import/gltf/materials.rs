@@ -9,7 +9,9 @@ use super::file::File;
 use super::schema::{self, TextureUse, item};
 use crate::import::{At, Problem, images};
 use crate::level::{Fault, Severity};
-use crate::world::{Material, MaterialId, Surface, TextureId, WorldBuilder, Wrap};
+use crate::world::{Filter, Material, MaterialId, Surface, TextureId, WorldBuilder, Wrap};
+
+pub(crate) const NEAREST: u32 = 9728;
 
 /// Where a material's texture coordinates come from. They are baked into the mesh.
 #[derive(Clone, Copy, Debug, Default)]
@@ -67,6 +69,8 @@ impl Materials {
             surface: surface(json, ours.surface)?,
             two_sided: json.double_sided,
             unlit: json.extensions.unlit.is_some(),
+            // In an export the extension also stands for baked light, which lamps add to.
+            ignores_lamps: if file.exported.is_some() { ours.ignores_lamps } else { json.extensions.unlit.is_some() },
             ..Material::default()
         };
         if glowing.is_some() && material.emissive_texture.is_none() {
@@ -79,6 +83,7 @@ impl Materials {
             if let Some(sampler) = file.json.textures[used.index].sampler {
                 let sampler = item(&file.json.samplers, sampler, "sampler")?;
                 material.wrap = [sampler.wrap_s, sampler.wrap_t].map(wrap);
+                material.filter = if sampler.mag_filter == NEAREST { Filter::Nearest } else { Filter::Linear };
             }
         }
         Ok((world.add_material(material).map_err(Problem::new)?, mapping))

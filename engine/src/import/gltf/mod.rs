@@ -9,7 +9,7 @@ pub(crate) mod fittings;
 mod limits;
 mod linking;
 pub(crate) mod markup;
-mod materials;
+pub(crate) mod materials;
 mod objects;
 mod portals;
 pub(crate) mod primitives;

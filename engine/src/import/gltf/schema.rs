@@ -194,6 +194,7 @@ objects! {
         buffer_view: Option<usize>,
     }
     Sampler {
+        mag_filter: u32,
         wrap_s: u32,
         wrap_t: u32,
     }

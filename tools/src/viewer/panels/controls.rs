@@ -42,6 +42,8 @@ fn switches(ui: &mut Ui, viewer: &Viewer, stage: &Stage, asked: &mut Vec<Action>
     choice(ui, "Cull", &mut switches.cull, |cull| viewer.offers(cull));
     choice(ui, "Flood", &mut switches.flood, |_| true);
     choice(ui, "Cone test", &mut switches.cone, |cone| cone == ConeChoice::Cpu || culls_on_gpu);
+    choice(ui, "Occlusion", &mut switches.occlusion, |_| true);
+    choice(ui, "Samples", &mut switches.samples, |_| true);
     if let Some(recipe) = stage.doors.recipe_with_doors() {
         heading(ui, "Doors");
         toggle(ui, "Reload with doors that move", false, share(ui, 1), Action::Open(recipe.into()), asked);

@@ -37,14 +37,16 @@ const TIMES: [(&str, Time); 5] = [
     ("GPU cull", |sample| sample.gpu.cull_time),
     ("GPU draw", |sample| sample.gpu.draw_time),
 ];
-const COUNTS: [(&str, Count); 8] = [
+const COUNTS: [(&str, Count); 10] = [
     ("cells", |sample| sample.cpu.cells),
     ("views", |sample| sample.cpu.views),
     ("portal tests", |sample| sample.cpu.portal_tests),
     ("tested", |sample| sample.cpu.objects_tested),
+    ("occluded", |sample| sample.gpu.objects_occluded),
     ("drawn", |sample| sample.gpu.objects_drawn),
     ("triangles", |sample| sample.gpu.triangles_drawn),
     ("draw calls", |sample| sample.gpu.draw_calls),
+    ("commands", |sample| sample.gpu.indirect_commands),
     ("upload bytes", |sample| sample.gpu.upload_bytes),
 ];
 

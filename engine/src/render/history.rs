@@ -1,0 +1,59 @@
+//! What each camera keeps on the GPU from one phase to the next, and from one frame to the next.
+
+use glam::DVec3;
+use wgpu::BufferUsages;
+
+use super::buffers::Scratch;
+use super::records::{Page, SURVIVOR_BYTES};
+use super::{Gpu, RenderError};
+use crate::visibility::Lens;
+
+/// A camera that moves more metres than this in a frame, or turns by more than the angle with
+/// this cosine, has cut to another shot.
+const CUT_DISTANCE: f64 = 2.0;
+const CUT_COSINE: f64 = 0.8;
+
+#[derive(Debug, Default)]
+pub(super) struct History {
+    /// Where it was and which way it looked, if its last frame had two phases.
+    pub(super) last: Option<(DVec3, DVec3)>,
+    pub(super) pages: Vec<PageLists>,
+}
+
+#[derive(Debug)]
+pub(super) struct PageLists {
+    /// The page's table and its first object.
+    key: [u32; 2],
+    /// This frame's, and those of the last that saw the page.
+    pub(super) marks: [Scratch; 2],
+    pub(super) survivors: Scratch,
+}
+
+impl History {
+    /// Starts a frame, and returns whether the last one's marks are worth reading.
+    pub(super) fn advance(&mut self, lens: &Lens, occludes: bool) -> bool {
+        let last = std::mem::replace(&mut self.last, occludes.then_some((lens.eye(), lens.forward)));
+        last.is_some_and(|(eye, forward)| {
+            eye.distance(lens.eye()) <= CUT_DISTANCE * lens.space.metre() && forward.dot(lens.forward) >= CUT_COSINE
+        })
+    }
+
+    /// Readies a page's lists for this frame, and returns their place.
+    pub(super) fn open(&mut self, gpu: &Gpu, page: &Page, candidates: u32) -> Result<usize, RenderError> {
+        let key = [page.table, page.first_object];
+        let at = self.pages.iter().position(|lists| lists.key == key).unwrap_or_else(|| {
+            let marks =
+                [(); 2].map(|()| Scratch::new(gpu, "bytes of marks", BufferUsages::STORAGE | BufferUsages::COPY_SRC));
+            self.pages.push(PageLists {
+                key,
+                marks,
+                survivors: Scratch::new(gpu, "bytes of survivors", BufferUsages::STORAGE),
+            });
+            self.pages.len() - 1
+        });
+        let lists = &mut self.pages[at];
+        lists.marks.reverse();
+        lists.marks.iter_mut().try_for_each(|marks| marks.reserve(gpu, page.mark_bytes()))?;
+        lists.survivors.reserve(gpu, (u64::from(candidates) + 1) * SURVIVOR_BYTES).map(|()| at)
+    }
+}

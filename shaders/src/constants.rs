@@ -1,0 +1,92 @@
+//! The constants that both Rust and WGSL need. Each is declared in every shader.
+
+macro_rules! constants {
+    ($($(#[$doc:meta])* $name:ident: $kind:ty = $value:literal;)*) => {
+        $($(#[$doc])* pub const $name: $kind = $value;)*
+
+        pub(crate) const WGSL: &str =
+            concat!($("const ", stringify!($name), ": ", stringify!($kind), " = ", stringify!($value), ";\n"),*);
+    };
+}
+
+constants! {
+    /// An object's flag: it belongs to a room.
+    INDOORS: u32 = 0x1;
+    /// An object's flag: it belongs to the outdoors.
+    OUTDOORS: u32 = 0x2;
+    /// An object's flag: it belongs to a cell that daylight can reach.
+    DAYLIT: u32 = 0x4;
+    /// An object's flag: it belongs to several found cells, so each of its points takes the lamps of its own.
+    STRADDLES: u32 = 0x8;
+    /// An object's flag: it stands outdoors and overlaps no room, so it cannot break the ray rule.
+    CLEAR_OF_ROOMS: u32 = 0x10;
+
+    /// A material's flag: its back is drawn.
+    TWO_SIDED: u32 = 0x20;
+    /// A material's flag: it ignores the sun and the ambient light.
+    UNLIT: u32 = 0x40;
+    /// A material's flag: it ignores lamps.
+    NO_LAMPS: u32 = 0x80;
+    /// A material's flag: it turns to face the camera.
+    BILLBOARD: u32 = 0x100;
+    /// A material's flag: it has a base texture.
+    TEXTURED: u32 = 0x200;
+    /// A material's flag: it has an emissive texture.
+    GLOW_TEXTURED: u32 = 0x400;
+    /// A material's flag: it has a lightmap.
+    LIGHTMAPPED: u32 = 0x800;
+    /// A material's flag: it is clamped across. The next bit is for down.
+    CLAMP: u32 = 0x1000;
+    /// A material's flag: it is mirrored across. The next bit is for down.
+    MIRROR: u32 = 0x4000;
+    /// A material's flag: it is added to what lies behind.
+    ADD: u32 = 0x10000;
+    /// A material's flag: it darkens what lies behind.
+    MULTIPLY: u32 = 0x20000;
+    /// The bits of the flags from this one up are the layer of the material's lightmap.
+    LIGHTMAP_SHIFT: u32 = 18;
+
+    /// Set in a tile's entry when the aperture covers the whole tile.
+    COVERS_TILE: u32 = 0x80000000;
+    /// The samples of a pixel when there is more than one.
+    MANY_SAMPLES: u32 = 4;
+
+    /// The threads of a workgroup that strides over a list.
+    LANES: u32 = 64;
+    /// The keys whose commands are counted together, so that none has to count them all.
+    BLOCK_KEYS: u32 = 2048;
+    /// How many sorted runs each pass of the sort merges.
+    SORT_WAYS: u32 = 16;
+    /// The threads along a side of a workgroup that reduces depths.
+    PYRAMID_LANES: u32 = 8;
+    /// The most texels along a side that an object is tested against, and that the pyramid's top has.
+    PYRAMID_SPAN: u32 = 8;
+
+    /// Which word of a page's marks says that an object passed the cone test.
+    LISTED: u32 = 0;
+    /// Which word says that it passed the depth pyramid.
+    SHOWED: u32 = 1;
+    /// Which word says that it was drawn, in a frame with two phases.
+    DRAWN: u32 = 2;
+    /// The words of marks for every 32 objects.
+    MARKS: u32 = 3;
+
+    /// The phase that draws the occluders.
+    FIRST_PHASE: u32 = 1;
+    /// The phase that draws what they do not hide.
+    SECOND_PHASE: u32 = 2;
+    /// The same for an observer, who is shown the occluders again.
+    OBSERVED_PHASE: u32 = 3;
+
+    /// A clamped sky shows a direction at its level part times `SKY_SPREAD / (height + SKY_SAG)`
+    /// from the middle of its picture.
+    SKY_SPREAD: f32 = 0.17;
+    /// See [`SKY_SPREAD`].
+    SKY_SAG: f32 = 0.35;
+    /// The red that each surface adds to a picture of overdraw.
+    OVERDRAW_RED: f32 = 0.1;
+    /// Its green.
+    OVERDRAW_GREEN: f32 = 0.03;
+    /// Its blue.
+    OVERDRAW_BLUE: f32 = 0.008;
+}

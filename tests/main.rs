@@ -7,6 +7,7 @@ mod gate;
 mod gltf;
 mod id_formats;
 mod layering;
+mod models;
 mod program;
 mod released;
 mod scenes;

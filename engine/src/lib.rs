@@ -33,7 +33,8 @@
 //! - A [`Frame`] runs the jobs for some [`Camera`]s, and keeps each one's [`Visibility`].
 //! - With the `render` feature, a `Renderer` holds the world on a GPU for the frame to draw, and a
 //!   `Verifier` checks the picture. Without it there is no wgpu in the build.
-//! - The `import` feature reads glTF, Quake 3 and id Tech 4 levels, and writes glTF.
+//! - The `import` feature reads glTF, OBJ, Quake 3 and id Tech 4 levels, and writes glTF. The
+//!   `draco`, `ktx2` and `ifc` features add those formats, whose decoders are slow to build.
 
 // The tables have columns that only the renderer or the importers read. The full build, which has
 // both, is the one that finds dead code.
@@ -91,7 +92,7 @@ pub use self::{
 #[cfg(feature = "render")]
 pub use self::{
     render::{Capture, DrawPath, DrawReport, Gpu, RenderError, Renderer, Sabotage, Samples, Shading, Target},
-    verify::{PixelVerdict, Verdict, Verifier},
+    verify::{Excuse, PixelVerdict, Verdict, Verifier},
 };
 
 #[cfg(all(doctest, feature = "render"))]

@@ -2,6 +2,7 @@
 
 mod cameras;
 mod draw_paths;
+mod excuses;
 mod floods;
 mod moving;
 mod occlusion;

@@ -123,7 +123,8 @@ fn the_flood_keeps_out_of_houses_behind_other_houses() {
     let level = Level::generate("town,buildings=200").unwrap();
     let [on, off] = [Occlusion::On, Occlusion::Off].map(|occlusion| {
         let mut studio = Studio::new().with(Settings::default().with_occlusion(occlusion));
-        let [_, second] = [level.spawns()[0].camera([160, 90]); 2].map(|camera| studio.verified(level.world(), camera));
+        let [_, second] =
+            [level.tour(60)[59].camera([160, 90]); 2].map(|camera| studio.verified(level.world(), camera));
         (studio.frame.stats().cells, second.report().triangles_drawn)
     });
     assert!(on.0 * 2 < off.0 && on.1 * 2 < off.1, "{on:?} against {off:?}");

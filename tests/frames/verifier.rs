@@ -1,10 +1,10 @@
 //! The verifier can fail, and blames the right party.
 
-use viewcone::glam::{DAffine3, DVec3, Vec3};
-use viewcone::{Camera, CellId, Material, Mesh, PixelVerdict, World};
+use viewcone::glam::Vec3;
+use viewcone::{CellId, Material, Mesh, PixelVerdict, World};
 
 use crate::support::Studio;
-use crate::support::plot::{Plot, SIZE, doorway, looking_in, opening};
+use crate::support::plot::{Plot, doorway, looking_in, opening};
 
 /// Draws one world and judges the picture by another, whose objects are the same.
 fn judge(drawn: &World, judged: &World, z: f64) -> Vec<PixelVerdict> {
@@ -59,35 +59,4 @@ fn a_hole_with_no_portal_is_a_leak_and_a_mesh_through_a_wall_a_stray() {
     let pixels = judge(&world, &world, -1.0);
     assert_eq!(pixels[pixels.len() / 2], PixelVerdict::Leak);
     assert!(pixels.contains(&PixelVerdict::Stray) && !pixels.iter().any(|pixel| pixel.is_error()));
-}
-
-#[test]
-fn a_grazed_wall_is_not_called_wrong() {
-    // Askew and baked into its vertices, as a map's walls are, so that its plane is rounded.
-    let place = DAffine3::from_translation(DVec3::new(27.0, 0.0, 19.0)) * DAffine3::from_rotation_y(0.37);
-    let mut wall = Mesh::cuboid(Vec3::new(-1.0, 0.0, -5.0), Vec3::new(0.0, 3.0, 5.0));
-    wall.positions.iter_mut().for_each(|corner| *corner = place.transform_point3(corner.as_dvec3()).as_vec3());
-    let mut plot = Plot::default();
-    let outdoors = plot.builder.add_outdoors();
-    plot.put(outdoors, &wall, Material::default());
-    let (world, mut studio, mut random) = (plot.builder.build(), Studio::new(), fastrand::Rng::with_seed(1));
-    for gap in [0.0, 1e-4, 3e-4].repeat(20) {
-        let eye = place.transform_point3(DVec3::new(gap, 1.0 + random.f64(), random.f64()));
-        studio.verified(&world, Camera::new(eye, eye - DVec3::Y, [160, 90]).with_fov(40.0));
-    }
-}
-
-#[test]
-fn what_lies_in_the_doorway_that_holds_the_eye_may_show_from_either_side() {
-    let mut plot = Plot::default();
-    plot.house(0.0, [true, false]);
-    plot.put(
-        CellId::OUTDOORS,
-        &Mesh::cuboid(Vec3::new(-9.0, 0.1, -9.0), Vec3::new(9.0, 0.8, 9.0)),
-        Material::default(),
-    );
-    let (world, mut studio) = (plot.builder.build(), Studio::new());
-    for z in (-8..=8).map(|step| f64::from(step) * 5e-5) {
-        studio.verified(&world, Camera::new(DVec3::Y, DVec3::new(0.1, 0.8, z), SIZE).with_fov(8.0));
-    }
 }

@@ -94,9 +94,9 @@ fn a_missing_room_gets_the_nearest_name() {
 #[test]
 fn overlapping_rooms_are_worse_the_more_they_share() {
     for (reach, severity) in [(4.3, Warning), (5.0, Error)] {
-        let (mut file, [kitchen, _]) = house();
-        let bound = file.quads("more-bound", &[panel(reach, [0.0, 3.0], [-2.0, 2.0])]);
-        file.adopt(kitchen, bound);
+        let mut file = Gltf::new();
+        file.room("kitchen-room", [0.0, reach], &[]);
+        file.room("hall-room", [4.0, 8.0], &[]);
         let faults = file.load().check();
         let fault = faults.iter().find(|fault| fault.kind == "overlapping-rooms").unwrap();
         assert!(fault.severity == severity && fault.place.contains("hall") && fault.problem.contains("kitchen"));
@@ -133,8 +133,9 @@ fn a_leak_comes_with_a_camera_that_shows_it() {
 
 #[test]
 fn a_mesh_in_the_wrong_room_is_found() {
-    let fault = only_fault(&with_panel("picture", panel(5.0, [1.0, 2.0], [1.0, 1.8])), Warning, "stray-mesh", "hall");
-    assert!(fault.problem.contains("kitchen") && (fault.position.unwrap().x - 5.0).abs() < 1e-6);
+    let fault =
+        only_fault(&with_panel("picture", panel(5.0, [1.0, 2.0], [1.0, 1.8])), Warning, "stray-mesh", "kitchen");
+    assert!(fault.problem.contains("hall") && (fault.position.unwrap().x - 5.0).abs() < 1e-6);
 }
 
 #[test]

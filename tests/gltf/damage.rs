@@ -14,8 +14,8 @@ fn assert_refused(damage: impl FnOnce(&mut Gltf), cause: &str) {
 
 #[test]
 fn a_refusal_names_the_place_and_the_cause() {
-    let draco = json!(["KHR_materials_unlit", "KHR_draco_mesh_compression"]);
-    assert_refused(|file| file.json["extensionsRequired"] = draco, "requires \"KHR_draco_mesh_compression\"");
+    let splats = json!(["KHR_materials_unlit", "KHR_gaussian_splatting"]);
+    assert_refused(|file| file.json["extensionsRequired"] = splats, "requires \"KHR_gaussian_splatting\"");
     assert_refused(|file| file.json["asset"]["version"] = "1.0".into(), "only version 2");
     assert_refused(|file| file.node(0)["mesh"] = 99.into(), "node 0 \"walls\": mesh 99 is out of range");
     assert_refused(|file| file.node(0)["children"] = json!([3]), "cycle");

@@ -196,3 +196,75 @@ fn unreadable_pictures_make_one_warning() {
         fault.kind == "missing-textures" && fault.problem.contains("2 textures") && fault.problem.contains("gone.png")
     );
 }
+
+fn square(file: &mut Gltf, corners: [[f32; 3]; 4], mut primitive: Value) -> usize {
+    (primitive["attributes"]["POSITION"], primitive["mode"]) = (file.floats(&corners).into(), 6.into());
+    file.primitive("square", primitive)
+}
+
+#[test]
+fn joints_place_a_skinned_mesh_and_its_own_node_does_not() {
+    let mut file = Gltf::new();
+    let joints = file.accessor(5121, "VEC4", &[[0u8, 1, 0, 0]; 4]);
+    let weights =
+        file.floats(&[[1.0, 0.0, 0.0, 0.0], [1.0, 0.0, 0.0, 0.0], [0.5, 0.5, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0]]);
+    let mesh = square(&mut file, SQUARE, json!({"attributes": {"JOINTS_0": joints, "WEIGHTS_0": weights}}));
+    let [hip, head] = [0, 400].map(|z| file.push("nodes", json!({"translation": [0, 0, z]})));
+    let armature = file.group("armature", &[mesh, hip, head]);
+    file.node(armature)["scale"] = json!([0.01, 0.01, 0.01]);
+    let unbind = file.accessor(5126, "MAT4", &[viewcone::glam::Mat4::from_scale(Vec3::splat(100.0)); 2]);
+    file.node(mesh)["skin"] = file.push("skins", json!({"joints": [hip, head], "inverseBindMatrices": unbind})).into();
+    assert_holds(&file.load(), 2, [0.0; 3], [2.0, 3.0, 4.0]);
+
+    file.json["skins"][0]["joints"] = json!([hip]);
+    assert!(file.refusal().contains("joint 1 is out of range"), "{}", file.refusal());
+}
+
+#[test]
+fn morph_targets_take_the_weights_of_their_node_or_else_of_their_mesh() {
+    let mut file = Gltf::new();
+    let shift = file.floats(&[[0.0, 0.0, 4.0]; 4]);
+    square(&mut file, SQUARE, json!({"targets": [{"POSITION": shift}]}));
+    file.json["meshes"][0]["weights"] = json!([0.25]);
+    file.push("nodes", json!({"mesh": 0, "weights": [0.75]}));
+    assert_holds(&file.load(), 4, [0.0, 0.0, 1.0], [2.0, 3.0, 3.0]);
+}
+
+#[test]
+fn survey_coordinates_in_the_vertices_are_drawn_exactly() {
+    let mut file = Gltf::new();
+    square(&mut file, SQUARE.map(|[x, y, z]| [x + 5e5, y, z + 4e6]), json!({}));
+    let eye = DVec3::new(500_001.01, 1.5, 4_000_001.1);
+    let camera = viewcone::Camera::new(eye, eye - DVec3::Z, [49, 37]);
+    crate::support::plot::assert_middle_depth(
+        &crate::support::Studio::new().verified(file.load().world(), camera),
+        1.1,
+    );
+}
+
+#[test]
+fn what_only_changes_the_finish_or_cannot_be_drawn_is_a_warning() {
+    let mut file = Gltf::new();
+    let uvs = file.floats(&[[f32::NAN, f32::INFINITY]; 4]);
+    square(&mut file, SQUARE, json!({"attributes": {"TEXCOORD_0": uvs}}));
+    let points = file.floats(&SQUARE);
+    file.primitive("wire", json!({"attributes": {"POSITION": points}, "mode": 1}));
+    file.json["extensionsRequired"] = json!(["KHR_materials_sheen"]);
+    let level = file.load();
+    assert_holds(&level, 2, [0.0; 3], [2.0, 3.0, 0.0]);
+    let kinds: Vec<_> = level.faults().iter().map(|fault| fault.kind).collect();
+    assert_eq!(kinds, ["ignored-extensions", "points-and-lines", "no-portals"]);
+}
+
+#[test]
+fn a_pane_with_transmission_is_seen_through() {
+    let mut file = Gltf::new();
+    let glass =
+        file.push("materials", json!({"extensions": {"KHR_materials_transmission": {"transmissionFactor": 1}}}));
+    square(&mut file, SQUARE.map(|[x, y, _]| [x, y, 1.0]), json!({"material": glass}));
+    square(&mut file, SQUARE, json!({}));
+    let camera = viewcone::Camera::new(DVec3::new(1.0, 1.0, 3.0), DVec3::new(1.0, 1.0, 0.0), [49, 37]);
+    let capture = crate::support::Studio::new().verified(file.load().world(), camera);
+    crate::support::plot::assert_middle_depth(&capture, 3.0);
+    assert_eq!(capture.drawn(0).len(), 2);
+}

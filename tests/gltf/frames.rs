@@ -81,7 +81,7 @@ fn every_frame_is_right_on_the_way_through_a_thick_wall() {
 
 /// A square facing east, whose coordinates are (0.25, 0.25) in set 0 and (0.75, 0.25) in set 1,
 /// with a texture that is red, green, blue and clear, in reading order.
-fn swatch(material: Value) -> Gltf {
+pub(super) fn swatch(material: Value) -> Gltf {
     let mut file = Gltf::new();
     file.quads("", &[panel(0.0, [-1.0, 1.0], [-1.0, 1.0])]);
     for (name, u) in [("TEXCOORD_0", 0.25), ("TEXCOORD_1", 0.75)] {
@@ -106,7 +106,7 @@ impl Studio {
         capture.depths()[MIDDLE].is_finite().then_some(Vec3::new(red, green, blue))
     }
 
-    fn hue(&mut self, file: &Gltf) -> &'static str {
+    pub(super) fn hue(&mut self, file: &Gltf) -> &'static str {
         self.color(file).map_or("nothing", |color| match color.max_element() > color.element_sum() * 0.7 {
             true => ["red", "green", "blue"][color.max_position()],
             false => "grey",

@@ -2,9 +2,11 @@
 
 pub(crate) mod author;
 pub(crate) mod camera;
+mod cases;
 mod check;
 mod damage;
 mod export;
 mod formats;
 mod frames;
 mod markup;
+mod packed;

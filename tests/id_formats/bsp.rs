@@ -96,7 +96,9 @@ fn entities_place_models_and_spawn_points() {
         map.add_quad(WALL, pane(0.0));
     }
     map.entities += r#"
-        { "classname" "func_door" "model" "*1" "origin" "100 0 8" }
+        { "classname" "func_door" "model" "*1" "origin" "100 0 8" "notteam" "1" "gametype" "single ffa" }
+        { "classname" "func_static" "model" "*2" "notfree" "1" }
+        { "classname" "func_static" "model" "*2" "gametype" "ctf" }
         { "classname" "trigger_hurt" "model" "*2" }
         { "classname" "info_player_deathmatch" "origin" "-500 0 0" }
         { "Classname" "info_player_start" "origin" "30 40 24" "angle" "90" }"#;

@@ -39,6 +39,7 @@ fn shaders_show_the_colours_that_their_stages_work_out_to() {
         ("{ map $lightmap } { map orange \n blendFunc filter }", 1, [0, 0, 0]),
         ("{ map orange } { map $lightmap \n blendFunc filter } { map blue \n blendFunc add }", 1, [0, 0, 120]),
         ("{ map blue } { map orange \n blendFunc blend }", 0, [50, 25, 90]),
+        ("{ map orange } { }", 0, [200, 100, 0]),
         ("{ animMap 5 blue orange }", 0, [0, 0, 120]),
         ("{ map orange \n rgbGen const ( 0.5 1 1 ) }", 0, [100, 100, 0]),
         ("{ map orange \n blendFunc blend }", 0, [125, 100, 75]),
@@ -121,5 +122,25 @@ fn levels_of_both_formats_pass_verify() {
     for name in ["backward.proc", "house.bsp"] {
         let report = folder.run(&format!("verify {name} --tour --frames 60 --size 96x54"), &[]);
         assert_says(&report, &[" 0 pixels look out through leaks"]);
+    }
+}
+
+#[test]
+fn the_vertices_fade_one_stage_over_another() {
+    for (alpha, source, wanted) in
+        [(0, "vertex", [0, 0, 120]), (255, "vertex", [200, 100, 0]), (255, "oneMinusVertex", [0, 0, 120])]
+    {
+        let (folder, mut map) = (Folder::new(), Bsp::room());
+        folder.put("orange.tga", picture("tga", [200, 100, 0, 255]));
+        folder.put("blue.png", picture("png", [0, 0, 120, 255]));
+        let stages = format!("{{ map blue }} {{ map orange \n blendFunc blend \n alphaGen {source} }}");
+        folder.put("scripts/a.shader", format!("ground\n{{\n{stages} {{ map $lightmap \n blendFunc filter }}\n}}"));
+        map.add_quad("ground", pane(100.0));
+        map.vertex_color[3] = alpha;
+        assert_near(
+            colors(&folder, &map, DVec3::new(10.0, 64.0, 96.0), &[DVec3::new(100.0, 64.0, 96.0)])[0],
+            wanted,
+            source,
+        );
     }
 }

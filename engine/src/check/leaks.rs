@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use glam::{DMat3, DQuat, DVec3};
 
 use super::label;
-use crate::geometry::Ray;
+use crate::geometry::{Ray, spiral};
 use crate::level::{Fault, Level, Severity, Viewpoint};
 use crate::verify::{Caster, Standing, Trace};
 use crate::world::{CellId, Surface, Volume, World, volume};
@@ -32,25 +32,21 @@ struct Sighting {
 
 struct Search<'a> {
     world: &'a World,
-    caster: Caster,
+    caster: &'a Caster,
     trace: Trace,
     leaks: BTreeMap<CellId, Sighting>,
     /// By the room that the mesh stands in, and the one that it belongs to.
     strays: BTreeMap<(CellId, CellId), Sighting>,
 }
 
-pub(super) fn find(level: &Level) -> Vec<Fault> {
-    let (world, mut random) = (&level.world, fastrand::Rng::with_seed(0));
-    let eyes = eyes(level, &mut random);
+pub(super) fn find(world: &World, caster: &Caster, eyes: &[(DVec3, CellId)], random: &mut fastrand::Rng) -> Vec<Fault> {
     if eyes.is_empty() {
         return Vec::new();
     }
-    let (caster, trace) = Default::default();
-    let mut search = Search { world, caster, trace, leaks: BTreeMap::new(), strays: BTreeMap::new() };
-    search.caster.follow(world);
+    let mut search = Search { world, caster, trace: Trace::default(), leaks: BTreeMap::new(), strays: BTreeMap::new() };
     let rays = (RAYS / eyes.len()).clamp(RAYS_PER_EYE[0], RAYS_PER_EYE[1]);
-    for (eye, cell) in eyes {
-        let turn = DQuat::from_scaled_axis(any_direction(&mut random) * 3.0);
+    for &(eye, cell) in eyes {
+        let turn = DQuat::from_scaled_axis(any_direction(random) * 3.0);
         (0..rays).for_each(|at| search.look(cell, Ray::new(eye, turn * spiral(at, rays))));
     }
     search.faults()
@@ -58,7 +54,7 @@ pub(super) fn find(level: &Level) -> Vec<Fault> {
 
 /// The spawn points, and places in each room. The leaves of a compiled map are not rooms: many
 /// lie inside its furniture.
-fn eyes(level: &Level, random: &mut fastrand::Rng) -> Vec<(DVec3, CellId)> {
+pub(super) fn eyes(level: &Level, random: &mut fastrand::Rng) -> Vec<(DVec3, CellId)> {
     let (world, cells) = (&level.world, &level.world.layout.cells);
     let mut eyes: Vec<_> = level.spawns.iter().map(|spawn| spawn.eye).collect();
     for cell in world.cells().filter(|cell| !cell.is_outdoors()) {
@@ -79,13 +75,6 @@ fn eyes(level: &Level, random: &mut fastrand::Rng) -> Vec<(DVec3, CellId)> {
 
 fn any_direction(random: &mut fastrand::Rng) -> DVec3 {
     spiral(random.u16(..).into(), 1 << 16)
-}
-
-/// One of `count` directions that a golden spiral spreads evenly.
-fn spiral(at: usize, count: usize) -> DVec3 {
-    let height = 1.0 - (2 * at + 1) as f64 / count as f64;
-    let around = glam::DVec2::from_angle(at as f64 * std::f64::consts::PI * (3.0 - 5f64.sqrt()));
-    (around * (1.0 - height * height).sqrt()).extend(height)
 }
 
 impl Search<'_> {

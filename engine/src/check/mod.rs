@@ -8,10 +8,12 @@ mod leaks;
 mod portals;
 mod rooms;
 mod shape;
+mod vanishing;
 
 pub(crate) use shape::Outline;
 
 use crate::level::{Fault, Level};
+use crate::verify::Caster;
 use crate::world::{CellId, World};
 
 /// How far, in metres, a portal may lie from a room and still be in its wall.
@@ -21,8 +23,8 @@ pub(crate) const SLIVER: f64 = 0.01;
 
 impl Level {
     /// Everything amiss in the level, errors first: what was found as it loaded, portals that
-    /// overlap or lie off their rooms, rooms that overlap or cannot be reached, and leaks.
-    /// Found cells have none of those, and for them it lists where culling is weak.
+    /// overlap or lie off their rooms, rooms that overlap or cannot be reached, leaks, and
+    /// meshes that the markup hides. Found cells have none of those, and for them it lists where culling is weak.
     ///
     /// It needs no GPU, and gives the same result every time. Only loaded regions are searched
     /// for leaks, so call [`Level::load_all`] first on a streamed level.
@@ -36,7 +38,11 @@ impl Level {
             faults.extend(portals::overlapping(&self.world));
             faults.extend(rooms::overlapping(&self.world));
             faults.extend(rooms::unreachable(self));
-            faults.extend(leaks::find(self));
+            let (mut caster, mut random) = (Caster::default(), fastrand::Rng::with_seed(0));
+            let eyes = leaks::eyes(self, &mut random);
+            caster.follow(&self.world);
+            faults.extend(leaks::find(&self.world, &caster, &eyes, &mut random));
+            faults.extend(vanishing::find(self, &caster, eyes));
         }
         faults.sort_by_key(|fault| (std::cmp::Reverse(fault.severity), fault.kind));
         faults
@@ -44,7 +50,7 @@ impl Level {
 }
 
 /// A cell, for messages.
-fn label(world: &World, cell: CellId) -> String {
+pub(crate) fn label(world: &World, cell: CellId) -> String {
     match world.cell_name(cell) {
         _ if cell.is_outdoors() => "the outdoors".into(),
         Some(name) => format!("room {name:?}"),

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::{Outline, SLIVER, THICKEST_WALL, label};
 use crate::geometry::{Bounds, Bvh};
 use crate::level::{Fault, Severity};
-use crate::world::{CellId, World, volume};
+use crate::world::{CellId, World};
 
 /// A portal further than this, in metres, from both its rooms is more likely misplaced than in
 /// the middle of a wall.
@@ -44,9 +44,8 @@ pub(super) fn off_boundary(world: &World) -> impl Iterator<Item = Fault> {
 
         // Positive where the room stops short of the portal, negative where it runs past.
         let gaps = sides.into_iter().filter(|(cell, _)| !cell.is_outdoors()).map(|(cell, inward)| {
-            let planes = layout.cells.volume(cell);
-            let gap = volume::span(planes, centre, inward).map_or(-volume::depth(planes, centre), |(entry, _)| entry);
-            (cell, gap / metre)
+            let extent = layout.cells.extent(cell);
+            (cell, extent.entry(centre, inward).unwrap_or(-extent.depth(centre)) / metre)
         });
         let (cell, gap) = gaps.clone().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
         let severity = match gap.abs() {
@@ -54,7 +53,7 @@ pub(super) fn off_boundary(world: &World) -> impl Iterator<Item = Fault> {
             _ if gaps.clone().all(|(_, gap)| gap.abs() > HALF_A_WALL) => Severity::Warning,
             _ => return None,
         };
-        let side = if volume::depth(layout.cells.volume(cell), centre) > 0.0 { "inside" } else { "outside" };
+        let side = if layout.cells.extent(cell).depth(centre) > 0.0 { "inside" } else { "outside" };
         let problem = format!("it lies {:.2} m {side} {}", gap.abs(), label(world, cell));
         fault(severity, problem, "move it onto the room's boundary, or make the room's bound end at it")
     })

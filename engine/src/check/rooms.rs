@@ -31,7 +31,7 @@ pub(super) fn overlapping(world: &World) -> impl Iterator<Item = Fault> {
             None => (Severity::Warning, " by no more than a wall's thickness"),
         };
         let problem = format!("it overlaps {}{problem}", label(world, other));
-        let remedy = "give each room a bound that ends where the other begins; split a concave room in two";
+        let remedy = "move one of the two, or give each a bound that ends where the other begins";
         Some(Fault::new(severity, "overlapping-rooms", label(world, cell), problem, remedy).at(position))
     })
 }
@@ -42,7 +42,8 @@ fn shared(layout: &Layout, rooms: [CellId; 2], diameter: f64) -> Option<DVec3> {
     let shrunk: Vec<_> = planes.map(|plane| plane.loosened(-diameter / 2.0)).collect();
     let faces = volume::faces(&shrunk, &layout.cells.bounds[rooms[0].index()]);
     let corners: Vec<_> = faces.flat_map(|(_, face)| face).collect();
-    (!corners.is_empty()).then(|| polygon::centre(&corners))
+    let is_in_both = |point: &DVec3| rooms.iter().all(|&room| !layout.cells.extent(room).is_notched_at(*point));
+    (!corners.is_empty()).then(|| polygon::centre(&corners)).filter(is_in_both)
 }
 
 /// One warning for each group of rooms that portals, open or shut, join to neither the outdoors

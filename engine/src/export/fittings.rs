@@ -9,7 +9,6 @@ use super::Basis;
 use super::document::Document;
 use crate::import::gltf::fittings::WHITE;
 use crate::level::Level;
-use crate::world::Space;
 
 /// Adds a node to `roots` for each light and camera. Returns the lights that those nodes name.
 pub(super) fn write(level: &Level, basis: Basis, roots: &mut Vec<usize>, out: &mut Document) -> Vec<Value> {
@@ -41,7 +40,7 @@ pub(super) fn write(level: &Level, basis: Basis, roots: &mut Vec<usize>, out: &m
     }
 
     for spawn in &level.spawns {
-        let lens = json!({"yfov": spawn.fov.to_radians(), "znear": Space::METRES_Y_UP.near()});
+        let lens = json!({"yfov": spawn.fov.to_radians(), "znear": world.space().near() / basis.metre});
         let mut node = aimed(spawn.eye, Some(spawn.look - spawn.eye), basis);
         node["camera"] = out.share("cameras", &json!({"type": "perspective", "perspective": lens})).into();
         roots.push(out.push("nodes", &node));

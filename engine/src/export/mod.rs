@@ -11,6 +11,7 @@ use glam::{DAffine3, DMat3, DVec3};
 use rooms::Names;
 use serde_json::{Value, json};
 
+use crate::geometry::Plane;
 use crate::import::gltf::extras;
 use crate::level::Level;
 use crate::world::{Space, WorldError};
@@ -31,7 +32,7 @@ pub enum ExportError {
 }
 
 impl Level {
-    /// The level as it stands, as a binary glTF file in metres with Y up. [`Level::open`] reads
+    /// The level as it stands, as a binary glTF file with Y up. [`Level::open`] reads
     /// it back with the same cells, membership and portals, but for any narrower than 0.02 mm.
     ///
     /// Movers are written where they are, and particles are left out. A streamed level first
@@ -50,12 +51,14 @@ impl Level {
         let mut environment = *world.environment();
         environment.sun_direction = basis.direction(environment.sun_direction.as_dvec3()).as_vec3();
         let (outdoors, tree) = (world.layout.has_outdoors, rooms::tree(world, &names, basis));
-        let version = if world.has_found_cells() { 2 } else { 1 };
+        let metre = Some(world.space().metre() / basis.metre).filter(|&metre| metre != 1.0);
+        let is_new = world.has_found_cells() || metre.is_some() || !world.layout.cells.notches.is_empty();
+        let version = if is_new { 2 } else { 1 };
         let mut root = json!({
             "asset": {"version": "2.0", "generator": concat!("viewcone ", env!("CARGO_PKG_VERSION"))},
             "scene": 0,
             "scenes": [if roots.is_empty() { json!({}) } else { json!({"nodes": roots}) }],
-            "extras": ours(extras::Root { version, outdoors, environment, tree }),
+            "extras": ours(extras::Root { version, outdoors, environment, tree, metre }),
         });
         if !lights.is_empty() {
             root["extensions"][out.using("KHR_lights_punctual")] = json!({"lights": lights});
@@ -79,7 +82,13 @@ struct Basis {
 impl Basis {
     fn new(space: Space) -> Self {
         let z_up = DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y);
-        Self { turn: if space.up() == DVec3::Y { DMat3::IDENTITY } else { z_up }, metre: space.metre() }
+        // A model with Y up keeps its own units, which were only judged by its looks.
+        let (turn, metre) = if space.up() == DVec3::Y { (DMat3::IDENTITY, 1.0) } else { (z_up, space.metre()) };
+        Self { turn, metre }
+    }
+
+    fn plane(self, plane: &Plane) -> [f64; 4] {
+        self.direction(plane.normal).extend(plane.offset / self.metre).into()
     }
 
     fn direction(self, direction: DVec3) -> DVec3 {

@@ -73,9 +73,12 @@ pub(super) fn write(
             node["children"] = children.into();
         }
         let name = world.cell_name(cell).filter(|&own| own != name).map(str::to_owned);
-        let inside = world.layout.node_tree.is_some().then(|| basis.point(cells.centres[at]).into());
+        let notches = cells.extent(cell).notches.iter();
+        let notches: Vec<_> = notches.map(|notch| notch.iter().map(|plane| basis.plane(plane)).collect()).collect();
+        let is_shapeless = world.layout.node_tree.is_some() || !notches.is_empty();
+        let inside = is_shapeless.then(|| basis.point(cells.centres[at]).into());
         if name.is_some() || inside.is_some() {
-            node["extras"] = ours(extras::Room { name, inside });
+            node["extras"] = ours(extras::Room { name, inside, notches });
         }
         out.push("nodes", &node)
     };
@@ -123,9 +126,8 @@ pub(super) fn tree(world: &World, names: &Names, basis: Basis) -> Option<extras:
         Branch::Cell(cell) => extras::Branch::Cell(names.of(cell).into()),
         Branch::Solid => extras::Branch::Solid,
     };
-    let node = |&TreeNode { plane, children: [front, back] }: &TreeNode| {
-        (basis.direction(plane.normal).extend(plane.offset / basis.metre).into(), branch(front), branch(back))
-    };
+    let node =
+        |&TreeNode { plane, children: [front, back] }: &TreeNode| (basis.plane(&plane), branch(front), branch(back));
     let cavities = world.cells().filter(|&cell| !cell.is_outdoors() && !world.is_room(cell));
     let found = world
         .has_found_cells()

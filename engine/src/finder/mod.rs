@@ -77,7 +77,7 @@ pub struct CellFinder {
 pub struct FoundCells {
     /// Which world it is for.
     stamp: Cursor,
-    division: Division,
+    pub(crate) division: Division,
     rooms: usize,
     is_coarse: bool,
 }

@@ -5,6 +5,7 @@
 
 mod bounds;
 mod bvh;
+mod directions;
 mod hull;
 pub(crate) mod partition;
 mod plane;
@@ -14,6 +15,7 @@ mod sets;
 
 pub use bounds::Bounds;
 pub(crate) use bvh::Bvh;
+pub(crate) use directions::spiral;
 pub(crate) use hull::Hull;
 pub use plane::Plane;
 pub(crate) use ray::Ray;

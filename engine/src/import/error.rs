@@ -24,6 +24,11 @@ impl Problem {
         Self(cause.to_string())
     }
 
+    #[cfg(not(all(feature = "draco", feature = "ifc", feature = "ktx2")))]
+    pub(crate) fn needs_feature(feature: &str) -> Self {
+        Self(format!("it can be read only if viewcone is built with the feature {feature:?}"))
+    }
+
     pub(crate) fn in_file(self, file: impl Display) -> ImportError {
         ImportError { file: file.to_string(), problem: self }
     }

@@ -1,25 +1,51 @@
-//! PNG, JPEG and TGA pictures as textures.
+//! Pictures as textures.
 
 use std::io::Cursor;
 
-use image::{ImageDecoder, ImageFormat, ImageReader};
+use glam::Vec4;
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
+use super::guard::guarded;
 use super::{Problem, limits};
 use crate::world::Texture;
 
 /// The renderer uses no more than this along a side, so more is not kept.
 const KEPT_SIDE: u32 = 2048;
+const KTX2: &[u8] = b"\xabKTX 20\xbb";
 
 /// Tells the format by the content, since files are often misnamed. TGA has no signature.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Texture, Problem> {
-    let format = image::guess_format(bytes).unwrap_or(ImageFormat::Tga);
-    let decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder().map_err(Problem::new)?;
-    let (width, height) = decoder.dimensions();
+    texture(guarded(|| {
+        if bytes.starts_with(KTX2) {
+            #[cfg(feature = "ktx2")]
+            return super::ktx::decode(bytes).map(Into::into);
+            #[cfg(not(feature = "ktx2"))]
+            return Err(Problem::needs_feature("ktx2"));
+        }
+        let format = image::guess_format(bytes).unwrap_or(ImageFormat::Tga);
+        let decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder().map_err(Problem::new)?;
+        check_size(decoder.dimensions().into())?;
+        DynamicImage::from_decoder(decoder).map_err(Problem::new)
+    })?)
+}
+
+pub(super) fn check_size([width, height]: [u32; 2]) -> Result<(), Problem> {
     limits::at_most(width.max(height).into(), limits::IMAGE_SIDE.into(), "texels along a side")?;
-    limits::at_most(u64::from(width) * u64::from(height), limits::IMAGE_TEXELS, "texels")?;
-    let mut picture = image::DynamicImage::from_decoder(decoder).map_err(Problem::new)?;
-    if width.max(height) > KEPT_SIDE {
+    limits::at_most(u64::from(width) * u64::from(height), limits::IMAGE_TEXELS, "texels")
+}
+
+pub(super) fn texture(mut picture: DynamicImage) -> Result<Texture, Problem> {
+    let (width, height) = (picture.width(), picture.height());
+    if width.max(height) > KEPT_SIDE && width.min(height) > 0 {
         picture = picture.thumbnail_exact(width.min(KEPT_SIDE), height.min(KEPT_SIDE));
     }
     Texture::new(picture.width(), picture.height(), &picture.into_rgba8()).map_err(Problem::new)
+}
+
+/// Decodes sRGB, as the GPU does for textures. Alpha stays.
+///
+/// It takes an array because Rust 1.95 can pass a `Vec4` that was just made of one misaligned.
+pub(super) fn linear([red, green, blue, alpha]: [f32; 4]) -> Vec4 {
+    let decode = |value: f32| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) };
+    Vec4::new(decode(red), decode(green), decode(blue), alpha)
 }

@@ -22,6 +22,12 @@ pub(crate) const IMAGE_TEXELS: u64 = 8192 * 8192;
 pub(crate) const IMAGE_BYTES: u64 = IMAGE_TEXELS * 4 + (1 << 20);
 /// Texels in all the textures of a Quake 3 map, with those made from shader stages.
 pub(crate) const MAP_TEXELS: u64 = 192 << 20;
+/// Texels in all the textures of a model.
+pub(crate) const MODEL_TEXELS: u64 = 1 << 28;
+/// Triangles in the distinct meshes of a model.
+pub(crate) const MODEL_TRIANGLES: u64 = 10_000_000;
+/// Corners of one face in an OBJ file.
+pub(crate) const FACE_CORNERS: u64 = 16_384;
 /// Bytes in one shader script, or in a Quake 3 map's list of entities.
 pub(crate) const SCRIPT_BYTES: u64 = 16 << 20;
 /// Bytes in all shader scripts together.

@@ -1,16 +1,25 @@
 //! Levels from files.
 
 mod assets;
+mod blocks;
 mod bsp;
 mod entities;
 mod error;
 pub(crate) mod gltf;
+mod guard;
+#[cfg(feature = "ifc")]
+mod ifc;
 mod images;
+#[cfg(feature = "ktx2")]
+mod ktx;
 mod lexer;
 pub(crate) mod limits;
+mod obj;
 mod options;
 mod partition;
+mod plain;
 mod proc;
+mod scale;
 
 use std::path::Path;
 
@@ -25,6 +34,8 @@ use crate::level::Level;
 #[derive(Clone, Copy)]
 enum Format {
     Gltf,
+    Obj,
+    Ifc,
     Bsp,
     Proc,
 }
@@ -33,6 +44,8 @@ impl Format {
     fn of(name: &str) -> Option<Self> {
         match assets::split_extension(name).1.to_ascii_lowercase().as_str() {
             "glb" | "gltf" => Some(Self::Gltf),
+            "obj" => Some(Self::Obj),
+            "ifc" => Some(Self::Ifc),
             "bsp" => Some(Self::Bsp),
             "proc" => Some(Self::Proc),
             _ => None,
@@ -41,7 +54,7 @@ impl Format {
 }
 
 impl Level {
-    /// Reads a `.glb`, `.gltf`, `.bsp` or `.proc` file, from disk or else from `assets`.
+    /// Reads a `.glb`, `.gltf`, `.obj`, `.ifc`, `.bsp` or `.proc` file, from disk or else from `assets`.
     ///
     /// The level can make it read other files, but none outside its own folder and `assets`.
     pub fn open(path: impl AsRef<Path>, assets: &Assets) -> Result<Self, ImportError> {
@@ -55,9 +68,14 @@ impl Level {
             let source = Source::open(path, assets)?;
             match Format::of(&name) {
                 Some(Format::Gltf) => gltf::import(&source),
+                Some(Format::Obj) => obj::import(&source),
+                #[cfg(feature = "ifc")]
+                Some(Format::Ifc) => ifc::import(&source),
+                #[cfg(not(feature = "ifc"))]
+                Some(Format::Ifc) => Err(Problem::needs_feature("ifc")),
                 Some(Format::Bsp) => bsp::import(&source),
                 Some(Format::Proc) => proc::import(&source),
-                None => Err(Problem::new("a level's name must end in .glb, .gltf, .bsp or .proc")),
+                None => Err(Problem::new("a level's name must end in .glb, .gltf, .obj, .ifc, .bsp or .proc")),
             }
         };
         open().map_err(|problem| problem.in_file(path.display()))

@@ -141,5 +141,5 @@ fn check_tree(nodes: &[Node], root: Child) -> Result<(), Problem> {
 fn volume_of(solid: &Solid) -> Volume {
     let corners: Vec<_> = solid.corners().collect();
     let planes = solid.0.iter().map(|(plane, _)| *plane).collect();
-    Volume { planes, centre: polygon::centre(&corners), bounds: Bounds::of(corners) }
+    Volume { notches: Vec::new(), planes, centre: polygon::centre(&corners), bounds: Bounds::of(corners) }
 }

@@ -1,7 +1,7 @@
 //! Levels whose cells are found from their triangles.
 
 use super::framing::Framing;
-use super::{Fault, Level, Severity, stops};
+use super::{Fault, Level, Nodes, Severity, spaces, stops};
 use crate::finder::{CellFinder, FoundCells};
 use crate::world::{World, WorldError};
 
@@ -33,12 +33,15 @@ impl Level {
         Ok(CellFinder::new(&self.world))
     }
 
-    /// As [`World::adopt_cells`], and adds start points in the largest rooms.
-    pub fn adopt_cells(&mut self, found: FoundCells) -> Result<(), WorldError> {
+    /// As [`World::adopt_cells`], and adds start points in the largest rooms. Rooms take the
+    /// names of an IFC file's spaces.
+    pub fn adopt_cells(&mut self, mut found: FoundCells) -> Result<(), WorldError> {
         let (rooms, is_coarse, had_found) = (found.rooms(), found.is_coarse(), self.world.has_found_cells());
         let overview = self.spawns.is_empty().then(|| Framing::of(&self.world).view(0.0));
+        spaces::name_rooms(&mut found.division.cells, &self.spaces)?;
         self.world.adopt_cells(found)?;
         self.life.forget_cells();
+        self.nodes = Nodes::default();
 
         self.faults.retain(|fault| fault.kind != "no-portals");
         if is_coarse {

@@ -4,17 +4,21 @@ mod explorer;
 mod fault;
 mod found;
 mod framing;
+mod nodes;
+mod spaces;
 mod stops;
 mod tour;
 
 pub use fault::{Fault, Severity};
 pub use found::Cells;
 use glam::DVec3;
+pub(crate) use nodes::Nodes;
+pub(crate) use spaces::NamedSpace;
 pub(crate) use tour::EYE_HEIGHT;
 
 use crate::life::{Life, Streamer};
 use crate::visibility::Camera;
-use crate::world::{World, WorldError};
+use crate::world::{ObjectId, World, WorldError};
 
 /// Where an eye is and what it looks at.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,6 +60,8 @@ pub struct Level {
     /// Whether the tour jumps from one start point to the next.
     pub(crate) has_stops: bool,
     pub(crate) faults: Vec<Fault>,
+    pub(crate) nodes: Nodes,
+    pub(crate) spaces: Vec<NamedSpace>,
     pub(crate) life: Life,
 }
 
@@ -110,6 +116,12 @@ impl Level {
         self.life.streamer.as_mut().map_or(Ok(()), |streamer| streamer.load_all(&mut self.world))
     }
 
+    /// The node that a still object came from, and the room that it was parented to, as words for a
+    /// message. Only a glTF file with room markup of its author's has these.
+    pub fn node_of(&self, object: ObjectId) -> Option<&str> {
+        self.nodes.label(object.0)
+    }
+
     /// What was found amiss while it loaded.
     pub fn faults(&self) -> &[Fault] {
         &self.faults
@@ -124,6 +136,8 @@ impl From<World> for Level {
             spawns: Vec::new(),
             route: Vec::new(),
             faults: Vec::new(),
+            nodes: Nodes::default(),
+            spaces: Vec::new(),
             life: Life::default(),
         }
     }

@@ -7,9 +7,11 @@
 use glam::DMat3;
 
 use super::course::Course;
-use super::surfaces::{Meeting, Surfaces};
 use crate::geometry::Ray;
-use crate::world::{CellId, Cursor, Lists, Surface, World};
+use crate::world::{CellId, Cursor, Lists, Meeting, Surface, Surfaces, World};
+
+/// Surfaces whose distances differ by less than this share may lie in one plane.
+const SAME_PLANE: f64 = 2e-3;
 
 /// What the ray rule makes of a surface on the ray.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +41,8 @@ pub(crate) struct Trace {
     pub(crate) hits: Vec<Hit>,
     /// The room that the ray was last in, if it left by neither a surface nor a portal.
     pub(crate) leaks_from: Option<CellId>,
+    /// The nearest opaque surface that was left out.
+    barred: Option<Meeting>,
     course: Course,
 }
 
@@ -52,6 +56,15 @@ impl Trace {
     /// The opaque surface that the ray ends on.
     pub(crate) fn stop(&self) -> Option<&Hit> {
         self.hits.last().filter(|hit| hit.stops_ray())
+    }
+
+    /// What a plain drawing of every triangle would show, if the cells hide it and nothing else does.
+    pub(crate) fn vanished(&self) -> Option<Meeting> {
+        let is_in_front = |barred: &Meeting| {
+            let mut solid = self.hits.iter().filter(|hit| !hit.surface.is_blended());
+            solid.all(|hit| hit.at.distance > barred.distance * (1.0 + SAME_PLANE))
+        };
+        self.barred.filter(is_in_front)
     }
 }
 
@@ -69,14 +82,7 @@ impl Caster {
         self.surfaces.follow(world);
         let now = [world.stills.members.cursor(), world.stills.parts.cursor()];
         if std::mem::replace(&mut self.seen_members, now) != now {
-            self.cells = Lists::default();
-            for cell in world.cells() {
-                world
-                    .objects_in(cell)
-                    .iter()
-                    .filter(|object| !object.is_mover())
-                    .for_each(|object| self.cells.push(object.0, cell));
-            }
+            self.cells = world.memberships();
         }
     }
 
@@ -91,14 +97,18 @@ impl Caster {
         facing: DMat3,
         trace: &mut Trace,
     ) {
-        let Trace { hits, course, leaks_from } = trace;
+        let Trace { hits, course, leaks_from, barred } = trace;
         hits.clear();
+        *barred = None;
         start.inspect(|&cell| course.restart(cell));
-        self.surfaces.along(world, ray, near, facing, |at, limit| {
+        self.surfaces.along(world, ray, near..f64::INFINITY, facing, |at, limit| {
+            let surface = world.look_up(at.object).2.surface;
             if let Some(standing) = start.map_or(Some(Standing::Met), |_| self.standing(world, course, ray, &at)) {
-                let hit = Hit { at, standing, surface: world.look_up(at.object).2.surface };
+                let hit = Hit { at, standing, surface };
                 *limit = if hit.stops_ray() { at.distance } else { *limit };
                 hits.push(hit);
+            } else if surface == Surface::Opaque && barred.is_none_or(|nearest| at.distance < nearest.distance) {
+                *barred = Some(at);
             }
         });
         hits.sort_by(|a, b| a.at.distance.total_cmp(&b.at.distance));

@@ -2,11 +2,19 @@
 
 mod caster;
 mod course;
+#[cfg(feature = "render")]
+mod excuses;
+#[cfg(feature = "render")]
+mod judge;
 mod probes;
-mod surfaces;
+#[cfg(feature = "render")]
+mod verdict;
 #[cfg(feature = "render")]
 mod verifier;
 
 pub(crate) use caster::{Caster, Standing, Trace};
 #[cfg(feature = "render")]
-pub use verifier::{PixelVerdict, Verdict, Verifier};
+pub use {
+    verdict::{Excuse, PixelVerdict, Verdict},
+    verifier::Verifier,
+};

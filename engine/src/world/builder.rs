@@ -92,7 +92,11 @@ impl WorldBuilder {
         cells.are_cavities.push(false);
         cells.regions.push(None);
         cells.names.push(None);
-        CellId(cells.len() as u32 - 1)
+        let cell = CellId(cells.len() as u32 - 1);
+        if !volume.notches.is_empty() {
+            cells.notches.insert(cell, volume.notches.clone());
+        }
+        cell
     }
 
     /// Gives a cell a volume besides its own, which wins over those of other cells.
@@ -145,7 +149,7 @@ impl WorldBuilder {
         PortalId(self.portal_count - 1)
     }
 
-    /// Where neither cell has a convex volume to tell the sides by, the corners must run
+    /// Where the cells have no convex volumes to tell the sides by, the corners must run
     /// counter-clockwise as `owner` sees them.
     fn passage(&mut self, owner: CellId, beyond: CellId, corners: &[DVec3]) -> Result<Passage, WorldError> {
         if owner == beyond {
@@ -162,7 +166,8 @@ impl WorldBuilder {
         let side = |cell: CellId| {
             if cells.volume(cell).is_empty() { 0.0 } else { plane.distance(cells.centres[cell.index()]) }
         };
-        if side(owner) - side(beyond) < -rounding {
+        let is_notched = [owner, beyond].iter().any(|cell| cells.notches.contains_key(cell));
+        if side(owner) - side(beyond) < -rounding && !is_notched {
             plane = plane.flipped();
         }
         let corners = polygon::outline(corners, &plane, rounding * 0.01);
@@ -213,10 +218,34 @@ impl WorldBuilder {
     /// Adds an object that belongs to just these cells, wherever it reaches. The first is its own.
     pub(crate) fn add_object_to(&mut self, object: Object, cells: &[CellId]) -> Result<(), WorldError> {
         cells.iter().try_for_each(|&cell| self.use_cell(cell))?;
-        let row = self.objects.rows.len() as u32;
+        let row = self.next_row();
         self.add_object(object)?;
         self.objects.listed.push((row, cells.into()));
         Ok(())
+    }
+
+    /// For an importer that judges the units by the meshes, before it adds anything else.
+    pub(crate) fn set_space(&mut self, space: Space) {
+        self.layout.space = space;
+    }
+
+    /// Its cells so far. Its portals are not linked yet.
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    pub(crate) fn space(&self) -> Space {
+        self.layout.space
+    }
+
+    /// The box and the triangles of one of its meshes.
+    pub(crate) fn shape_of(&self, mesh: MeshId) -> (Bounds, impl Iterator<Item = [DVec3; 3]>) {
+        (self.meshes.parts[mesh.part as usize].bounds(), self.meshes.view().triangles(mesh.part))
+    }
+
+    /// The row that the next object will have.
+    pub(crate) fn next_row(&self) -> u32 {
+        self.objects.rows.len() as u32
     }
 
     /// How many objects this one would count as. Its mesh must be this builder's.

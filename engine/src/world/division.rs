@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::content::{Foundation, Gathered};
 use super::parts::MeshTables;
 use super::regions::Entrances;
-use super::{CellId, ObjectRow, World, WorldBuilder};
+use super::{CellId, Layout, ObjectRow, World, WorldBuilder};
 
 /// New cells and portals for a world, and the place of each still object in them.
 #[derive(Debug)]
@@ -30,9 +30,23 @@ pub(crate) struct Lodging {
 
 impl World {
     /// Meshes, movers and lights keep their ids. What regions had loaded becomes the world's own.
-    pub(crate) fn divide(&mut self, Division { cells, mut lodgings }: Division) {
+    pub(crate) fn divide(&mut self, Division { cells, lodgings }: Division) {
         puffin::profile_function!();
-        let (layout, old) = (Arc::new(cells.into_layout()), std::mem::take(&mut self.stills));
+        let layout = Arc::new(cells.into_layout());
+        self.lodge(&layout, lodgings);
+        self.regions.clear();
+        self.entrances = Entrances::new(&layout, &[]);
+        self.open = vec![true; layout.portals.len()].into();
+        self.loaded = vec![true; layout.cells.len()].into();
+        let (meshes, materials) = Default::default();
+        self.foundation = Arc::new(Foundation { layout: layout.clone(), meshes, materials });
+        self.layout = layout;
+        self.relodge_movers();
+    }
+
+    /// Puts the still objects in other cells of `layout`. They become rows in the order of `lodgings`.
+    pub(crate) fn lodge(&mut self, layout: &Layout, mut lodgings: Vec<Lodging>) {
+        let old = std::mem::take(&mut self.stills);
         let mut meshes = MeshTables {
             vertices: old.vertices.into_values(),
             indices: old.indices.into_values(),
@@ -49,18 +63,9 @@ impl World {
                 gathered.add_row(row, &meshes.parts[row.part as usize], std::mem::take(&mut piece.cells));
             }
         }
-        let mut content = gathered.sort(&layout, &meshes, &self.materials);
+        let mut content = gathered.sort(layout, &meshes, &self.materials);
         self.shared_parts = meshes.parts.len() as u32;
         content.meshes = meshes;
         self.stills.join(0, content);
-
-        self.regions.clear();
-        self.entrances = Entrances::new(&layout, &[]);
-        self.open = vec![true; layout.portals.len()].into();
-        self.loaded = vec![true; layout.cells.len()].into();
-        let (meshes, materials) = Default::default();
-        self.foundation = Arc::new(Foundation { layout: layout.clone(), meshes, materials });
-        self.layout = layout;
-        self.relodge_movers();
     }
 }

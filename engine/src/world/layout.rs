@@ -1,5 +1,6 @@
 //! Cells and portals: the part of a world that never changes, and stays loaded.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use glam::DVec3;
@@ -7,6 +8,7 @@ use glam::DVec3;
 use super::annexes::Annexes;
 use super::outlines::Outline;
 use super::tree::NodeTree;
+use super::volume::{Extent, Notch};
 use super::{CellId, Column, PortalId, RegionId, Space};
 use crate::geometry::{Bounds, Bvh, Plane, polygon, rows};
 
@@ -45,6 +47,8 @@ pub(crate) struct Cells {
     pub(crate) regions: Vec<Option<RegionId>>,
     pub(crate) names: Vec<Option<Box<str>>>,
     pub(crate) planes: Vec<Plane>,
+    /// Of the few cells that have any.
+    pub(crate) notches: BTreeMap<CellId, Vec<Notch>>,
     /// Over `by_place`, which lists every indoor cell.
     pub(crate) index: Bvh,
     pub(crate) by_place: Vec<CellId>,
@@ -105,6 +109,11 @@ impl Cells {
     #[inline]
     pub(crate) fn volume(&self, cell: CellId) -> &[Plane] {
         &self.planes[rows(&self.volumes[cell.index()])]
+    }
+
+    #[inline]
+    pub(crate) fn extent(&self, cell: CellId) -> Extent<'_> {
+        Extent { planes: self.volume(cell), notches: self.notches.get(&cell).map_or(&[], |notches| notches) }
     }
 }
 

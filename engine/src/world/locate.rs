@@ -7,10 +7,11 @@ use super::layout::Layout;
 use crate::geometry::{Bounds, polygon};
 
 impl Layout {
-    /// How far inside a convex cell a point is; negative outside.
+    /// How far inside a room's hull a point is; negative outside, and in a notch.
     #[inline]
     fn depth_in(&self, cell: CellId, point: DVec3) -> f64 {
-        super::volume::depth(self.cells.volume(cell), point)
+        let extent = self.cells.extent(cell);
+        if extent.is_notched_at(point) { f64::NEG_INFINITY } else { super::volume::depth(extent.planes, point) }
     }
 
     /// Whether the cell holds the point, to within rounding.

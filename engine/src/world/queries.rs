@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{CellId, ObjectId, PortalId, Space, World, WorldError};
+use super::{CellId, Lists, ObjectId, PortalId, Space, World, WorldError};
 use crate::geometry::{Bounds, Plane, rows};
 
 /// How much a world holds. Only what is loaded counts toward objects and triangles.
@@ -91,8 +91,8 @@ impl World {
         self.layout.cells.bounds.get(cell.index()).copied().filter(|_| !cell.is_outdoors())
     }
 
-    /// The planes that bound a convex room, facing inward. The outdoors has none, and nor has a
-    /// room of another shape.
+    /// The planes that bound a convex room, or the hull of a marked one, facing inward. The outdoors
+    /// has none, and nor has a cell that a tree defines.
     pub fn cell_planes(&self, cell: CellId) -> &[Plane] {
         self.cell_bounds(cell).map_or(&[], |_| self.layout.cells.volume(cell))
     }
@@ -212,6 +212,16 @@ impl World {
         );
         objects.extend(self.movers.members.get(cell.0).iter().map(|&slot| ObjectId(slot | ObjectId::MOVER)));
         objects
+    }
+
+    /// For each row of the still objects, its cells in order.
+    pub(crate) fn memberships(&self) -> Lists<CellId> {
+        let mut cells = Lists::default();
+        for cell in self.cells() {
+            let stills = self.objects_in(cell).into_iter().filter(|object| !object.is_mover());
+            stills.for_each(|object| cells.push(object.0, cell));
+        }
+        cells
     }
 
     /// Where and how large an object is.

@@ -5,15 +5,22 @@ use glam::DVec3;
 pub struct Space {
     up: DVec3,
     metre: f64,
+    near: f64,
 }
 
 impl Space {
     /// Metres with Y up, as in glTF.
-    pub const METRES_Y_UP: Self = Self { up: DVec3::Y, metre: 1.0 };
+    pub const METRES_Y_UP: Self = Self { up: DVec3::Y, metre: 1.0, near: 0.05 };
     /// Metres with Z up, as in Blender.
-    pub const METRES_Z_UP: Self = Self { up: DVec3::Z, metre: 1.0 };
+    pub const METRES_Z_UP: Self = Self { up: DVec3::Z, metre: 1.0, near: 0.05 };
     /// Forty units to the metre with Z up, as in id Software's formats.
-    pub const ID_TECH: Self = Self { up: DVec3::Z, metre: 40.0 };
+    pub const ID_TECH: Self = Self { up: DVec3::Z, metre: 40.0, near: 2.0 };
+
+    /// With Y up, for a model whose units were judged by its looks. One that looks large may be a
+    /// city in metres after all, so its near plane is kept close.
+    pub(crate) fn judged(metre: f64) -> Self {
+        Self { up: DVec3::Y, metre, near: metre * if metre > 1.0 { 0.01 } else { 0.05 } }
+    }
 
     /// The unit vector that points up.
     #[inline]
@@ -45,9 +52,9 @@ impl Space {
         0.01 * self.metre
     }
 
-    /// The distance to a camera's near plane: 5 cm.
+    /// The distance to a camera's near plane: as a rule, 5 cm.
     pub(crate) fn near(&self) -> f64 {
-        0.05 * self.metre
+        self.near
     }
 }
 

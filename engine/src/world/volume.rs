@@ -6,6 +6,10 @@ use super::WorldError;
 use super::error::in_range;
 use crate::geometry::{Bounds, Hull, Plane, polygon};
 
+/// A convex part of a room's hull that is not the room's, such as the yard of an L-shaped house: what
+/// lies in front of all these planes.
+pub(crate) type Notch = Vec<Plane>;
+
 /// A convex solid: the space that a cell takes up.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Volume {
@@ -14,6 +18,7 @@ pub struct Volume {
     pub(crate) bounds: Bounds,
     /// A point inside.
     pub(crate) centre: DVec3,
+    pub(crate) notches: Vec<Notch>,
 }
 
 impl Volume {
@@ -21,7 +26,7 @@ impl Volume {
     pub fn cuboid(a: DVec3, b: DVec3) -> Self {
         let bounds = Bounds::new(a, b);
         let faces = |axis: DVec3| [Plane::through(bounds.min, axis), Plane::through(bounds.max, -axis)];
-        Self { planes: DVec3::AXES.into_iter().flat_map(faces).collect(), bounds, centre: bounds.centre() }
+        Self::convex(DVec3::AXES.into_iter().flat_map(faces).collect(), bounds, bounds.centre())
     }
 
     /// A flat convex `floor`, in either winding, swept along `rise`.
@@ -32,7 +37,7 @@ impl Volume {
         let caps = floor.iter().take(1).flat_map(|&corner| [corner, corner + rise]);
         let planes = caps.map(|point| Plane::through(point, normal)).chain(polygon::sides(floor, rise));
         let bounds = Bounds::of(floor.iter().flat_map(|&corner| [corner, corner + rise]));
-        Self { planes: planes.map(inward).collect(), bounds, centre }
+        Self::convex(planes.map(inward).collect(), bounds, centre)
     }
 
     /// What lies in front of every plane and inside `within`.
@@ -41,19 +46,27 @@ impl Volume {
         all.planes.extend(planes);
         let (planes, faces): (Vec<_>, Vec<_>) = faces(&all.planes, &within).unzip();
         let corners = faces.concat();
-        Self { planes, bounds: Bounds::of(corners.iter().copied()), centre: polygon::centre(&corners) }
+        Self::convex(planes, Bounds::of(corners.iter().copied()), polygon::centre(&corners))
     }
 
     /// The convex hull of the points, or `None` if they lie in one plane. A shape with more than
     /// 256 corners comes out slightly larger.
     pub fn hull(points: &[DVec3]) -> Option<Self> {
         let Hull { planes, corners } = Hull::of(points)?;
-        Some(Self { planes, bounds: Bounds::of(points.iter().copied()), centre: polygon::centre(&corners) })
+        Some(Self::convex(planes, Bounds::of(points.iter().copied()), polygon::centre(&corners)))
     }
 
     /// A cell of any shape, which the world's node tree defines.
     pub(crate) fn in_tree(bounds: Bounds, inside: DVec3) -> Self {
-        Self { planes: Vec::new(), bounds, centre: inside }
+        Self::convex(Vec::new(), bounds, inside)
+    }
+
+    fn convex(planes: Vec<Plane>, bounds: Bounds, centre: DVec3) -> Self {
+        Self { planes, bounds, centre, notches: Vec::new() }
+    }
+
+    pub(crate) fn extent(&self) -> Extent<'_> {
+        Extent { planes: &self.planes, notches: &self.notches }
     }
 
     pub(super) fn check(&self) -> Result<(), WorldError> {
@@ -61,8 +74,46 @@ impl Volume {
             return WorldError::invalid("a cell's volume is empty");
         }
         let finite = [self.bounds.min, self.bounds.max, self.centre].into_iter().all(in_range)
-            && self.planes.iter().all(|plane| plane.offset.is_finite());
+            && self.planes.iter().chain(self.notches.iter().flatten()).all(|plane| plane.offset.is_finite());
         finite.then_some(()).ok_or(WorldError::NotFinite("cell's volume"))
+    }
+}
+
+/// A hull less its notches, wherever they are stored.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent<'a> {
+    pub(crate) planes: &'a [Plane],
+    pub(crate) notches: &'a [Notch],
+}
+
+impl Extent<'_> {
+    #[inline]
+    pub(crate) fn is_notched_at(self, point: DVec3) -> bool {
+        self.notches.iter().any(|notch| depth(notch, point) >= 0.0)
+    }
+
+    /// About how far inside a point is; negative outside.
+    pub(crate) fn depth(self, point: DVec3) -> f64 {
+        self.notches.iter().map(|notch| -depth(notch, point)).fold(depth(self.planes, point), f64::min)
+    }
+
+    /// The stretches of a line that lie inside, in order, in multiples of `direction`.
+    pub(crate) fn spans(self, origin: DVec3, direction: DVec3) -> Vec<(f64, f64)> {
+        let Some((mut entry, exit)) = span(self.planes, origin, direction) else { return Vec::new() };
+        let mut gaps: Vec<_> = self.notches.iter().filter_map(|notch| span(notch, origin, direction)).collect();
+        gaps.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // Rounding leaves slivers between notches that meet.
+        let (mut spans, sliver) = (Vec::new(), if gaps.is_empty() { -1.0 } else { (exit - entry) * 1e-5 });
+        for (start, end) in gaps.into_iter().chain([(exit, exit)]) {
+            spans.extend(Some((entry, start.min(exit))).filter(|(entry, exit)| exit - entry > sliver));
+            entry = entry.max(end);
+        }
+        spans
+    }
+
+    /// Where the line enters, at the entry nearest its origin.
+    pub(crate) fn entry(self, origin: DVec3, direction: DVec3) -> Option<f64> {
+        self.spans(origin, direction).into_iter().map(|(entry, _)| entry).min_by(|a, b| a.abs().total_cmp(&b.abs()))
     }
 }
 

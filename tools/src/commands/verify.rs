@@ -1,6 +1,7 @@
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use viewcone::{Camera, Capture, Gpu, Level, PixelVerdict, Verdict, Verifier, Viewpoint};
+use viewcone::{Camera, Capture, Excuse, Gpu, Level, PixelVerdict, Verdict, Verifier, Viewpoint};
 
 use crate::failure::{Failure, Outcome, Status};
 use crate::options::{CullingOptions, FlightOptions, LevelOptions, camera_flags};
@@ -13,6 +14,17 @@ const DEFAULT_FRAMES: usize = 50;
 const TOUR_STRIDE: usize = 20;
 /// Further wrong frames are only counted.
 const REPORTED_FRAMES: u64 = 5;
+const NAMED_NODES: usize = 20;
+
+const EXCUSES: [(Excuse, &str); 7] = [
+    (Excuse::Edge, "on edges"),
+    (Excuse::Sliver, "on slivers"),
+    (Excuse::NearPlane, "in the near plane"),
+    (Excuse::Doorway, "along a doorway"),
+    (Excuse::Cutout, "through cutouts"),
+    (Excuse::AtWall, "from within a wall"),
+    (Excuse::Unloaded, "in unloaded rooms"),
+];
 
 const EXAMPLES: &str = "\
 Every pixel is checked by a ray caster on the CPU, so small pictures are much quicker.
@@ -62,6 +74,9 @@ struct Totals {
     strays: u64,
     drawn: u64,
     shown: u64,
+    excused: BTreeMap<Excuse, u64>,
+    /// By the node's label.
+    vanished: BTreeMap<String, u64>,
 }
 
 impl Verify {
@@ -92,7 +107,7 @@ impl Verify {
             }
             let capture = frame.capture(&mut level, cameras, &mut renderer)?;
             let verdicts = verifier.verify(level.world(), cameras, &capture);
-            let is_wrong = totals.add(&capture, &verdicts);
+            let is_wrong = totals.add(&level, &capture, &verdicts);
             let is_marked = || verdicts.iter().flat_map(|verdict| &verdict.pixels).any(|&pixel| mark(pixel).is_some());
             if (is_wrong || (self.leaks && is_marked())) && reported < REPORTED_FRAMES {
                 reported += 1;
@@ -182,13 +197,19 @@ fn mark(verdict: PixelVerdict) -> Option<[u8; 3]> {
 
 impl Totals {
     /// Returns whether the frame is wrong.
-    fn add(&mut self, capture: &Capture, verdicts: &[Verdict]) -> bool {
+    fn add(&mut self, level: &Level, capture: &Capture, verdicts: &[Verdict]) -> bool {
         let errors_before = self.lost + self.wrong;
         for (camera, verdict) in verdicts.iter().enumerate() {
             self.pixels += verdict.pixels.len() as u64;
             self.cameras_in_no_cell += u64::from(verdict.eye_cell.is_none());
             self.drawn += capture.drawn(camera).len() as u64;
             self.shown += verdict.shown.len() as u64;
+            verdict.excused.iter().for_each(|(&excuse, count)| *self.excused.entry(excuse).or_default() += count);
+            for (node, count) in
+                verdict.vanished.iter().filter_map(|(&object, count)| Some((level.node_of(object)?, count)))
+            {
+                *self.vanished.entry(node.into()).or_default() += count;
+            }
             for pixel in &verdict.pixels {
                 match pixel {
                     PixelVerdict::Right => {}
@@ -217,6 +238,20 @@ impl Totals {
             ),
             format!("  objects   {ratio:.2} drawn for each one that shows a pixel"),
         ];
+        let excused =
+            EXCUSES.map(|(excuse, words)| format!("{} {words}", count(*self.excused.get(&excuse).unwrap_or(&0))));
+        lines.push(format!("  excused   {}", excused.join(", ")));
+        let mut vanished = Vec::from_iter(&self.vanished);
+        vanished.sort_by_key(|&(_, &pixels)| std::cmp::Reverse(pixels));
+        lines.extend(vanished.iter().take(NAMED_NODES).map(|&(node, &pixels)| {
+            format!("  markup    hides {node} in {} pixels where a plain drawing shows it", count(pixels))
+        }));
+        if vanished.len() > NAMED_NODES {
+            lines.push(format!(
+                "  markup    hides {} more; `viewcone check --all` lists them",
+                vanished.len() - NAMED_NODES
+            ));
+        }
         if self.cameras_in_no_cell > 0 {
             lines.push(format!(
                 "  {} cameras were in no cell, so every cell had the full view",

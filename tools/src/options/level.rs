@@ -8,7 +8,8 @@ use crate::search::Search;
 use crate::terminal::{note, quoted, spinner};
 
 /// These change how every frame looks, so they are told in full and not left to `check`.
-const LOUD_FAULTS: [&str; 3] = ["no-portals", "coarse-cells", "missing-textures"];
+const LOUD_FAULTS: [&str; 6] =
+    ["no-portals", "coarse-cells", "missing-textures", "missing-materials", "points-and-lines", "ignored-extensions"];
 
 choice!(CellsChoice for Cells {
     /// The file's own, or else found
@@ -21,7 +22,7 @@ choice!(CellsChoice for Cells {
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct LevelOptions {
-    /// A .glb, .gltf, .bsp or .proc file, an entry of the assets such as maps/oa_dm3.bsp, or
+    /// A .glb, .gltf, .obj, .ifc, .bsp or .proc file, an entry of the assets such as maps/oa_dm3.bsp, or
     /// gen:KIND[,key=value...] with KIND one of offices, dungeon, halls and town
     pub(crate) level: PathBuf,
     /// A folder or .pk3 archive with maps and textures. Repeatable; later ones win

@@ -40,7 +40,12 @@ impl Room {
         let (top, centre) = (self.place.translation + apex, self.place.translation + eaves * 0.5);
         let slopes = polygon::edges(&floor).map(|(a, b)| Plane::through(top, (b + eaves - top).cross(a + eaves - top)));
         let planes = polygon::sides(&floor, DVec3::Y).chain(slopes).chain([Plane::through(floor[0], DVec3::Y)]);
-        Volume { planes: planes.collect(), bounds: Bounds::of(floor.iter().copied().chain([top])), centre }
+        Volume {
+            notches: Vec::new(),
+            planes: planes.collect(),
+            bounds: Bounds::of(floor.iter().copied().chain([top])),
+            centre,
+        }
     }
 }
 

@@ -69,14 +69,17 @@ impl<'a> Faces<'a> {
             let [a, b, c] = triangle.map(position);
             a != b && b != c && c != a
         });
-        let Some(finish) = self.materials.finish(face, builder)? else { return Ok(()) };
-        if finish.inside_out {
+        let finishes = self.materials.finishes(face, builder)?;
+        self.triangles.spend(triangles.len() * finishes.len().saturating_sub(1))?;
+        if finishes.first().is_some_and(|finish| finish.inside_out) {
             triangles.iter_mut().for_each(|triangle| triangle.reverse());
         }
 
         let pieces = Bvh::build(&mut triangles, PIECE_TRIANGLES, |triangle| Bounds::of(triangle.map(position)));
-        for piece in pieces.leaves(|_| true) {
-            let mesh = mesh(vertices, triangles[rows(&piece)].as_flattened(), origin, &finish);
+        for (piece, finish) in
+            finishes.iter().flat_map(|finish| pieces.leaves(|_| true).map(move |piece| (piece, finish)))
+        {
+            let mesh = mesh(vertices, triangles[rows(&piece)].as_flattened(), origin, finish);
             self.objects.push((Bounds::of(mesh.positions.iter().map(|point| point.as_dvec3())), piece.len()));
             let mesh = builder.add_mesh(&mesh, finish.material).map_err(Problem::new)?;
             let object = Object::new(mesh, DAffine3::IDENTITY, CellId::OUTDOORS).reaching(Reach::NodeTree);

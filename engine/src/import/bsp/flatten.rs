@@ -35,13 +35,13 @@ pub(super) struct Pass {
     pub(super) light: Light,
     pub(super) scale: Vec2,
     pub(super) clamp: bool,
-    pub(super) vertex_alpha: bool,
+    pub(super) vertex_alpha: Option<[f32; 2]>,
 }
 
 impl Pass {
     fn new(surface: Surface, base: Option<Rc<Picture>>) -> Self {
         let (tint, scale) = (Vec4::ONE, Vec2::ONE);
-        Self { surface, base, tint, glow: None, light: Light::None, scale, clamp: false, vertex_alpha: false }
+        Self { surface, base, tint, glow: None, light: Light::None, scale, clamp: false, vertex_alpha: None }
     }
 }
 
@@ -99,7 +99,7 @@ pub(super) fn flatten(shader: &Shader, pictures: &mut Pictures) -> Result<Option
         }
         (Some(_), _) => None,
     };
-    let vertex_alpha = first.vertex_alpha && (first.blend != REPLACE || cutout.is_some());
+    let vertex_alpha = first.vertex_alpha.filter(|_| first.blend != REPLACE || cutout.is_some());
     let is_opaque = layers.iter().any(|layer| layer.stage.blend == REPLACE && layer.stage.test.is_none());
     let surface = match cutout {
         _ if shader.sky => Some(Surface::Sky),
@@ -218,7 +218,7 @@ fn layers_of(shader: &Shader, light: &Light, pictures: &mut Pictures) -> Result<
         if stage.vertex_color && !lit {
             layer.stage.tint *= Vec3::splat(0.5).extend(1.0);
         }
-        if stage.vertex_alpha && !layers.is_empty() {
+        if stage.vertex_alpha.is_some() && !layers.is_empty() {
             layer.stage.tint.w *= 0.5;
         }
         if !stage.scale.is_finite() || stage.scale.abs().min_element() < 1e-6 {

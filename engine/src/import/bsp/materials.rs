@@ -10,6 +10,7 @@ use super::flatten::{Light, Pass, flatten};
 use super::lumps::{self, Face, LIGHTMAP_SIDE, Lumps};
 use super::pictures::{Picture, Pictures};
 use super::script::{self, Shader};
+use crate::import::images::linear;
 use crate::import::{Problem, Source, limits};
 use crate::level::Fault;
 use crate::world::{Material, MaterialId, Texture, TextureId, WorldBuilder, Wrap};
@@ -30,14 +31,14 @@ pub(super) struct Finish {
     pub(super) inside_out: bool,
     pub(super) decal: bool,
     vertex_light: bool,
-    vertex_alpha: bool,
+    vertex_alpha: Option<[f32; 2]>,
 }
 
 impl Finish {
     pub(super) fn vertex_color(&self, [r, g, b, a]: [u8; 4]) -> Vec4 {
         let unit = |byte: u8| f32::from(byte) / 255.0;
-        let light = if self.vertex_light { linear(Vec4::from(brightened([r, g, b]).map(unit))) } else { Vec4::ONE };
-        light.with_w(if self.vertex_alpha { unit(a) } else { 1.0 })
+        let light = if self.vertex_light { linear(brightened([r, g, b]).map(unit)) } else { Vec4::ONE };
+        light.with_w(self.vertex_alpha.map_or(1.0, |[none, full]| none + (full - none) * unit(a)))
     }
 }
 
@@ -48,9 +49,9 @@ pub(super) struct Materials<'a> {
     pictures: Pictures<'a>,
     faults: Vec<Fault>,
     /// By the shader's number.
-    passes: HashMap<i32, Option<Rc<Pass>>>,
+    passes: HashMap<i32, Rc<[Pass]>>,
     /// By the numbers of the shader and the lightmap.
-    finishes: HashMap<(i32, i32), Option<Finish>>,
+    finishes: HashMap<(i32, i32), Rc<[Finish]>>,
     /// By the picture's number.
     textures: HashMap<usize, TextureId>,
     /// By name, which those inside the file have too.
@@ -78,25 +79,29 @@ impl<'a> Materials<'a> {
         self.pictures.into_fault().into_iter().chain(self.faults).collect()
     }
 
-    /// `None` for a face that is not drawn.
-    pub(super) fn finish(&mut self, face: &Face, builder: &mut WorldBuilder) -> Result<Option<Finish>, Problem> {
+    /// One for each time that the face is drawn.
+    pub(super) fn finishes(&mut self, face: &Face, builder: &mut WorldBuilder) -> Result<Rc<[Finish]>, Problem> {
         let key = (face.shader, face.lightmap.max(-1));
-        if let Some(&known) = self.finishes.get(&key) {
-            return Ok(known);
+        if let Some(known) = self.finishes.get(&key) {
+            return Ok(known.clone());
         }
         let listed = lumps::row(&self.lumps.shaders, face.shader, "shader")?;
         if listed.is_no_draw() {
-            return Ok(None);
+            return Ok([].into());
         }
         let shader = self.scripts.get(&script::key(&listed.name())).cloned().unwrap_or_else(|| unscripted(listed));
-        let pass = match self.passes.get(&face.shader) {
+        let passes = match self.passes.get(&face.shader) {
             Some(known) => known.clone(),
-            None => flatten(&shader, &mut self.pictures)?.map(Rc::new),
+            None => {
+                let passes = shader.clone().passes().into_iter().map(|part| flatten(&part, &mut self.pictures));
+                passes.filter_map(Result::transpose).collect::<Result<_, _>>()?
+            }
         };
-        self.passes.insert(face.shader, pass.clone());
-        let finish = pass.map(|pass| self.new_finish(&shader, &pass, face.lightmap, builder)).transpose()?;
-        self.finishes.insert(key, finish);
-        Ok(finish)
+        self.passes.insert(face.shader, passes.clone());
+        let finishes = passes.iter().map(|pass| self.new_finish(&shader, pass, face.lightmap, builder));
+        let finishes: Rc<[_]> = finishes.collect::<Result<_, _>>()?;
+        self.finishes.insert(key, finishes.clone());
+        Ok(finishes)
     }
 
     fn new_finish(
@@ -121,7 +126,7 @@ impl<'a> Materials<'a> {
             *self.textures.entry(picture.number).or_insert_with(|| builder.add_texture(picture.texture.clone()))
         };
         let material = Material {
-            color: linear(pass.tint) * Vec3::splat(gain).extend(1.0),
+            color: linear(pass.tint.into()) * Vec3::splat(gain).extend(1.0),
             texture: pass.base.as_deref().map(&mut texture),
             emissive: if pass.glow.is_some() { Vec3::ONE } else { Vec3::ZERO },
             emissive_texture: pass.glow.as_deref().map(&mut texture),
@@ -185,10 +190,4 @@ fn brightened(light: [u8; 3]) -> [u8; 4] {
     let gain = GAINS[usize::from(light[0].max(light[1]).max(light[2]))];
     let [r, g, b] = light.map(|channel| (f32::from(channel) * gain + 0.5) as u8);
     [r, g, b, 255]
-}
-
-/// Decodes sRGB, as the GPU does for textures.
-fn linear(color: Vec4) -> Vec4 {
-    let decode = |value: f32| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) };
-    color.truncate().map(decode).extend(color.w)
 }

@@ -64,11 +64,17 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
     Ok(level)
 }
 
+/// Maps swap parts for each kind of game, and would show them all at once.
+fn is_in_free_for_all(entity: &Entity) -> bool {
+    let is_barred = entity.get("notfree").is_some_and(|flag| flag.trim().parse().is_ok_and(|flag: f64| flag != 0.0));
+    !is_barred && entity.get("gametype").is_none_or(|kinds| kinds.to_ascii_lowercase().contains("ffa"))
+}
+
 /// The door, lift or other part of the map that an entity shows, and where.
 fn brush_model<'a>(entity: &Entity, lumps: &'a Lumps) -> Result<Option<(&'a Model, DVec3)>, Problem> {
     let number = entity.get("model").and_then(|name| name.strip_prefix('*')?.trim().parse().ok());
     match number {
-        Some(number) if number != 0 && !entity.class().starts_with("trigger_") => {
+        Some(number) if number != 0 && !entity.class().starts_with("trigger_") && is_in_free_for_all(entity) => {
             Ok(Some((lumps::row(&lumps.models, number, "model")?, entity.origin()?)))
         }
         _ => Ok(None),

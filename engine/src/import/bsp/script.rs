@@ -44,7 +44,8 @@ pub(super) struct Stage {
     /// In gamma space, like all of the game's arithmetic. A wave counts as its mean.
     pub(super) tint: Vec4,
     pub(super) vertex_color: bool,
-    pub(super) vertex_alpha: bool,
+    /// The alpha that a vertex's 0 and 1 stand for, if the vertices give it.
+    pub(super) vertex_alpha: Option<[f32; 2]>,
     pub(super) coordinates: Coordinates,
     pub(super) scale: Vec2,
     /// Whether it only adds grain close up.
@@ -148,6 +149,20 @@ impl Arguments {
 }
 
 impl Shader {
+    /// As shaders of one pass each. A stage that the vertices fade over the others, as grass over
+    /// rock, becomes one of its own, under the lightmap that follows it.
+    pub(super) fn passes(mut self) -> Vec<Self> {
+        let mut overlays = Vec::new();
+        let is_faded = |stage: &Stage| stage.vertex_alpha.is_some() && stage.blend == MIX && !stage.detail;
+        while let Some(at) = self.stages.iter().rposition(is_faded).filter(|&at| at > 0 && !self.sky) {
+            let light = self.stages[at..].iter().filter(|stage| stage.map == Map::Lightmap).take(1);
+            let stages = std::iter::once(&self.stages[at]).chain(light).cloned().collect();
+            overlays.push(Self { stages, sky_box: None, mirror: false, ..self });
+            self.stages.remove(at);
+        }
+        std::iter::once(self).chain(overlays.into_iter().rev()).collect()
+    }
+
     /// What the game makes of a name that no script defines: that picture, lit.
     pub(super) fn implicit(name: &str) -> Self {
         let light = Stage { blend: FILTER, ..Stage::new(Map::Lightmap) };
@@ -159,7 +174,7 @@ impl Shader {
         while let Some(token) = lexer.next().filter(|token| !token.is("}")) {
             if token.is("{") {
                 let stage = Stage::parse(&mut lexer);
-                shader.stages.extend((shader.stages.len() < MOST_STAGES).then_some(stage));
+                shader.stages.extend(stage.filter(|_| shader.stages.len() < MOST_STAGES));
                 continue;
             }
             match (token.text.to_ascii_lowercase().as_str(), Arguments::after(&lexer).words()[0]) {
@@ -188,19 +203,22 @@ impl Stage {
             test: None,
             tint: Vec4::ONE,
             vertex_color: false,
-            vertex_alpha: false,
+            vertex_alpha: None,
             coordinates: Coordinates::Texture,
             scale: Vec2::ONE,
             detail: false,
         }
     }
 
-    fn parse(lexer: &mut Lexer) -> Self {
-        let mut stage = Self::new(Map::White);
+    /// The game passes over a stage that names no picture.
+    fn parse(lexer: &mut Lexer) -> Option<Self> {
+        let (mut stage, mut has_map) = (Self::new(Map::White), false);
         while let Some(token) = lexer.next().filter(|token| !token.is("}")) {
-            stage.apply(&token.text.to_ascii_lowercase(), Arguments::after(lexer).words());
+            let keyword = token.text.to_ascii_lowercase();
+            has_map |= matches!(keyword.as_str(), "map" | "clampmap" | "animmap" | "clampanimmap" | "videomap");
+            stage.apply(&keyword, Arguments::after(lexer).words());
         }
-        stage
+        has_map.then_some(stage)
     }
 
     fn apply(&mut self, keyword: &str, arguments: [&str; Arguments::MOST]) {
@@ -226,8 +244,8 @@ impl Stage {
             ("rgbgen", ["wave", shape, base, swing]) => {
                 self.tint = Vec3::splat(mean_of_wave(shape, number(base), number(swing))).extend(self.tint.w);
             }
-            ("alphagen", ["vertex", ..]) => self.vertex_alpha = true,
-            ("alphagen", ["oneminusvertex", ..]) => self.tint.w = 0.5,
+            ("alphagen", ["vertex", ..]) => self.vertex_alpha = Some([0.0, 1.0]),
+            ("alphagen", ["oneminusvertex", ..]) => self.vertex_alpha = Some([1.0, 0.0]),
             ("alphagen", ["lightingspecular" | "portal", ..]) => self.tint.w = GLIMPSED,
             ("alphagen", ["const", alpha, ..]) => self.tint.w = level(alpha),
             ("alphagen", ["wave", shape, base, swing]) => {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use glam::DVec4;
+use glam::{DMat4, DVec4};
 
 use super::file::{File, within};
 use super::schema::{self, item};
@@ -99,8 +99,8 @@ impl File<'_> {
     pub(super) fn accessor(&self, index: usize, widths: RangeInclusive<usize>) -> Result<Accessor<'_>, Problem> {
         let json = item(&self.json.accessors, index, "accessor")?;
         let open = || {
-            let width =
-                ["SCALAR", "VEC2", "VEC3", "VEC4"].iter().position(|&kind| *kind == *json.kind).map(|at| at + 1);
+            let kinds = [("SCALAR", 1), ("VEC2", 2), ("VEC3", 3), ("VEC4", 4), ("MAT4", 16)];
+            let width = kinds.into_iter().find_map(|(kind, width)| (*kind == *json.kind).then_some(width));
             let Some(width) = width.filter(|width| widths.contains(width)) else {
                 return Err(Problem::new(format!("its type {:?} does not fit its use", json.kind)));
             };
@@ -140,7 +140,30 @@ impl File<'_> {
     }
 }
 
-impl Accessor<'_> {
+impl<'a> Accessor<'a> {
+    /// Over what was decompressed for accessor `index`.
+    pub(super) fn unpacked(index: usize, values: &'a [f32], width: usize) -> Self {
+        let dense = Some((bytemuck::cast_slice(values), width * size_of::<f32>()));
+        Self {
+            count: values.len() / width,
+            index,
+            component: Component::F32,
+            width,
+            normalized: false,
+            dense,
+            sparse: None,
+        }
+    }
+
+    pub(super) fn width(&self) -> usize {
+        self.width
+    }
+
+    /// What an integer must be divided by, if it is normalised.
+    pub(super) fn unit(&self) -> f32 {
+        if self.normalized { self.component.read(&[0; 4]).1 as f32 } else { 1.0 }
+    }
+
     /// Whether the file gives it no data, so that its count is bounded by nothing.
     pub(super) fn is_blank(&self) -> bool {
         self.dense.is_none() && self.sparse.is_none()
@@ -158,19 +181,43 @@ impl Accessor<'_> {
     /// Components that the element lacks are 1, which is what a colour's alpha needs.
     #[inline]
     pub(super) fn get(&self, element: usize) -> Result<DVec4, Problem> {
-        let refuse = |cause| Err(Problem::new(format!("accessor {}: element {element} {cause}", self.index)));
+        self.finite(element, 0)
+    }
+
+    /// The same, with 0 for a component that is NaN or infinite.
+    pub(super) fn get_or_zero(&self, element: usize) -> Result<DVec4, Problem> {
+        self.column(element, 0).map(|vector| DVec4::select(vector.is_finite_mask(), vector, DVec4::ZERO))
+    }
+
+    pub(super) fn matrix(&self, element: usize) -> Result<DMat4, Problem> {
+        let column = |column| self.finite(element, column);
+        Ok(DMat4::from_cols(column(0)?, column(1)?, column(2)?, column(3)?))
+    }
+
+    fn refuse(&self, element: usize, cause: &str) -> Result<DVec4, Problem> {
+        Err(Problem::new(format!("accessor {}: element {element} {cause}", self.index)))
+    }
+
+    #[inline]
+    fn finite(&self, element: usize, column: usize) -> Result<DVec4, Problem> {
+        let vector = self.column(element, column)?;
+        if vector.is_finite() { Ok(vector) } else { self.refuse(element, "is NaN or infinite") }
+    }
+
+    #[inline]
+    fn column(&self, element: usize, column: usize) -> Result<DVec4, Problem> {
         if element >= self.count {
-            return refuse(format!("is out of range: it has {}", self.count));
+            return self.refuse(element, &format!("is out of range: it has {}", self.count));
         }
         let size = self.component.size();
         let replaced =
             self.sparse.as_ref().and_then(|sparse| Some(&sparse.values[sparse.find(element)? * size * self.width..]));
-        let bytes = replaced.or(self.dense.map(|(bytes, stride)| &bytes[element * stride..])).unwrap_or(&[0; 16]);
+        let bytes = replaced.or(self.dense.map(|(bytes, stride)| &bytes[element * stride..])).unwrap_or(&[0; 64]);
         let mut vector = DVec4::ONE;
-        for axis in 0..self.width {
-            let (value, one) = self.component.read(&bytes[axis * size..]);
+        for axis in 0..self.width.min(4) {
+            let (value, one) = self.component.read(&bytes[(column * 4 + axis) * size..]);
             vector[axis] = if self.normalized { (value / one).max(-1.0) } else { value };
         }
-        if vector.is_finite() { Ok(vector) } else { refuse("is NaN or infinite".into()) }
+        Ok(vector)
     }
 }

@@ -1,15 +1,23 @@
 //! Portals as rooms declare them.
 
+use std::collections::{BTreeMap, HashMap};
+
+use glam::DVec3;
+
 use super::file::File;
 use super::markup::{self, Mark};
 use super::scene::{Label, Role, Scene};
 use super::shapes::Shapes;
 use super::{extras, limits};
 use crate::check::Outline;
+use crate::geometry::{Sets, polygon};
 use crate::import::limits::at_most;
 use crate::import::{At, Problem};
 use crate::level::{Fault, Severity};
 use crate::world::Space;
+
+/// The cosine of the sharpest fold in one portal. A sharper one is two, as round a corner.
+const SHARPEST_FOLD: f64 = 0.75;
 
 pub(super) struct Declared<'a> {
     pub(super) label: Label<'a>,
@@ -25,6 +33,7 @@ pub(super) fn declared<'a>(
     file: &File,
     scene: &Scene<'a>,
     shapes: &Shapes,
+    space: Space,
     faults: &mut Vec<Fault>,
 ) -> Result<Vec<Declared<'a>>, Problem> {
     let mut portals = Vec::new();
@@ -42,15 +51,51 @@ pub(super) fn declared<'a>(
         let exported = file.extras(&placed.node.extras).at(label)?;
         shapes.visit(placed, |shape| {
             at_most(shape.triangles().len() as u64, limits::PORTAL_TRIANGLES, "triangles in a portal")?;
-            file.budgets.portals.spend(1)?;
             let triangles: Vec<_> = shape.triangles().collect();
+            let openings = if exported.is_some() { vec![triangles] } else { openings(&triangles) };
+            file.budgets.portals.spend(openings.len())?;
             // The slivers of a level that was cut from a tree are no one's mistake.
             let faults = if exported.is_some() { &mut Vec::new() } else { &mut *faults };
-            let outline = Outline::of_triangles(&triangles, Space::METRES_Y_UP, &label.to_string(), faults);
-            portals.extend(outline.map(|outline| Declared { label, room, destination, outline, exported }));
+            for triangles in openings {
+                let outline = Outline::of_triangles(&triangles, space, &label.to_string(), faults);
+                portals.extend(outline.map(|outline| Declared { label, room, destination, outline, exported }));
+            }
             Ok(())
         })?;
     }
     portals.sort_by_key(|portal| portal.room);
     Ok(portals)
+}
+
+/// A portal's mesh, parted into its openings: the pieces that share no corner, or only a fold.
+fn openings(triangles: &[[DVec3; 3]]) -> Vec<Vec<[DVec3; 3]>> {
+    let areas: Vec<_> = triangles.iter().map(|triangle| polygon::area_vector(triangle)).collect();
+    let mut users = HashMap::<_, Vec<_>>::new();
+    for (at, triangle) in triangles.iter().enumerate().filter(|&(at, _)| areas[at] != DVec3::ZERO) {
+        triangle
+            .iter()
+            .for_each(|&corner| users.entry((corner + 0.0).to_array().map(f64::to_bits)).or_default().push(at));
+    }
+    let (mut pieces, mut faces) = (Sets::new(triangles.len()), Sets::new(triangles.len()));
+    for users in users.values() {
+        for (at, &triangle) in users.iter().enumerate() {
+            pieces.join(users[0], triangle);
+            let is_flush =
+                |&&other: &&usize| areas[other].normalize().dot(areas[triangle].normalize()).abs() > SHARPEST_FOLD;
+            users[..at].iter().rfind(is_flush).into_iter().for_each(|&other| faces.join(other, triangle));
+        }
+    }
+    // A portal that was given a thickness is closed, and its rim is no opening.
+    let mut totals = vec![(DVec3::ZERO, 0.0); triangles.len()];
+    for (at, &area) in areas.iter().enumerate() {
+        let (sum, whole) = &mut totals[pieces.leader(at)];
+        (*sum, *whole) = (*sum + area, *whole + area.length());
+    }
+    let mut openings = BTreeMap::<_, Vec<_>>::new();
+    for (at, &triangle) in triangles.iter().enumerate().filter(|&(at, _)| areas[at] != DVec3::ZERO) {
+        let (sum, whole) = totals[pieces.leader(at)];
+        let sets = if sum.length() < whole * 1e-3 { &mut pieces } else { &mut faces };
+        openings.entry(sets.leader(at)).or_default().push(triangle);
+    }
+    if openings.len() > 1 { openings.into_values().collect() } else { vec![triangles.to_vec()] }
 }

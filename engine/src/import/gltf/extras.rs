@@ -5,10 +5,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::import::{At, Problem};
-use crate::world::Environment;
+use crate::world::{Environment, Space};
 
 pub(crate) const KEY: &str = "viewcone";
-/// Version 2 added found cells. A level without them is still written as version 1.
+/// Version 2 added found cells, notches and `metre`. A level with none is still written as version 1.
 pub(crate) const VERSIONS: std::ops::RangeInclusive<u64> = 1..=2;
 
 /// Of the whole file.
@@ -20,6 +20,9 @@ pub(crate) struct Root {
     pub(crate) environment: Environment,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) tree: Option<Tree>,
+    /// How many units make one, if not 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) metre: Option<f64>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -84,9 +87,12 @@ pub(crate) struct Room {
     /// The cell's name, where the node could not carry it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) name: Option<String>,
-    /// A point in the cell, for a level with a tree.
+    /// A point in the cell, for a level with a tree or a room with notches.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) inside: Option<[f64; 3]>,
+    /// The convex parts of its bound that are not the room's, each as the planes that face into it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) notches: Vec<Vec<[f64; 4]>>,
 }
 
 /// A portal with this is taken as it is, counter-clockwise as its room sees it.
@@ -139,6 +145,13 @@ pub(crate) enum Surface {
 }
 
 impl Root {
+    pub(super) fn space(&self) -> Result<Space, Problem> {
+        match self.metre.unwrap_or(1.0) {
+            metre @ 1e-9..=1e6 => Ok(Space::judged(metre)),
+            metre => Err(Problem::new(format!("extras.{KEY}: a metre cannot be {metre} units"))),
+        }
+    }
+
     pub(super) fn read(extras: Option<&Value>) -> Result<Option<Self>, Problem> {
         match extras.and_then(|extras| extras.get(KEY)?.get("version")) {
             Some(version) if version.as_u64().is_some_and(|version| VERSIONS.contains(&version)) => read(extras),

@@ -11,18 +11,27 @@ use super::schema::{Document, Header, item};
 use super::{compression, extras};
 use crate::import::limits::at_most;
 use crate::import::{At, Problem, Source};
+use crate::level::{Fault, Severity};
 
 /// The extensions that a file may require.
-const EXTENSIONS: [&str; 8] = [
+const EXTENSIONS: [&str; 12] = [
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
+    "EXT_texture_webp",
+    "KHR_draco_mesh_compression",
     "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_transmission",
     "KHR_materials_unlit",
     "KHR_mesh_quantization",
+    "KHR_texture_basisu",
     "KHR_texture_transform",
 ];
+
+/// Extensions that begin with these change only a surface's finish, or nothing in a still picture.
+const COSMETIC: [&str; 6] =
+    ["KHR_materials_", "EXT_materials_", "ADOBE_materials_", "EXT_lights_", "KHR_animation_", "KHR_xmp"];
 
 /// A parsed file. Buffers are read, and views decompressed, when they are first needed.
 pub(super) struct File<'a> {
@@ -51,6 +60,15 @@ impl<'a> File<'a> {
             source,
             binary,
         })
+    }
+
+    /// A warning of the cosmetic extensions that it requires.
+    pub(super) fn fault(&self) -> Option<Fault> {
+        let ignored: Vec<_> =
+            self.json.extensions_required.iter().filter(|name| !EXTENSIONS.contains(&name.as_str())).collect();
+        let problem = format!("it requires {ignored:?}, which only changes how it looks, and is drawn without");
+        let remedy = "nothing, unless the finish matters";
+        (!ignored.is_empty()).then(|| Fault::new(Severity::Warning, "ignored-extensions", "", problem, remedy))
     }
 
     /// Our own `extras` of a node or a material, which count only in a file that we wrote.
@@ -148,7 +166,8 @@ fn document(text: &str) -> Result<Document, Problem> {
         version => return Err(Problem::new(format!("it is glTF {version:?}, and only version 2 is read"))),
     }
     let mut unknown = header.extensions_required;
-    unknown.retain(|name| !EXTENSIONS.contains(&name.as_str()));
+    unknown
+        .retain(|name| !EXTENSIONS.contains(&name.as_str()) && !COSMETIC.iter().any(|start| name.starts_with(start)));
     if !unknown.is_empty() {
         let names = unknown.join(", ");
         return Err(Problem::new(format!("it requires {names:?}, which is not supported; export it again without")));

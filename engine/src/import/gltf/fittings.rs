@@ -40,7 +40,8 @@ pub(super) fn add_lights(file: &File, nodes: &[Placed], world: &mut WorldBuilder
     let brightest = lamps.iter().map(|(_, lamp)| color(lamp).max_element()).fold(0.0, f32::max);
     for (placed, json) in lamps {
         let color = color(json) * exposure(brightest, BRIGHTEST_LAMP);
-        let range = json.range.filter(|&range| range > 0.0).unwrap_or((color.max_element() / FAINTEST).sqrt().into());
+        let metres = f64::from(color.max_element() / FAINTEST).sqrt();
+        let range = json.range.filter(|&range| range > 0.0).unwrap_or(metres * world.space().metre());
         let point = Light::point(placed.transform.translation, color, range);
         let outer = json.spot.outer_cone_angle.unwrap_or(std::f64::consts::FRAC_PI_4);
         let light = match json.kind.as_str() {

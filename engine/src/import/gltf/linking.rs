@@ -10,17 +10,15 @@ use crate::check::{Outline, SLIVER, THICKEST_WALL};
 use crate::geometry::{Bounds, Bvh, polygon};
 use crate::import::{At, Problem};
 use crate::level::{Fault, Severity};
-use crate::world::{CellId, PortalId, Space, Volume, WorldBuilder, volume};
-
-const SPACE: Space = Space::METRES_Y_UP;
+use crate::world::{CellId, PortalId, Space, Volume, WorldBuilder};
 
 impl Opening<'_> {
     fn cells(&self) -> (CellId, CellId) {
         (self.from.cell, self.to.map_or(CellId::OUTDOORS, |room| room.cell))
     }
 
-    fn bounds(&self) -> Bounds {
-        Bounds::of(self.outline.corners.iter().copied()).grown(SPACE.overhang())
+    fn bounds(&self, space: Space) -> Bounds {
+        Bounds::of(self.outline.corners.iter().copied()).grown(space.overhang())
     }
 }
 
@@ -45,18 +43,19 @@ fn add_authored(
     world: &mut WorldBuilder,
     faults: &mut Vec<Fault>,
 ) -> Result<(), Problem> {
-    let mut by_place: Vec<_> = openings.iter().map(Opening::bounds).enumerate().collect();
+    let space = world.space();
+    let mut by_place: Vec<_> = openings.iter().map(|opening| opening.bounds(space)).enumerate().collect();
     let index = Bvh::build(&mut by_place, 1, |&(_, bounds)| bounds);
     let (mut twins, mut dropped) = (Vec::new(), vec![false; openings.len()]);
     for (at, opening) in openings.iter().enumerate() {
-        let (place, (from, to)) = (opening.bounds(), opening.cells());
+        let (place, (from, to)) = (opening.bounds(space), opening.cells());
         for near in index.leaves(|bounds| bounds.overlaps(&place)).flatten().map(|leaf| by_place[leaf as usize].0) {
             let other = &openings[near];
             file.budgets.comparisons.spend(1).at(opening.label)?;
             if near == at || dropped[near] || ![(from, to), (to, from)].contains(&other.cells()) {
                 continue;
             }
-            let shared = opening.outline.shared_area(&other.outline, SPACE);
+            let shared = opening.outline.shared_area(&other.outline, space);
             let (own, others) = (opening.outline.area(), other.outline.area());
             if other.cells() == (to, from) && at < near && shared > own.min(others) * SLIVER {
                 twins.push((at, near));
@@ -125,8 +124,9 @@ fn fill_doorway(opening: &Opening, world: &mut WorldBuilder) -> Result<(), Probl
         let Some(room) = room.filter(|room| !room.volume.planes.is_empty()) else { continue };
         let (least, most) = distances_to(room, corners, inward);
         for (cell, depth, direction) in [(room.cell, most, inward), (other, -least, -inward)] {
-            if depth > SPACE.rounding() {
-                let doorway = Volume::prism(corners, direction * depth.min(2.0 * THICKEST_WALL));
+            if depth > world.space().rounding() {
+                let doorway =
+                    Volume::prism(corners, direction * depth.min(2.0 * THICKEST_WALL * world.space().metre()));
                 world.add_annex(cell, doorway).at(opening.label)?;
             }
         }
@@ -139,6 +139,6 @@ fn distances_to(room: &Room, corners: &[DVec3], inward: DVec3) -> (f64, f64) {
     let centre = polygon::centre(corners);
     // Not the corners themselves, which lie in the planes of the floor and the walls.
     let probes = corners.iter().step_by(corners.len().div_ceil(16)).map(|corner| corner.lerp(centre, 0.02));
-    let entries = probes.chain([centre]).filter_map(|probe| volume::span(&room.volume.planes, probe, inward));
-    entries.fold((0.0, 0.0), |(least, most), (entry, _)| (entry.min(least), entry.max(most)))
+    let entries = probes.chain([centre]).filter_map(|probe| room.volume.extent().entry(probe, inward));
+    entries.fold((0.0, 0.0), |(least, most), entry| (entry.min(least), entry.max(most)))
 }

@@ -7,11 +7,13 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 use super::extras;
 use super::file::File;
 use super::schema::{self, TextureUse, item};
-use crate::import::{At, Problem, images};
-use crate::level::{Fault, Severity};
+use crate::import::{At, Problem, images, plain};
+use crate::level::Fault;
 use crate::world::{Filter, Material, MaterialId, Surface, TextureId, WorldBuilder, Wrap};
 
 pub(crate) const NEAREST: u32 = 9728;
+/// The share of what lies behind that shows through clear glass. The rest stands in for its reflections.
+const CLEAREST: f32 = 0.85;
 
 /// Where a material's texture coordinates come from. They are baked into the mesh.
 #[derive(Clone, Copy, Debug, Default)]
@@ -73,6 +75,11 @@ impl Materials {
             ignores_lamps: if file.exported.is_some() { ours.ignores_lamps } else { json.extensions.unlit.is_some() },
             ..Material::default()
         };
+        let transmission = json.extensions.transmission.transmission_factor.min(1.0);
+        if transmission > 0.0 && matches!(material.surface, Surface::Opaque | Surface::Blend) {
+            material.surface = Surface::Blend;
+            material.color.w *= 1.0 - transmission * CLEAREST;
+        }
         if glowing.is_some() && material.emissive_texture.is_none() {
             // The factor alone would make the whole surface glow.
             material.emissive = Vec3::ZERO;
@@ -91,10 +98,21 @@ impl Materials {
 
     /// `None` if the picture cannot be read, which leaves the material its plain colour.
     fn texture(&mut self, file: &File, world: &mut WorldBuilder, index: usize) -> Result<Option<TextureId>, Problem> {
-        let Some(source) = item(&file.json.textures, index, "texture")?.source else {
-            self.missing.push(format!("texture {index}: it has no PNG or JPEG image"));
-            return Ok(None);
-        };
+        let schema::Texture { source, extensions, .. } = item(&file.json.textures, index, "texture")?;
+        let (sources, known) = ([*source, extensions.webp.source, extensions.basis.source], self.missing.len());
+        if sources == [None; 3] {
+            self.missing.push(format!("texture {index}: it has no image"));
+        }
+        for source in sources.into_iter().flatten() {
+            if let Some(added) = self.image(file, world, source)? {
+                self.missing.truncate(known);
+                return Ok(Some(added));
+            }
+        }
+        Ok(None)
+    }
+
+    fn image(&mut self, file: &File, world: &mut WorldBuilder, source: usize) -> Result<Option<TextureId>, Problem> {
         if let Some(&added) = self.images.get(&source) {
             return Ok(added);
         }
@@ -119,13 +137,7 @@ impl Materials {
 
     /// One warning for all the pictures that could not be read.
     pub(super) fn fault(&self) -> Option<Fault> {
-        let problem = match &self.missing[..] {
-            [] => return None,
-            [only] => format!("a texture is drawn in plain colour ({only})"),
-            [first, ..] => format!("{} textures are drawn in plain colour (the first is {first})", self.missing.len()),
-        };
-        let remedy = "keep PNG or JPEG pictures in or below the level's folder, or embed them in a .glb";
-        Some(Fault::new(Severity::Warning, "missing-textures", "", problem, remedy))
+        plain::missing_textures(&self.missing)
     }
 }
 

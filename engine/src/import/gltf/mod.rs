@@ -1,6 +1,8 @@
 //! glTF and GLB, with room markup. `docs/blender.md` describes what is read.
 
 mod accessor;
+mod attributes;
+mod carving;
 mod compression;
 mod declarations;
 pub(crate) mod extras;
@@ -10,41 +12,52 @@ mod limits;
 mod linking;
 pub(crate) mod markup;
 pub(crate) mod materials;
+mod membership;
 mod objects;
 mod portals;
+mod pose;
 pub(crate) mod primitives;
+mod props;
 mod rooms;
 mod scene;
 mod schema;
 mod shapes;
+mod soup;
+mod survey;
 
 use file::File;
+use objects::Models;
 use rooms::Rooms;
-use scene::Scene;
 use shapes::Shapes;
 
-use super::{At, Problem, Source};
-use crate::level::{Fault, Level, Severity};
+use super::{At, Problem, Source, plain};
+use crate::level::Level;
 use crate::world::WorldBuilder;
 
 pub(super) fn import(source: &Source) -> Result<Level, Problem> {
     puffin::profile_function!();
     let file = File::parse(source)?;
-    let (scene, shapes) = (Scene::flatten(&file.json)?, Shapes::new(&file));
-    let (mut builder, mut faults) = (WorldBuilder::default(), Vec::new());
+    let (shapes, mut faults) = (Shapes::new(&file), Vec::from_iter(file.fault()));
+    let scene = props::flatten_without_false_rooms(&file, &shapes, &mut faults)?;
+    let mut builder = WorldBuilder::default();
+    let models = Models::add(&file, &scene, &mut builder, &mut faults)?;
+    let space = match &file.exported {
+        Some(root) => root.space()?,
+        None => models.space(&file, &builder),
+    };
+    builder.set_space(space);
 
-    let declared = declarations::declared(&file, &scene, &shapes, &mut faults)?;
+    let declared = declarations::declared(&file, &scene, &shapes, space, &mut faults)?;
     let rooms = Rooms::add(&file, &scene, &shapes, &declared, &mut builder, &mut faults)?;
-    let openings = portals::resolve(&file, declared, &rooms, &mut faults)?;
+    let openings = portals::resolve(&file, declared, &rooms, space, &mut faults)?;
     let shut = linking::add(&file, openings, &mut builder, &mut faults)?;
-    objects::add(&file, &scene.nodes, &rooms, &mut builder, &mut faults)?;
+    let nodes = models.place(&file, &rooms, &mut builder)?;
     let sun = fittings::add_lights(&file, &scene.nodes, &mut builder)?;
 
     let has_rooms = rooms.all().next().is_some();
     if !has_rooms {
-        let problem = "this level has no rooms and NO PORTALS: it is one outdoor cell, culled by the frustum alone";
         let remedy = "have its cells found, or name nodes NAME-room and DEST-portal, as docs/blender.md describes";
-        faults.push(Fault::new(Severity::Warning, "no-portals", "", problem, remedy));
+        faults.push(plain::no_portals(remedy));
     }
     if !has_rooms || file.exported.as_ref().is_some_and(|root| root.outdoors) {
         builder.add_outdoors();
@@ -54,6 +67,10 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
     }
 
     let mut world = builder.build();
+    if file.exported.is_none() {
+        membership::widen(&mut world, &nodes, &mut faults);
+        plain::thin_haze(&mut world);
+    }
     shut.into_iter().try_for_each(|portal| world.set_portal_open(portal, false)).map_err(Problem::new)?;
     let environment = world.environment_mut();
     match (&file.exported, sun) {
@@ -62,5 +79,5 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
         (None, None) if !has_rooms => environment.raise_sun(),
         (None, None) => {}
     }
-    Ok(Level { spawns: fittings::viewpoints(&file, &scene.nodes)?, faults, ..world.into() })
+    Ok(Level { spawns: fittings::viewpoints(&file, &scene.nodes)?, faults, nodes, ..world.into() })
 }

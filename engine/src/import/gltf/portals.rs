@@ -1,5 +1,6 @@
 //! Where each portal leads.
 
+use super::carving::is_within;
 use super::declarations::Declared;
 use super::extras;
 use super::file::File;
@@ -10,7 +11,7 @@ use crate::check::{Outline, THICKEST_WALL};
 use crate::geometry::Bounds;
 use crate::import::{At, Problem};
 use crate::level::{Fault, Severity};
-use crate::world::volume;
+use crate::world::{Space, Volume, volume};
 
 /// Finding the nearest name reads every room's, so it is done for only so many portals.
 const SUGGESTIONS: usize = 100;
@@ -30,12 +31,13 @@ pub(super) fn resolve<'a>(
     file: &File,
     portals: Vec<Declared<'a>>,
     rooms: &'a Rooms<'a>,
+    space: Space,
     faults: &mut Vec<Fault>,
 ) -> Result<Vec<Opening<'a>>, Problem> {
-    let (mut openings, mut missing) = (Vec::new(), 0);
+    let (mut openings, mut missing, wall) = (Vec::new(), 0, THICKEST_WALL * space.metre());
     for Declared { label, room, destination, mut outline, exported } in portals {
         let Some(from) = rooms.get(room) else { continue };
-        if !from.volume.planes.is_empty() && outline.plane.distance(from.volume.centre) < 0.0 {
+        if faces_away(&outline, &from.volume, exported.is_some()) {
             outline.corners.reverse();
             outline.plane = outline.plane.flipped();
         }
@@ -44,10 +46,16 @@ pub(super) fn resolve<'a>(
             let found: Vec<_> = found.filter(|room| room.cell != from.cell).collect();
             file.budgets.comparisons.spend(found.len()).at(label).map(|()| found)
         };
-        let near = || others(&mut rooms.near(Bounds::of(outline.corners.iter().copied()).grown(THICKEST_WALL)));
+        let near = || others(&mut rooms.near(Bounds::of(outline.corners.iter().copied()).grown(wall)));
         let to = match key.as_str() {
-            OUTSIDE => None,
-            "" => room_beyond(&outline, near()?),
+            OUTSIDE if file.exported.is_some() => None,
+            // What is outside a booth is the hall that it stands in.
+            OUTSIDE => {
+                let is_around =
+                    |room: &&Room| !room.volume.notches.is_empty() && is_within(&from.volume, &room.volume, wall);
+                room_beyond(&outline, near()?.into_iter().filter(is_around), wall)
+            }
+            "" => room_beyond(&outline, near()?, wall),
             key => {
                 let mut named = if rooms.named(key).nth(1).is_some() { near()? } else { Vec::new() };
                 named.retain(|room| room.key == key);
@@ -55,10 +63,10 @@ pub(super) fn resolve<'a>(
                     named = others(&mut rooms.named(key))?;
                 }
                 let nearest = || named.iter().copied().min_by(|a, b| gap(&outline, a).total_cmp(&gap(&outline, b)));
-                match room_beyond(&outline, named.iter().copied()).or_else(nearest) {
+                match room_beyond(&outline, named.iter().copied(), wall).or_else(nearest) {
                     Some(room) => Some(room),
                     None => {
-                        let beyond = room_beyond(&outline, near()?);
+                        let beyond = room_beyond(&outline, near()?, wall);
                         missing += 1;
                         let suggestion = (missing <= SUGGESTIONS).then(|| nearest_name(key, from, rooms));
                         faults.push(missing_room(label, destination, from, beyond, suggestion).at(outline.centre()));
@@ -72,14 +80,27 @@ pub(super) fn resolve<'a>(
     Ok(openings)
 }
 
+/// Whether the room lies behind the portal. An export winds its portals rightly.
+fn faces_away(portal: &Outline, room: &Volume, is_exported: bool) -> bool {
+    let by_centre = !room.planes.is_empty() && portal.plane.distance(room.centre) < 0.0;
+    if room.notches.is_empty() {
+        return by_centre;
+    }
+    let gap = |way| room.extent().entry(portal.centre(), way).map(f64::abs);
+    !is_exported
+        && gap(-portal.plane.normal).zip(gap(portal.plane.normal)).map_or(by_centre, |(back, front)| back < front)
+}
+
 /// The room that is entered first on stepping through the portal, within a wall's thickness.
-fn room_beyond<'a>(portal: &Outline, rooms: impl IntoIterator<Item = &'a Room<'a>>) -> Option<&'a Room<'a>> {
-    let entry = |room: &'a Room<'a>| {
-        let (entry, exit) = volume::span(&room.volume.planes, portal.centre(), -portal.plane.normal)?;
+fn room_beyond<'a>(portal: &Outline, rooms: impl IntoIterator<Item = &'a Room<'a>>, wall: f64) -> Option<&'a Room<'a>> {
+    let entries = |room: &'a Room<'a>| {
+        let spans = room.volume.extent().spans(portal.centre(), -portal.plane.normal).into_iter();
         // It must lie mostly beyond: a neighbour on this side may overlap the portal a little.
-        (entry <= THICKEST_WALL && entry + exit > 0.0).then_some((room, entry.abs()))
+        spans
+            .filter(move |&(entry, exit)| entry <= wall && entry + exit > 0.0)
+            .map(move |(entry, _)| (room, entry.abs()))
     };
-    rooms.into_iter().filter_map(entry).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(room, _)| room)
+    rooms.into_iter().flat_map(entries).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(room, _)| room)
 }
 
 fn gap(portal: &Outline, room: &Room) -> f64 {

@@ -1,11 +1,14 @@
 //! A glTF primitive as a list of triangles.
 
-use glam::{DVec4, Vec4};
+use glam::{Affine2, DVec3, DVec4, Vec4Swizzles};
 
 use super::accessor::Accessor;
+use super::attributes::Attributes;
 use super::file::File;
 use super::materials::Mapping;
+use super::pose::{Pose, Vertices};
 use super::schema::Primitive;
+use crate::import::plain::origin_for;
 use crate::import::{At, Problem};
 use crate::world::Mesh;
 
@@ -13,44 +16,66 @@ const TRIANGLES: u32 = 4;
 const STRIP: u32 = 5;
 const FAN: u32 = 6;
 
-/// `None` for points and lines, and for what has no triangles. Without a `mapping`, only the
-/// positions are read.
-pub(super) fn read(file: &File, primitive: &Primitive, mapping: Option<&Mapping>) -> Result<Option<Mesh>, Problem> {
-    let attribute = |name: &str, widths| {
-        primitive.attributes.get(name).map(|&index| file.accessor(index, widths).at(name)).transpose()
-    };
+pub(super) fn is_points_or_lines(primitive: &Primitive) -> bool {
+    primitive.mode.is_some_and(|mode| mode < TRIANGLES)
+}
+
+/// Its mesh, and the point that the mesh's positions are measured from. `None` for points and
+/// lines, and for what has no triangles. Without a `mapping`, only the positions are read.
+pub(super) fn read(
+    file: &File,
+    primitive: &Primitive,
+    mapping: Option<&Mapping>,
+    pose: &Pose,
+) -> Result<Option<(Mesh, DVec3)>, Problem> {
     let mode = primitive.mode.unwrap_or(TRIANGLES);
     if mode > FAN {
         return Err(Problem::new(format!("{mode} is not a primitive mode")));
     }
-    let Some(positions) = attribute("POSITION", 3..=3)?.filter(|all| mode >= TRIANGLES && !all.is_blank()) else {
+    if mode < TRIANGLES {
         return Ok(None);
+    }
+    let mut attributes = Attributes::of(file, primitive)?;
+    let unpacked = attributes.triangles.take();
+    let attribute = |name: &str, widths| attributes.get(name, widths);
+    let Some(positions) = attribute("POSITION", 3..=3)?.filter(|all| !all.is_blank()) else { return Ok(None) };
+    let mut indices = match unpacked {
+        Some(indices) => file.budgets.triangles.spend(indices.len() / 3).map(|()| indices)?,
+        None => triangles(file, primitive, mode, positions.count)?,
     };
-    let mut indices = triangles(file, primitive, mode, positions.count)?;
     let used = compact(&mut indices);
     let gather = |name: &str, accessor: Option<Accessor>| match accessor {
-        Some(accessor) => used
-            .iter()
-            .map(|&at| accessor.get(at as usize).map(|all| DVec4::as_vec4(&all)))
-            .collect::<Result<_, _>>()
-            .at(name),
+        Some(accessor) => used.iter().map(|&at| accessor.get(at as usize)).collect::<Result<_, _>>().at(name),
         None => Ok(Vec::new()),
     };
-    let mut mesh = Mesh::new(gather("POSITION", Some(positions))?.into_iter().map(Vec4::truncate).collect(), indices);
+    let vectors = |name, accessor| gather(name, accessor).map(|all| all.into_iter().map(DVec4::truncate).collect());
+    let normals = if mapping.is_some() { attribute("NORMAL", 3..=3)? } else { None };
+    let mut vertices = Vertices {
+        used: &used,
+        positions: vectors("POSITION", Some(positions))?,
+        normals: vectors("NORMAL", normals)?,
+    };
+    pose.apply(&attributes, &mut vertices)?;
+
+    let origin = if mapping.is_some() { origin_for(&vertices.positions) } else { DVec3::ZERO };
+    let mut mesh =
+        Mesh::new(vertices.positions.iter().map(|position| (position - origin).as_vec3()).collect(), indices);
+    mesh.normals = vertices.normals.iter().map(DVec3::as_vec3).collect();
     if let Some(mapping) = mapping {
-        let coordinates = |set: u32| {
+        let coordinates = |set: u32, transform: Affine2| {
             let name = format!("TEXCOORD_{set}");
-            let all = gather(&name, attribute(&name, 2..=2)?)?;
-            Ok::<_, Problem>(all.into_iter().map(|uv| uv.truncate().truncate()))
+            let Some(all) = attribute(&name, 2..=2)? else { return Ok(Vec::new()) };
+            let uv = |&at: &u32| Ok(transform.transform_point2(all.get_or_zero(at as usize)?.xy().as_vec2()));
+            used.iter().map(uv).collect::<Result<_, Problem>>().at(name)
         };
-        mesh.normals = gather("NORMAL", attribute("NORMAL", 3..=3)?)?.into_iter().map(Vec4::truncate).collect();
-        mesh.colors = gather("COLOR_0", attribute("COLOR_0", 3..=4)?.map(Accessor::normalized))?;
-        mesh.uvs = coordinates(mapping.set)?.map(|uv| mapping.transform.transform_point2(uv)).collect();
+        let colors = gather("COLOR_0", attribute("COLOR_0", 3..=4)?)?;
+        mesh.colors = colors.iter().map(DVec4::as_vec4).collect();
+        mesh.uvs = coordinates(mapping.set, mapping.transform)?;
         if mapping.has_lightmap {
-            mesh.lightmap_uvs = coordinates(1)?.collect();
+            mesh.lightmap_uvs = coordinates(1, Affine2::IDENTITY)?;
         }
     }
-    Ok(Some(mesh).filter(|mesh| !mesh.indices.is_empty()))
+    Ok((!mesh.indices.is_empty()).then_some((mesh, origin)))
 }
 
 fn triangles(file: &File, primitive: &Primitive, mode: u32, vertices: usize) -> Result<Vec<u32>, Problem> {

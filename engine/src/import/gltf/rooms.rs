@@ -4,24 +4,18 @@ use std::collections::HashMap;
 
 use glam::DVec3;
 
+use super::carving::{self, Block};
 use super::declarations::Declared;
 use super::extras;
 use super::file::File;
 use super::markup::{self, OUTSIDE};
-use super::scene::{Placed, Role, Scene};
-use super::shapes::{Shape, Shapes};
-use crate::check::Outline;
-use crate::geometry::{Bounds, Bvh, Hull, Plane, polygon};
+use super::scene::Scene;
+use super::shapes::Shapes;
+use super::survey::Survey;
+use crate::geometry::{Bounds, Bvh, Plane};
 use crate::import::{At, Problem};
-use crate::level::{Fault, Severity};
+use crate::level::Fault;
 use crate::world::{Branch, CellId, NodeTree, TreeNode, Volume, WorldBuilder};
-
-/// How far a room with only flat geometry is taken to reach from it, in metres: a storey.
-const FLAT_ROOM_DEPTH: f64 = 3.0;
-/// How far, in metres, a mesh must pass a portal and clear its rim to poke through it.
-const MARGIN: f64 = 0.01;
-/// The points gathered for a hull are thinned to its corners when there are this many.
-const POINTS_HELD: usize = 1 << 20;
 
 pub(super) struct Room<'a> {
     pub(super) cell: CellId,
@@ -49,24 +43,21 @@ impl<'a> Rooms<'a> {
         world: &mut WorldBuilder,
         faults: &mut Vec<Fault>,
     ) -> Result<Self, Problem> {
-        let mut members = vec![Vec::new(); scene.rooms.len()];
-        for (room, placed) in scene.nodes.iter().filter_map(|placed| Some((placed.room?, placed))) {
-            members[room].push(placed);
+        let (members, space) = (scene.members(), world.space());
+        let first = |room| portals.partition_point(|portal| portal.room < room);
+        let mut blocks = Vec::new();
+        for (at, ((room, _), members)) in scene.rooms.iter().zip(&members).enumerate() {
+            let survey = Survey { file, room, members, portals: &portals[first(at)..first(at + 1)], shapes, space };
+            blocks.push(volume(&survey, faults)?.map(|volume| Block { volume, survey }));
         }
+        if file.exported.is_none() {
+            carving::carve(&mut blocks, faults);
+        }
+
         let (mut list, mut by_key, mut by_place) = (Vec::new(), HashMap::<_, Vec<_>>::new(), Vec::new());
-        for (at, (&(placed, name), members)) in scene.rooms.iter().zip(members).enumerate() {
-            let first = |room| portals.partition_point(|portal| portal.room < room);
-            let survey = Survey { file, room: &placed, members, portals: &portals[first(at)..first(at + 1)], shapes };
+        for (at, (&(placed, name), block)) in scene.rooms.iter().zip(blocks).enumerate() {
             let ours: extras::Room = file.extras(&placed.node.extras).at(placed.label)?.unwrap_or_default();
-            let has_tree = file.exported.as_ref().is_some_and(|root| root.tree.is_some());
-            let volume = match ours.inside.filter(|_| has_tree) {
-                Some(inside) => {
-                    let bounds = Bounds::of(survey.bound()?.into_iter().chain([inside.into()]));
-                    Some(Volume::in_tree(bounds, inside.into()))
-                }
-                None => survey.volume(faults)?,
-            };
-            let Some(volume) = volume else {
+            let Some(Block { volume, .. }) = block else {
                 list.push(None);
                 continue;
             };
@@ -125,118 +116,26 @@ impl<'a> Rooms<'a> {
             extras::Branch::Cell(name) => self.cell_named(name).map(Branch::Cell),
             extras::Branch::Solid => Ok(Branch::Solid),
         };
-        let nodes = tree.nodes.iter().map(|&([x, y, z, offset], ref front, ref back)| {
-            Ok(TreeNode {
-                plane: Plane { normal: DVec3::new(x, y, z), offset },
-                children: [branch(front)?, branch(back)?],
-            })
+        let nodes = tree.nodes.iter().map(|(stored, front, back)| {
+            Ok(TreeNode { plane: plane(stored), children: [branch(front)?, branch(back)?] })
         });
         NodeTree::new(nodes.collect::<Result<_, Problem>>()?, branch(&tree.root)?).map_err(Problem::new)
     }
 }
 
-/// What there is to tell a room's volume by.
-struct Survey<'a> {
-    file: &'a File<'a>,
-    room: &'a Placed<'a>,
-    members: Vec<&'a Placed<'a>>,
-    portals: &'a [Declared<'a>],
-    shapes: &'a Shapes<'a>,
+fn plane(&[x, y, z, offset]: &[f64; 4]) -> Plane {
+    Plane { normal: DVec3::new(x, y, z), offset }
 }
 
-impl Survey<'_> {
-    fn volume(&self, faults: &mut Vec<Fault>) -> Result<Option<Volume>, Problem> {
-        let mut warn = |kind, problem: &str, remedy, position| {
-            faults.push(Fault::new(Severity::Warning, kind, self.room.label.to_string(), problem, remedy).at(position));
-        };
-        let mut points = self.bound()?;
-        if let Some(volume) = Volume::hull(&points) {
-            return Ok(Some(volume));
-        }
-        if let Some(&position) = points.first() {
-            let problem = "its bound is flat, so the room's meshes and portals are used as well";
-            warn("flat-bound", problem, "make the bound a solid that fills the room", position);
-        }
-        let facing = self.gather_contents(&mut points)?;
-        if let Some(volume) = Volume::hull(&points) {
-            return Ok(Some(volume));
-        }
-        let rise = facing.normalize_or(DVec3::Y) * FLAT_ROOM_DEPTH;
-        let raised: Vec<_> = points.iter().flat_map(|&point| [point, point + rise]).collect();
-        let volume = Volume::hull(&raised);
-        let remedy = "parent the room's meshes to it, or give it a bound";
-        match &volume {
-            Some(volume) => warn("flat-room", "the room is flat, so it is taken to be 3 m deep", remedy, volume.centre),
-            None => {
-                warn("empty-room", "the room has no size, so it is left out", remedy, self.room.transform.translation)
-            }
-        }
-        Ok(volume)
+/// Its hull, or what an export says of it.
+fn volume(survey: &Survey, faults: &mut Vec<Fault>) -> Result<Option<Volume>, Problem> {
+    let ours: extras::Room = survey.file.extras(&survey.room.node.extras).at(survey.room.label)?.unwrap_or_default();
+    let Some(inside) = ours.inside.map(DVec3::from) else { return survey.volume(faults) };
+    if survey.file.exported.as_ref().is_some_and(|root| root.tree.is_some()) {
+        return Ok(Some(Volume::in_tree(Bounds::of(survey.bound()?.into_iter().chain([inside])), inside)));
     }
-
-    fn bound(&self) -> Result<Vec<DVec3>, Problem> {
-        let mut points = Vec::new();
-        for placed in self.members.iter().filter(|placed| matches!(placed.role, Role::Bound)) {
-            self.shapes.visit(placed, |shape| hold(&mut points, shape.points))?;
-        }
-        Ok(points)
-    }
-
-    /// Adds the corners of the room's meshes and portals, and returns the way that its largest
-    /// triangle faces. What pokes out through a portal is in the cell beyond, and is left out.
-    fn gather_contents(&self, points: &mut Vec<DVec3>) -> Result<DVec3, Problem> {
-        let drawn = || self.members.iter().filter(|placed| matches!(placed.role, Role::Drawn));
-        points.extend(self.portals.iter().flat_map(|portal| &portal.outline.corners));
-        let mut facing = self.portals.first().map_or(DVec3::ZERO, |portal| portal.outline.plane.normal * 1e-9);
-        let (mut weighted, mut area) = (DVec3::ZERO, 0.0);
-        for placed in drawn() {
-            self.shapes.visit(placed, |shape| {
-                for triangle in shape.triangles() {
-                    let normal = polygon::area_vector(&triangle);
-                    facing = if normal.length_squared() > facing.length_squared() { normal } else { facing };
-                    (weighted, area) =
-                        (weighted + polygon::centre(&triangle) * normal.length(), area + normal.length());
-                }
-                Ok(())
-            })?;
-        }
-        let middle = weighted / area;
-        for placed in drawn() {
-            self.shapes.visit(placed, |shape| {
-                let bounds = Bounds::of(shape.points.iter().copied());
-                let is_near = |portal: &&Declared| Bounds::of(portal.outline.corners.iter().copied()).overlaps(&bounds);
-                let near: Vec<_> = self.portals.iter().filter(is_near).collect();
-                self.file.budgets.measuring.spend(self.portals.len() + near.len() * shape.triangles().len())?;
-                let pierced = near.into_iter().filter(|portal| pierces(&shape, &portal.outline));
-                let planes: Vec<_> = pierced.map(|portal| portal.outline.plane).collect();
-                let depth = |cut: &Plane, point: DVec3| cut.distance(point) * cut.distance(middle).signum();
-                let is_kept = |point: &DVec3| planes.iter().all(|cut| depth(cut, *point) > -MARGIN);
-                hold(points, shape.points.iter().copied().filter(is_kept))
-            })?;
-        }
-        Ok(facing)
-    }
-}
-
-/// Whether an edge passes through the open middle of a portal, and not just along its rim.
-fn pierces(shape: &Shape, portal: &Outline) -> bool {
-    let crosses = |(from, to): (DVec3, DVec3)| {
-        let (start, end) = (portal.plane.distance(from), portal.plane.distance(to));
-        start * end < 0.0 && start.abs().min(end.abs()) > MARGIN && {
-            let crossing = from.lerp(to, start / (start - end));
-            polygon::sides(&portal.corners, portal.plane.normal).all(|side| side.distance(crossing) > MARGIN)
-        }
-    };
-    shape.triangles().any(|triangle| polygon::edges(&triangle).any(crosses))
-}
-
-fn hold(points: &mut Vec<DVec3>, more: impl IntoIterator<Item = DVec3>) -> Result<(), Problem> {
-    let before = points.len() / POINTS_HELD;
-    points.extend(more);
-    if points.len() / POINTS_HELD > before
-        && let Some(hull) = Hull::of(points)
-    {
-        *points = hull.corners;
-    }
-    crate::import::limits::at_most(points.len() as u64, 16 * POINTS_HELD as u64, "vertices in one flat room")
+    let notches: Vec<_> = ours.notches.iter().map(|notch| notch.iter().map(plane).collect()).collect();
+    Ok(survey
+        .volume(faults)?
+        .map(|hull| if notches.is_empty() { hull } else { Volume { centre: inside, notches, ..hull } }))
 }

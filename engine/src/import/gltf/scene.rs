@@ -1,5 +1,6 @@
 //! The node hierarchy, flattened: where each node is, in which room, and what for.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4, Vec4};
@@ -54,17 +55,21 @@ pub(super) struct Scene<'a> {
     pub(super) nodes: Vec<Placed<'a>>,
     /// Each with its name as written, less the mark.
     pub(super) rooms: Vec<(Placed<'a>, &'a str)>,
+    /// Of every node, if the file has skins.
+    pub(super) transforms: Vec<DAffine3>,
 }
 
 impl<'a> Scene<'a> {
-    /// The file's default scene, or its first; with none, every node.
-    pub(super) fn flatten(json: &'a Document) -> Result<Self, Problem> {
+    /// The file's default scene, or its first; with none, every node. The nodes in `props` are no
+    /// rooms, whatever their names say.
+    pub(super) fn flatten(json: &'a Document, props: &HashSet<usize>) -> Result<Self, Problem> {
         let parentless = check_forest(&json.nodes)?;
         let roots = match json.scene {
             None if json.scenes.is_empty() => &parentless,
             scene => &item(&json.scenes, scene.unwrap_or(0), "scene")?.nodes,
         };
-        let mut scene = Self { nodes: Vec::new(), rooms: Vec::new() };
+        let transforms = vec![DAffine3::IDENTITY; if json.skins.is_empty() { 0 } else { json.nodes.len() }];
+        let mut scene = Self { nodes: Vec::new(), rooms: Vec::new(), transforms };
         let mut reached = vec![false; json.nodes.len()];
         let mut waiting: Vec<_> =
             roots.iter().rev().map(|&root| (root, DAffine3::IDENTITY, None, Role::Drawn)).collect();
@@ -78,8 +83,11 @@ impl<'a> Scene<'a> {
             if !placed.transform.to_cols_array_2d().map(DVec3::from).into_iter().all(in_range) {
                 return Err("its transform is not finite, or is beyond 1e12").at(label);
             }
+            if let Some(transform) = scene.transforms.get_mut(index) {
+                *transform = placed.transform;
+            }
             match markup::parse(&node.name) {
-                Some((Mark::Room, name)) => {
+                Some((Mark::Room, name)) if !props.contains(&index) => {
                     (placed.room, placed.role) = (Some(scene.rooms.len()), Role::Drawn);
                     scene.rooms.push((placed, name));
                 }
@@ -96,6 +104,15 @@ impl<'a> Scene<'a> {
             }
         }
         Ok(scene)
+    }
+
+    /// For each room, its nodes.
+    pub(super) fn members(&self) -> Vec<Vec<&Placed<'a>>> {
+        let mut members = vec![Vec::new(); self.rooms.len()];
+        for (room, placed) in self.nodes.iter().filter_map(|placed| Some((placed.room?, placed))) {
+            members[room].push(placed);
+        }
+        members
     }
 }
 

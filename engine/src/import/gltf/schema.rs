@@ -43,6 +43,8 @@ objects! {
         images: Vec<Image>,
         samplers: Vec<Sampler>,
         cameras: Vec<Camera>,
+        skins: Vec<Skin>,
+        extensions_required: Vec<String>,
         extensions: DocumentExtensions,
         extras: Option<Box<Value>>,
     }
@@ -63,6 +65,8 @@ objects! {
         scale: Option<Box<[f64; 3]>>,
         mesh: Option<usize>,
         camera: Option<usize>,
+        skin: Option<usize>,
+        weights: Box<[f64]>,
         extensions: Option<Box<NodeExtensions>>,
         extras: Option<Box<Value>>,
     }
@@ -91,12 +95,27 @@ objects! {
 
     Mesh {
         primitives: Vec<Primitive>,
+        weights: Box<[f64]>,
+    }
+    Skin {
+        joints: Vec<usize>,
+        inverse_bind_matrices: Option<usize>,
     }
     Primitive {
         attributes: std::collections::BTreeMap<Box<str>, usize>,
+        targets: Box<[std::collections::BTreeMap<Box<str>, usize>]>,
         indices: Option<usize>,
         material: Option<usize>,
         mode: Option<u32>,
+        extensions: PrimitiveExtensions,
+    }
+    PrimitiveExtensions {
+        #[serde(rename = "KHR_draco_mesh_compression")]
+        draco: Option<Box<Draco>>,
+    }
+    Draco {
+        buffer_view: usize,
+        attributes: std::collections::BTreeMap<Box<str>, u32>,
     }
     Accessor {
         buffer_view: Option<usize>,
@@ -166,6 +185,11 @@ objects! {
         emission: Emission,
         #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
         diffuse: Option<BaseColor>,
+        #[serde(rename = "KHR_materials_transmission")]
+        transmission: Transmission,
+    }
+    Transmission {
+        transmission_factor: f32,
     }
     Emission {
         emissive_strength: Option<f32>,
@@ -188,6 +212,16 @@ objects! {
     Texture {
         source: Option<usize>,
         sampler: Option<usize>,
+        extensions: TextureExtensions,
+    }
+    TextureExtensions {
+        #[serde(rename = "EXT_texture_webp")]
+        webp: OtherSource,
+        #[serde(rename = "KHR_texture_basisu")]
+        basis: OtherSource,
+    }
+    OtherSource {
+        source: Option<usize>,
     }
     Image {
         uri: Option<String>,

@@ -6,21 +6,27 @@ use glam::DVec3;
 
 use super::file::File;
 use super::primitives;
-use super::scene::{Instances, Placed};
+use super::scene::{Instances, Placed, Role};
 use super::schema::item;
+use crate::geometry::Bounds;
+use crate::import::limits::at_most;
 use crate::import::{At, Problem};
 use crate::world::{Mesh, in_range};
+
+/// The most triangles that are held at once.
+const MOST_GATHERED: u64 = 1 << 20;
 
 pub(super) struct Shapes<'a> {
     file: &'a File<'a>,
     /// For each glTF mesh, all its primitives as one.
-    meshes: Vec<OnceCell<Mesh>>,
+    meshes: Vec<OnceCell<(Mesh, Bounds)>>,
 }
 
 /// One copy of a mesh.
 pub(super) struct Shape<'a> {
     pub(super) points: Vec<DVec3>,
     indices: &'a [u32],
+    is_mirrored: bool,
 }
 
 impl Shape<'_> {
@@ -38,37 +44,66 @@ impl<'a> Shapes<'a> {
     pub(super) fn visit(
         &self,
         placed: &Placed,
+        visit: impl FnMut(Shape) -> Result<(), Problem>,
+    ) -> Result<(), Problem> {
+        self.visit_larger(placed, 0.0, visit)
+    }
+
+    /// The triangles of those copies of the nodes' meshes that are drawn, and at least `size` across.
+    pub(super) fn drawn(&self, nodes: &[&Placed], size: f64) -> Result<Vec<[DVec3; 3]>, Problem> {
+        let mut triangles = Vec::new();
+        for placed in nodes.iter().filter(|placed| matches!(placed.role, Role::Drawn)) {
+            self.visit_larger(placed, size, |shape| {
+                at_most((triangles.len() + shape.triangles().len()) as u64, MOST_GATHERED, "triangles in a room")?;
+                let wound = |[a, b, c]: [DVec3; 3]| if shape.is_mirrored { [a, c, b] } else { [a, b, c] };
+                triangles.extend(shape.triangles().map(wound));
+                Ok(())
+            })?;
+        }
+        Ok(triangles)
+    }
+
+    fn visit_larger(
+        &self,
+        placed: &Placed,
+        size: f64,
         mut visit: impl FnMut(Shape) -> Result<(), Problem>,
     ) -> Result<(), Problem> {
         let Some(index) = placed.node.mesh else { return Ok(()) };
         let mut visit_all = || {
-            let (mesh, instances) = (self.mesh(index)?, Instances::of(self.file, placed)?);
+            let ((mesh, bounds), instances) = (self.mesh(index)?, Instances::of(self.file, placed)?);
             // A copy costs something even if it is small.
-            self.file.budgets.measuring.spend(instances.count.saturating_mul(mesh.indices.len().max(32)))?;
+            self.file.budgets.measuring.spend(instances.count.saturating_mul(32))?;
             instances.iter().try_for_each(|instance| {
                 let (transform, _) = instance?;
+                if bounds.transformed(&transform).size().length() < size {
+                    return Ok(());
+                }
+                self.file.budgets.measuring.spend(mesh.indices.len().saturating_sub(32))?;
                 let points: Vec<_> =
                     mesh.positions.iter().map(|at| transform.transform_point3(at.as_dvec3())).collect();
                 if !points.iter().copied().all(in_range) {
                     return Err(Problem::new("a vertex lies beyond 1e12"));
                 }
-                visit(Shape { points, indices: &mesh.indices })
+                visit(Shape { points, indices: &mesh.indices, is_mirrored: transform.matrix3.determinant() < 0.0 })
             })
         };
         visit_all().at(placed.label)
     }
 
-    fn mesh(&self, index: usize) -> Result<&Mesh, Problem> {
+    fn mesh(&self, index: usize) -> Result<&(Mesh, Bounds), Problem> {
         if let Some(mesh) = item(&self.meshes, index, "mesh")?.get() {
             return Ok(mesh);
         }
         let mut whole = Mesh::default();
         for (at, primitive) in self.file.json.meshes[index].primitives.iter().enumerate() {
-            let part = primitives::read(self.file, primitive, None).at(format_args!("mesh {index}, primitive {at}"))?;
+            let part = primitives::read(self.file, primitive, None, &Default::default());
+            let part = part.at(format_args!("mesh {index}, primitive {at}"))?.map(|(mesh, _)| mesh);
             let (part, first) = (part.unwrap_or_default(), whole.positions.len() as u32);
             whole.indices.extend(part.indices.iter().map(|index| first + index));
             whole.positions.extend(part.positions);
         }
-        Ok(self.meshes[index].get_or_init(|| whole))
+        let bounds = Bounds::of(whole.positions.iter().map(|at| at.as_dvec3()));
+        Ok(self.meshes[index].get_or_init(|| (whole, bounds)))
     }
 }

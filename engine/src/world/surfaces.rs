@@ -1,14 +1,15 @@
 //! Every triangle of a world, indexed for rays. It knows nothing of cells.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use glam::{DAffine3, DMat3, DVec3};
 
+use super::{Cursor, ObjectId, World};
 use crate::geometry::{Bounds, Bvh, Ray};
-use crate::world::{Cursor, ObjectId, World};
 
 #[derive(Debug, Default)]
-pub(super) struct Surfaces {
+pub(crate) struct Surfaces {
     /// Still objects, then movers.
     tables: [Table; 2],
     /// For each part, made when a ray first comes near it.
@@ -38,7 +39,7 @@ fn padded(bounds: Bounds) -> Bounds {
 }
 
 impl Surfaces {
-    pub(super) fn follow(&mut self, world: &World) {
+    pub(crate) fn follow(&mut self, world: &World) {
         self.parts.resize_with(world.stills.parts.len(), OnceLock::new);
         for part in world.stills.parts.changes(&mut self.seen_parts).flatten() {
             self.parts[part as usize] = OnceLock::new();
@@ -49,7 +50,7 @@ impl Surfaces {
             if std::mem::replace(&mut table.seen, now) != now {
                 let bound = |object| {
                     let (row, part, material) = world.look_up(object);
-                    let sphere = crate::world::sphere_bounds(row.sphere(part));
+                    let sphere = super::sphere_bounds(row.sphere(part));
                     (object, padded(if material.billboard { sphere } else { part.bounds().transformed(&row.affine()) }))
                 };
                 table.objects = world.objects_of(tag).map(bound).collect();
@@ -58,17 +59,16 @@ impl Surfaces {
         }
     }
 
-    /// Offers `meet` what the ray meets between `near` and `limit`, in no exact order. It may
+    /// Offers `meet` what the ray meets within a range of distances, in no exact order. It may
     /// lower the limit. Billboards are turned by `facing`.
-    pub(super) fn along(
+    pub(crate) fn along(
         &self,
         world: &World,
         ray: &Ray,
-        near: f64,
+        Range { start: near, end: mut limit }: Range<f64>,
         facing: DMat3,
         mut meet: impl FnMut(Meeting, &mut f64),
     ) {
-        let mut limit = f64::INFINITY;
         for table in &self.tables {
             table.index.along(ray, &mut limit, |at, limit| {
                 let (object, bounds) = &table.objects[at];

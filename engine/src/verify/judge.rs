@@ -1,0 +1,70 @@
+//! The rays of one camera's pixels.
+
+use glam::{DMat3, DVec2};
+
+use super::caster::{Caster, Hit, Trace};
+use crate::geometry::Ray;
+use crate::visibility::Lens;
+use crate::world::{CellId, ObjectId, Surface, World};
+
+/// Depths that differ by less than this share agree, as those of surfaces in one plane do.
+pub(super) const DEPTH_TOLERANCE: f64 = 2e-3;
+
+pub(super) struct Judge<'a> {
+    pub(super) world: &'a World,
+    pub(super) caster: &'a Caster,
+    pub(super) lens: Lens,
+    pub(super) root: Option<CellId>,
+    pub(super) drawn: &'a [ObjectId],
+    pub(super) occluded: &'a [ObjectId],
+}
+
+/// What a pixel of the frame shows.
+#[derive(Clone, Copy)]
+pub(super) struct Shown {
+    pub(super) object: Option<ObjectId>,
+    pub(super) depth: f64,
+}
+
+impl Judge<'_> {
+    /// Distances along it are depths.
+    pub(super) fn ray(&self, pixel: DVec2) -> Ray {
+        let lens = &self.lens;
+        let ([left, right, bottom, top], [width, height]) = (lens.window, lens.camera.size.map(f64::from));
+        let aside = lens.right * (left + (right - left) * (pixel.x + 0.5) / width)
+            + lens.up * (top + (bottom - top) * (pixel.y + 0.5) / height);
+        if lens.is_parallel {
+            Ray::new(lens.eye() + aside, lens.forward)
+        } else {
+            Ray::new(lens.eye(), lens.forward + aside)
+        }
+    }
+
+    pub(super) fn facing(&self) -> DMat3 {
+        DMat3::from_cols(self.lens.right, self.lens.up, -self.lens.forward)
+    }
+
+    pub(super) fn cast(&self, pixel: DVec2, trace: &mut Trace) {
+        self.cast_ray(&self.ray(pixel), trace);
+    }
+
+    /// Found cells must change nothing, so there the ray ignores them and meets everything.
+    pub(super) fn cast_ray(&self, ray: &Ray, trace: &mut Trace) {
+        let start = self.root.filter(|_| !self.world.layout.is_found);
+        self.caster.cast(self.world, start, ray, self.lens.space.near(), self.facing(), trace);
+    }
+}
+
+impl Shown {
+    /// The caster does not read textures, so a cutout may be there or not. So may what is at the
+    /// level's fault.
+    pub(super) fn fits(self, trace: &Trace) -> bool {
+        let is_as_deep = |hit: &Hit| (self.depth - hit.at.distance).abs() <= hit.at.distance * DEPTH_TOLERANCE;
+        // Sky has no depth in a capture.
+        let is_shown = |hit: &Hit| {
+            is_as_deep(hit) || (hit.surface == Surface::Sky && self.object.is_some() && self.depth.is_infinite())
+        };
+        trace.hits.iter().any(|hit| !hit.surface.is_blended() && is_shown(hit))
+            || (self.object.is_none() && trace.stop().is_none())
+    }
+}

@@ -1,5 +1,6 @@
 //! Tests through the public interface and the command line.
 
+mod asheron;
 mod drivers;
 mod found;
 mod frames;

@@ -7,6 +7,7 @@ mod culling;
 mod found;
 mod kinds;
 mod program;
+mod roaming;
 mod scaling;
 
 use std::time::Duration;
@@ -17,7 +18,7 @@ const OFFICES: &str = "offices,cells=10000,objects=1000000";
 const TOWN: &str = "town,buildings=2000";
 const SIZE: [u32; 2] = [640, 360];
 
-const GROUPS: [(&str, fn()); 13] = [
+const GROUPS: [(&str, fn()); 14] = [
     ("offices", culling::offices),
     ("kinds", kinds::generated),
     ("models", kinds::modelled),
@@ -30,6 +31,7 @@ const GROUPS: [(&str, fn()); 13] = [
     ("threads", scaling::threads),
     ("size", scaling::size),
     ("streaming", scaling::streaming),
+    ("landblocks", roaming::landblocks),
     ("profiling", scaling::profiling),
 ];
 

@@ -61,6 +61,9 @@ struct Entry {
     size: Option<String>,
     camera: Option<String>,
     cells: Option<String>,
+    landblock: Option<String>,
+    eye_cell: Option<String>,
+    detail_levels: Option<String>,
     cull: Option<String>,
     flood: Option<String>,
     cone: Option<String>,
@@ -138,7 +141,7 @@ impl Entry {
         Ok(Case { name, arguments, budgets })
     }
 
-    fn flags(&self) -> [(&'static str, Option<String>); 15] {
+    fn flags(&self) -> [(&'static str, Option<String>); 18] {
         let point = |[x, y, z]: [f64; 3]| format!("{x},{y},{z}");
         [
             ("path", self.path.as_ref().map(portable)),
@@ -149,6 +152,9 @@ impl Entry {
             ("size", self.size.clone()),
             ("camera", self.camera.clone()),
             ("cells", self.cells.clone()),
+            ("landblock", self.landblock.clone()),
+            ("eye-cell", self.eye_cell.clone()),
+            ("detail-levels", self.detail_levels.clone()),
             ("cull", self.cull.clone()),
             ("flood", self.flood.clone()),
             ("cone", self.cone.clone()),

@@ -1,11 +1,11 @@
-// Which side, indoors or outdoors, a pixel's ray is on when it reaches a fragment: the side that
-// the last portal before the fragment led to. `apertures.rs` in the engine lists the portals.
+// Which side a pixel's ray is on when it reaches a fragment: indoors, outdoors or in a layer of
+// overlapping rooms. `apertures.rs` in the engine lists the portals between them.
 
 struct Aperture {
     plane: vec4f,
     nearest_depth: f32,
-    // 0 for an opening that is sealed.
-    leads_to: u32,
+    // The side that it leads to, or none if it is sealed, and the number of the one that it leads from.
+    leads: u32,
     first_edge: u32,
     end_edge: u32,
 }
@@ -18,6 +18,8 @@ struct Aperture {
 
 // False in a frame that sees one side only, and for objects that are clear of every room.
 override APERTURES: bool;
+// Whether the world has rooms that overlap.
+override OVERLAPS: bool;
 
 // The loops here are tested at the bottom. A software adapter runs the body of a `for` once more
 // with every lane masked off, and these loops are short enough for that to cost a fifth of a frame.
@@ -41,53 +43,95 @@ fn sample_place(target_pixel: vec2f, clip: vec4f) -> vec2f {
     return select(floor(target_pixel) - view.viewport.xy, pixel_of(clip), EACH_SAMPLE);
 }
 
-// Both sides for a fragment that lies in a portal, and neither behind a seal.
-fn side_at(position: vec3f, pixel: vec2f) -> u32 {
-    var side = view.start_side;
-    if !APERTURES {
-        return side;
-    }
-    let tile_place = vec2u(clamp(pixel + 0.5, vec2f(0.0), view.viewport.zw - 1.0)) >> vec2u(view.tile_shift);
-    let tile = tile_place.y * view.tiles_across + tile_place.x;
-    let depth = dot(position, view.forward);
-    let origin = select(vec3f(0.0), position - view.forward * depth, view.is_parallel != 0u);
+// What `crossing_of` gives for a ray that misses the aperture or ends before it, and for one that ends in it.
+const NOT_CROSSED = -2.0;
+const ENDS_IN = 2.0;
 
-    var last_crossing = -1.0;
-    var at = tiles[tile];
-    let end = tiles[tile + 1u];
-    if at == end {
-        return side;
+// The share of the way to `position` at which its ray crosses an aperture.
+fn crossing_of(entry: u32, aperture: Aperture, origin: vec3f, position: vec3f, pixel: vec2f) -> f32 {
+    let before = dot(aperture.plane.xyz, origin) + aperture.plane.w;
+    let beyond = -dot(aperture.plane.xyz, position) - aperture.plane.w;
+    let rounding = 3e-4 * view.metre + 2e-5 * aperture.nearest_depth;
+    var is_crossed = beyond >= -rounding;
+    if is_crossed {
+        is_crossed = covers(entry, aperture, pixel);
     }
+    return select(NOT_CROSSED, select(before / (before + beyond), ENDS_IN, beyond <= rounding), is_crossed);
+}
+
+// Where rooms do not overlap, every aperture on the way is crossed, so the last one decides.
+fn side_after_last(entries: vec2u, origin: vec3f, position: vec3f, pixel: vec2f) -> u32 {
+    let depth = dot(position, view.forward);
+    var side = view.start_side;
+    var last = -1.0;
+    var at = entries.x;
     loop {
-        let entry = tiles[at];
-        let aperture = apertures[entry & ~COVERS_TILE];
+        let aperture = apertures[tiles[at] & ~COVERS_TILE];
         if aperture.nearest_depth > depth {
             break;
         }
-        let before = dot(aperture.plane.xyz, origin) + aperture.plane.w;
-        let beyond = -dot(aperture.plane.xyz, position) - aperture.plane.w;
-        let rounding = 3e-4 * view.metre + 2e-5 * aperture.nearest_depth;
-        var is_crossed = beyond >= -rounding;
-        if is_crossed {
-            is_crossed = covers(entry, aperture, pixel);
+        let crossing = crossing_of(tiles[at], aperture, origin, position, pixel);
+        if crossing == ENDS_IN {
+            return SIDES;
         }
-        if is_crossed {
-            if beyond <= rounding {
-                return INDOORS | OUTDOORS;
-            }
-            if aperture.leads_to == 0u {
-                return 0u;
-            }
-            let crossing = before / (before + beyond);
-            if crossing > last_crossing {
-                last_crossing = crossing;
-                side = aperture.leads_to;
-            }
+        if crossing != NOT_CROSSED && (aperture.leads & SIDES) == 0u {
+            return 0u;
         }
+        side = select(side, aperture.leads & SIDES, crossing > last);
+        last = max(last, crossing);
         continuing {
             at++;
-            break if at == end;
+            break if at == entries.y;
         }
     }
     return side;
+}
+
+// Where they do, the ray goes from each side by the nearest aperture that leads from there.
+fn side_after_each(entries: vec2u, origin: vec3f, position: vec3f, pixel: vec2f) -> u32 {
+    let depth = dot(position, view.forward);
+    var side = view.start_side;
+    var done = -1.0;
+    for (var step = entries.x; step < entries.y && side != 0u; step++) {
+        var nearest = ENDS_IN + 1.0;
+        var next = side;
+        for (var at = entries.x; at < entries.y; at++) {
+            let aperture = apertures[tiles[at] & ~COVERS_TILE];
+            if aperture.nearest_depth > depth {
+                break;
+            }
+            if side == 1u << ((aperture.leads & ~SIDES) >> FROM_SHIFT) {
+                let crossing = crossing_of(tiles[at], aperture, origin, position, pixel);
+                if crossing >= done && crossing < nearest {
+                    nearest = crossing;
+                    next = aperture.leads & SIDES;
+                }
+            }
+        }
+        if nearest >= ENDS_IN {
+            return side | next;
+        }
+        side = next;
+        // Rounding may put the second of two that meet a little before the first.
+        done = nearest - 1e-4 * abs(nearest) - 1e-6;
+    }
+    return side;
+}
+
+// Both sides for a fragment that lies in a portal, and neither behind a seal.
+fn side_at(position: vec3f, pixel: vec2f) -> u32 {
+    if !APERTURES {
+        return view.start_side;
+    }
+    let tile_place = vec2u(clamp(pixel + 0.5, vec2f(0.0), view.viewport.zw - 1.0)) >> vec2u(view.tile_shift);
+    let tile = tile_place.y * view.tiles_across + tile_place.x;
+    let entries = vec2u(tiles[tile], tiles[tile + 1u]);
+    if entries.x == entries.y {
+        return view.start_side;
+    }
+    let origin = select(vec3f(0.0), position - view.forward * dot(position, view.forward), view.is_parallel != 0u);
+    if OVERLAPS {
+        return side_after_each(entries, origin, position, pixel);
+    }
+    return side_after_last(entries, origin, position, pixel);
 }

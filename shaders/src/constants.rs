@@ -21,6 +21,11 @@ constants! {
     /// An object's flag: it stands outdoors and overlaps no room, so it cannot break the ray rule.
     CLEAR_OF_ROOMS: u32 = 0x10;
 
+    /// An object's flags: the layers of overlapping rooms that it belongs to. A room in a layer
+    /// is not [`INDOORS`]. An instance has these above its cell, since its own flags are full.
+    LAYERS: u32 = 0xfff00000;
+    /// Every side that a ray can be on: indoors, outdoors or in a layer.
+    SIDES: u32 = 0xfff00003;
     /// A material's flag: its back is drawn.
     TWO_SIDED: u32 = 0x20;
     /// A material's flag: it ignores the sun and the ambient light.
@@ -46,6 +51,8 @@ constants! {
     /// The bits of the flags from this one up are the layer of the material's lightmap.
     LIGHTMAP_SHIFT: u32 = 18;
 
+    /// Where an aperture keeps the number of the side that it leads from.
+    FROM_SHIFT: u32 = 2;
     /// Set in a tile's entry when the aperture covers the whole tile.
     COVERS_TILE: u32 = 0x80000000;
     /// The samples of a pixel when there is more than one.

@@ -11,7 +11,7 @@
 @group(0) @binding(8) var<storage, read_write> blended: array<Blended>;
 @group(0) @binding(9) var<storage, read_write> counters: Counters;
 
-fn set_aside(object: Object, row: u32) {
+fn set_aside(object: Object, row: u32, key: u32) {
     let offset = offset_from_eye(object);
     let centre = offset + parts[object.part].centre * linear_rows(object.transform);
     // Distance and not depth, so that the order holds still while the camera turns.
@@ -19,11 +19,10 @@ fn set_aside(object: Object, row: u32) {
     let instance = instance_of(object, row, parts[object.part].material);
     let at = atomicAdd(&counters.blended, 1u);
     blended_instances[at] = instance;
-    blended[at] = Blended(distance, instance.object, at, key_of(object));
+    blended[at] = Blended(distance, instance.object, at, key);
 }
 
-fn ranked(object: Object, row: u32) -> Survivor {
-    let key = key_of(object);
+fn ranked(object: Object, row: u32, key: u32) -> Survivor {
     let list = materials[parts[object.part].material].bucket + select(page.buckets, 0u, (object.flags & page.exempt) != 0u);
     let rank = atomicAdd(&tallies[count_word(list, key)], 1u);
     if rank == 0u {
@@ -42,12 +41,13 @@ fn main(@builtin(global_invocation_id) thread: vec3u, @builtin(num_workgroups) g
             continue;
         }
         let row = survivors.rows[at].row;
+        let key = survivors.rows[at].key;
         let object = objects[row];
         if parts[object.part].blended != 0u {
-            set_aside(object, row);
+            set_aside(object, row, key);
             survivors.rows[at].rank = NO_RANK;
         } else {
-            survivors.rows[at] = ranked(object, row);
+            survivors.rows[at] = ranked(object, row, key);
         }
     }
 }

@@ -90,16 +90,37 @@ fn passes(row: u32, span: Span) -> bool {
     return is_inside;
 }
 
+fn version_of(object: Object) -> u32 {
+    var version = object.part;
+    if view.picks_detail != 0u {
+        let distance = length(offset_from_eye(object));
+        while parts[version].coarser_from > 0.0 && distance >= parts[version].coarser_from {
+            version++;
+        }
+    }
+    return version;
+}
+
+fn list(row: u32) {
+    let object = objects[row];
+    let version = version_of(object);
+    if parts[version].index_count == 0u {
+        return;
+    }
+    // Marked only now: an object that fails in one cell may pass in another.
+    if (atomicOr(&marks[mark_word(row, LISTED)], mark_bit(row)) & mark_bit(row)) == 0u {
+        let key = version * 2u + u32(determinant(linear_rows(object.transform)) < 0.0);
+        survivors.rows[atomicAdd(&survivors.count, 1u)] = Survivor(row, 0u, key, 0u);
+    }
+}
+
 @compute @workgroup_size(SPAN_LANES)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let span = spans[group.x];
     for (var member = span.first_member + lane; member < span.end_member; member += SPAN_LANES) {
         let row = members[member] - page.first_object;
         if passes(row, span) {
-            // Marked only now: an object that fails here may pass in another of its cells.
-            if (atomicOr(&marks[mark_word(row, LISTED)], mark_bit(row)) & mark_bit(row)) == 0u {
-                survivors.rows[atomicAdd(&survivors.count, 1u)] = Survivor(row, 0u, 0u, 0u);
-            }
+            list(row);
         }
     }
 }

@@ -1,10 +1,6 @@
 // What the vertex shader needs of an object, gathered into one record. The including shader
 // declares `page` and `materials`. `listing.rs` in the engine does the same on the CPU.
 
-fn key_of(object: Object) -> u32 {
-    return object.part * 2u + u32(determinant(linear_rows(object.transform)) < 0.0);
-}
-
 fn instance_of(object: Object, row: u32, material_row: u32) -> Instance {
     let material = materials[material_row];
     let rows = linear_rows(object.transform);
@@ -15,8 +11,8 @@ fn instance_of(object: Object, row: u32, material_row: u32) -> Instance {
         material.color * vec4f(tint.rgb * tint.rgb, tint.a),
         material.emissive,
         (page.first_object + row) | page.table,
-        object.cell,
+        object.cell | (object.flags & LAYERS),
         material.layers,
-        material.flags | object.flags,
+        material.flags | (object.flags & ~LAYERS),
     );
 }

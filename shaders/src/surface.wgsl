@@ -86,7 +86,8 @@ fn side_of(in: Fragment) -> u32 {
     if !APERTURES && (in.ids.w & CLEAR_OF_ROOMS) != 0u {
         return OUTDOORS;
     }
-    return side_at(in.position, sample_place(in.pixel.xy, view.clip_from_relative * vec4f(in.position, 1.0))) & in.ids.w;
+    let own = (in.ids.w & (INDOORS | OUTDOORS)) | select(0u, in.ids.y & LAYERS, OVERLAPS);
+    return side_at(in.position, sample_place(in.pixel.xy, view.clip_from_relative * vec4f(in.position, 1.0))) & own;
 }
 
 fn shade(in: Fragment, is_front: bool, texels: Texels, side: u32) -> Output {
@@ -98,7 +99,7 @@ fn shade(in: Fragment, is_front: bool, texels: Texels, side: u32) -> Output {
     let normal = normalize(in.normal) * select(-1.0, 1.0, is_front);
     let is_outdoors = side == OUTDOORS;
     let natural = natural_light(in.position, normal, is_outdoors, (flags & DAYLIT) != 0u);
-    var cell = in.ids.y;
+    var cell = select(in.ids.y, in.ids.y & ~LAYERS, OVERLAPS);
     if LAMPS || COLOR_BY_CELL {
         cell = cell_of(in.position, normal, cell, flags);
     }

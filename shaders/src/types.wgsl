@@ -41,6 +41,8 @@ struct Part {
     blended: u32,
     // The mean way that its triangles face, and the sine of the most that one is off that.
     facing: u32,
+    // The distance from which the next part is drawn in its place, or 0.
+    coarser_from: f32,
 }
 
 struct Material {

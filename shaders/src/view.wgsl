@@ -45,6 +45,7 @@ struct View {
     hiding_ratio: f32,
     // Whether to drop objects that cover no sample or face away.
     is_strict: u32,
+    picks_detail: u32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;

@@ -7,6 +7,7 @@ mod floods;
 mod moving;
 mod occlusion;
 mod outdoors;
+mod overlaps;
 mod steady;
 mod streaming;
 mod textures;

@@ -10,6 +10,7 @@ use viewcone::{
 
 use crate::failure::{Failure, Outcome};
 use crate::options::cell_label;
+use crate::stop::find_cell;
 use crate::terminal::count;
 
 /// The outdoors can have thousands of portals that stopped the flood.
@@ -25,16 +26,16 @@ pub(crate) enum Topic {
 impl Topic {
     /// By its number, or else by its name in any letter case.
     pub(crate) fn cell(world: &World, text: &str) -> Outcome<Self> {
-        let wanted = text.trim().to_lowercase();
-        let is_named = |&cell: &CellId| {
-            let name = world.cell_name(cell).or(cell.is_outdoors().then_some("outdoors"));
-            name.is_some_and(|name| name.to_lowercase() == wanted)
-        };
-        let numbered = wanted.parse().ok().and_then(|number: usize| world.cells().find(|cell| cell.index() == number));
-        numbered.or_else(|| world.cells().find(is_named)).map(Self::Cell).ok_or_else(|| {
-            let last = world.cells().last().map_or(0, CellId::index);
-            Failure::input(format!("the level has no cell of the number or name {text:?}; the last is cell {last}"))
-        })
+        // A number with a zero before it is a name, such as Asheron's Call's 01900103.
+        let number = text.trim().parse().ok().filter(|number: &usize| number.to_string() == text.trim());
+        number
+            .and_then(|number| world.cell_numbered(number))
+            .or_else(|| find_cell(world, text))
+            .map(Self::Cell)
+            .ok_or_else(|| {
+                let last = world.cells().last().map_or(0, CellId::index);
+                Failure::input(format!("the level has no cell of the number or name {text:?}; the last is cell {last}"))
+            })
     }
 
     pub(crate) fn object(world: &World, text: &str) -> Outcome<Self> {
@@ -136,6 +137,9 @@ impl Inquiry<'_> {
             }
             ObjectVerdict::SphereOutside(cell) => {
                 (cell, "The sphere test rejected it: it is outside every view cone of")
+            }
+            ObjectVerdict::NothingAtThisDistance(cell) => {
+                (cell, "Its level of detail is empty at this distance. It stands in")
             }
             ObjectVerdict::BehindEye(cell) => (cell, "The near plane rejected it: it lies behind the eye, in"),
             _ => (object.cell, "It was never tested, since none of its cells is in view. It stands in"),

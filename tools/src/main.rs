@@ -11,6 +11,7 @@ mod pictures;
 mod rig;
 mod search;
 mod selftest;
+mod stop;
 mod terminal;
 mod viewer;
 

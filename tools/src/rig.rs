@@ -42,6 +42,7 @@ impl Rig {
     /// The cameras of the next frame.
     pub(crate) fn place(&mut self, world: &World, viewpoint: Viewpoint) -> &[Camera] {
         let (Viewpoint { eye, look, fov, .. }, [width, height], metre) = (viewpoint, self.size, world.space().metre());
+        let start = || TrackedEye::in_cell(world, eye, viewpoint.cell);
         let (ahead, top) = (look - eye, (fov.to_radians() * 0.5).tan());
         self.cameras.clear();
         match self.kind {
@@ -57,7 +58,13 @@ impl Rig {
                         (right * side * BETWEEN_EYES * 0.5 * metre, top * f64::from(width) / f64::from(height));
                     let [left, right] = [-1.0, 1.0].map(|edge| reach * (edge + side * STEREO_SKEW));
                     let projection = Projection::Asymmetric { left, right, bottom: -top, top };
+                    let own = viewpoint.cell.and_then(|_| {
+                        let mut own = start();
+                        own.move_to(world, eye + shift);
+                        own.cell()
+                    });
                     Camera::new(eye + shift, look + shift, [width, height])
+                        .in_cell(own)
                         .with_projection(projection)
                         .with_offset([x, 0])
                 }));
@@ -65,13 +72,18 @@ impl Rig {
             RigKind::Split => {
                 let halves = [(look, 0, height / 2), (eye - ahead, height / 2, height - height / 2)];
                 self.cameras.extend(halves.map(|(look, y, height)| {
-                    Camera::new(eye, look, [width, height]).with_fov(fov).with_offset([0, y])
+                    Camera::new(eye, look, [width, height]).with_fov(fov).with_offset([0, y]).in_cell(viewpoint.cell)
                 }));
             }
             RigKind::Chase => {
-                let (head, boom) =
-                    self.chase.get_or_insert_with(|| (TrackedEye::new(world, eye), ChaseCamera::new(BOOM * metre)));
-                head.move_to(world, eye);
+                let (head, boom) = self.chase.get_or_insert_with(|| (start(), ChaseCamera::new(BOOM * metre)));
+                // Frames may jump, and one that names no cell is where its position says.
+                let is_step = viewpoint.cell.is_none() && head.position().distance(eye) < metre;
+                if is_step {
+                    head.move_to(world, eye)
+                } else {
+                    *head = start()
+                }
                 let behind = boom.follow(world, head, ahead, FRAME_SECONDS);
                 self.cameras.push(Camera::new(behind.position(), look, self.size).with_fov(fov).in_cell(behind.cell()));
             }

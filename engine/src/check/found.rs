@@ -1,6 +1,6 @@
 //! Where found cells cull less than they might. Lengths here are in metres.
 
-use glam::{DMat3, DVec3};
+use glam::DVec3;
 
 use super::label;
 use crate::geometry::{Ray, polygon};
@@ -43,7 +43,7 @@ fn weakness(world: &World, caster: &Caster, row: usize) -> Option<Weakness> {
     let (centre, inward) = (polygon::centre(portals.polygon(row)), portals.planes[row].normal);
     // What a ray meets within `reach` of the portal, on its way through.
     let mut meets = |way: DVec3, reach: f64, is_wanted: fn(Surface) -> bool| {
-        caster.cast(world, None, &Ray::new(centre - way * reach, way), 0.0, DMat3::IDENTITY, &mut trace);
+        caster.cast(world, None, &Ray::new(centre - way * reach, way), 0.0, &Default::default(), &mut trace);
         trace.hits.iter().any(|hit| hit.at.distance <= 2.0 * reach && is_wanted(hit.surface))
     };
     if portals.twins[row].is_none() && meets(inward, space.rounding(), |surface| surface == Surface::Opaque) {

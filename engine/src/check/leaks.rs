@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DMat3, DQuat, DVec3};
+use glam::{DQuat, DVec3};
 
 use super::label;
 use crate::geometry::{Ray, spiral};
@@ -26,6 +26,8 @@ const COMPILED_LEAKS: usize = 3;
 /// The first ray that showed a fault, and how many did.
 struct Sighting {
     ray: Ray,
+    /// The cell that it starts in.
+    cell: CellId,
     distance: f64,
     count: usize,
 }
@@ -56,20 +58,21 @@ pub(super) fn find(world: &World, caster: &Caster, eyes: &[(DVec3, CellId)], ran
 /// lie inside its furniture.
 pub(super) fn eyes(level: &Level, random: &mut fastrand::Rng) -> Vec<(DVec3, CellId)> {
     let (world, cells) = (&level.world, &level.world.layout.cells);
-    let mut eyes: Vec<_> = level.spawns.iter().map(|spawn| spawn.eye).collect();
+    let mut eyes: Vec<_> = level.spawns.iter().map(|spawn| (spawn.eye, spawn.cell)).collect();
     for cell in world.cells().filter(|cell| !cell.is_outdoors()) {
         let (centre, planes) = (cells.centres[cell.index()], cells.volume(cell));
         match (&world.layout.node_tree, planes) {
-            (Some(_), []) => eyes.push(centre),
+            (Some(_), []) => eyes.push((centre, None)),
             (Some(_), _) => {}
             (None, _) => eyes.extend((0..EYES_PER_ROOM).filter_map(|_| {
                 let direction = any_direction(random);
-                Some(centre + direction * volume::span(planes, centre, direction)?.1 * 0.5)
+                Some((centre + direction * volume::span(planes, centre, direction)?.1 * 0.5, Some(cell)))
             })),
         }
     }
-    let indoors =
-        |eye| Some((eye, world.cell_at(eye).filter(|cell| !cell.is_outdoors() && world.loaded[cell.index()])?));
+    let indoors = |(eye, cell)| {
+        Some((eye, world.layout.place(cell, eye).filter(|cell| !cell.is_outdoors() && world.loaded[cell.index()])?))
+    };
     eyes.into_iter().filter_map(indoors).collect()
 }
 
@@ -86,7 +89,10 @@ impl Search<'_> {
             && let Some(room) = world.cell_at(ray.at(at.distance))
         {
             let owner = CellId(world.look_up(at.object).0.cell);
-            self.strays.entry((room, owner)).or_insert(Sighting { ray, distance: at.distance, count: 0 }).count += 1;
+            self.strays
+                .entry((room, owner))
+                .or_insert(Sighting { ray, cell, distance: at.distance, count: 0 })
+                .count += 1;
         }
 
         let Some(room) = leak else { return };
@@ -97,14 +103,14 @@ impl Search<'_> {
         let (across, down) = ray.direction.any_orthonormal_pair();
         let beside = [across, down, -across, -down].map(|side| Ray::new(ray.origin, ray.direction + side * NARROWEST));
         if beside.iter().all(|ray| self.cast(cell, ray).is_some()) {
-            self.leaks.insert(room, Sighting { ray, distance: exit(world, room, &ray), count: 1 });
+            self.leaks.insert(room, Sighting { ray, cell, distance: exit(world, room, &ray), count: 1 });
         }
     }
 
     /// The room that the ray leaks from, if it does. The caster reads no textures, so a cutout
     /// is given the benefit of the doubt.
     fn cast(&mut self, cell: CellId, ray: &Ray) -> Option<CellId> {
-        self.caster.cast(self.world, Some(cell), ray, 0.0, DMat3::IDENTITY, &mut self.trace);
+        self.caster.cast(self.world, Some(cell), ray, 0.0, &Default::default(), &mut self.trace);
         let mut met = self.trace.hits.iter().filter(|hit| matches!(hit.standing, Standing::Met | Standing::Overhang));
         let is_closed = met.any(|hit| match hit.surface {
             Surface::Cutout(_) => true,
@@ -139,7 +145,7 @@ impl Search<'_> {
 
 impl Sighting {
     fn of(self, fault: Fault) -> Fault {
-        let camera = Viewpoint::new(self.ray.origin, self.ray.at(self.distance.max(1.0)));
+        let camera = Viewpoint::new(self.ray.origin, self.ray.at(self.distance.max(1.0))).in_cell(Some(self.cell));
         Fault { camera: Some(camera), ..fault.at(self.ray.at(self.distance)) }
     }
 }

@@ -1,32 +1,21 @@
 //! Rooms that overlap, and rooms that no portal leads to.
 
-use glam::DVec3;
-
 use super::{THICKEST_WALL, label};
-use crate::geometry::{Bounds, polygon};
+use crate::geometry::Bounds;
 use crate::level::{Fault, Level, Severity};
-use crate::world::{CellId, Layout, World, volume};
+use crate::world::{CellId, TOUCHING, World};
 
-/// Rooms may overlap by this many metres unremarked.
-const TOUCHING: f64 = 0.05;
 /// A sealed space narrower than this, in metres, is a pocket that a map compiler left, not a room.
 const POCKET: f64 = 1.5;
 
-/// Each room is reported once, with the first earlier room that it overlaps.
+/// Each room is reported once, with the first earlier room that it overlaps. A game's own cells are
+/// meant to, and are reported only where there are too many in one place to tell apart.
 pub(super) fn overlapping(world: &World) -> impl Iterator<Item = Fault> {
     let (layout, metre) = (&world.layout, world.space().metre());
-    let cells = &layout.cells;
-    // A node tree gives every point one cell.
-    let rooms = world.cells().filter(|cell| !cell.is_outdoors() && layout.node_tree.is_none());
-    rooms.filter_map(move |cell| {
-        let within = cells.bounds[cell.index()].grown(-TOUCHING * metre);
-        let near = cells.index.leaves(|bounds| bounds.overlaps(&within)).flatten();
-        let earlier = near.map(|at| cells.by_place[at as usize]).filter(|&other| other < cell);
-        let mut earlier = earlier.filter(|other| cells.bounds[other.index()].overlaps(&within));
-        let (other, position) =
-            earlier.find_map(|other| Some((other, shared(layout, [cell, other], TOUCHING * metre)?)))?;
-
-        let (severity, problem) = match shared(layout, [cell, other], THICKEST_WALL * metre) {
+    world.cells().filter(|cell| !cell.is_outdoors()).filter_map(move |cell| {
+        let is_amiss = |other| layout.present.is_none() || layout.side_of(other) == layout.side_of(cell);
+        let (other, position) = layout.overlapping(cell, TOUCHING * metre).find(|&(other, _)| is_amiss(other))?;
+        let (severity, problem) = match layout.shared([cell, other], THICKEST_WALL * metre) {
             Some(_) => (Severity::Error, ", so an eye in both may be given the wrong one"),
             None => (Severity::Warning, " by no more than a wall's thickness"),
         };
@@ -34,16 +23,6 @@ pub(super) fn overlapping(world: &World) -> impl Iterator<Item = Fault> {
         let remedy = "move one of the two, or give each a bound that ends where the other begins";
         Some(Fault::new(severity, "overlapping-rooms", label(world, cell), problem, remedy).at(position))
     })
-}
-
-/// The middle of what two rooms share, if a ball of this diameter fits in it.
-fn shared(layout: &Layout, rooms: [CellId; 2], diameter: f64) -> Option<DVec3> {
-    let planes = rooms.iter().flat_map(|&room| layout.cells.volume(room));
-    let shrunk: Vec<_> = planes.map(|plane| plane.loosened(-diameter / 2.0)).collect();
-    let faces = volume::faces(&shrunk, &layout.cells.bounds[rooms[0].index()]);
-    let corners: Vec<_> = faces.flat_map(|(_, face)| face).collect();
-    let is_in_both = |point: &DVec3| rooms.iter().all(|&room| !layout.cells.extent(room).is_notched_at(*point));
-    (!corners.is_empty()).then(|| polygon::centre(&corners)).filter(is_in_both)
 }
 
 /// One warning for each group of rooms that portals, open or shut, join to neither the outdoors
@@ -60,7 +39,7 @@ pub(super) fn unreachable(level: &Level) -> Vec<Fault> {
         }
         group
     };
-    let spawned = level.spawns.iter().filter_map(|spawn| world.cell_at(spawn.eye));
+    let spawned = level.spawns.iter().filter_map(|spawn| layout.place(spawn.cell, spawn.eye));
     let seen: usize =
         spawned.chain(layout.has_outdoors.then_some(CellId::OUTDOORS)).map(|cell| flood(cell).len()).sum();
     let mut groups: Vec<_> = world.cells().map(flood).filter(|group| !group.is_empty()).collect();

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DMat3, DVec3};
+use glam::DVec3;
 
 use super::label;
 use crate::geometry::{Ray, spiral};
@@ -32,7 +32,7 @@ pub(super) fn find(level: &Level, caster: &Caster, mut eyes: Vec<(DVec3, CellId)
     for (ray, cell) in
         eyes.iter().flat_map(|&(eye, cell)| (0..rays).map(move |at| (Ray::new(eye, spiral(at, rays)), cell)))
     {
-        caster.cast(world, Some(cell), &ray, 0.0, DMat3::IDENTITY, &mut trace);
+        caster.cast(world, Some(cell), &ray, 0.0, &Default::default(), &mut trace);
         // What lies beyond a leak is told as that.
         let Some(at) = trace.vanished().filter(|_| trace.leaks_from.is_none()) else { continue };
         if let Some(node) = level.node_of(at.object) {
@@ -66,7 +66,14 @@ fn outdoor_eyes(world: &World, caster: &Caster) -> Vec<(DVec3, CellId)> {
     };
     let height = world.bounds().size().length();
     let mut is_under_sky = |eye: DVec3| {
-        caster.cast(world, None, &Ray::new(eye + space.up() * height, -space.up()), 0.0, DMat3::IDENTITY, &mut trace);
+        caster.cast(
+            world,
+            None,
+            &Ray::new(eye + space.up() * height, -space.up()),
+            0.0,
+            &Default::default(),
+            &mut trace,
+        );
         trace.stop().is_none_or(|hit| hit.at.distance > height)
     };
     let eyes = world.cells().filter(|cell| !cell.is_outdoors()).flat_map(around);

@@ -52,7 +52,9 @@ impl Level {
         environment.sun_direction = basis.direction(environment.sun_direction.as_dvec3()).as_vec3();
         let (outdoors, tree) = (world.layout.has_outdoors, rooms::tree(world, &names, basis));
         let metre = Some(world.space().metre() / basis.metre).filter(|&metre| metre != 1.0);
-        let is_new = world.has_found_cells() || metre.is_some() || !world.layout.cells.notches.is_empty();
+        let cells = &world.layout.cells;
+        let is_new =
+            world.has_found_cells() || metre.is_some() || !cells.notches.is_empty() || !cells.seen_outside.is_empty();
         let version = if is_new { 2 } else { 1 };
         let mut root = json!({
             "asset": {"version": "2.0", "generator": concat!("viewcone ", env!("CARGO_PKG_VERSION"))},

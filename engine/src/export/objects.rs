@@ -95,8 +95,8 @@ fn batches(world: &World, basis: Basis) -> BTreeMap<Batch, Vec<ObjectId>> {
     let mut objects = memberships.chunk_by(|a, b| a.0 == b.0);
 
     while let Some(own) = objects.next() {
-        let (object, (&row, _, material)) = (own[0].0, world.look_up(own[0].0));
-        if material.billboard {
+        let (object, (&row, part, material)) = (own[0].0, world.look_up(own[0].0));
+        if material.billboard || part.index_count == 0 {
             continue;
         }
         let mut cells: Vec<_> = own.iter().map(|&(_, cell)| cell).collect();

@@ -77,12 +77,13 @@ pub(super) fn write(
         let notches: Vec<_> = notches.map(|notch| notch.iter().map(|plane| basis.plane(plane)).collect()).collect();
         let is_shapeless = world.layout.node_tree.is_some() || !notches.is_empty();
         let inside = is_shapeless.then(|| basis.point(cells.centres[at]).into());
-        if name.is_some() || inside.is_some() {
-            node["extras"] = ours(extras::Room { name, inside, notches });
+        let seen_outside = Some(world.is_seen_outside(cell)).filter(|&is_seen| is_seen != world.reaches_outdoors(cell));
+        if name.is_some() || inside.is_some() || seen_outside.is_some() {
+            node["extras"] = ours(extras::Room { name, inside, notches, seen_outside });
         }
         out.push("nodes", &node)
     };
-    children.into_iter().enumerate().skip(1).map(room).collect()
+    children.into_iter().enumerate().skip(1).filter(|&(at, _)| world.layout.has(CellId(at as u32))).map(room).collect()
 }
 
 /// The room that declares a row of the portal table, the cell that it names, and which way it

@@ -119,13 +119,15 @@ impl<'a> Shared<'a> {
         match step {
             Step::Stream | Step::Move => {
                 let (mut world, mut life) = (access.write(&self.world), access.write(&self.life));
-                let (Held::Live(world), Some(life), eye) = (&mut *world, &mut *life, self.cameras[0].eye) else {
+                let (Held::Live(world), Some(life), Camera { eye, cell, .. }) =
+                    (&mut *world, &mut *life, self.cameras[0])
+                else {
                     return Ok(());
                 };
                 if step == Step::Move {
                     life.apply(world, workers, eye);
                 } else if let Some(streamer) = &mut life.streamer {
-                    streamer.update(world, eye)?;
+                    streamer.update_in(world, eye, cell)?;
                 }
             }
             Step::PlanMoves => {
@@ -149,7 +151,7 @@ impl<'a> Shared<'a> {
                     (access.read(&self.world), access.read(&self.sights), access.read(&self.cones));
                 for ((survivors, sight), cones) in access.write(&self.survivors).iter_mut().zip(&**sights).zip(&**cones)
                 {
-                    survivors.update(&world, &sight.lens, cones, workers);
+                    survivors.update(&world, sight, cones, workers);
                 }
             }
             #[cfg(feature = "render")]

@@ -55,6 +55,13 @@ pub(crate) const SORTING_STEPS: u64 = 200_000_000;
 /// How far from the origin a point of a `.bsp` or `.proc` file may be. The games reach 131,072.
 pub(crate) const COORDINATE: f64 = 1e7;
 
+/// Bytes in one record of Asheron's Call's files.
+pub(crate) const RECORD_BYTES: u64 = 32 << 20;
+/// Bytes read and decoded for one landblock, or for one cell of a dungeon.
+pub(crate) const LANDBLOCK_BYTES: u64 = 512 << 20;
+/// Planes round one of its cells.
+pub(crate) const CELL_PLANES: u64 = 128;
+
 /// Refuses a `count` of `what` that is over `limit`.
 pub(crate) fn at_most(count: u64, limit: u64, what: &str) -> Result<(), Problem> {
     if count > limit { Err(Problem::new(format!("{count} {what} are more than the limit of {limit}"))) } else { Ok(()) }

@@ -1,5 +1,6 @@
 //! Levels from files.
 
+mod asheron;
 mod assets;
 mod blocks;
 mod bsp;
@@ -54,16 +55,23 @@ impl Format {
 }
 
 impl Level {
-    /// Reads a `.glb`, `.gltf`, `.obj`, `.ifc`, `.bsp` or `.proc` file, from disk or else from `assets`.
+    /// Reads a `.glb`, `.gltf`, `.obj`, `.ifc`, `.bsp` or `.proc` file, or Asheron's Call's
+    /// `client_cell_1.dat`, from disk or else from `assets`.
     ///
     /// The level can make it read other files, but none outside its own folder and `assets`.
     pub fn open(path: impl AsRef<Path>, assets: &Assets) -> Result<Self, ImportError> {
+        Self::read(path.as_ref(), assets, None)
+    }
+
+    fn read(path: &Path, assets: &Assets, landblock: Option<u16>) -> Result<Self, ImportError> {
         puffin::profile_function!();
-        let path = path.as_ref();
         let open = || {
             let name = path.to_string_lossy();
-            if matches!(assets::split_extension(&name.to_ascii_lowercase()).1, "pk3" | "pk4") {
-                return Err(not_a_level(path));
+            match assets::split_extension(&name.to_ascii_lowercase()).1 {
+                "pk3" | "pk4" => return Err(not_a_level(path)),
+                "dat" => return asheron::import(path, assets, landblock),
+                _ if landblock.is_some() => return Err(Problem::new("only client_cell_1.dat has landblocks")),
+                _ => {}
             }
             let source = Source::open(path, assets)?;
             match Format::of(&name) {
@@ -75,7 +83,7 @@ impl Level {
                 Some(Format::Ifc) => Err(Problem::needs_feature("ifc")),
                 Some(Format::Bsp) => bsp::import(&source),
                 Some(Format::Proc) => proc::import(&source),
-                None => Err(Problem::new("a level's name must end in .glb, .gltf, .obj, .ifc, .bsp or .proc")),
+                None => Err(Problem::new("a level's name must end in .glb, .gltf, .obj, .ifc, .bsp, .proc or .dat")),
             }
         };
         open().map_err(|problem| problem.in_file(path.display()))
@@ -84,7 +92,7 @@ impl Level {
     /// As [`Level::open`], which takes the file's own cells, but by default this finds them where
     /// the file has none.
     pub fn open_with(path: impl AsRef<Path>, assets: &Assets, options: &OpenOptions) -> Result<Self, ImportError> {
-        let mut level = Self::open(&path, assets)?;
+        let mut level = Self::read(path.as_ref(), assets, options.landblock)?;
         let is_needed = options.cells.needs_search(&level.world);
         let mut search = || {
             let finder = level.cell_finder().map_err(Problem::new)?.with_progress(options.progress.clone());

@@ -6,6 +6,7 @@ use crate::level::Cells;
 #[derive(Clone, Debug, Default)]
 pub struct OpenOptions {
     pub(super) cells: Cells,
+    pub(super) landblock: Option<u16>,
     pub(super) workers: Option<Workers>,
     pub(super) progress: Progress,
 }
@@ -15,6 +16,13 @@ impl OpenOptions {
     #[must_use]
     pub fn with_cells(self, cells: Cells) -> Self {
         Self { cells, ..self }
+    }
+
+    /// For Asheron's Call's `client_cell_1.dat`: the landblock to start in, such as `0xA9B4`. Its
+    /// south-west corner is the origin. By default it is one with buildings.
+    #[must_use]
+    pub fn with_landblock(self, landblock: u16) -> Self {
+        Self { landblock: Some(landblock), ..self }
     }
 
     /// Finds cells on these threads, and not on one for each core.

@@ -66,7 +66,8 @@ impl<'a> Explorer<'a> {
     pub(super) fn new(world: &'a World, spawns: &[Viewpoint]) -> Option<(Viewpoint, Self)> {
         let mut goals: VecDeque<_> = spawns.iter().map(|spawn| spawn.eye).collect();
         if goals.len() < ENOUGH_SPAWNS {
-            goals.extend(&world.layout.cells.centres[1..]);
+            let rooms = world.cells().filter(|cell| !cell.is_outdoors());
+            goals.extend(rooms.map(|room| world.layout.cells.centres[room.index()]));
         }
         let (up, metre) = (world.space().up(), world.space().metre());
         let mut explorer = Self {

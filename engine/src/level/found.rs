@@ -21,7 +21,8 @@ pub enum Cells {
 impl Cells {
     /// Whether this asks for a search of a world as its file gave it.
     pub fn needs_search(self, world: &World) -> bool {
-        self == Self::Found || self == Self::Auto && world.cells().all(|cell| cell.is_outdoors())
+        let has_none = world.layout.present.is_none() && world.cells().all(|cell| cell.is_outdoors());
+        self == Self::Found || self == Self::Auto && has_none
     }
 }
 
@@ -42,6 +43,7 @@ impl Level {
         self.world.adopt_cells(found)?;
         self.life.forget_cells();
         self.nodes = Nodes::default();
+        self.spawns.iter_mut().for_each(|spawn| spawn.cell = None);
 
         self.faults.retain(|fault| fault.kind != "no-portals");
         if is_coarse {

@@ -5,10 +5,12 @@ mod fault;
 mod found;
 mod framing;
 mod nodes;
+mod rounds;
 mod spaces;
 mod stops;
 mod tour;
 
+use crossbeam::channel::Receiver;
 pub use fault::{Fault, Severity};
 pub use found::Cells;
 use glam::DVec3;
@@ -18,7 +20,7 @@ pub(crate) use tour::EYE_HEIGHT;
 
 use crate::life::{Life, Streamer};
 use crate::visibility::Camera;
-use crate::world::{ObjectId, World, WorldError};
+use crate::world::{CellId, ObjectId, World, WorldError};
 
 /// Where an eye is and what it looks at.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,12 +32,14 @@ pub struct Viewpoint {
     pub look: DVec3,
     /// The vertical field of view, in degrees.
     pub fov: f64,
+    /// The eye's cell, where its position may not settle that.
+    pub cell: Option<CellId>,
 }
 
 impl Viewpoint {
     /// With a field of view of 60°.
     pub fn new(eye: DVec3, look: DVec3) -> Self {
-        Self { eye, look, fov: 60.0 }
+        Self { eye, look, fov: 60.0, cell: None }
     }
 
     /// With another field of view.
@@ -44,9 +48,15 @@ impl Viewpoint {
         Self { fov, ..self }
     }
 
+    /// With the eye's cell given, as by [`Camera::in_cell`].
+    #[must_use]
+    pub fn in_cell(self, cell: Option<CellId>) -> Self {
+        Self { cell, ..self }
+    }
+
     /// A perspective camera from here, for a picture of this width and height.
     pub fn camera(&self, size: [u32; 2]) -> Camera {
-        Camera::new(self.eye, self.look, size).with_fov(self.fov)
+        Camera::new(self.eye, self.look, size).with_fov(self.fov).in_cell(self.cell)
     }
 }
 
@@ -60,6 +70,8 @@ pub struct Level {
     /// Whether the tour jumps from one start point to the next.
     pub(crate) has_stops: bool,
     pub(crate) faults: Vec<Fault>,
+    /// Those that its loader finds in what streams.
+    pub(crate) late_faults: Option<Receiver<Fault>>,
     pub(crate) nodes: Nodes,
     pub(crate) spaces: Vec<NamedSpace>,
     pub(crate) life: Life,
@@ -108,12 +120,27 @@ impl Level {
 
     /// Waits until the regions that an eye here needs are loaded, as by [`Streamer::settle`].
     pub fn settle(&mut self, eye: DVec3) -> Result<(), WorldError> {
-        self.life.streamer.as_mut().map_or(Ok(()), |streamer| streamer.settle(&mut self.world, eye))
+        self.settle_in(eye, None)
+    }
+
+    /// The same with the eye's cell given.
+    pub fn settle_in(&mut self, eye: DVec3, cell: Option<CellId>) -> Result<(), WorldError> {
+        self.stream(|streamer, world| streamer.settle_in(world, eye, cell))
+    }
+
+    fn stream(
+        &mut self,
+        run: impl FnOnce(&mut Streamer, &mut World) -> Result<(), WorldError>,
+    ) -> Result<(), WorldError> {
+        let outcome = self.life.streamer.as_mut().map_or(Ok(()), |streamer| run(streamer, &mut self.world));
+        self.faults.extend(self.late_faults.iter().flat_map(Receiver::try_iter));
+        outcome
     }
 
     /// Loads every region of a streamed level. Later frames release those that they do not need.
+    /// Where cells stream too, that is every region round the eye.
     pub fn load_all(&mut self) -> Result<(), crate::WorldError> {
-        self.life.streamer.as_mut().map_or(Ok(()), |streamer| streamer.load_all(&mut self.world))
+        self.stream(Streamer::load_all)
     }
 
     /// The node that a still object came from, and the room that it was parented to, as words for a
@@ -122,7 +149,7 @@ impl Level {
         self.nodes.label(object.0)
     }
 
-    /// What was found amiss while it loaded.
+    /// What was found amiss while it loaded, and in what had streamed when it last settled.
     pub fn faults(&self) -> &[Fault] {
         &self.faults
     }
@@ -136,6 +163,7 @@ impl From<World> for Level {
             spawns: Vec::new(),
             route: Vec::new(),
             faults: Vec::new(),
+            late_faults: None,
             nodes: Nodes::default(),
             spaces: Vec::new(),
             life: Life::default(),

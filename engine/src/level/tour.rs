@@ -10,7 +10,8 @@ use glam::{DQuat, DVec3};
 
 use super::explorer::Explorer;
 use super::framing::Framing;
-use super::{Level, Viewpoint, stops};
+use super::{Level, Viewpoint, rounds, stops};
+use crate::visibility::TrackedEye;
 use crate::world::World;
 
 /// In metres above the floor.
@@ -38,6 +39,28 @@ impl Level {
     ///
     /// The walk is the same every time, and a shorter one is the start of a longer.
     pub fn tour(&self, frames: usize) -> Vec<Viewpoint> {
+        let (world, layout) = (&self.world, &*self.world.layout);
+        if !layout.has_overlaps() && layout.present.is_none() {
+            return self.walk(frames);
+        }
+        // A position may not settle the cell here, so the eye keeps its own.
+        let Some(&start) = self.spawns.first().or(self.walk(1).first()) else { return Vec::new() };
+        let mut eye = TrackedEye::in_cell(world, start.eye, start.cell);
+        let mut walk = match eye.cell().filter(|cell| !cell.is_outdoors()) {
+            Some(room) => {
+                let route = rounds::through_rooms(layout, room).into_iter().cycle();
+                Dolly::new(world, start, route, false).take(frames).collect()
+            }
+            None => self.walk(frames),
+        };
+        for viewpoint in &mut walk {
+            eye.move_to(world, viewpoint.eye);
+            viewpoint.cell = eye.cell();
+        }
+        walk
+    }
+
+    fn walk(&self, frames: usize) -> Vec<Viewpoint> {
         let (world, spawn) = (&self.world, self.spawns.first().copied());
         if let Some(spawn) = spawn.filter(|_| !self.route.is_empty()) {
             return Dolly::new(world, spawn, self.route.iter().copied().cycle(), false).take(frames).collect();

@@ -2,6 +2,8 @@
 
 mod doors;
 mod emitter;
+mod loader;
+mod needs;
 mod particles;
 mod rain;
 mod streaming;
@@ -11,6 +13,8 @@ mod ways;
 pub(crate) use doors::{Door, Doors};
 pub use emitter::Emitter;
 use glam::DVec3;
+pub(crate) use loader::Supplier;
+pub(crate) use needs::Grid;
 pub use particles::{EmitterId, Particles};
 pub use rain::Rain;
 pub use streaming::Streamer;

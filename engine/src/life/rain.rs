@@ -13,10 +13,13 @@ const STREAKS_PER_BOX: usize = 220;
 const FALL: f64 = 8.0;
 
 /// Rain that follows the eye. It belongs to the outdoors alone, so no room has any and it is
-/// seen from indoors only through openings.
+/// seen from indoors only through openings. It stops while the eye is in a room that was said
+/// not to be seen from outside.
 #[derive(Debug)]
 pub struct Rain {
+    mesh: MeshId,
     boxes: Vec<MoverId>,
+    is_hidden: bool,
     /// How far the lattice has fallen, in boxes.
     fallen: f64,
 }
@@ -45,14 +48,23 @@ impl Rain {
     /// Starts the rain about an eye.
     pub fn new(world: &mut World, mesh: MeshId, eye: DVec3) -> Result<Self, WorldError> {
         let add = |at| world.add_mover(Object::new(mesh, place(world, eye, 0.0, at), CellId::OUTDOORS).confined());
-        Ok(Self { boxes: (0..Self::MOVERS).map(add).collect::<Result<_, _>>()?, fallen: 0.0 })
+        Ok(Self { mesh, boxes: (0..Self::MOVERS).map(add).collect::<Result<_, _>>()?, is_hidden: false, fallen: 0.0 })
     }
 
     /// Lets it fall for a sixtieth of a second.
     pub fn step(&mut self, world: &mut World, eye: DVec3) -> Result<(), WorldError> {
         self.fallen = (self.fallen + FALL * STEP / BOX).fract();
-        (self.boxes.iter().enumerate())
-            .try_for_each(|(at, &mover)| world.set_transform(mover, place(world, eye, self.fallen, at)))
+        let said = &world.layout.cells.seen_outside;
+        let is_hidden = !said.is_empty() && world.cell_at(eye).is_some_and(|cell| said.get(&cell) == Some(&false));
+        let was_hidden = std::mem::replace(&mut self.is_hidden, is_hidden);
+        self.boxes.iter().enumerate().try_for_each(|(at, &mover)| {
+            let place = place(world, eye, self.fallen, at);
+            match (was_hidden, is_hidden) {
+                (_, true) => world.hide_mover(mover),
+                (true, _) => world.replace_mover(mover, Object::new(self.mesh, place, CellId::OUTDOORS).confined()),
+                _ => world.set_transform(mover, place),
+            }
+        })
     }
 }
 

@@ -15,6 +15,7 @@ pub struct Capture {
     pub(crate) layers: Vec<Layer>,
     /// For each camera.
     pub(super) traced: Vec<Traced>,
+    pub(crate) picks_detail: bool,
     pub(super) report: DrawReport,
 }
 
@@ -124,7 +125,15 @@ impl Reader {
         let mut layers = layers.collect::<Result<Vec<_>, _>>()?;
         layers.extend((layers.len() > 1).then(|| Layer::at_centres(&layers)));
         let (traced, report) = Default::default();
-        Ok(Capture { size: self.target.size(), rgba, samples: self.samples, layers, traced, report })
+        Ok(Capture {
+            size: self.target.size(),
+            rgba,
+            samples: self.samples,
+            layers,
+            traced,
+            picks_detail: false,
+            report,
+        })
     }
 
     fn read_sample(

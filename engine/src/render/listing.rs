@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use viewcone_shaders::constants::LAYERS;
+
 use super::palette::Palette;
 use super::records::{Command, Instance};
-use crate::visibility::Lens;
+use crate::visibility::{Lens, Sight};
 use crate::world::{ObjectId, World, unpack_color};
 
 /// One camera's draws, in the order that the GPU would have put them.
@@ -20,13 +22,21 @@ pub(super) struct Listing {
 
 impl Listing {
     /// Objects with any of the `exempt` flags do not need the aperture test.
-    pub(super) fn update(&mut self, world: &World, palette: &Palette, lens: &Lens, objects: &[ObjectId], exempt: u32) {
+    pub(super) fn update(
+        &mut self,
+        world: &World,
+        palette: &Palette,
+        sight: &Sight,
+        objects: &[ObjectId],
+        exempt: u32,
+    ) {
+        let (lens, version) = (&sight.lens, |row| world.version_of(row, sight.detail_eye));
         let (buckets, blended) = (palette.buckets.len() as u32, palette.blended_list());
         self.order.clear();
         self.order.extend(objects.iter().map(|&object| {
             let (row, part, _) = world.look_up(object);
             let rank = if part.blended == 0 {
-                i64::from(row.part) * 2 + i64::from(row.is_mirrored())
+                i64::from(version(row)) * 2 + i64::from(row.is_mirrored())
             } else {
                 let centre = row.centre(part) - lens.eye();
                 let distance = if lens.is_parallel { centre.dot(lens.forward) } else { centre.length() } as f32;
@@ -42,7 +52,8 @@ impl Listing {
         self.lists.clear();
         self.lists.resize(blended + 1, 0..0);
         for run in self.order.chunk_by(|a, b| a.0 != blended as u32 && (a.0, a.1) == (b.0, b.1)) {
-            let (list, (row, part, _)) = (&mut self.lists[run[0].0 as usize], world.look_up(run[0].2));
+            let (list, row) = (&mut self.lists[run[0].0 as usize], world.look_up(run[0].2).0);
+            let part = &world.stills.parts[version(row) as usize];
             let next = self.commands.len() as u32;
             *list = if list.end == 0 { next } else { list.start }..next + 1;
             self.commands.push(Command {
@@ -70,8 +81,8 @@ fn instance_of(world: &World, palette: &Palette, lens: &Lens, object: ObjectId) 
         color: material.color * unpack_color(row.tint),
         emissive: material.emissive,
         object: object.0,
-        cell: row.cell,
+        cell: row.cell | row.flags & LAYERS,
         layers: material.layers,
-        flags: material.flags | row.flags,
+        flags: material.flags | row.flags & !LAYERS,
     }
 }

@@ -10,7 +10,7 @@ use super::mirror::Uploader;
 use super::pipelines::{Pipelines, Traits};
 use super::textures::{Sampler, Stack, side_for};
 use super::{RenderError, buffers};
-use crate::world::{Column, Filter, Material, Surface, World, Wrap};
+use crate::world::{Column, Cursor, Filter, Material, Surface, World, Wrap};
 
 /// Each size of texture costs draw calls, so there are few.
 const SIDES: std::ops::RangeInclusive<u32> = 128..=2048;
@@ -30,14 +30,14 @@ pub(super) struct MaterialRow {
     padding: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Bucket {
     pub(super) traits: Traits,
     /// Which of the [`Palette::textures`] it samples.
     pub(super) textures: usize,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Palette {
     pub(super) rows: Column<MaterialRow>,
     /// The opaque ones. Cutouts come last, since they are slow to write depths.
@@ -45,21 +45,31 @@ pub(super) struct Palette {
     pub(super) blended: Bucket,
     /// Each binds one array of textures and its sampler, with the lightmaps.
     pub(super) textures: Vec<wgpu::BindGroup>,
+    /// The first is for blended surfaces.
+    stacks: Vec<Stack>,
+    lightmaps: Stack,
+    seen_textures: Cursor,
 }
 
 impl Palette {
-    pub(super) fn new(
+    /// Sorts the materials afresh, and uploads only the textures that are new.
+    pub(super) fn follow(
+        &mut self,
         uploader: &mut Uploader,
         world: &World,
         pipelines: &Pipelines,
         anisotropy: u16,
-    ) -> Result<Self, RenderError> {
+    ) -> Result<(), RenderError> {
         let limits = uploader.gpu.device.limits();
         let (most_layers, widest) = (
             limits.max_texture_array_layers.min(1 << (32 - constants::LIGHTMAP_SHIFT)) as usize,
             limits.max_texture_dimension_2d,
         );
-        let (mut stacks, mut lightmaps) = (vec![Stack::default()], Stack::default());
+        let Self { stacks, lightmaps, seen_textures, .. } = self;
+        stacks.resize_with(stacks.len().max(1), Stack::default);
+        for changed in world.textures.changes(seen_textures) {
+            stacks.iter_mut().chain([&mut *lightmaps]).for_each(|stack| stack.forget(&changed));
+        }
         let has_lightmaps = world.materials.iter().any(|material| material.lightmap.is_some());
         let mut blended = Bucket {
             traits: Traits { blended: true, two_sided: true, lightmaps: has_lightmaps, ..Traits::default() },
@@ -90,7 +100,7 @@ impl Palette {
                 (0, 0)
             } else {
                 let array = side.map_or(0, |side| {
-                    stack_with_room(&mut stacks, side.clamp(*SIDES.start(), *SIDES.end()).min(widest), most_layers)
+                    stack_for(stacks, material, side.clamp(*SIDES.start(), *SIDES.end()).min(widest), most_layers)
                 });
                 let sampler =
                     side.map_or(Sampler::default(), |_| Sampler { wrap: material.wrap, filter: material.filter });
@@ -118,12 +128,17 @@ impl Palette {
 
         within_limit("textures of blended surfaces", stacks[0].layers.len() as u64, most_layers as u64)?;
         within_limit("lightmaps", lightmaps.layers.len() as u64, most_layers as u64)?;
-        let sides =
-            lightmaps.layers.iter().map(|&(texture, filter)| side_for(&world.textures[texture.index()], filter));
+        let sides = lightmaps
+            .layers
+            .iter()
+            .flatten()
+            .map(|&(texture, filter)| side_for(&world.textures[texture.index()], filter));
         lightmaps.side = sides.max().unwrap_or(1).min(widest);
-        let lightmaps = lightmaps.upload(uploader, &world.textures, false)?;
-        let arrays =
-            stacks.iter().map(|stack| stack.upload(uploader, &world.textures, true)).collect::<Result<Vec<_>, _>>()?;
+        let lightmaps = lightmaps.upload(uploader, &world.textures, false, most_layers)?;
+        let arrays = stacks
+            .iter_mut()
+            .map(|stack| stack.upload(uploader, &world.textures, true, most_layers))
+            .collect::<Result<Vec<_>, _>>()?;
         let (gpu, clamped) =
             (uploader.gpu, Sampler { wrap: [Wrap::Clamp; 2], filter: Filter::Linear }.create(uploader.gpu, 1));
         let bind = |(array, sampler): (usize, Sampler)| {
@@ -133,7 +148,9 @@ impl Palette {
                 [TextureView(&arrays[array]), TextureView(&lightmaps), Sampler(&sampler), Sampler(&clamped)];
             buffers::bind(gpu, &pipelines.texture_layout, resources)
         };
-        Ok(Self { rows: rows.into(), buckets, blended, textures: bindings.into_iter().map(bind).collect() })
+        self.textures = bindings.into_iter().map(bind).collect();
+        (self.rows, self.buckets, self.blended) = (rows.into(), buckets, blended);
+        Ok(())
     }
 
     /// Each bucket has a list of commands without the aperture test, then each has one with it,
@@ -149,16 +166,17 @@ impl Palette {
     }
 }
 
-/// An opaque stack of this side that can take a material's two textures.
-fn stack_with_room(stacks: &mut Vec<Stack>, side: u32, most_layers: usize) -> usize {
-    // Many drivers cannot make one image of more bytes than this.
-    let most_layers = most_layers.min((1 << 29) / (side as usize).pow(2) / 4);
-    (1..stacks.len()).find(|&at| stacks[at].side == side && stacks[at].layers.len() + 2 <= most_layers).unwrap_or_else(
-        || {
-            stacks.push(Stack { side, layers: Vec::new() });
-            stacks.len() - 1
-        },
-    )
+/// An opaque stack of this side that has a material's two textures, or can take them.
+fn stack_for(stacks: &mut Vec<Stack>, material: &Material, side: u32, most_layers: usize) -> usize {
+    let fits = |stack: &Stack| {
+        let sampled = [material.texture, material.emissive_texture].into_iter().flatten();
+        let lacking = sampled.filter(|&texture| !stack.layers.contains(&Some((texture, material.filter)))).count();
+        stack.side == side && stack.layers.iter().flatten().count() + lacking <= stack.room(most_layers)
+    };
+    (1..stacks.len()).find(|&at| fits(&stacks[at])).unwrap_or_else(|| {
+        stacks.push(Stack::of_side(side));
+        stacks.len() - 1
+    })
 }
 
 fn place_in<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {

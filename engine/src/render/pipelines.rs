@@ -47,6 +47,7 @@ pub(super) struct Mode {
     pub(super) is_parallel: bool,
     pub(super) lamps: bool,
     pub(super) found: bool,
+    pub(super) overlaps: bool,
     pub(super) shading: Shading,
 }
 
@@ -119,7 +120,7 @@ impl Recipe {
         if self.pulls { ("pulled_vertex", &SPILL, fragment) } else { ("surface_vertex", &LISTS, fragment) }
     }
 
-    fn constants(&self) -> [(&'static str, f64); 12] {
+    fn constants(&self) -> [(&'static str, f64); 13] {
         use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba16Float, Rgba32Float};
         let (mode, traits) = (self.mode, self.traits());
         [
@@ -127,6 +128,7 @@ impl Recipe {
             ("APERTURES", mode.apertures),
             ("LAMPS", mode.lamps),
             ("FOUND", mode.found),
+            ("OVERLAPS", mode.overlaps),
             ("TEXTURES", traits.textures),
             ("GLOW", traits.glow),
             ("LIGHTMAPS", traits.lightmaps),

@@ -104,7 +104,8 @@ impl Planner<'_> {
         let observer = self.observer.as_ref().filter(|_| phase != FIRST_PHASE);
         let mode = &mut self.chooser.mode;
         mode.is_parallel = observer.unwrap_or(&self.seen.sight.lens).is_parallel;
-        mode.apertures = self.seen.apertures.are_needed && observer.is_none();
+        mode.apertures =
+            self.seen.apertures.are_needed && observer.is_none() && self.sabotage != Some(Sabotage::Apertures);
         if mode.apertures { self.seen.apertures.exempt } else { u32::MAX }
     }
 
@@ -112,7 +113,7 @@ impl Planner<'_> {
         let (camera, exempt) = (plan.cameras.len() - 1, self.aim(0));
         plan.listings.resize_with(plan.listings.len().max(camera + 1), Default::default);
         let listing = &mut plan.listings[camera];
-        listing.update(self.world, &self.resident.palette, &self.seen.sight.lens, self.seen.objects(), exempt);
+        listing.update(self.world, &self.resident.palette, self.seen.sight, self.seen.objects(), exempt);
         let source =
             Source::Cpu { instances: plan.data.push(&listing.instances), commands: plan.data.push(&listing.commands) };
         self.chooser.add_listed(plan, camera);

@@ -58,20 +58,14 @@ pub(super) struct Resident {
 }
 
 impl Resident {
-    pub(super) fn new(
-        uploader: &mut Uploader,
-        world: &World,
-        pipelines: &Pipelines,
-        anisotropy: u16,
-        may_pull: bool,
-    ) -> Result<Self, RenderError> {
-        let paging = Paging::of(uploader.gpu);
+    pub(super) fn new(gpu: &Gpu, world: &World, may_pull: bool) -> Self {
+        let paging = Paging::of(gpu);
         let storage = |label, page_rows| Mirror::new(label, BufferUsages::STORAGE, page_rows);
         let pulled = if may_pull { BufferUsages::STORAGE } else { BufferUsages::empty() };
-        Ok(Self {
+        Self {
             world: world.materials.cursor(),
             paging,
-            palette: Palette::new(uploader, world, pipelines, anisotropy)?,
+            palette: Palette::default(),
             materials: storage("materials", None),
             vertices: Mirror::new("vertices", BufferUsages::VERTEX | pulled, None),
             indices: Mirror::new("indices", BufferUsages::INDEX | pulled, None),
@@ -86,11 +80,26 @@ impl Resident {
             most_commands: Vec::new(),
             may_pull,
             counted_parts: Cursor::default(),
-        })
+        }
     }
 
     pub(super) fn is_copy_of(&self, world: &World) -> bool {
-        self.world == world.materials.cursor()
+        world.materials.is_followed_by(self.world)
+    }
+
+    pub(super) fn follow_materials(
+        &mut self,
+        uploader: &mut Uploader,
+        world: &World,
+        pipelines: &Pipelines,
+        anisotropy: u16,
+    ) -> Result<(), RenderError> {
+        let has_changed = std::mem::replace(&mut self.world, world.materials.cursor()) != self.world;
+        if has_changed || self.palette.textures.is_empty() {
+            self.palette.follow(uploader, world, pipelines, anisotropy)?;
+            self.counted_parts = Cursor::default();
+        }
+        Ok(())
     }
 
     /// Whether the meshes fit a binding, and all their instances' vertices can be numbered.

@@ -33,9 +33,10 @@ impl Renderer {
             None => {
                 self.plan.histories.clear();
                 let may_pull = self.compute.is_some() && self.gpu.can(wgpu::DownlevelFlags::VERTEX_STORAGE);
-                Resident::new(&mut uploader, world, &self.pipelines, self.anisotropy, may_pull)?
+                Resident::new(&self.gpu, world, may_pull)
             }
         };
+        resident.follow_materials(&mut uploader, world, &self.pipelines, self.anisotropy)?;
         resident.follow(&mut uploader, world, lamps, request.culls_on_gpu)?;
         self.resident = Some(resident);
         self.flights.next.report.upload_bytes = uploader.bytes;
@@ -59,13 +60,15 @@ impl Renderer {
             is_parallel: false,
             lamps: !world.lights.is_empty(),
             found: world.layout.is_found,
+            overlaps: world.layout.has_overlaps(),
             shading: self.shading,
         };
         let (mut observer, can_pull) =
             (self.observer.map(|camera| Lens::new(&camera, world.space())), resident.can_pull(gpu, world));
         plan.restart(mode.found);
         for seen in cameras {
-            let (palette, has_sky, usage) = (&resident.palette, seen.sees(CellId::OUTDOORS), flights.known_usage());
+            let (palette, usage) = (&resident.palette, flights.known_usage());
+            let has_sky = seen.sees(CellId::OUTDOORS) && seen.eye_cell().is_none_or(|cell| world.is_seen_outside(cell));
             let planner = Planner {
                 gpu,
                 world,
@@ -164,6 +167,7 @@ impl Renderer {
             traced.drawn.extend(seen.objects());
             traced.drawn.sort_unstable();
             capture.traced.push(traced);
+            capture.picks_detail = seen.sight.detail_eye.is_some();
         }
         capture.report = self.flights.reports.back().copied().unwrap_or_default();
         Ok(capture)

@@ -1,6 +1,8 @@
 //! Texture arrays. Without bindless textures, one draw can reach only the layers of one array,
 //! so textures are resampled to a few square sizes and stacked.
 
+use std::ops::Range;
+
 use super::mirror::Uploader;
 use super::resampling::{resized, shrunk};
 use super::{Gpu, RenderError};
@@ -10,47 +12,71 @@ use crate::world::{Filter, Texture, TextureId, Wrap};
 #[derive(Debug, Default)]
 pub(super) struct Stack {
     pub(super) side: u32,
-    pub(super) layers: Vec<(TextureId, Filter)>,
+    /// `None` for a layer that is free again.
+    pub(super) layers: Vec<Option<(TextureId, Filter)>>,
+    array: Option<wgpu::Texture>,
+    /// The layers that `array` lacks.
+    fresh: Vec<usize>,
 }
 
 impl Stack {
+    pub(super) fn of_side(side: u32) -> Self {
+        Self { side, ..Self::default() }
+    }
+
+    /// The most layers that it may have. Many drivers cannot make one image of more bytes than this.
+    pub(super) fn room(&self, most_layers: usize) -> usize {
+        most_layers.min((1 << 29) / (self.side.max(1) as usize).pow(2) / 4)
+    }
+
     pub(super) fn layer_of(&mut self, texture: TextureId, filter: Filter) -> u32 {
-        let known = self.layers.iter().position(|&layer| layer == (texture, filter));
-        known.unwrap_or_else(|| {
-            self.layers.push((texture, filter));
-            self.layers.len() - 1
-        }) as u32
+        let find = |wanted| self.layers.iter().position(|&layer| layer == wanted);
+        if let Some(known) = find(Some((texture, filter))) {
+            return known as u32;
+        }
+        let free = find(None).unwrap_or(self.layers.len());
+        self.layers.resize(self.layers.len().max(free + 1), None);
+        self.layers[free] = Some((texture, filter));
+        self.fresh.push(free);
+        free as u32
+    }
+
+    /// Frees the layers of textures that have been replaced.
+    pub(super) fn forget(&mut self, textures: &Range<u32>) {
+        for layer in &mut self.layers {
+            layer.take_if(|(texture, _)| textures.contains(&texture.0));
+        }
     }
 
     pub(super) fn upload(
-        &self,
+        &mut self,
         uploader: &mut Uploader,
         textures: &[Texture],
         mipmaps: bool,
+        most_layers: usize,
     ) -> Result<wgpu::TextureView, RenderError> {
         let (gpu, side) = (uploader.gpu, self.side.max(1));
         let levels = if mipmaps { side.ilog2() + 1 } else { 1 };
-        // wgpu's OpenGL backend takes one layer for a plain texture, and a multiple of six for cubes.
-        let layers = self.layers.len().max(2) as u32;
-        let layers = layers + u32::from(layers.is_multiple_of(6) && gpu.is_opengl());
-        let array = gpu.device.create_texture(&wgpu::TextureDescriptor {
-            label: Some("texture array"),
-            size: wgpu::Extent3d { width: side, height: side, depth_or_array_layers: layers },
-            mip_level_count: levels,
-            sample_count: 1,
-            dimension: wgpu::TextureDimension::D2,
-            format: wgpu::TextureFormat::Rgba8UnormSrgb,
-            usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
-            view_formats: &[],
-        });
-        for (layer, &(texture, filter)) in (0..).zip(&self.layers) {
+        let array = match self.array.take() {
+            Some(array) if array.width() == side && array.depth_or_array_layers() as usize >= self.layers.len() => {
+                array
+            }
+            outgrown => {
+                // Growing uploads every layer again, so it must be rare.
+                let doubled = outgrown.map_or(0, |array| 2 * array.depth_or_array_layers() as usize);
+                self.fresh = (0..self.layers.len()).collect();
+                create(gpu, side, levels, self.layers.len().max(doubled.min(self.room(most_layers))))
+            }
+        };
+        for layer in self.fresh.drain(..) {
+            let Some((texture, filter)) = self.layers[layer] else { continue };
             let mut picture = resized(textures[texture.index()].clone(), side, filter);
             for mip_level in 0..levels {
                 let Texture { width, height, ref texels } = picture;
                 gpu.queue.write_texture(
                     wgpu::TexelCopyTextureInfo {
                         mip_level,
-                        origin: wgpu::Origin3d { x: 0, y: 0, z: layer },
+                        origin: wgpu::Origin3d { x: 0, y: 0, z: layer as u32 },
                         ..array.as_image_copy()
                     },
                     texels.as_flattened(),
@@ -62,8 +88,24 @@ impl Stack {
             }
         }
         let dimension = Some(wgpu::TextureViewDimension::D2Array);
-        Ok(array.create_view(&wgpu::TextureViewDescriptor { dimension, ..Default::default() }))
+        Ok(self.array.insert(array).create_view(&wgpu::TextureViewDescriptor { dimension, ..Default::default() }))
     }
+}
+
+fn create(gpu: &Gpu, side: u32, levels: u32, layers: usize) -> wgpu::Texture {
+    // wgpu's OpenGL backend takes one layer for a plain texture, and a multiple of six for cubes.
+    let layers = layers.max(2) as u32;
+    let layers = layers + u32::from(layers.is_multiple_of(6) && gpu.is_opengl());
+    gpu.device.create_texture(&wgpu::TextureDescriptor {
+        label: Some("texture array"),
+        size: wgpu::Extent3d { width: side, height: side, depth_or_array_layers: layers },
+        mip_level_count: levels,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format: wgpu::TextureFormat::Rgba8UnormSrgb,
+        usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+        view_formats: &[],
+    })
 }
 
 /// The side of the square, a power of two, that has about as many texels as the texture. Sharp

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};
-use viewcone_shaders::constants::{INDOORS, OUTDOORS, PYRAMID_LANES, PYRAMID_SPAN};
+use viewcone_shaders::constants::{PYRAMID_LANES, PYRAMID_SPAN, SIDES};
 
 use crate::visibility::lamps::{GRID_PITCH, GRID_SIDE, grid_axes};
 use crate::visibility::{Lens, Visibility};
@@ -46,6 +46,8 @@ pub(super) struct View {
     sample_margin: f32,
     hiding_ratio: f32,
     is_strict: u32,
+    picks_detail: u32,
+    padding: [u32; 3],
 }
 
 /// An object is hidden only if it is this many times as deep as what is drawn before it. That is
@@ -60,6 +62,8 @@ pub enum Sabotage {
     ConeTest,
     /// The depth pyramid is read as a third as deep as it is.
     Pyramid,
+    /// A plain depth buffer decides between cells that overlap.
+    Apertures,
 }
 
 /// Where the levels of a camera's depth pyramid lie in its buffer.
@@ -132,7 +136,7 @@ impl View {
             eye_remainder,
             is_parallel: lens.is_parallel.into(),
             right: lens.right.as_vec3(),
-            start_side: if observer.is_some() { INDOORS | OUTDOORS } else { seen.apertures.start_side },
+            start_side: if observer.is_some() { SIDES } else { seen.apertures.start_side },
             up: lens.up.as_vec3(),
             tile_shift: seen.apertures.tile_shift,
             forward: lens.forward.as_vec3(),
@@ -159,6 +163,8 @@ impl View {
             sample_margin: culling.sample_margin(),
             hiding_ratio: if sabotage == Some(Sabotage::Pyramid) { 1.0 / 3.0 } else { HIDING_RATIO },
             is_strict: seen.cones.occludes.into(),
+            picks_detail: seen.sight.detail_eye.is_some().into(),
+            padding: [0; 3],
         }
     }
 }

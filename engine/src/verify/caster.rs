@@ -4,11 +4,9 @@
 //! It searches all of the world's triangles and not just a cell's, so it also sees what the rule
 //! tells it to pass by. That is how it tells a level's leaks and overlaps from culling errors.
 
-use glam::DMat3;
-
 use super::course::Course;
 use crate::geometry::Ray;
-use crate::world::{CellId, Cursor, Lists, Meeting, Surface, Surfaces, World};
+use crate::world::{Beholder, CellId, Cursor, Lists, Meeting, Surface, Surfaces, World};
 
 /// Surfaces whose distances differ by less than this share may lie in one plane.
 const SAME_PLANE: f64 = 2e-3;
@@ -37,7 +35,7 @@ pub(crate) struct Hit {
 #[derive(Debug, Default)]
 pub(crate) struct Trace {
     /// Nearest first, up to [`Trace::stop`]. What lies on the other side of the divide between
-    /// indoors and outdoors is left out.
+    /// indoors and outdoors, or between two rooms that overlap, is left out.
     pub(crate) hits: Vec<Hit>,
     /// The room that the ray was last in, if it left by neither a surface nor a portal.
     pub(crate) leaks_from: Option<CellId>,
@@ -87,21 +85,21 @@ impl Caster {
     }
 
     /// Casts a ray from a point in `start`. From no cell, it meets everything. Surfaces nearer
-    /// than `near` are not there; billboards are turned by `facing`.
+    /// than `near` are not there.
     pub(crate) fn cast(
         &self,
         world: &World,
         start: Option<CellId>,
         ray: &Ray,
         near: f64,
-        facing: DMat3,
+        beholder: &Beholder,
         trace: &mut Trace,
     ) {
         let Trace { hits, course, leaks_from, barred } = trace;
         hits.clear();
         *barred = None;
         start.inspect(|&cell| course.restart(cell));
-        self.surfaces.along(world, ray, near..f64::INFINITY, facing, |at, limit| {
+        self.surfaces.along(world, ray, near..f64::INFINITY, beholder, |at, limit| {
             let surface = world.look_up(at.object).2.surface;
             if let Some(standing) = start.map_or(Some(Standing::Met), |_| self.standing(world, course, ray, &at)) {
                 let hit = Hit { at, standing, surface };
@@ -136,7 +134,7 @@ impl Caster {
             return Some(Standing::Overhang);
         }
         let cell = course.around(world, ray, at.distance, 0.0).last()?.cell?;
-        if cell.is_outdoors() || cells.iter().all(|cell| cell.is_outdoors()) {
+        if cell.is_outdoors() || cells.iter().all(|&own| world.layout.side_of(own) != world.layout.side_of(cell)) {
             return None;
         }
         let well_inside = [-2.0, 2.0].iter().all(|step| {

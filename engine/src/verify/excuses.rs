@@ -41,18 +41,18 @@ impl Judge<'_> {
         let ways = DVec3::AXES.into_iter().chain([ray.direction]).flat_map(|way| [way, -way]);
         // From outside in, since a wall shows only its front.
         ways.map(|way| Ray::new(ray.origin - way * reach, way)).any(|probe| {
-            self.caster.cast(self.world, None, &probe, 0.0, self.facing(), &mut trace);
+            self.caster.cast(self.world, None, &probe, 0.0, &self.beholder, &mut trace);
             trace.stop().is_some_and(|wall| wall.at.distance <= 2.0 * reach)
         })
     }
 
-    /// Whether the ray runs along an aperture from the eye to the shown point, and so is both indoors
-    /// and outdoors, to within rounding.
+    /// Whether the ray runs along an aperture from the eye to the shown point, and so is on both its
+    /// sides, to within rounding.
     fn is_in_doorway(&self, pixel: DVec2, shown: Shown) -> bool {
         let (layout, ray, rounding) = (&*self.world.layout, self.ray(pixel), self.lens.space.rounding());
         let mut is_in = false;
         let consider = |row: usize| {
-            is_in |= layout.portals.is_aperture(row)
+            is_in |= layout.is_aperture(row)
                 && layout.portals.is_within(row, ray.origin, rounding)
                 && layout.portals.planes[row].distance(ray.at(shown.depth)).abs() <= 2.0 * rounding;
         };
@@ -67,7 +67,7 @@ impl Judge<'_> {
     fn is_sliver(&self, pixel: DVec2, shown: Shown) -> bool {
         let Some(row) = shown.object.map(|object| self.world.look_up(object).0) else { return false };
         let (transform, mut in_front) = (row.affine(), Vec::new());
-        self.world.stills.meshes().triangles(row.part).any(|corners| {
+        self.world.stills.meshes().triangles(self.world.version_of(row, self.beholder.detail_eye)).any(|corners| {
             let corners =
                 corners.map(|corner| self.lens.homogeneous(transform.transform_point3(corner) - self.lens.eye()));
             polygon::clip(&corners, &mut in_front, |corner| corner.z - self.lens.space.near());

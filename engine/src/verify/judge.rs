@@ -1,11 +1,11 @@
 //! The rays of one camera's pixels.
 
-use glam::{DMat3, DVec2};
+use glam::DVec2;
 
 use super::caster::{Caster, Hit, Trace};
 use crate::geometry::Ray;
 use crate::visibility::Lens;
-use crate::world::{CellId, ObjectId, Surface, World};
+use crate::world::{Beholder, CellId, ObjectId, Surface, World};
 
 /// Depths that differ by less than this share agree, as those of surfaces in one plane do.
 pub(super) const DEPTH_TOLERANCE: f64 = 2e-3;
@@ -15,6 +15,7 @@ pub(super) struct Judge<'a> {
     pub(super) caster: &'a Caster,
     pub(super) lens: Lens,
     pub(super) root: Option<CellId>,
+    pub(super) beholder: Beholder,
     pub(super) drawn: &'a [ObjectId],
     pub(super) occluded: &'a [ObjectId],
 }
@@ -40,10 +41,6 @@ impl Judge<'_> {
         }
     }
 
-    pub(super) fn facing(&self) -> DMat3 {
-        DMat3::from_cols(self.lens.right, self.lens.up, -self.lens.forward)
-    }
-
     pub(super) fn cast(&self, pixel: DVec2, trace: &mut Trace) {
         self.cast_ray(&self.ray(pixel), trace);
     }
@@ -51,7 +48,7 @@ impl Judge<'_> {
     /// Found cells must change nothing, so there the ray ignores them and meets everything.
     pub(super) fn cast_ray(&self, ray: &Ray, trace: &mut Trace) {
         let start = self.root.filter(|_| !self.world.layout.is_found);
-        self.caster.cast(self.world, start, ray, self.lens.space.near(), self.facing(), trace);
+        self.caster.cast(self.world, start, ray, self.lens.space.near(), &self.beholder, trace);
     }
 }
 

@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use crate::geometry::polygon;
 use crate::level::{Level, Viewpoint};
+use crate::visibility::TrackedEye;
 use crate::world::{CellId, World};
 
 /// An eye just off a portal's plane is this far off, in metres: inside the flood's tolerance.
@@ -29,15 +30,15 @@ struct Prober<'a> {
 impl Prober<'_> {
     fn probe(&mut self, turn: usize) -> Viewpoint {
         // Corners and edges often lie in solid rock, where there is nothing to test.
-        let world = self.world;
-        let in_a_cell =
-            std::iter::repeat_with(|| self.place(turn)).take(32).find(|(eye, _)| world.cell_at(*eye).is_some());
+        let in_a_cell = std::iter::repeat_with(|| self.place(turn)).take(32).find(|(eye, _)| eye.cell().is_some());
         let (eye, direction) = in_a_cell.unwrap_or_else(|| self.place(turn));
         let direction = direction.try_normalize().unwrap_or(DVec3::X) * self.world.space().metre();
-        Viewpoint::new(eye, eye + direction).with_fov([60.0, 90.0, 40.0][self.random.usize(..3)])
+        let viewpoint = Viewpoint::new(eye.position(), eye.position() + direction);
+        let cell = eye.cell().filter(|_| self.world.layout.has_overlaps());
+        viewpoint.with_fov([60.0, 90.0, 40.0][self.random.usize(..3)]).in_cell(cell)
     }
 
-    fn place(&mut self, turn: usize) -> (DVec3, DVec3) {
+    fn place(&mut self, turn: usize) -> (TrackedEye, DVec3) {
         let (layout, any_way) = (&self.world.layout, self.direction());
         if layout.portals.len() == 0 || turn.is_multiple_of(7) {
             return (self.anywhere(), any_way);
@@ -49,7 +50,7 @@ impl Prober<'_> {
         let within = centre.lerp(corner.lerp(next, self.random.f64()), self.random.f64() * 0.9);
         let direction = [normal, -normal, next - corner, any_way.reject_from(normal), any_way][self.random.usize(..5)];
         let hair = normal * HAIR * layout.space.metre();
-        match turn % 7 {
+        let (eye, direction) = match turn % 7 {
             1 => (within, direction),
             2 => (within + hair, direction),
             3 => (within - hair, direction),
@@ -63,7 +64,9 @@ impl Prober<'_> {
                 let eye = within + away * self.random.f64().powi(2) * 12.0 * layout.space.metre();
                 (self.short_of_walls(row, within, eye), -away)
             }
-        }
+        };
+        let side = if turn % 7 == 3 { layout.portals.beyond[row] } else { layout.portals.owners[row] };
+        (TrackedEye::in_cell(self.world, eye, Some(side).filter(|cell| !cell.is_outdoors())), direction)
     }
 
     /// A point on the way from a portal to `to`, and not inside a wall.
@@ -71,12 +74,14 @@ impl Prober<'_> {
         from.lerp(to, self.world.free_fraction(self.world.layout.portals.owners[portal], from, to) * 0.95)
     }
 
-    fn anywhere(&mut self) -> DVec3 {
-        let room = self.world.cell_bounds(CellId(self.random.u32(..self.world.layout.cells.len() as u32)));
+    fn anywhere(&mut self) -> TrackedEye {
+        let cell = CellId(self.random.u32(..self.world.layout.cells.len() as u32));
+        let room = self.world.cell_bounds(cell);
         let is_outdoors = self.world.layout.has_outdoors && self.random.bool();
         let bounds = room.filter(|_| !is_outdoors).unwrap_or(self.world.bounds());
         let share = DVec3::from_array(std::array::from_fn(|_| self.random.f64()));
-        if bounds.is_empty() { share } else { bounds.min + bounds.size() * share }
+        let eye = if bounds.is_empty() { share } else { bounds.min + bounds.size() * share };
+        TrackedEye::in_cell(self.world, eye, room.map(|_| cell))
     }
 
     /// Mostly level, since that is where the long views are.

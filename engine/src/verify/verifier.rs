@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use glam::DVec2;
+use glam::{DMat3, DVec2};
 
 use super::caster::{Caster, Hit, Standing, Trace};
 use super::judge::{DEPTH_TOLERANCE, Judge, Shown};
@@ -10,7 +10,7 @@ use super::verdict::{Excuse, PixelVerdict, Verdict};
 use crate::jobs::Workers;
 use crate::render::Capture;
 use crate::visibility::{Camera, Lens, root_of};
-use crate::world::{ObjectId, Surface, World};
+use crate::world::{Beholder, ObjectId, Surface, World};
 
 /// An occluded object that is deeper than a pixel by no more than this share is lost there.
 const SAME_DEPTH: f64 = 1e-4;
@@ -59,7 +59,10 @@ impl Verifier {
     fn verify_camera(&self, world: &World, camera: &Camera, capture: &Capture, at: usize) -> Verdict {
         let (drawn, occluded) = (capture.drawn(at), capture.occluded(at));
         let lens = Lens::new(camera, world.space());
-        let judge = Judge { world, caster: &self.caster, root: root_of(&world.layout, &lens), lens, drawn, occluded };
+        let facing = DMat3::from_cols(lens.right, lens.up, -lens.forward);
+        let beholder = Beholder { facing, detail_eye: capture.picks_detail.then_some(camera.eye) };
+        let root = root_of(&world.layout, &lens);
+        let judge = Judge { world, caster: &self.caster, root, lens, beholder, drawn, occluded };
         let ([width, height], [left, top]) =
             (camera.size.map(|side| side as usize), camera.offset.map(|side| side as usize));
         let mut pixels = vec![PixelVerdict::Right; width * height];

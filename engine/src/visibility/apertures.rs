@@ -6,12 +6,15 @@
 //! and a fragment survives if the last one that its ray crossed led to its side. That needs no
 //! order among draws, has no limit on crossings, and does not care about the near plane.
 //!
+//! Rooms that overlap lie in layers, which are further sides. A ray may then pass where a portal of
+//! another layer lies, so it takes only those that lead from the side that it is on.
+//!
 //! An opening onto an unloaded cell is listed too, as leading to neither side. That seals it.
 
 use arrayvec::ArrayVec;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, DVec4, Vec4, Vec4Swizzles};
-use viewcone_shaders::constants::{CLEAR_OF_ROOMS, COVERS_TILE, INDOORS, OUTDOORS};
+use viewcone_shaders::constants::{CLEAR_OF_ROOMS, COVERS_TILE, FROM_SHIFT, OUTDOORS, SIDES};
 
 use super::lens::{Clipper, Lens};
 use super::octagon::Octagon;
@@ -35,7 +38,9 @@ pub(crate) struct Aperture {
     /// Relative to the eye, and facing it.
     plane: Vec4,
     nearest_depth: f32,
-    leads_to: u32,
+    /// The bit of the side that it leads to, or none if it is sealed. The bits that stand for no
+    /// side hold the number of the bit that it leads from.
+    leads: u32,
     first_edge: u32,
     end_edge: u32,
 }
@@ -62,10 +67,6 @@ pub(crate) struct Apertures {
     clipper: Clipper,
 }
 
-fn side_of(cell: CellId) -> u32 {
-    if cell.is_outdoors() { OUTDOORS } else { INDOORS }
-}
-
 impl Apertures {
     pub(crate) fn update(&mut self, world: &World, sight: &Sight) {
         let (layout, lens) = (&*world.layout, &sight.lens);
@@ -78,8 +79,11 @@ impl Apertures {
             (self.start_side, self.are_needed) = (OUTDOORS, false);
             return;
         }
-        self.start_side = sight.root.map_or(INDOORS | OUTDOORS, side_of);
-        let sees_both_sides = sight.sees(CellId::OUTDOORS) && sight.admitted.cells.len() > 1;
+        self.start_side = sight.root.map_or(SIDES, |root| layout.side_of(root));
+        let sees_both_sides = match layout.has_overlaps() {
+            true => sight.admitted.cells.iter().any(|admission| layout.side_of(admission.cell) != self.start_side),
+            false => sight.sees(CellId::OUTDOORS) && sight.admitted.cells.len() > 1,
+        };
         self.are_needed = sight.root.is_some() && sees_both_sides;
         let Some(root) = sight.root.filter(|_| sees_both_sides || !world.regions.is_empty()) else { return };
         let present = world.entrances.present.union(world.cell_bounds(root).unwrap_or(Bounds::EMPTY));
@@ -92,13 +96,13 @@ impl Apertures {
                 let beyond = layout.portals.beyond[row];
                 let is_sealed = world.is_sealed(row, sight.root);
                 let is_there = world.loaded[beyond.index()] || beyond == root;
-                let matters = is_sealed || (layout.portals.is_aperture(row) && is_there && sight.sees(beyond));
+                let matters = is_sealed || (layout.is_aperture(row) && is_there && sight.sees(beyond));
                 if matters && world.open[row] && lens.faces(layout, row) {
                     let bound = lens.bound_portal(layout, row, &mut self.clipper).intersection(view);
                     let is_hidden =
                         || admission.cell.is_outdoors() && sight.cover.hides_portal(layout, lens, row, bound);
                     if !(bound.is_empty() || is_hidden()) {
-                        self.add(world, lens, row, bound, if is_sealed { 0 } else { side_of(beyond) });
+                        self.add(world, lens, row, bound, if is_sealed { 0 } else { layout.side_of(beyond) });
                     }
                 }
             };
@@ -109,7 +113,10 @@ impl Apertures {
             };
             layout.visit_portals(admission.cell, in_view, consider);
         }
-        self.exempt = if self.list.iter().any(|aperture| aperture.leads_to == 0) { 0 } else { CLEAR_OF_ROOMS };
+        // Nothing is known to be clear of the rooms that have no way outdoors.
+        let is_shut_in = !layout.cells.reaches_outdoors[root.index()];
+        let has_seals = self.list.iter().any(|aperture| aperture.leads & SIDES == 0);
+        self.exempt = if is_shut_in || has_seals { 0 } else { CLEAR_OF_ROOMS };
         self.are_needed |= !self.list.is_empty();
         if self.are_needed {
             self.bin(lens.camera.size);
@@ -152,7 +159,8 @@ impl Apertures {
         let nearest_depth = (nearest * 0.99 - lens.space.overhang()).max(0.0) as f32;
         self.order.push((nearest_depth.to_bits(), self.list.len() as u32, bound));
         let plane = plane.normal.extend(distance).as_vec4();
-        self.list.push(Aperture { plane, nearest_depth, leads_to, first_edge, end_edge: self.edges.len() as u32 });
+        let leads = leads_to | world.layout.side_of(world.layout.portals.owners[row]).ilog2() << FROM_SHIFT;
+        self.list.push(Aperture { plane, nearest_depth, leads, first_edge, end_edge: self.edges.len() as u32 });
     }
 
     fn bin(&mut self, size: [u32; 2]) {

@@ -94,7 +94,7 @@ impl Camera {
     }
 
     /// With the eye's cell given, as by a [`TrackedEye`](crate::TrackedEye), and not looked up.
-    /// A cell that does not hold the eye is ignored.
+    /// A room that does not hold the eye is ignored.
     #[must_use]
     pub fn in_cell(self, cell: Option<CellId>) -> Self {
         Self { cell, ..self }

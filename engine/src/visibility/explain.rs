@@ -34,6 +34,8 @@ pub enum PortalVerdict {
 pub enum ObjectVerdict {
     /// None of its cells is in view.
     NoCellInView,
+    /// Its level of detail at this distance is empty.
+    NothingAtThisDistance(CellId),
     /// It lies behind the near plane.
     BehindEye(CellId),
     /// Its sphere is outside every view cone of this cell.
@@ -105,6 +107,10 @@ impl Visibility<'_> {
         let in_cell = |cell: CellId| {
             let sphere = Spheres::gather(&world.table(object).spheres, &[object.row() as u32], lens);
             let shape = OrientedBox::of(world, object, lens);
+            let version = world.version_of(world.look_up(object).0, self.sight.detail_eye);
+            if world.stills.parts[version as usize].index_count == 0 {
+                return ObjectVerdict::NothingAtThisDistance(cell);
+            }
             if !shape.reaches(self.cones.near) {
                 return ObjectVerdict::BehindEye(cell);
             }

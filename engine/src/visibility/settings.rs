@@ -67,6 +67,8 @@ pub struct Settings {
     pub cone: Cone,
     /// Whether hidden objects are culled.
     pub occlusion: Occlusion,
+    /// Whether a mesh that has coarser versions is drawn by its distance, and not always as the finest.
+    pub detail_levels: bool,
 }
 
 impl Settings {
@@ -86,6 +88,12 @@ impl Settings {
     #[must_use]
     pub fn with_occlusion(self, occlusion: Occlusion) -> Self {
         Self { occlusion, ..self }
+    }
+
+    /// With or without levels of detail.
+    #[must_use]
+    pub fn with_detail_levels(self, detail_levels: bool) -> Self {
+        Self { detail_levels, ..self }
     }
 
     /// With objects tested elsewhere.

@@ -29,6 +29,8 @@ pub(crate) struct Sight {
     roots: Vec<CellId>,
     pub(crate) admitted: Admitted,
     pub(crate) portal_tests: u64,
+    /// What levels of detail are picked from, if they are.
+    pub(crate) detail_eye: Option<glam::DVec3>,
     /// `Auto` only with portals.
     pub(super) occlusion: Occlusion,
     pub(super) cover: Cover,
@@ -45,6 +47,7 @@ impl Default for Sight {
             roots: Vec::new(),
             admitted: Admitted::default(),
             portal_tests: 0,
+            detail_eye: None,
             occlusion: Occlusion::Off,
             cover: Cover::default(),
             views: Views::Screen,
@@ -61,7 +64,7 @@ impl Sight {
         self.lens = Lens::for_flood(camera, layout);
         self.root = root_of(layout, &self.lens);
         self.admitted.restart(layout);
-        self.portal_tests = 0;
+        (self.portal_tests, self.detail_eye) = (0, settings.detail_levels.then_some(camera.eye));
         self.cover.clear();
         let is_baseline = settings.cull != Cull::Portal && settings.occlusion == Occlusion::Auto;
         self.occlusion = if is_baseline { Occlusion::Off } else { settings.occlusion };
@@ -105,10 +108,8 @@ impl Sight {
 /// The eye's cell. Parallel rays start all over a rectangle, which must lie in it too, unless
 /// the cells were found.
 pub(crate) fn root_of(layout: &Layout, lens: &Lens) -> Option<CellId> {
-    let eye = lens.eye();
-    let given = lens.camera.cell.filter(|&cell| cell.index() < layout.cells.len() && layout.holds(cell, eye));
-    given
-        .or_else(|| layout.locate(eye))
+    layout
+        .place(lens.camera.cell, lens.eye())
         .filter(|&cell| !lens.is_parallel || layout.is_found || holds_rectangle(layout, cell, lens))
 }
 

@@ -7,6 +7,7 @@ use glam::{Mat3A, Vec3A, Vec4};
 
 use super::cones::{Cones, Span, each_cone};
 use super::lens::Lens;
+use super::sight::Sight;
 use crate::geometry::rows;
 use crate::jobs::Workers;
 use crate::world::{ObjectId, World, unpack_facing};
@@ -44,7 +45,7 @@ impl Survivors {
     }
 
     #[inline(never)] // benches/stages.rs counts its instructions by name.
-    pub(crate) fn update(&mut self, world: &World, lens: &Lens, cones: &Cones, workers: &Workers) {
+    pub(crate) fn update(&mut self, world: &World, sight: &Sight, cones: &Cones, workers: &Workers) {
         self.clear();
         let count = cones.spans.len().div_ceil(SPANS_PER_PIECE);
         self.pieces.resize_with(self.pieces.len().max(count), Vec::new);
@@ -52,7 +53,7 @@ impl Survivors {
             puffin::profile_scope!("test spans");
             // A local, since neighbouring pieces share a cache line.
             let mut passed = std::mem::take(piece);
-            test_spans(world, lens, cones, spans, &mut passed);
+            test_spans(world, &sight.lens, cones, spans, &mut passed);
             *piece = passed;
         });
 
@@ -61,10 +62,12 @@ impl Survivors {
         for object in self.pieces[..count].iter_mut().flat_map(|piece| piece.drain(..)) {
             let (word, bit) =
                 (&mut self.listed[usize::from(object.is_mover())][object.row() / 64], 1 << (object.row() % 64));
-            if *word & bit == 0 {
+            let version = world.version_of(&world.table(object).rows[object.row()], sight.detail_eye);
+            let triangles = world.stills.parts[version as usize].triangle_count();
+            if *word & bit == 0 && triangles > 0 {
                 *word |= bit;
                 self.objects.push(object);
-                self.triangles += world.look_up(object).1.triangle_count();
+                self.triangles += triangles;
             }
         }
         for object in &self.objects {

@@ -12,12 +12,19 @@ use crate::world::{CellId, World};
 pub struct TrackedEye {
     position: DVec3,
     cell: Option<CellId>,
+    /// Whether it has gone into something outdoors, such as the wall of a house, and not come out.
+    is_astray: bool,
 }
 
 impl TrackedEye {
     /// An eye that has just spawned or been teleported.
     pub fn new(world: &World, position: DVec3) -> Self {
-        Self { position, cell: world.cell_at(position) }
+        Self::in_cell(world, position, None)
+    }
+
+    /// The same where a position does not settle the cell. A room that does not hold it is ignored.
+    pub fn in_cell(world: &World, position: DVec3, cell: Option<CellId>) -> Self {
+        Self { position, cell: world.layout.place(cell, position), is_astray: false }
     }
 
     /// Where it is.
@@ -30,16 +37,33 @@ impl TrackedEye {
         self.cell
     }
 
-    /// Moves it in a straight line. Nothing stops it; past a wall it is located afresh.
+    /// Moves it in a straight line. Nothing stops it; past a wall it is located afresh. Outdoors it
+    /// stays outdoors until it crosses a portal or a wall, whatever rooms lie in the same place.
     pub fn move_to(&mut self, world: &World, position: DVec3) {
-        let tracked = self.cell.and_then(|cell| world.layout.track(cell, self.position, position));
-        *self = Self { position, cell: tracked.or_else(|| world.cell_at(position)) };
+        let (layout, from) = (&*world.layout, std::mem::replace(&mut self.position, position));
+        let Some(start) = self.cell.filter(|&cell| layout.has(cell) && layout.node_tree.is_none()) else {
+            return *self = Self::new(world, position);
+        };
+        let (cell, done) = layout.cross_portals(start, from, position);
+        if cell.is_outdoors() {
+            let behind = (from != position).then(|| world.ends_behind(cell, from.lerp(position, done), position));
+            self.is_astray = behind.flatten().unwrap_or(self.is_astray && cell == start);
+        }
+        // An outdoors with nothing in it has no walls to tell by.
+        let stays_out = cell.is_outdoors() && !self.is_astray && world.stills.has_any_in(cell);
+        self.cell = if stays_out { Some(cell) } else { layout.locate_near(cell, position) };
+        // Through the wall of a room it has not yet passed the shell round that.
+        self.is_astray = self.cell == Some(CellId::OUTDOORS) && (self.is_astray || !cell.is_outdoors());
     }
 
     /// How far it could go toward `target` before a still surface, a shut door or an unloaded
     /// cell stopped it. At most the distance to `target`.
     pub fn free_distance(&self, world: &World, target: DVec3) -> f64 {
-        self.position.distance(target) * self.cell.map_or(1.0, |cell| world.free_fraction(cell, self.position, target))
+        self.position.distance(target)
+            * self
+                .cell
+                .filter(|&cell| world.layout.has(cell))
+                .map_or(1.0, |cell| world.free_fraction(cell, self.position, target))
     }
 }
 

@@ -3,17 +3,16 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::content::{Foundation, Gathered};
-use super::error::in_range;
-use super::layout::{Cells, Layout, Pvs};
+use super::layout::{Cells, Layout};
 use super::linking::{Passage, link};
 use super::parts::MeshTables;
-use super::regions::{Entrances, Region};
+use super::regions::{Entrances, Need, Region};
 use super::tree::NodeTree;
 use super::{
-    CellId, Environment, Light, Material, MaterialId, Mesh, MeshId, Object, PortalId, RegionId, Space, Texture,
+    CellId, Environment, Light, Material, MaterialId, Mesh, MeshId, Object, Pvs, RegionId, Space, TOUCHING, Texture,
     TextureId, Volume, World, WorldError,
 };
-use crate::geometry::{Bounds, polygon};
+use crate::geometry::Bounds;
 
 /// Gathers the cells, portals, meshes and objects of a [`World`].
 ///
@@ -21,15 +20,17 @@ use crate::geometry::{Bounds, polygon};
 /// [`build`](Self::build) cannot fail.
 #[derive(Debug)]
 pub struct WorldBuilder {
-    layout: Layout,
-    passages: Vec<Passage>,
-    portal_count: u32,
+    pub(super) layout: Layout,
+    pub(super) passages: Vec<Passage>,
+    pub(super) portal_count: u32,
+    /// How many metres two rooms may overlap and still be taken for neighbours.
+    allowance: f64,
     meshes: MeshTables,
     objects: Gathered,
     materials: Vec<Material>,
     textures: Vec<Texture>,
     lights: Vec<Light>,
-    regions: Vec<Region>,
+    pub(super) regions: Vec<Region>,
 }
 
 impl Default for WorldBuilder {
@@ -52,11 +53,13 @@ impl WorldBuilder {
             node_tree: None,
             packed_tree: Default::default(),
             pvs: None,
+            present: None,
         };
         let mut builder = Self {
             layout,
             passages: Vec::new(),
             portal_count: 0,
+            allowance: TOUCHING,
             meshes: MeshTables::default(),
             objects: Gathered::default(),
             materials: Vec::new(),
@@ -76,13 +79,14 @@ impl WorldBuilder {
         CellId::OUTDOORS
     }
 
-    /// Adds a room. Rooms should not overlap each other, but the outdoors may run through them.
+    /// Adds a room. The outdoors may run through it, and so may other rooms: a ray meets only what
+    /// belongs to the cell that it is in.
     pub fn add_cell(&mut self, volume: Volume) -> Result<CellId, WorldError> {
         volume.check()?;
         Ok(self.push_cell(&volume))
     }
 
-    fn push_cell(&mut self, volume: &Volume) -> CellId {
+    pub(super) fn push_cell(&mut self, volume: &Volume) -> CellId {
         let cells = &mut self.layout.cells;
         let first = cells.planes.len() as u32;
         cells.planes.extend(&volume.planes);
@@ -111,68 +115,23 @@ impl WorldBuilder {
         Ok(())
     }
 
-    fn use_cell(&mut self, cell: CellId) -> Result<(), WorldError> {
+    /// Says whether the outdoors can be seen from a room. If so it has daylight, and if not, an eye
+    /// in it sees no sky and no rain. By default it can if any portals lead there.
+    pub fn set_seen_outside(&mut self, room: CellId, is_seen: bool) -> Result<(), WorldError> {
+        if room.is_outdoors() {
+            return WorldError::invalid("the outdoors is always seen from outside");
+        }
+        self.layout.check_cell(room).map(|()| _ = self.layout.cells.seen_outside.insert(room, is_seen))
+    }
+
+    /// For rooms whose volumes take in their walls, and so overlap by up to this many metres.
+    pub(crate) fn allow_overlaps(&mut self, metres: f64) {
+        self.allowance = metres;
+    }
+
+    pub(super) fn use_cell(&mut self, cell: CellId) -> Result<(), WorldError> {
         self.layout.has_outdoors |= cell.is_outdoors();
         self.layout.check_cell(cell)
-    }
-
-    /// Adds an opening that works both ways. `corners` are those of a flat convex polygon, in
-    /// either winding; a concave one is taken as its convex outline.
-    pub fn add_portal(&mut self, from: CellId, to: CellId, corners: &[DVec3]) -> Result<PortalId, WorldError> {
-        let passage = self.passage(from, to, corners)?;
-        let back = passage.reversed();
-        Ok(self.push_portal([passage, back]))
-    }
-
-    /// Adds an opening with no twin: `to` is seen from `from`, and not the other way.
-    pub fn add_one_way_portal(&mut self, from: CellId, to: CellId, corners: &[DVec3]) -> Result<PortalId, WorldError> {
-        let passage = self.passage(from, to, corners)?;
-        Ok(self.push_portal([passage]))
-    }
-
-    /// Adds an opening whose two sides differ, as where each room has drawn its own. Twins in
-    /// one plane pass only what passes both; those on the two faces of a wall each pass their own.
-    pub fn add_twin_portals(
-        &mut self,
-        from: (CellId, &[DVec3]),
-        to: (CellId, &[DVec3]),
-    ) -> Result<PortalId, WorldError> {
-        let (mut there, mut back) = (self.passage(from.0, to.0, from.1)?, self.passage(to.0, from.0, to.1)?);
-        there.trim_to(&back, self.layout.space.overhang());
-        back.trim_to(&there, self.layout.space.overhang());
-        Ok(self.push_portal([there, back]))
-    }
-
-    fn push_portal(&mut self, passages: impl IntoIterator<Item = Passage>) -> PortalId {
-        self.passages.extend(passages);
-        self.portal_count += 1;
-        PortalId(self.portal_count - 1)
-    }
-
-    /// Where the cells have no convex volumes to tell the sides by, the corners must run
-    /// counter-clockwise as `owner` sees them.
-    fn passage(&mut self, owner: CellId, beyond: CellId, corners: &[DVec3]) -> Result<Passage, WorldError> {
-        if owner == beyond {
-            return WorldError::invalid("a portal leads from a cell to itself");
-        }
-        if !corners.iter().copied().all(in_range) {
-            return Err(WorldError::NotFinite("portal"));
-        }
-        let no_area = || WorldError::Invalid("a portal has no area".into());
-        let mut plane = polygon::plane(corners).ok_or_else(no_area)?;
-        self.use_cell(owner)?;
-        self.use_cell(beyond)?;
-        let (cells, rounding) = (&self.layout.cells, self.layout.space.rounding());
-        let side = |cell: CellId| {
-            if cells.volume(cell).is_empty() { 0.0 } else { plane.distance(cells.centres[cell.index()]) }
-        };
-        let is_notched = [owner, beyond].iter().any(|cell| cells.notches.contains_key(cell));
-        if side(owner) - side(beyond) < -rounding && !is_notched {
-            plane = plane.flipped();
-        }
-        let corners = polygon::outline(corners, &plane, rounding * 0.01);
-        polygon::plane(&corners).ok_or_else(no_area)?;
-        Ok(Passage { id: PortalId(self.portal_count), owner, beyond, plane, corners })
     }
 
     /// Adds a texture.
@@ -197,6 +156,20 @@ impl WorldBuilder {
     /// of which is culled alone.
     pub fn add_mesh(&mut self, mesh: &Mesh, material: MaterialId) -> Result<MeshId, WorldError> {
         Ok(MeshId { part: self.meshes.add(mesh, material, &self.materials)?, regional: false })
+    }
+
+    /// Adds a mesh with coarser versions of itself, each with the distance from which it is drawn.
+    /// Those must rise, and run from the eye to an object's origin. A version may be empty.
+    ///
+    /// Only frames with [`Settings::with_detail_levels`](crate::Settings::with_detail_levels) use
+    /// them. The mesh is not cut into clusters.
+    pub fn add_mesh_with_levels(
+        &mut self,
+        finest: &Mesh,
+        coarser: &[(f64, Mesh)],
+        material: MaterialId,
+    ) -> Result<MeshId, WorldError> {
+        Ok(MeshId { part: self.meshes.add_levels(finest, coarser, material, &self.materials)?, regional: false })
     }
 
     /// Adds an object that never moves. For those that do, see [`World::add_mover`].
@@ -269,7 +242,7 @@ impl WorldBuilder {
         }
         let region = RegionId(self.regions.len() as u32);
         cells.iter().for_each(|cell| owners[cell.index()] = Some(region));
-        self.regions.push(Region { bounds, cells: cells.to_vec(), has_shell: false });
+        self.regions.push(Region { bounds, cells: cells.to_vec(), has_shell: false, need: Need::Near });
         Ok(region)
     }
 
@@ -278,6 +251,15 @@ impl WorldBuilder {
     pub fn add_building_region(&mut self, bounds: Bounds, cells: &[CellId]) -> Result<RegionId, WorldError> {
         let region = self.add_region(bounds, cells)?;
         self.regions[region.index()].has_shell = true;
+        Ok(region)
+    }
+
+    /// Adds a region that is needed by another rule than its distance.
+    pub(crate) fn add_region_for(&mut self, need: Need, cells: &[CellId]) -> Result<RegionId, WorldError> {
+        let bounds = cells.iter().map(|cell| self.layout.cells.bounds[cell.index()]).fold(Bounds::EMPTY, Bounds::union);
+        let region = self.add_region(bounds, cells)?;
+        let added = &mut self.regions[region.index()];
+        (added.need, added.has_shell) = (need, matches!(need, Need::Square(_)));
         Ok(region)
     }
 
@@ -300,8 +282,13 @@ impl WorldBuilder {
 
     /// The cells and portals alone.
     pub(super) fn into_layout(mut self) -> Layout {
-        link(&mut self.layout, &self.passages);
+        self.link();
         self.layout
+    }
+
+    pub(super) fn link(&mut self) {
+        link(&mut self.layout, &self.passages);
+        self.layout.assign_layers(self.allowance);
     }
 
     pub(crate) fn set_pvs(&mut self, pvs: Pvs) {
@@ -311,7 +298,8 @@ impl WorldBuilder {
     /// Links the portals and sorts the objects into their cells.
     pub fn build(mut self) -> World {
         puffin::profile_function!();
-        link(&mut self.layout, &std::mem::take(&mut self.passages));
+        self.link();
+        self.passages = Vec::new();
         let layout = Arc::new(self.layout);
         let mut content = self.objects.sort(&layout, &self.meshes, &self.materials);
         let meshes = if self.regions.is_empty() { MeshTables::default() } else { self.meshes.clone() };
@@ -329,14 +317,14 @@ impl WorldBuilder {
             lights: lights.collect::<Vec<_>>().into(),
             free_lights: Vec::new(),
             materials: self.materials.into(),
-            textures: self.textures,
+            textures: self.textures.into(),
             entrances: Entrances::new(&layout, &self.regions),
             regions: self.regions,
             stills: Default::default(),
             movers: Default::default(),
             layout,
         };
-        world.stills.join(0, content);
+        world.stills.join(0, &mut content);
         world
     }
 }

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use glam::DVec3;
-use viewcone_shaders::constants::{CLEAR_OF_ROOMS, INDOORS, OUTDOORS};
+use viewcone_shaders::constants::{CLEAR_OF_ROOMS, OUTDOORS, SIDES};
 
 use super::finding::PartFinder;
 use super::layout::Layout;
@@ -96,17 +96,19 @@ pub(super) fn clear_of_rooms(
     });
     let (clearance, metre) = (Clearance::new(layout, rooms), layout.space.metre());
     let (mut pieces, mut occluders) = (HashMap::new(), Vec::new());
-    for row in objects.iter_mut().filter(|row| row.flags & (INDOORS | OUTDOORS) == OUTDOORS) {
+    for row in objects.iter_mut().filter(|row| row.flags & SIDES == OUTDOORS) {
         let (part, transform) = (part_of(row), row.affine());
         let (material, bounds) = (&materials[part.material as usize], part.bounds().transformed(&transform));
         let nearby = clearance.near(bounds);
-        if !material.billboard && nearby.are_clear(finder.triangles(row)) {
+        let is_clear =
+            if part.has_coarser() { nearby.rooms.is_empty() } else { nearby.are_clear(finder.triangles(row)) };
+        if is_clear && !material.billboard {
             row.flags |= CLEAR_OF_ROOMS;
         }
         let is_large = bounds.size().length_squared() > 2.0 * occluders::LEAST_AREA * metre * metre;
         let is_wanted =
             layout.buildings.portals.len() >= occluders::LEAST_BUILDINGS && material.surface == Surface::Opaque;
-        if !(is_wanted && is_large && part.clusters == 0) {
+        if !(is_wanted && is_large && part.clusters == 0 && !part.has_coarser()) {
             continue;
         }
         // Ground hides little, and has a great many triangles.

@@ -56,6 +56,20 @@ impl<T> Column<T> {
         self.journal.reserve(entries.saturating_sub(self.journal.len()));
     }
 
+    /// Whether a cursor has followed this column, however far behind it is.
+    pub(crate) fn is_followed_by(&self, cursor: Cursor) -> bool {
+        cursor.column == self.now.column
+    }
+
+    /// Replaces a row, or adds the next one. Returns what was there.
+    pub(crate) fn put(&mut self, row: u32, value: T) -> Option<T> {
+        if row as usize == self.len() {
+            self.push(value);
+            return None;
+        }
+        Some(std::mem::replace(self.at_mut(row), value))
+    }
+
     pub(crate) fn mark(&mut self, range: Range<u32>) {
         if self.journal.len() == self.journal.capacity() {
             self.journal.pop_front();
@@ -96,7 +110,7 @@ impl<T> Column<T> {
     /// behind, gets every row.
     pub(crate) fn changes(&self, cursor: &mut Cursor) -> impl Iterator<Item = Range<u32>> + use<'_, T> {
         let missed = self.now.edits.wrapping_sub(cursor.edits) as usize;
-        let known = cursor.column == self.now.column && missed <= self.journal.len();
+        let known = self.is_followed_by(*cursor) && missed <= self.journal.len();
         *cursor = self.now;
         let recent = self.journal.range(self.journal.len() - if known { missed } else { 0 }..);
         recent.cloned().chain((!known).then_some(0..self.len() as u32))

@@ -11,7 +11,7 @@ use super::layout::Layout;
 use super::objects::{ObjectRow, Reach, check_transform, sphere_bounds};
 use super::occluders::Occluders;
 use super::parts::{MeshTables, Part, Tally};
-use super::{CellId, Material, MaterialId, Mesh, MeshId, Object, RegionId, Space, WorldError};
+use super::{CellId, Material, MaterialId, Mesh, MeshId, Object, RegionId, Space, Texture, WorldError};
 use crate::geometry::{Bounds, Bvh, polygon, rows};
 
 /// Objects with a smaller radius, in metres, stay whole however many triangles they have, so
@@ -205,6 +205,18 @@ pub struct Content {
     region: RegionId,
     foundation: Arc<Foundation>,
     gathered: Gathered,
+    /// In a world whose materials come with its regions: those that this one uses, each in its place.
+    pub(super) materials: Vec<Material>,
+    /// Those of them that the world does not have yet.
+    pub(super) looks: Vec<Look>,
+}
+
+/// A material on its way into a world, and the texture that has the same number.
+#[derive(Debug)]
+pub(super) struct Look {
+    pub(super) slot: u32,
+    pub(super) material: Material,
+    pub(super) texture: Texture,
 }
 
 /// A region's content, ready for [`World::load_region`](super::World::load_region).
@@ -213,11 +225,12 @@ pub struct FinishedContent {
     pub(super) region: RegionId,
     pub(super) foundation: Arc<Foundation>,
     pub(super) sorted: Sorted,
+    pub(super) looks: Vec<Look>,
 }
 
 impl Content {
     pub(super) fn new(region: RegionId, foundation: Arc<Foundation>) -> Self {
-        Self { region, foundation, gathered: Gathered::default() }
+        Self { region, foundation, gathered: Gathered::default(), materials: Vec::new(), looks: Vec::new() }
     }
 
     /// The region that this is for.
@@ -227,26 +240,50 @@ impl Content {
 
     /// Adds a mesh that is loaded and unloaded with the region.
     pub fn add_mesh(&mut self, mesh: &Mesh, material: MaterialId) -> Result<MeshId, WorldError> {
-        Ok(MeshId { part: self.gathered.meshes.add(mesh, material, &self.foundation.materials)?, regional: true })
+        self.add_mesh_with_levels(mesh, &[], material)
+    }
+
+    /// The same with coarser versions, as by [`WorldBuilder::add_mesh_with_levels`](super::WorldBuilder::add_mesh_with_levels).
+    pub fn add_mesh_with_levels(
+        &mut self,
+        finest: &Mesh,
+        coarser: &[(f64, Mesh)],
+        material: MaterialId,
+    ) -> Result<MeshId, WorldError> {
+        let materials = self.foundation.materials_or(&self.materials);
+        Ok(MeshId { part: self.gathered.meshes.add_levels(finest, coarser, material, materials)?, regional: true })
     }
 
     /// Adds a still object, whose mesh is the world's or this region's.
     pub fn add_object(&mut self, object: Object) -> Result<(), WorldError> {
+        self.add_group([object])
+    }
+
+    /// Adds objects that share their cells.
+    pub(crate) fn add_group(&mut self, objects: impl IntoIterator<Item = Object>) -> Result<(), WorldError> {
         let Foundation { layout, meshes, .. } = &*self.foundation;
-        layout.check_cell(object.cell)?;
-        self.gathered.add(&object, false, meshes, &layout.space)
+        objects.into_iter().enumerate().try_for_each(|(at, object)| {
+            layout.check_cell(object.cell)?;
+            self.gathered.add(&object, at > 0, meshes, &layout.space)
+        })
     }
 
     /// Does the costly part of loading, so that joining the world is little more than a copy.
     pub fn finish(self) -> FinishedContent {
-        let sorted = self.gathered.sort(&self.foundation.layout, &self.foundation.meshes, &self.foundation.materials);
-        FinishedContent { region: self.region, foundation: self.foundation, sorted }
+        let Self { region, foundation, gathered, materials, looks } = self;
+        let sorted = gathered.sort(&foundation.layout, &foundation.meshes, foundation.materials_or(&materials));
+        FinishedContent { region, foundation, sorted, looks }
+    }
+}
+
+impl Foundation {
+    fn materials_or<'a>(&'a self, own: &'a [Material]) -> &'a [Material] {
+        if own.is_empty() { &self.materials } else { own }
     }
 }
 
 impl Layout {
     pub(super) fn check_cell(&self, cell: CellId) -> Result<(), WorldError> {
-        let exists = cell.index() < self.cells.len() && (self.has_outdoors || !cell.is_outdoors());
-        if exists { Ok(()) } else { Err(WorldError::Unknown("cell")) }
+        if self.has(cell) { Ok(()) } else { Err(WorldError::Unknown("cell")) }
     }
 }

@@ -52,6 +52,8 @@ impl World {
             indices: old.indices.into_values(),
             parts: old.parts.into_values(),
         };
+        // The cells were made for the finest triangles, and coarser ones might not cover the same.
+        meshes.parts.iter_mut().filter(|_| layout.is_found).for_each(|part| part.coarser_from = 0.0);
         let mut gathered = Gathered::default();
         for pieces in lodgings.chunk_by_mut(|a, b| a.row == b.row) {
             let row = old.objects.rows[pieces[0].row as usize];
@@ -66,6 +68,6 @@ impl World {
         let mut content = gathered.sort(layout, &meshes, &self.materials);
         self.shared_parts = meshes.parts.len() as u32;
         content.meshes = meshes;
-        self.stills.join(0, content);
+        self.stills.join(0, &mut content);
     }
 }

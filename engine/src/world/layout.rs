@@ -1,7 +1,8 @@
-//! Cells and portals: the part of a world that never changes, and stays loaded.
+//! Cells and portals. A layout never changes, though a world may be given another.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 
@@ -9,7 +10,7 @@ use super::annexes::Annexes;
 use super::outlines::Outline;
 use super::tree::NodeTree;
 use super::volume::{Extent, Notch};
-use super::{CellId, Column, PortalId, RegionId, Space};
+use super::{CellId, Column, PortalId, Pvs, RegionId, Space};
 use crate::geometry::{Bounds, Bvh, Plane, polygon, rows};
 
 #[derive(Debug)]
@@ -28,6 +29,8 @@ pub(crate) struct Layout {
     /// The tree of found cells as the shaders read it, or nothing.
     pub(crate) packed_tree: Column<glam::Vec4>,
     pub(crate) pvs: Option<Pvs>,
+    /// In a world whose cells come and go, those that are there. Other rows are vacant.
+    pub(crate) present: Option<Arc<[CellId]>>,
 }
 
 /// A row for each cell. Row 0 is the outdoors, which has no volume.
@@ -42,6 +45,10 @@ pub(crate) struct Cells {
     pub(crate) portals: Vec<Range<u32>>,
     /// Whether portals lead from here to the outdoors, be they open or shut.
     pub(crate) reaches_outdoors: Vec<bool>,
+    /// Of the cells whose maker has said whether the outdoors can be seen from them.
+    pub(crate) seen_outside: BTreeMap<CellId, bool>,
+    /// Of the rooms that overlap others, each as an object's flag.
+    pub(crate) layers: BTreeMap<CellId, u32>,
     /// Whether it is a space within walls, and no room.
     pub(crate) are_cavities: Vec<bool>,
     pub(crate) regions: Vec<Option<RegionId>>,
@@ -52,6 +59,7 @@ pub(crate) struct Cells {
     /// Over `by_place`, which lists every indoor cell.
     pub(crate) index: Bvh,
     pub(crate) by_place: Vec<CellId>,
+    pub(super) by_name: OnceLock<Vec<CellId>>,
 }
 
 /// A row for each direction of each portal, grouped by the cell that owns it.
@@ -81,24 +89,6 @@ pub(crate) struct Buildings {
     pub(crate) index: Bvh,
     /// Rows of [`Portals`].
     pub(crate) portals: Vec<Range<u32>>,
-}
-
-/// A level's baked potentially visible set: which clusters of cells can see which.
-#[derive(Clone, Debug)]
-pub(crate) struct Pvs {
-    /// For each cell, the outdoors included. A cell in no cluster sees, and is seen by, all.
-    pub(crate) clusters: Vec<Option<u32>>,
-    /// A row of `row_bytes` for each cluster, with a bit for each cluster.
-    pub(crate) bits: Vec<u8>,
-    pub(crate) row_bytes: usize,
-}
-
-impl Pvs {
-    pub(crate) fn sees(&self, from: CellId, to: CellId) -> bool {
-        let cluster = |cell: CellId| self.clusters.get(cell.index()).copied().flatten();
-        let (Some(from), Some(to)) = (cluster(from), cluster(to)) else { return true };
-        self.bits.get(from as usize * self.row_bytes + to as usize / 8).is_none_or(|byte| byte >> (to % 8) & 1 != 0)
-    }
 }
 
 impl Cells {
@@ -135,7 +125,7 @@ impl Portals {
 
     /// Whether it leads from indoors to outdoors or back.
     #[inline]
-    pub(crate) fn is_aperture(&self, row: usize) -> bool {
+    pub(crate) fn is_entrance(&self, row: usize) -> bool {
         self.owners[row].is_outdoors() != self.beyond[row].is_outdoors()
     }
 }
@@ -149,7 +139,21 @@ impl Layout {
 
     /// Every cell, with the outdoors if there is one.
     pub(crate) fn cell_ids(&self) -> impl ExactSizeIterator<Item = CellId> + use<> {
-        (u32::from(!self.has_outdoors)..self.cells.len() as u32).map(CellId)
+        let present = self.present.clone();
+        let places = u32::from(!self.has_outdoors)..present.as_ref().map_or(self.cells.len(), |all| all.len()) as u32;
+        places.map(move |at| present.as_ref().map_or(CellId(at), |all| all[at as usize]))
+    }
+
+    #[inline]
+    pub(crate) fn has(&self, cell: CellId) -> bool {
+        let is_filled = |bounds: &Bounds| !bounds.is_empty();
+        if cell.is_outdoors() { self.has_outdoors } else { self.cells.bounds.get(cell.index()).is_some_and(is_filled) }
+    }
+
+    /// Whether the cell has sun, sky and weather.
+    #[inline]
+    pub(crate) fn is_seen_outside(&self, cell: CellId) -> bool {
+        self.cells.seen_outside.get(&cell).copied().unwrap_or(self.cells.reaches_outdoors[cell.index()])
     }
 
     #[inline]

@@ -65,7 +65,7 @@ pub(super) fn link(layout: &mut Layout, passages: &[Passage]) {
 
     let mut has_opening = vec![false; cells.len()];
     has_opening[0] = true;
-    for row in (0..portals.len()).filter(|&row| portals.is_aperture(row)) {
+    for row in (0..portals.len()).filter(|&row| portals.is_entrance(row)) {
         has_opening[groups[portals.owners[row].max(portals.beyond[row]).index()]] = true;
     }
     cells.reaches_outdoors = groups.iter().map(|&group| has_opening[group]).collect();
@@ -121,6 +121,7 @@ fn group_entries(portals: &Portals, runs: &[usize]) -> Buildings {
 }
 
 fn index_cells(cells: &mut Cells, margin: f64) {
-    cells.by_place = (1..cells.len() as u32).map(CellId).collect();
+    cells.by_place =
+        (1..cells.len() as u32).map(CellId).filter(|cell| !cells.bounds[cell.index()].is_empty()).collect();
     cells.index = Bvh::build(&mut cells.by_place, 2, |cell| cells.bounds[cell.index()].grown(margin));
 }

@@ -24,6 +24,15 @@ impl Layout {
         annexed.map_or_else(|| self.depth_in(cell, point) >= -self.space.rounding(), |owner| owner == cell)
     }
 
+    /// The cell of an eye that is said to be in `given`. The outdoors runs through rooms, so an eye
+    /// may be there wherever it is.
+    pub(crate) fn place(&self, given: Option<CellId>, eye: DVec3) -> Option<CellId> {
+        let is_right = |&cell: &CellId| {
+            self.has(cell) && (cell.is_outdoors() && self.node_tree.is_none() || self.holds(cell, eye))
+        };
+        given.filter(is_right).or_else(|| self.locate(eye))
+    }
+
     pub(crate) fn locate(&self, point: DVec3) -> Option<CellId> {
         if let Some(tree) = &self.node_tree {
             return tree.cell_at(point);
@@ -76,19 +85,23 @@ impl Layout {
         first
     }
 
-    /// The cell that a point is in after moving from `from`, in `cell`, to `to`. It changes cell
-    /// by crossing portals; only if it went through a wall is it located afresh.
+    /// The cell that portals lead a point to on its way from `from`, in `cell`, to `to`, and the
+    /// fraction of the way at which it gets there.
     #[inline]
-    pub(crate) fn track(&self, mut cell: CellId, from: DVec3, to: DVec3) -> Option<CellId> {
-        if self.is_found {
-            return self.locate(to);
-        }
+    pub(crate) fn cross_portals(&self, mut cell: CellId, from: DVec3, to: DVec3) -> (CellId, f64) {
         let mut done = 0.0;
         // A straight line crosses no portal twice; the bound is for twins that overlap badly.
         for _ in 0..self.portals.len() {
             let Some((row, fraction)) = self.first_exit(cell, from, to, done) else { break };
             (cell, done) = (self.portals.beyond[row], fraction);
         }
-        self.locate_near(cell, to)
+        (cell, done)
+    }
+
+    /// The cell that a mover is in after that. It is located afresh if it went through a wall, or
+    /// ends outdoors.
+    #[inline]
+    pub(crate) fn track(&self, cell: CellId, from: DVec3, to: DVec3) -> Option<CellId> {
+        if self.is_found { self.locate(to) } else { self.locate_near(self.cross_portals(cell, from, to).0, to) }
     }
 }

@@ -1,6 +1,6 @@
 //! The world: flat tables of cells, portals, objects and meshes, indexed by typed row numbers.
 //!
-//! A [`WorldBuilder`] makes one. Its layout of cells and portals is then fixed; doors, movers,
+//! A [`WorldBuilder`] makes one. Its layout of cells and portals is only ever replaced whole. Doors, movers,
 //! lights and the content of regions change through columns that keep a journal, which is how
 //! the renderer uploads only what changed.
 
@@ -9,6 +9,7 @@ mod builder;
 mod clearance;
 mod column;
 mod content;
+mod details;
 mod division;
 mod error;
 mod finding;
@@ -23,8 +24,11 @@ mod mesh;
 mod movers;
 mod objects;
 mod occluders;
+mod openings;
 mod outlines;
+mod overlaps;
 mod parts;
+mod pvs;
 mod queries;
 mod reach;
 mod regions;
@@ -32,20 +36,23 @@ mod space;
 mod stills;
 mod surfaces;
 mod sweep;
+mod territory;
 mod tree;
 mod triangles;
 pub(crate) mod volume;
+mod wardrobe;
 
 use std::sync::Arc;
 
 pub use builder::WorldBuilder;
 pub(crate) use column::{Column, Cursor};
 pub use content::{Content, FinishedContent};
+pub(crate) use details::MOST_LEVELS;
 pub(crate) use division::{Division, Lodging};
 pub use error::WorldError;
 pub(crate) use error::in_range;
 pub use ids::{CellId, LightId, MaterialId, MeshId, MoverId, ObjectId, PortalId, RegionId, TextureId};
-pub(crate) use layout::{Layout, Portals, Pvs};
+pub(crate) use layout::{Layout, Portals};
 pub(crate) use lights::LightSlot;
 pub use lights::{Environment, Light};
 pub(crate) use lists::Lists;
@@ -55,13 +62,19 @@ pub use mesh::Mesh;
 pub use objects::Object;
 pub(crate) use objects::{ObjectRow, ObjectTable, Reach, sphere_bounds};
 pub(crate) use occluders::Occluder;
+pub(crate) use openings::Opening;
+pub(crate) use overlaps::TOUCHING;
 pub(crate) use parts::{CLUSTER_TRIANGLES, Part, Vertex};
+pub(crate) use pvs::Pvs;
 pub use queries::{Census, ObjectInfo, PortalInfo};
+pub(crate) use regions::{Leftovers, Need};
 pub use space::Space;
-pub(crate) use surfaces::{Meeting, Surfaces};
+pub(crate) use surfaces::{Beholder, Meeting, Surfaces};
+pub(crate) use territory::{Gazetteer, Territory};
 pub(crate) use tree::{Branch, NodeTree, TreeNode};
 pub(crate) use triangles::unpack_facing;
 pub use volume::Volume;
+pub(crate) use wardrobe::Wardrobe;
 
 use crate::geometry::Bounds;
 
@@ -75,7 +88,7 @@ pub struct World {
     pub(crate) stills: stills::Stills,
     pub(crate) movers: movers::Movers,
     pub(crate) materials: Column<Material>,
-    pub(crate) textures: Vec<Texture>,
+    pub(crate) textures: Column<Texture>,
     pub(crate) lights: Column<LightSlot>,
     pub(crate) regions: Vec<regions::Region>,
     pub(crate) entrances: regions::Entrances,

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DVec3, Mat3A, Vec3, Vec3A, Vec4};
-use viewcone_shaders::constants::{DAYLIT, INDOORS, OUTDOORS, STRADDLES};
+use viewcone_shaders::constants::{DAYLIT, OUTDOORS, STRADDLES};
 
 use super::column::Column;
 use super::error::in_range;
@@ -95,10 +95,8 @@ impl ObjectRow {
         if layout.is_found && !cells.is_empty() {
             return OUTDOORS | DAYLIT | if cells.len() > 1 { STRADDLES } else { 0 };
         }
-        cells.iter().fold(0, |flags, cell| {
-            let side = if cell.is_outdoors() { OUTDOORS } else { INDOORS };
-            flags | side | if layout.cells.reaches_outdoors[cell.index()] { DAYLIT } else { 0 }
-        })
+        let flags = |&cell: &CellId| layout.side_of(cell) | if layout.is_seen_outside(cell) { DAYLIT } else { 0 };
+        cells.iter().map(flags).fold(0, |all, own| all | own)
     }
 
     /// Whether it belongs to any cell. Free rows and hidden movers do not.

@@ -46,7 +46,9 @@ pub(crate) struct Part {
     pub(crate) blended: u32,
     /// The mean way that its triangles face, and how far they spread.
     pub(crate) facing: [i8; 4],
-    padding: u32,
+    /// The distance from which the next part is drawn in its place, or 0. The box of the finest
+    /// version holds them all.
+    pub(crate) coarser_from: f32,
 }
 
 impl Part {
@@ -56,6 +58,11 @@ impl Part {
 
     pub(crate) fn triangle_count(&self) -> u64 {
         u64::from(self.index_count / 3)
+    }
+
+    #[inline]
+    pub(crate) fn has_coarser(&self) -> bool {
+        self.coarser_from > 0.0
     }
 
     pub(crate) fn bounds(&self) -> Bounds {

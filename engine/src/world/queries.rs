@@ -65,7 +65,7 @@ impl World {
         self.layout.space
     }
 
-    /// A box that holds every room and everything that has been in the world so far.
+    /// A box that holds every room and everything that has been in the world since its cells last changed.
     pub fn bounds(&self) -> Bounds {
         self.bounds
     }
@@ -86,9 +86,27 @@ impl World {
         self.layout.cells.names.get(cell.index())?.as_deref()
     }
 
+    /// A cell of this name, in any letter case.
+    pub fn cell_named(&self, name: &str) -> Option<CellId> {
+        let folded = |name: &str| name.to_lowercase();
+        let key = |cell: &CellId| self.cell_name(*cell).map(folded);
+        let by_name = self.layout.cells.by_name.get_or_init(|| {
+            let mut named: Vec<_> = self.cells().filter(|&cell| self.cell_name(cell).is_some()).collect();
+            named.sort_by_cached_key(key);
+            named
+        });
+        let wanted = Some(folded(name));
+        by_name.get(by_name.partition_point(|cell| key(cell) < wanted)).copied().filter(|cell| key(cell) == wanted)
+    }
+
+    /// The cell whose [`index`](CellId::index) this is.
+    pub fn cell_numbered(&self, index: usize) -> Option<CellId> {
+        u32::try_from(index).ok().map(CellId).filter(|&cell| self.layout.has(cell))
+    }
+
     /// A box around a room. The outdoors has none.
     pub fn cell_bounds(&self, cell: CellId) -> Option<Bounds> {
-        self.layout.cells.bounds.get(cell.index()).copied().filter(|_| !cell.is_outdoors())
+        self.layout.cells.bounds.get(cell.index()).copied().filter(|bounds| !cell.is_outdoors() && !bounds.is_empty())
     }
 
     /// The planes that bound a convex room, or the hull of a marked one, facing inward. The outdoors
@@ -102,7 +120,13 @@ impl World {
         self.layout.has_outdoors && self.layout.cells.reaches_outdoors.get(cell.index()) == Some(&true)
     }
 
-    /// The cell that holds a point. Outside every room that is the outdoors, if there is one.
+    /// Whether a cell has sun, sky and weather; see [`WorldBuilder::set_seen_outside`](super::WorldBuilder::set_seen_outside).
+    pub fn is_seen_outside(&self, cell: CellId) -> bool {
+        self.layout.has(cell) && self.layout.is_seen_outside(cell)
+    }
+
+    /// The cell that holds a point. Outside every room that is the outdoors, if there is one. Where
+    /// rooms overlap it is the one that the point lies deepest in; a [`TrackedEye`](crate::TrackedEye) knows better.
     pub fn cell_at(&self, point: DVec3) -> Option<CellId> {
         self.layout.locate(point)
     }
@@ -115,7 +139,7 @@ impl World {
     /// Whether a cell is a room: neither the outdoors, nor a found cell that holds the spaces
     /// within walls.
     pub fn is_room(&self, cell: CellId) -> bool {
-        !cell.is_outdoors() && self.layout.cells.are_cavities.get(cell.index()) == Some(&false)
+        self.cell_bounds(cell).is_some() && !self.layout.cells.are_cavities[cell.index()]
     }
 
     /// Cuts a flat convex polygon into convex pieces that each lie in one cell, as for a floor

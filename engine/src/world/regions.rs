@@ -1,9 +1,12 @@
 //! Loading and unloading a world's regions.
 //!
-//! Cells and portals always stay, since they are small and everything else hangs on them. What
-//! comes and goes is a region's still objects and their meshes.
+//! What comes and goes here is a region's still objects and their meshes. Cells and portals stay,
+//! unless the world is given another [`Territory`](super::Territory).
 
-use super::{CellId, Content, FinishedContent, Layout, RegionId, World, WorldError};
+use glam::IVec2;
+
+use super::content::{Batch, Sorted};
+use super::{CellId, Content, FinishedContent, Layout, RegionId, Texture, World, WorldError};
 use crate::geometry::Bounds;
 
 #[derive(Clone, Debug)]
@@ -13,6 +16,28 @@ pub(crate) struct Region {
     pub(crate) cells: Vec<CellId>,
     /// Whether the outdoor shell of its rooms comes and goes with it.
     pub(super) has_shell: bool,
+    pub(crate) need: Need,
+}
+
+/// When a region is to be loaded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Need {
+    /// While the eye is near its bounds.
+    Near,
+    /// While the eye is near this square of the world's grid, and has a way outdoors.
+    Square(IVec2),
+    /// While the eye's cell lists its cell as visible, or soon may.
+    Listed,
+    /// Its row is vacant.
+    Never,
+}
+
+/// What the world has done with, for another thread to free.
+#[derive(Debug, Default)]
+pub(crate) struct Leftovers {
+    _content: Option<Sorted>,
+    _textures: Vec<Texture>,
+    _batches: Vec<Batch>,
 }
 
 /// Where the outdoors has portals into buildings that are there. A frame looks nowhere else, so a
@@ -60,20 +85,34 @@ impl World {
 
     /// Puts a region's content in the world, in place of any that it had, and unseals its cells.
     pub fn load_region(&mut self, content: FinishedContent) -> Result<(), WorldError> {
+        self.join_region(content).map(drop)
+    }
+
+    pub(crate) fn join_region(&mut self, mut content: FinishedContent) -> Result<Leftovers, WorldError> {
         if !std::sync::Arc::ptr_eq(&content.foundation, &self.foundation) {
             return Err(WorldError::Unknown("region"));
         }
         self.bounds = self.bounds.union(content.sorted.bounds);
-        self.stills.join(content.region.index() + 1, content.sorted);
+        let replaced = content.looks.into_iter().filter_map(|look| {
+            self.materials.put(look.slot, look.material);
+            self.textures.put(look.slot, look.texture)
+        });
+        let _textures = replaced.collect();
+        self.stills.join(content.region.index() + 1, &mut content.sorted);
         self.set_loaded(content.region, true);
-        Ok(())
+        Ok(Leftovers { _content: Some(content.sorted), _textures, ..Leftovers::default() })
     }
 
     /// Takes a region's content out of the world, and seals the openings onto its cells. Its
     /// rows, here and on the GPU, go to the next region that is loaded.
     pub fn unload_region(&mut self, region: RegionId) {
-        self.stills.leave(region.index() + 1);
+        self.release_region(region);
+    }
+
+    pub(crate) fn release_region(&mut self, region: RegionId) -> Leftovers {
+        let _batches = self.stills.leave(region.index() + 1);
         self.set_loaded(region, false);
+        Leftovers { _batches, ..Leftovers::default() }
     }
 
     /// Whether a row of the portal table is an open way onto an unloaded cell, and hides what lies
@@ -89,6 +128,10 @@ impl World {
         for cell in self.regions.get(region.index()).into_iter().flat_map(|region| &region.cells) {
             *self.loaded.at_mut(cell.0) = loaded;
         }
+        self.find_entrances();
+    }
+
+    pub(super) fn find_entrances(&mut self) {
         let Entrances { lasting, regional, .. } = &self.entrances;
         let present = self.regions().zip(regional).filter(|&(region, _)| self.is_region_loaded(region));
         self.entrances.present = present.fold(*lasting, |all, (_, &bounds)| all.union(bounds));

@@ -47,6 +47,7 @@ struct Tenant {
     taken: Tables<Range<u32>>,
     batches: Vec<Batch>,
     tally: Tally,
+    bounds: Bounds,
 }
 
 /// A run of a cell's members.
@@ -68,7 +69,11 @@ impl Stills {
         self.tenants.get(tenant).is_some_and(Option::is_some)
     }
 
-    pub(super) fn join(&mut self, tenant: usize, mut content: Sorted) {
+    pub(crate) fn has_any_in(&self, cell: CellId) -> bool {
+        !self.batches.get(cell.0).is_empty()
+    }
+
+    pub(super) fn join(&mut self, tenant: usize, content: &mut Sorted) {
         self.leave(tenant);
         let meshes = &mut content.meshes;
         let taken = Tables {
@@ -99,15 +104,16 @@ impl Stills {
         self.vertices.store(taken.vertices.start, &mut meshes.vertices);
         self.indices.store(taken.indices.start, &mut meshes.indices);
         self.parts.store(taken.parts.start, &mut meshes.parts);
+        let batches = std::mem::take(&mut content.batches);
         self.tenants.resize_with(self.tenants.len().max(tenant + 1), || None);
-        self.tenants[tenant] = Some(Tenant { taken, batches: content.batches, tally: content.tally });
+        self.tenants[tenant] = Some(Tenant { taken, batches, tally: content.tally, bounds: content.bounds });
     }
 
-    pub(super) fn leave(&mut self, tenant: usize) {
-        let Some(Tenant { taken, batches, tally }) = self.tenants.get_mut(tenant).and_then(Option::take) else {
-            return;
+    pub(super) fn leave(&mut self, tenant: usize) -> Vec<Batch> {
+        let Some(Tenant { taken, batches, tally, .. }) = self.tenants.get_mut(tenant).and_then(Option::take) else {
+            return Vec::new();
         };
-        for batch in batches {
+        for batch in &batches {
             self.batches.remove(batch.cell.0, |&(owner, _)| owner as usize == tenant);
         }
         self.tally -= tally;
@@ -119,6 +125,12 @@ impl Stills {
         self.free.vertices.give_back(taken.vertices);
         self.free.indices.give_back(taken.indices);
         self.free.parts.give_back(taken.parts);
+        batches
+    }
+
+    /// Of all that is loaded.
+    pub(super) fn bounds(&self) -> Bounds {
+        self.tenants.iter().flatten().map(|tenant| tenant.bounds).fold(Bounds::EMPTY, Bounds::union)
     }
 
     /// Visits at least the occluders whose boxes are `wanted`.

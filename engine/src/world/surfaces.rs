@@ -33,6 +33,15 @@ pub(crate) struct Meeting {
     pub(crate) triangle: usize,
 }
 
+/// What the shapes of objects depend on, of the camera that sees them.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Beholder {
+    /// Turns billboards.
+    pub(crate) facing: DMat3,
+    /// Picks levels of detail.
+    pub(crate) detail_eye: Option<DVec3>,
+}
+
 /// A flat box would lose rays to rounding.
 fn padded(bounds: Bounds) -> Bounds {
     bounds.grown(1e-7 * (bounds.size().length() + bounds.centre().length() * 1e-3))
@@ -60,20 +69,20 @@ impl Surfaces {
     }
 
     /// Offers `meet` what the ray meets within a range of distances, in no exact order. It may
-    /// lower the limit. Billboards are turned by `facing`.
+    /// lower the limit.
     pub(crate) fn along(
         &self,
         world: &World,
         ray: &Ray,
         Range { start: near, end: mut limit }: Range<f64>,
-        facing: DMat3,
+        beholder: &Beholder,
         mut meet: impl FnMut(Meeting, &mut f64),
     ) {
         for table in &self.tables {
             table.index.along(ray, &mut limit, |at, limit| {
                 let (object, bounds) = &table.objects[at];
                 if ray.enters(bounds, *limit).is_some() {
-                    self.meet_object(world, *object, ray, facing, limit, &mut |meeting, limit| {
+                    self.meet_object(world, *object, ray, beholder, limit, &mut |meeting, limit| {
                         if (near..=*limit).contains(&meeting.distance) {
                             meet(meeting, limit);
                         }
@@ -88,19 +97,22 @@ impl Surfaces {
         world: &World,
         object: ObjectId,
         ray: &Ray,
-        facing: DMat3,
+        beholder: &Beholder,
         limit: &mut f64,
         meet: &mut impl FnMut(Meeting, &mut f64),
     ) {
         let (row, _, material) = world.look_up(object);
-        let (index, triangles) = self.parts[row.part as usize].get_or_init(|| {
-            let mut triangles: Vec<_> = world.stills.meshes().triangles(row.part).collect();
+        let version = world.version_of(row, beholder.detail_eye);
+        let (index, triangles) = self.parts[version as usize].get_or_init(|| {
+            let mut triangles: Vec<_> = world.stills.meshes().triangles(version).collect();
             (Bvh::build(&mut triangles, 4, |corners| padded(Bounds::of(*corners))), triangles)
         });
         let mut transform = row.affine();
         if material.billboard {
-            transform =
-                DAffine3::from_mat3_translation(facing * transform.matrix3.x_axis.length(), transform.translation);
+            transform = DAffine3::from_mat3_translation(
+                beholder.facing * transform.matrix3.x_axis.length(),
+                transform.translation,
+            );
         }
         let mut test = |ray: &Ray, triangle: usize, corners, limit: &mut f64| {
             if let Some(hit) = ray.hits(corners).filter(|hit| hit.front || material.two_sided) {

@@ -14,13 +14,15 @@ impl World {
         if let Some(tree) = self.layout.found_tree() {
             let (ray, mut cells) = (Ray::new(from, to - from), Vec::new());
             tree.cells_touching(&[from, to], self.space().rounding(), &mut cells);
-            return cells.into_iter().fold(1.0, |end, cell| self.first_surface(cell, &ray, 0.0, end).unwrap_or(end));
+            return cells
+                .into_iter()
+                .fold(1.0, |end, cell| self.first_surface(cell, &ray, 0.0, end).map_or(end, |(distance, _)| distance));
         }
         let mut done = 0.0;
         for _ in 0..=self.layout.portals.len() {
             let exit = self.layout.first_exit(cell, from, to, done);
             let end = exit.map_or(1.0, |(_, fraction)| fraction);
-            let wall = self.first_surface(cell, &Ray::new(from, to - from), done, end);
+            let wall = self.first_surface(cell, &Ray::new(from, to - from), done, end).map(|(distance, _)| distance);
             match exit {
                 Some((row, _)) if wall.is_none() && self.passes(row) => {
                     (cell, done) = (self.layout.portals.beyond[row], end)
@@ -31,7 +33,14 @@ impl World {
         done
     }
 
-    fn first_surface(&self, cell: CellId, ray: &Ray, start: f64, end: f64) -> Option<f64> {
+    /// Whether a point that has moved from `from` to `to` is behind the last of the cell's still
+    /// surfaces that it passed through, if there was one.
+    pub(crate) fn ends_behind(&self, cell: CellId, from: DVec3, to: DVec3) -> Option<bool> {
+        self.first_surface(cell, &Ray::new(to, from - to), 0.0, 1.0).map(|(_, is_front)| !is_front)
+    }
+
+    /// How far along it is, and whether the ray meets its front.
+    fn first_surface(&self, cell: CellId, ray: &Ray, start: f64, end: f64) -> Option<(f64, bool)> {
         let stills = &self.stills;
         let crosses = |bounds: &Bounds| ray.enters(bounds, end).is_some();
         let mut first = None;
@@ -44,8 +53,8 @@ impl World {
                     continue;
                 }
                 for hit in stills.meshes().triangles(object.part).filter_map(|triangle| local.hits(triangle)) {
-                    if (start..=first.unwrap_or(end)).contains(&hit.distance) {
-                        first = Some(hit.distance);
+                    if (start..=first.map_or(end, |(distance, _)| distance)).contains(&hit.distance) {
+                        first = Some((hit.distance, hit.front));
                     }
                 }
             }

@@ -27,7 +27,10 @@ pub fn open(input: &[u8], level: &str, beside: &str) {
     let end = input.windows(SEPARATOR.len()).position(|bytes| bytes == SEPARATOR).unwrap_or(input.len());
     put(beside, input.get(end + SEPARATOR.len()..).unwrap_or_default());
     match Level::open(put(level, &input[..end]), &Assets::default()) {
-        Ok(level) => assert!(level.spawns().iter().all(|spawn| spawn.eye.is_finite() && spawn.look.is_finite())),
+        Ok(mut level) => {
+            assert!(level.spawns().iter().all(|spawn| spawn.eye.is_finite() && spawn.look.is_finite()));
+            level.load_all().unwrap();
+        }
         Err(error) => assert!(error.to_string().contains(level)),
     }
 }

@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, HashSet};
 use std::time::{Duration, Instant};
 
-use viewcone::{CellId, Frame, Gpu, Level, Renderer, Target, Viewpoint, World};
+use viewcone::{CellId, Frame, Gpu, Level, Renderer, Target, World};
 use viewcone_gate::{Census, Gauge, Report, Series, Spread};
 
-use crate::failure::{Failure, Outcome};
-use crate::options::{CullingOptions, FlightOptions, LevelOptions, name_of};
+use crate::failure::Outcome;
+use crate::options::{CullingOptions, FlightOptions, LevelOptions, Switch, name_of};
 use crate::rig::Rig;
+use crate::stop::Stop;
 use crate::terminal::adapter_name;
 
 const DEFAULT_FRAMES: u32 = 300;
@@ -35,7 +36,7 @@ pub(crate) struct RunOptions {
 
 pub(crate) struct Run {
     level: Level,
-    viewpoints: Vec<Viewpoint>,
+    stops: Vec<Stop>,
     rig: Rig,
     frame: Frame,
     /// `None` with `--cpu-only`.
@@ -56,13 +57,17 @@ impl RunOptions {
         let Self { flight, culling, .. } = self;
         // One viewpoint is held for as long as a tour lasts, since one frame has no median.
         let held = if flight.eye.is_some() { DEFAULT_FRAMES as usize } else { 1 };
-        let given = flight.given()?.map(|path| path.repeat(held));
+        let given = flight.given()?.map(|path| vec![path; held].concat());
         let gpu = (!self.cpu_only).then(Gpu::open).transpose()?;
         let start = Instant::now();
         let mut level = self.level.load(culling.workers())?;
         let load_us = Some(micros(start.elapsed()).round());
-        let viewpoints = flight.viewpoints(given, &level, DEFAULT_FRAMES as usize);
-        level.settle(viewpoints[0].eye).map_err(Failure::input)?;
+        let stops = flight.stops(given, &level, DEFAULT_FRAMES as usize);
+        stops[0].settle(&mut level)?;
+        // Where cells stream, a later one may not be there yet.
+        if level.streamer_mut().is_none() {
+            stops.iter().try_for_each(|stop| stop.check(level.world()))?;
+        }
 
         let output = match &gpu {
             Some(gpu) => Some((culling.renderer(gpu)?, Target::offscreen(gpu, flight.size)?)),
@@ -76,14 +81,14 @@ impl RunOptions {
             threads: frame.workers().threads() as u32,
             scene: Census { cells, portals, objects, triangles }.map(|_, &count| count as f64),
             size: Some(flight.size.map(f64::from)),
-            path_hash: Some(path_hash(&viewpoints)),
+            path_hash: Some(path_hash(&stops)),
             settings: self.settings(level.world(), output.as_ref().map(|(renderer, _)| renderer)),
             load_us,
             ..Report::default()
         };
         let (rig, burn) = (flight.rig(), f64::from(self.burn.unwrap_or(0)) / 100.0);
         let (series, jobs, gauge) = Default::default();
-        let mut run = Run { level, viewpoints, rig, frame, output, burn, report, series, jobs, gauge, lap: None };
+        let mut run = Run { level, stops, rig, frame, output, burn, report, series, jobs, gauge, lap: None };
         run.warm_up(flight)?;
         Ok(run)
     }
@@ -96,6 +101,8 @@ impl RunOptions {
             ("flood", Some(name_of(&self.culling.flood))),
             ("cone", Some(renderer.map_or("cpu".into(), |_| name_of(&self.culling.cone)))),
             ("occlusion", Some(name_of(&self.culling.occlusion))),
+            ("detail_levels", (self.culling.detail_levels == Switch::On).then(|| "on".into())),
+            ("landblock", self.level.landblock.map(|landblock| format!("{landblock:04X}"))),
             ("samples", renderer.map(|renderer| renderer.samples().count().to_string())),
             ("draw_path", renderer.map(|renderer| format!("{:?}", renderer.draw_path()).to_lowercase())),
             ("burn", self.burn.map(|percent| percent.to_string())),
@@ -106,7 +113,7 @@ impl RunOptions {
 
 impl Run {
     pub(crate) fn frames(&self) -> usize {
-        self.viewpoints.len()
+        self.stops.len()
     }
 
     pub(crate) fn frames_left(&self) -> usize {
@@ -116,9 +123,9 @@ impl Run {
     /// Shows the world as it stands, so that nothing in it moves on.
     fn warm_up(&mut self, flight: &FlightOptions) -> Outcome<()> {
         let (world, mut rig) = (self.level.world(), flight.rig());
-        let scouted = self.viewpoints.iter().step_by(self.frames().div_ceil(MOST_SCOUTED));
+        let scouted = self.stops.iter().step_by(self.frames().div_ceil(MOST_SCOUTED)).map(|stop| stop.in_world(world));
         let (mut rehearsed, mut known) = (Vec::new(), HashSet::new());
-        for (at, &viewpoint) in scouted.enumerate() {
+        for (at, viewpoint) in scouted.enumerate() {
             let known_before = known.len();
             if self.output.is_some() {
                 // A pipeline is for one kind of material, in a view of rooms, the outdoors or
@@ -134,7 +141,7 @@ impl Run {
             rehearsed.extend((known.len() > known_before || at % REHEARSAL_STEP == 0).then_some(viewpoint));
         }
         // It ends where the run starts, and is long enough to have had two frames in flight.
-        for viewpoint in rehearsed.into_iter().chain([self.viewpoints[0]; 2]) {
+        for viewpoint in rehearsed.into_iter().chain([self.stops[0].in_world(world); 2]) {
             let cameras = rig.place(world, viewpoint);
             match &mut self.output {
                 Some((renderer, target)) => self.frame.draw(world, cameras, renderer, target)?,
@@ -150,7 +157,8 @@ impl Run {
 
     /// Measures the next frame. The GPU may still be drawing it afterwards.
     pub(crate) fn step(&mut self) -> Outcome<()> {
-        let cameras = self.rig.place(self.level.world(), self.viewpoints[self.series.times_us.cpu.len()]);
+        let world = self.level.world();
+        let cameras = self.rig.place(world, self.stops[self.series.times_us.cpu.len()].in_world(world));
         // The GPU works on between calls, so the clock does too.
         let start = self.lap.unwrap_or_else(Instant::now);
         let burnt = {
@@ -237,9 +245,10 @@ fn spin(time: Duration) -> Duration {
 }
 
 /// FNV-1a, of numbers rounded so that the last bits of a machine's sines do not show.
-fn path_hash(viewpoints: &[Viewpoint]) -> String {
-    let numbers =
-        viewpoints.iter().flat_map(|at| at.eye.to_array().into_iter().chain(at.look.to_array()).chain([at.fov]));
+fn path_hash(stops: &[Stop]) -> String {
+    let numbers = stops
+        .iter()
+        .flat_map(|Stop { viewpoint: at, .. }| at.eye.to_array().into_iter().chain(at.look.to_array()).chain([at.fov]));
     let bytes = numbers.flat_map(|number| ((number * 1024.0).round() as i64).to_le_bytes());
     let hash =
         bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));

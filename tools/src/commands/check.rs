@@ -1,9 +1,10 @@
 use serde_json::{Value, json};
 use viewcone::glam::DVec3;
-use viewcone::{Fault, Severity};
+use viewcone::{Fault, Severity, World};
 
 use crate::failure::{Failure, Outcome, Status};
-use crate::options::{LevelOptions, camera_flags};
+use crate::options::LevelOptions;
+use crate::stop::camera_flags;
 use crate::terminal::{count, point, say, spinner};
 
 const EXAMPLES: &str = "\
@@ -57,7 +58,7 @@ impl Check {
             };
             say(format!("{report:#}").chars().map(escape).collect::<String>())?;
         } else {
-            self.list(&faults)?;
+            self.list(level.world(), &faults)?;
             if level.world().has_found_cells() {
                 say(format!("{name}: {}", crate::search::findings(level.world())))?;
             }
@@ -70,10 +71,10 @@ impl Check {
         Ok(Status::finding_if(errors > 0))
     }
 
-    fn list(&self, faults: &[Fault]) -> Outcome<()> {
+    fn list(&self, world: &World, faults: &[Fault]) -> Outcome<()> {
         for alike in faults.chunk_by(|a, b| (a.severity, a.kind) == (b.severity, b.kind)) {
             let (shown, hidden) = alike.split_at(if self.all { alike.len() } else { alike.len().min(SHOWN_OF_A_KIND) });
-            shown.iter().try_for_each(|fault| say(self.describe(fault)))?;
+            shown.iter().try_for_each(|fault| say(self.describe(world, fault)))?;
             if let Some(fault) = hidden.first() {
                 say(format!("... and {} more of kind {}; --all lists them\n", count(hidden.len() as u64), fault.kind))?;
             }
@@ -81,7 +82,7 @@ impl Check {
         Ok(())
     }
 
-    fn describe(&self, fault: &Fault) -> String {
+    fn describe(&self, world: &World, fault: &Fault) -> String {
         let place = if fault.place.is_empty() { String::new() } else { format!("{}: ", fault.place) };
         let mut text = format!("{} [{}] {place}{}\n", severity(fault), fault.kind, fault.problem);
         if let Some(position) = fault.position {
@@ -90,8 +91,11 @@ impl Check {
         text += &format!("  mend {}\n", fault.remedy);
         if let Some(mut camera) = fault.camera {
             (camera.eye, camera.look) = (rounded(camera.eye), rounded(camera.look));
-            text +=
-                &format!("  see  viewcone render {} {} --out fault.png\n", self.level.words(), camera_flags(camera));
+            text += &format!(
+                "  see  viewcone render {} {} --out fault.png\n",
+                self.level.words(),
+                camera_flags(world, camera)
+            );
         }
         text
     }

@@ -55,9 +55,9 @@ impl Explain {
         Doors::new(&mut level, &self.level, self.doors);
         let (mut frame, mut rig) = (self.culling.frame(level.world()), self.flight.rig());
         let mut cameras = Vec::new();
-        for viewpoint in self.flight.viewpoints(given, &level, 1) {
-            level.settle(viewpoint.eye).map_err(Failure::input)?;
-            cameras = rig.place(level.world(), viewpoint).to_vec();
+        for stop in self.flight.stops(given, &level, 1) {
+            stop.settle(&mut level)?;
+            cameras = rig.place(level.world(), stop.in_world(level.world())).to_vec();
             frame.cull(&mut level, &cameras)?;
         }
 

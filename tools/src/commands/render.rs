@@ -43,21 +43,22 @@ impl Render {
     pub(super) fn run(self) -> Outcome {
         let (given, mut overlays) = (self.flight.given()?, self.overlays.overlays()?);
         let mut level = self.level.load(self.culling.workers())?;
-        let viewpoints = self.flight.viewpoints(given, &level, 1);
+        let stops = self.flight.stops(given, &level, 1);
         let (mut frame, mut rig) = (self.culling.frame(level.world()), self.flight.rig());
         let mut renderer = self.culling.renderer(&Gpu::open()?)?;
         renderer.set_shading(overlays.shading());
-        let is_series = self.flight.path.is_some() || viewpoints.len() > 1;
+        let is_series = self.flight.path.is_some() || stops.len() > 1;
 
         let mut last = None;
-        for (at, &viewpoint) in progress("drawing", viewpoints.len()).wrap_iter(viewpoints.iter().enumerate()) {
-            level.settle(viewpoint.eye).map_err(Failure::input)?;
+        for (at, stop) in progress("drawing", stops.len()).wrap_iter(stops.iter().enumerate()) {
+            stop.settle(&mut level)?;
+            let viewpoint = stop.in_world(level.world());
             let cameras = rig.place(level.world(), viewpoint);
             let observer = self.overlays.observer(viewpoint)?;
             let observer = observer.map(|observer| observer.camera(cameras[0].size()));
             renderer.set_observer(observer);
             let mut capture = frame.capture(&mut level, cameras, &mut renderer)?;
-            if viewpoints.len() == 1 {
+            if stops.len() == 1 {
                 // The first frame uploads the level and compiles shaders, so its times say little.
                 capture = frame.capture(level.world(), cameras, &mut renderer)?;
             }
@@ -78,7 +79,7 @@ impl Render {
 
         say(format!("{} on {}", self.level.level.display(), adapter_name(renderer.gpu().adapter())))?;
         if is_series {
-            say(format!("{} frames; the last:", viewpoints.len()))?;
+            say(format!("{} frames; the last:", stops.len()))?;
         }
         last.map_or(Ok(()), |capture| say(summary(level.world(), &frame, &capture)))?;
         for path in [&self.out, &self.depth, &self.graph].into_iter().flatten() {

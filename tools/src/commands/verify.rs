@@ -4,9 +4,10 @@ use std::path::PathBuf;
 use viewcone::{Camera, Capture, Excuse, Gpu, Level, PixelVerdict, Verdict, Verifier, Viewpoint};
 
 use crate::failure::{Failure, Outcome, Status};
-use crate::options::{CullingOptions, FlightOptions, LevelOptions, camera_flags};
+use crate::options::{CullingOptions, FlightOptions, LevelOptions};
 use crate::pictures::write_png;
 use crate::rig::RigKind;
+use crate::stop::{Stop, camera_flags};
 use crate::terminal::{count, progress, quoted, say};
 
 const DEFAULT_FRAMES: usize = 50;
@@ -83,22 +84,24 @@ impl Verify {
     pub(super) fn run(self) -> Outcome {
         let given = self.flight.given()?;
         let mut level = self.level.load(self.culling.workers())?;
-        let viewpoints = self.viewpoints(given, &level);
-        if self.only.is_some_and(|only| only >= viewpoints.len()) {
-            return Err(Failure::input(format!("--only names no frame: there are {}, from 0", viewpoints.len())));
+        let stops = self.stops(given, &level);
+        if self.only.is_some_and(|only| only >= stops.len()) {
+            return Err(Failure::input(format!("--only names no frame: there are {}, from 0", stops.len())));
         }
         let (mut frame, mut rig) = (self.culling.frame(level.world()), self.flight.rig());
         let mut renderer = self.culling.renderer(&Gpu::open()?)?;
         let (mut verifier, mut totals) = (Verifier::new(frame.workers().clone()), Totals::default());
 
         let mut reported = 0;
-        let bar = progress("verifying", self.only.map_or(viewpoints.len(), |only| only + 1));
-        for (at, &viewpoint) in viewpoints.iter().enumerate().take(bar.length().unwrap_or(0) as usize) {
+        let bar = progress("verifying", self.only.map_or(stops.len(), |only| only + 1));
+        for (at, stop) in stops.iter().enumerate().take(bar.length().unwrap_or(0) as usize) {
             // After a jump, every other frame waits for its regions. The rest look at seals.
-            let has_jumped = at == 0 || viewpoints[at - 1].eye.distance(viewpoint.eye) > level.world().space().metre();
+            let has_jumped =
+                at == 0 || stops[at - 1].viewpoint.eye.distance(stop.viewpoint.eye) > level.world().space().metre();
             if has_jumped && at % 2 == 0 {
-                level.settle(viewpoint.eye).map_err(Failure::input)?;
+                stop.settle(&mut level)?;
             }
+            let viewpoint = stop.in_world(level.world());
             let cameras = rig.place(level.world(), viewpoint);
             bar.inc(1);
             if self.only.is_some_and(|only| at < only) {
@@ -111,7 +114,7 @@ impl Verify {
             let is_marked = || verdicts.iter().flat_map(|verdict| &verdict.pixels).any(|&pixel| mark(pixel).is_some());
             if (is_wrong || (self.leaks && is_marked())) && reported < REPORTED_FRAMES {
                 reported += 1;
-                let command = self.reproduction(&level, viewpoint, at, viewpoints.len());
+                let command = self.reproduction(&level, viewpoint, at, stops.len());
                 bar.suspend(|| self.report(at, cameras, &capture, &verdicts, &command))?;
             }
         }
@@ -120,14 +123,16 @@ impl Verify {
         Ok(Status::finding_if(totals.wrong_frames > 0))
     }
 
-    fn viewpoints(&self, given: Option<Vec<Viewpoint>>, level: &Level) -> Vec<Viewpoint> {
+    fn stops(&self, given: Option<Vec<Stop>>, level: &Level) -> Vec<Stop> {
         if given.is_some() || self.tour {
-            return self.flight.viewpoints(given, level, DEFAULT_FRAMES);
+            return self.flight.stops(given, level, DEFAULT_FRAMES);
         }
         let frames = self.flight.frames.map_or(DEFAULT_FRAMES, |frames| frames as usize);
         let (toured, stride) = (frames.div_ceil(3), if level.is_alive() { 4 } else { TOUR_STRIDE });
         let tour = level.tour(toured * stride).into_iter().step_by(stride);
-        tour.chain(level.probes(frames - toured, self.seed)).map(|viewpoint| self.flight.with_fov(viewpoint)).collect()
+        tour.chain(level.probes(frames - toured, self.seed))
+            .map(|viewpoint| self.flight.with_fov(viewpoint).into())
+            .collect()
     }
 
     /// A frame of a level that moves depends on all those before it.
@@ -136,13 +141,16 @@ impl Verify {
         let has_history = level.is_alive() || flight.camera == RigKind::Chase;
         let source = match &flight.path {
             Some(path) => format!("--path {}", quoted(path.display())),
-            None if !flight.is_tour() => camera_flags(viewpoint),
+            None if !flight.is_tour() => camera_flags(level.world(), viewpoint),
             None if self.tour => "--tour".into(),
             None => format!("--seed {}", self.seed),
         };
         let fov = flight.fov.filter(|_| flight.eye.is_none()).map(|fov| format!(" --fov {fov}")).unwrap_or_default();
-        let place =
-            if has_history { format!("{source}{fov} --frames {frames} --only {at}") } else { camera_flags(viewpoint) };
+        let place = if has_history {
+            format!("{source}{fov} --frames {frames} --only {at}")
+        } else {
+            camera_flags(level.world(), viewpoint)
+        };
         format!("viewcone verify {} {place} {} {}", self.level.words(), flight.picture_words(), self.culling.words())
     }
 

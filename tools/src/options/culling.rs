@@ -51,6 +51,12 @@ choice!(PathChoice for DrawPath {
     Direct
 });
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Switch {
+    On,
+    Off,
+}
+
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Culling")]
 pub(crate) struct CullingOptions {
@@ -66,6 +72,9 @@ pub(crate) struct CullingOptions {
     /// Whether what is hidden within a cell is culled too
     #[arg(long, value_enum, default_value = "auto")]
     pub(crate) occlusion: OcclusionChoice,
+    /// Whether meshes that have coarser versions are drawn by their distance
+    #[arg(long, value_enum, default_value = "off")]
+    pub(crate) detail_levels: Switch,
     /// Samples in each pixel
     #[arg(long, value_enum, default_value = "1")]
     pub(crate) samples: SamplesChoice,
@@ -87,6 +96,7 @@ impl CullingOptions {
             .with_flood(self.flood.into())
             .with_cone(self.cone.into())
             .with_occlusion(self.occlusion.into())
+            .with_detail_levels(self.detail_levels == Switch::On)
     }
 
     pub(crate) fn workers(&self) -> Workers {
@@ -126,6 +136,7 @@ impl CullingOptions {
         let path = self.draw_path.map(|path| format!(" --draw-path {}", name_of(&path))).unwrap_or_default();
         let (cull, flood, cone) = (name_of(&self.cull), name_of(&self.flood), name_of(&self.cone));
         let (occlusion, samples) = (name_of(&self.occlusion), name_of(&self.samples));
-        format!("--cull {cull} --flood {flood} --cone {cone} --occlusion {occlusion} --samples {samples}{path}")
+        let detail = if self.detail_levels == Switch::On { " --detail-levels on" } else { "" };
+        format!("--cull {cull} --flood {flood} --cone {cone} --occlusion {occlusion} --samples {samples}{detail}{path}")
     }
 }

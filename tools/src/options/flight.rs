@@ -5,7 +5,7 @@ use viewcone::{Camera, Level, Viewpoint};
 
 use crate::failure::{Failure, Outcome};
 use crate::rig::{Rig, RigKind};
-use crate::terminal::point;
+use crate::stop::Stop;
 
 /// More than four hours at 60 frames a second.
 const MOST_FRAMES: i64 = 1_000_000;
@@ -19,6 +19,9 @@ pub(crate) struct FlightOptions {
     /// The point that it looks at
     #[arg(long, value_name = "X,Y,Z", value_parser = parse_point, allow_hyphen_values = true, requires = "eye")]
     pub(crate) look: Option<DVec3>,
+    /// The name of the cell that the eye is in, where cells overlap
+    #[arg(long, value_name = "NAME", requires = "eye")]
+    pub(crate) eye_cell: Option<String>,
     /// The vertical field of view [default: 60, or the path's own]
     #[arg(long, value_name = "DEG")]
     pub(crate) fov: Option<f64>,
@@ -43,26 +46,28 @@ impl FlightOptions {
 
     /// The viewpoint of `--eye`, or those of `--path`. Call it before loading a level, so that a
     /// slip costs no wait.
-    pub(crate) fn given(&self) -> Outcome<Option<Vec<Viewpoint>>> {
+    pub(crate) fn given(&self) -> Outcome<Option<Vec<Stop>>> {
         let single = self.eye.zip(self.look).map(|(eye, look)| Viewpoint::new(eye, look));
         let tried = single.unwrap_or(Viewpoint::new(DVec3::ZERO, DVec3::X));
         self.with_fov(tried)
             .camera(self.size)
             .check()
             .map_err(|cause| Failure::input(format!("bad camera: {cause}")))?;
-        Ok(self.path.as_deref().map(crate::camera_path::read).transpose()?.or(single.map(|viewpoint| vec![viewpoint])))
+        let single = single.map(|viewpoint| vec![Stop { viewpoint, cell: self.eye_cell.as_deref().map(Into::into) }]);
+        Ok(self.path.as_deref().map(crate::camera_path::read).transpose()?.or(single))
     }
 
-    /// A viewpoint for each frame. Without `--frames`, a tour has `tour_frames` of them.
-    pub(crate) fn viewpoints(
-        &self,
-        given: Option<Vec<Viewpoint>>,
-        level: &Level,
-        tour_frames: usize,
-    ) -> Vec<Viewpoint> {
+    /// A stop for each frame. Without `--frames`, a tour has `tour_frames` of them.
+    pub(crate) fn stops(&self, given: Option<Vec<Stop>>, level: &Level, tour_frames: usize) -> Vec<Stop> {
         let frames = self.frames.map(|frames| frames as usize);
-        let path = given.unwrap_or_else(|| level.tour(frames.unwrap_or(tour_frames)));
-        path.iter().cycle().take(frames.unwrap_or(path.len())).map(|&viewpoint| self.with_fov(viewpoint)).collect()
+        let path =
+            given.unwrap_or_else(|| level.tour(frames.unwrap_or(tour_frames)).into_iter().map(Stop::from).collect());
+        let frames = frames.unwrap_or(path.len());
+        path.into_iter()
+            .cycle()
+            .take(frames)
+            .map(|stop| Stop { viewpoint: self.with_fov(stop.viewpoint), ..stop })
+            .collect()
     }
 
     pub(crate) fn with_fov(&self, viewpoint: Viewpoint) -> Viewpoint {
@@ -78,11 +83,6 @@ impl FlightOptions {
         let camera = (self.camera != RigKind::default()).then(|| format!(" --camera {}", super::name_of(&self.camera)));
         format!("--size {}x{}{}", self.size[0], self.size[1], camera.unwrap_or_default())
     }
-}
-
-/// The flags that put a camera here again, exactly.
-pub(crate) fn camera_flags(viewpoint: Viewpoint) -> String {
-    format!("--eye {} --look {} --fov {}", point(viewpoint.eye), point(viewpoint.look), viewpoint.fov)
 }
 
 pub(crate) fn parse_point(text: &str) -> Result<DVec3, &'static str> {

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use viewcone::{Assets, CellId, Cells, Level, Severity, Workers, World};
+use viewcone::{Assets, CellId, Cells, Level, OpenOptions, Severity, Workers, World};
 
 use super::choice::{choice, name_of};
 use crate::failure::{Failure, Outcome};
@@ -8,8 +8,18 @@ use crate::search::Search;
 use crate::terminal::{note, quoted, spinner};
 
 /// These change how every frame looks, so they are told in full and not left to `check`.
-const LOUD_FAULTS: [&str; 6] =
-    ["no-portals", "coarse-cells", "missing-textures", "missing-materials", "points-and-lines", "ignored-extensions"];
+const LOUD_FAULTS: [&str; 9] = [
+    "no-landblock",
+    "missing-record",
+    "damaged-record",
+    "no-portals",
+    "coarse-cells",
+    "missing-textures",
+    "missing-materials",
+    "points-and-lines",
+    "ignored-extensions",
+];
+const MOST_TOLD: usize = 10;
 
 choice!(CellsChoice for Cells {
     /// The file's own, or else found
@@ -22,7 +32,7 @@ choice!(CellsChoice for Cells {
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct LevelOptions {
-    /// A .glb, .gltf, .obj, .ifc, .bsp or .proc file, an entry of the assets such as maps/oa_dm3.bsp, or
+    /// A .glb, .gltf, .obj, .ifc, .bsp or .proc file, client_cell_1.dat, an entry of the assets such as maps/oa_dm3.bsp, or
     /// gen:KIND[,key=value...] with KIND one of offices, dungeon, halls and town
     pub(crate) level: PathBuf,
     /// A folder or .pk3 archive with maps and textures. Repeatable; later ones win
@@ -31,6 +41,9 @@ pub(crate) struct LevelOptions {
     /// Where the cells and portals come from
     #[arg(long, value_enum, default_value = "auto")]
     pub(crate) cells: CellsChoice,
+    /// For client_cell_1.dat: the landblock to start in, in hex [default: one with buildings]
+    #[arg(long, value_name = "XXYY", value_parser = parse_landblock)]
+    pub(crate) landblock: Option<u16>,
 }
 
 impl LevelOptions {
@@ -38,9 +51,14 @@ impl LevelOptions {
     pub(crate) fn open(&self) -> Outcome<Level> {
         let mut assets = Assets::default();
         self.assets.iter().try_for_each(|path| assets.add(path)).map_err(Failure::input)?;
+        let marked = OpenOptions::default().with_cells(Cells::Marked);
+        let options = self.landblock.into_iter().fold(marked, OpenOptions::with_landblock);
         match self.level.to_str().and_then(|name| name.strip_prefix("gen:")) {
+            Some(_) if self.landblock.is_some() => {
+                Err(Failure::in_file(&self.level, "only client_cell_1.dat has landblocks"))
+            }
             Some(recipe) => Level::generate(recipe).map_err(|cause| Failure::in_file(&self.level, cause)),
-            None => Level::open(&self.level, &assets).map_err(Failure::input),
+            None => Level::open_with(&self.level, &assets, &options).map_err(Failure::input),
         }
     }
 
@@ -71,9 +89,12 @@ impl LevelOptions {
     }
 
     pub(crate) fn tell_faults(&self, level: &Level) {
-        let (loud, rest): (Vec<_>, Vec<_>) = level.faults().iter().partition(|fault| LOUD_FAULTS.contains(&fault.kind));
+        let (mut loud, mut rest): (Vec<_>, Vec<_>) =
+            level.faults().iter().partition(|fault| LOUD_FAULTS.contains(&fault.kind));
+        rest.extend(loud.drain(MOST_TOLD.min(loud.len())..));
         for fault in loud {
-            note(format!("warning: {}: {}", self.level.display(), fault.problem));
+            let place = if fault.kind.ends_with("-record") { format!("{}: ", fault.place) } else { String::new() };
+            note(format!("warning: {}: {place}{}", self.level.display(), fault.problem));
         }
         if !rest.is_empty() {
             let errors = rest.iter().filter(|fault| fault.severity == Severity::Error).count();
@@ -85,8 +106,15 @@ impl LevelOptions {
     pub(crate) fn words(&self) -> String {
         let assets = self.assets.iter().map(|path| format!(" --assets {}", quoted(path.display())));
         let cells = (self.cells != CellsChoice::Auto).then(|| format!(" --cells {}", name_of(&self.cells)));
-        std::iter::once(quoted(self.level.display())).chain(assets).chain(cells).collect()
+        let landblock = self.landblock.map(|landblock| format!(" --landblock {landblock:04X}"));
+        std::iter::once(quoted(self.level.display())).chain(assets).chain(cells).chain(landblock).collect()
     }
+}
+
+fn parse_landblock(text: &str) -> Result<u16, &'static str> {
+    let digits = text.trim().trim_start_matches("0x").trim_start_matches("0X");
+    let is_hex = digits.len() == 4 && digits.chars().all(|digit| digit.is_ascii_hexdigit());
+    u16::from_str_radix(digits, 16).ok().filter(|_| is_hex).ok_or("expected four hex digits, as in A9B4")
 }
 
 /// A cell's number, with its name if it has one.

@@ -8,7 +8,7 @@ mod flight;
 mod level;
 
 pub(crate) use choice::{choice, name_of};
-pub(crate) use culling::{ConeChoice, CullChoice, CullingOptions, FloodChoice, OcclusionChoice, SamplesChoice};
+pub(crate) use culling::{ConeChoice, CullChoice, CullingOptions, FloodChoice, OcclusionChoice, SamplesChoice, Switch};
 pub(crate) use doors::{DoorChoice, Doors};
-pub(crate) use flight::{FlightOptions, camera_flags, parse_point};
+pub(crate) use flight::{FlightOptions, parse_point};
 pub(crate) use level::{LevelOptions, cell_label};

@@ -110,7 +110,7 @@ impl Scene {
                 check.lost_pixels += lost;
                 check.wrong_pixels += verdict.errors() - lost;
                 if !check.passed() {
-                    check.first_wrong_camera.get_or_insert_with(|| crate::options::camera_flags(*stop));
+                    check.first_wrong_camera.get_or_insert_with(|| crate::stop::camera_flags(level.world(), *stop));
                 }
             }
             Ok(check)

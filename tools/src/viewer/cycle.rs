@@ -13,10 +13,11 @@ use super::pilot::{Mode, Steering};
 use super::screen::Screen;
 use super::stage::Stage;
 use super::state::Viewer;
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::overlays::{Canvas, Overlay, raster};
 use crate::pictures::write_png;
 use crate::search::findings;
+use crate::stop::Stop;
 use crate::terminal::{count, note, say, time};
 
 impl Viewer {
@@ -131,14 +132,16 @@ impl Viewer {
             Some(old) => stage.take_over_from(old),
             None => self.place_as_asked(&mut stage)?,
         }
-        stage.level.settle(stage.viewpoint().eye).map_err(Failure::input)?;
+        Stop::from(stage.viewpoint()).settle(&mut stage.level)?;
         Ok(stage)
     }
 
     /// Puts the camera where the command line has it.
     fn place_as_asked(&mut self, stage: &mut Stage) -> Outcome<()> {
         let options = &self.options;
-        let start = options.flight.with_fov(self.path.first().copied().unwrap_or(stage.viewpoint()));
+        let first = self.path.first().cloned().unwrap_or(stage.viewpoint().into());
+        first.settle(&mut stage.level)?;
+        let start = options.flight.with_fov(first.in_world(stage.level.world()));
         let observer = options.overlays.observer(start)?;
         stage.frozen = observer.map(|_| start);
         stage.pilot.jump(stage.level.world(), observer.unwrap_or(start));
@@ -162,7 +165,9 @@ impl Viewer {
         stage.aim(self.options.flight.camera, self.size);
         stage.draw(&mut self.frame, &mut self.renderer, target, !self.is_paused)?;
         self.history.add(self.frame.stats(), &mut self.renderer);
-        self.recording.iter_mut().for_each(|recording| recording.push(stage.viewpoint()));
+        self.recording
+            .iter_mut()
+            .for_each(|recording| recording.push(Stop::naming(stage.level.world(), stage.viewpoint())));
         Ok(())
     }
 

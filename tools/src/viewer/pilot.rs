@@ -1,9 +1,10 @@
 //! Moves the viewpoint: in flight, on foot, or along a path.
 
 use viewcone::glam::{DQuat, DVec2, DVec3};
-use viewcone::{CellId, TrackedEye, Viewpoint, World};
+use viewcone::{TrackedEye, Viewpoint, World};
 
 use super::walker::Walker;
+use crate::stop::Stop;
 
 /// In metres a second, before the wheel and Shift have their say.
 const FLYING: f64 = 4.0;
@@ -32,7 +33,7 @@ pub(super) enum Mode {
     /// By the clock, between the path's frames.
     Tour(Vec<Viewpoint>, f64),
     /// A frame of the path for each frame drawn, as `bench` does.
-    Replay(Vec<Viewpoint>, usize),
+    Replay(Vec<Stop>, usize),
 }
 
 #[derive(Clone, Debug)]
@@ -44,19 +45,15 @@ pub(super) struct Pilot {
 
 impl Pilot {
     pub(super) fn new(world: &World, viewpoint: Viewpoint) -> Self {
-        Self { mode: Mode::Fly, viewpoint, eye: TrackedEye::new(world, viewpoint.eye) }
+        Self { mode: Mode::Fly, viewpoint, eye: TrackedEye::in_cell(world, viewpoint.eye, viewpoint.cell) }
     }
 
     pub(super) fn viewpoint(&self) -> Viewpoint {
-        self.viewpoint
-    }
-
-    pub(super) fn cell(&self) -> Option<CellId> {
-        self.eye.cell()
+        self.viewpoint.in_cell(self.eye.cell())
     }
 
     pub(super) fn start_walking(&mut self, world: &World) {
-        self.mode = Mode::Walk(Walker::new(world, self.viewpoint.eye));
+        self.mode = Mode::Walk(Walker::new(world, self.eye));
     }
 
     /// Goes straight there, on foot if it was.
@@ -72,7 +69,7 @@ impl Pilot {
     pub(super) fn move_into(&mut self, world: &World) {
         self.eye = TrackedEye::new(world, self.viewpoint.eye);
         if let Mode::Walk(walker) = &mut self.mode {
-            *walker = Walker::new(world, walker.head());
+            *walker = Walker::new(world, TrackedEye::new(world, walker.head()));
         }
     }
 
@@ -102,12 +99,18 @@ impl Pilot {
             Mode::Tour(path, at) => {
                 *at = (*at + TOUR_FRAMES_A_SECOND * pace * seconds) % (path.len() - 1) as f64;
                 let (from, to) = (path[*at as usize], path[*at as usize + 1]);
+                // It may have been started from anywhere.
+                if from.cell.is_some() {
+                    self.eye = TrackedEye::in_cell(world, from.eye, from.cell);
+                } else if self.eye.position().distance(from.eye) > metre {
+                    self.eye = TrackedEye::new(world, from.eye);
+                }
                 place(from.eye.lerp(to.eye, at.fract()), from.look.lerp(to.look, at.fract()))
             }
             Mode::Replay(path, next) => {
-                // A path's frames may jump, so each one's cell is found afresh.
-                let viewpoint = path[std::mem::replace(next, (*next + 1) % path.len())];
-                self.eye = TrackedEye::new(world, viewpoint.eye);
+                // A path's frames may jump, so each one's cell is the one that it names, or is found afresh.
+                let viewpoint = path[std::mem::replace(next, (*next + 1) % path.len())].in_world(world);
+                self.eye = TrackedEye::in_cell(world, viewpoint.eye, viewpoint.cell);
                 viewpoint
             }
         };

@@ -8,10 +8,11 @@ use super::loader::{Loaded, Watch};
 use super::pilot::{Mode, Pilot};
 use super::selection::Selection;
 use crate::failure::Outcome;
-use crate::options::{DoorChoice, Doors, LevelOptions, camera_flags};
+use crate::options::{DoorChoice, Doors, LevelOptions};
 use crate::overlays::Subject;
 use crate::rig::{Rig, RigKind};
 use crate::search::Search;
+use crate::stop::camera_flags;
 use crate::terminal::point;
 
 /// Five minutes of it.
@@ -93,7 +94,7 @@ impl Stage {
     pub(super) fn camera_flags(&self) -> String {
         let Viewpoint { eye, look, .. } = self.pilot.viewpoint();
         let observer = self.frozen.map(|_| format!(" --observer {} --observer-look {}", point(eye), point(look)));
-        camera_flags(self.viewpoint()) + &observer.unwrap_or_default()
+        camera_flags(self.level.world(), self.viewpoint()) + &observer.unwrap_or_default()
     }
 
     /// Places the cameras for a picture of this size.
@@ -105,7 +106,7 @@ impl Stage {
         match self.frozen {
             // An observer takes the whole window, so it can stand in for only one camera.
             Some(_) => self.cameras.push(placed[0]),
-            None => self.cameras.extend(placed.iter().map(|camera| camera.in_cell(self.pilot.cell()))),
+            None => self.cameras.extend(placed),
         }
     }
 

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use viewcone::{Frame, Gpu, Renderer, Viewpoint};
+use viewcone::{Frame, Gpu, Renderer};
 
 use super::action::Action;
 use super::history::History;
@@ -18,12 +18,13 @@ use super::switches::Switches;
 use crate::failure::{Failure, Outcome};
 use crate::overlays::Overlays;
 use crate::rig::RigKind;
+use crate::stop::Stop;
 use crate::terminal::say;
 
 /// All of the command line that can be wrong without a window, so that a slip flashes none.
 pub(super) struct Start {
     pub(super) options: ViewerOptions,
-    given: Vec<Viewpoint>,
+    given: Vec<Stop>,
     overlays: Overlays,
     profiler: Profiler,
 }
@@ -31,7 +32,8 @@ pub(super) struct Start {
 impl Start {
     pub(super) fn new(mut options: ViewerOptions) -> Outcome<Self> {
         let (given, overlays) = (options.flight.given()?.unwrap_or_default(), options.overlays.overlays()?);
-        let given = given.into_iter().map(|viewpoint| options.flight.with_fov(viewpoint)).collect();
+        let given =
+            given.into_iter().map(|stop| Stop { viewpoint: options.flight.with_fov(stop.viewpoint), ..stop }).collect();
         if options.flight.camera == RigKind::Chase {
             (options.flight.camera, options.walk) = (RigKind::Perspective, true);
         }
@@ -61,8 +63,8 @@ pub(super) struct Viewer {
     pub(super) profiler: Profiler,
     pub(super) history: History,
     /// The path that was last given, opened or recorded.
-    pub(super) path: Vec<Viewpoint>,
-    pub(super) recording: Option<Vec<Viewpoint>>,
+    pub(super) path: Vec<Stop>,
+    pub(super) recording: Option<Vec<Stop>>,
     /// Where to save this frame once it is drawn.
     pub(super) screenshot: Option<PathBuf>,
     /// The last line that was printed, and when.
@@ -87,6 +89,7 @@ impl Viewer {
             flood: culling.flood,
             cone: culling.cone,
             occlusion: culling.occlusion,
+            detail_levels: culling.detail_levels,
             samples: culling.samples,
             threads,
             doors: options.doors,

@@ -1,6 +1,8 @@
 use viewcone::{Frame, Renderer, Settings, Workers};
 
-use crate::options::{ConeChoice, CullChoice, DoorChoice, FloodChoice, OcclusionChoice, SamplesChoice, name_of};
+use crate::options::{
+    ConeChoice, CullChoice, DoorChoice, FloodChoice, OcclusionChoice, SamplesChoice, Switch, name_of,
+};
 
 /// The settings that can be compared, one against the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,6 +11,7 @@ pub(super) struct Switches {
     pub(super) flood: FloodChoice,
     pub(super) cone: ConeChoice,
     pub(super) occlusion: OcclusionChoice,
+    pub(super) detail_levels: Switch,
     pub(super) samples: SamplesChoice,
     pub(super) threads: usize,
     pub(super) doors: DoorChoice,
@@ -19,6 +22,7 @@ impl Switches {
     pub(super) fn apply(self, frame: &mut Frame, renderer: &mut Renderer) {
         renderer.set_samples(self.samples.into());
         let settings = Settings::default().with_cull(self.cull.into()).with_occlusion(self.occlusion.into());
+        let settings = settings.with_detail_levels(self.detail_levels == Switch::On);
         frame.set_settings(settings.with_flood(self.flood.into()).with_cone(self.cone.into()));
         if frame.workers().threads() != self.threads {
             frame.set_workers(Workers::new(self.threads));
@@ -31,12 +35,13 @@ impl Switches {
         flags.map(|(own, _)| own).collect::<Vec<_>>().join(" ")
     }
 
-    fn flags(self) -> [String; 7] {
+    fn flags(self) -> [String; 8] {
         [
             format!("--cull {}", name_of(&self.cull)),
             format!("--flood {}", name_of(&self.flood)),
             format!("--cone {}", name_of(&self.cone)),
             format!("--occlusion {}", name_of(&self.occlusion)),
+            format!("--detail-levels {}", name_of(&self.detail_levels)),
             format!("--samples {}", name_of(&self.samples)),
             format!("--threads {}", self.threads),
             format!("--doors {}", name_of(&self.doors)),

@@ -27,8 +27,8 @@ pub(super) struct Walker {
 }
 
 impl Walker {
-    pub(super) fn new(world: &World, head: DVec3) -> Self {
-        Self { head: TrackedEye::new(world, head), boom: ChaseCamera::new(BOOM * world.space().metre()) }
+    pub(super) fn new(world: &World, head: TrackedEye) -> Self {
+        Self { head, boom: ChaseCamera::new(BOOM * world.space().metre()) }
     }
 
     pub(super) fn head(&self) -> DVec3 {

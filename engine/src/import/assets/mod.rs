@@ -9,7 +9,7 @@ use std::path::Path;
 
 use archive::Archive;
 use folder::Folder;
-pub(crate) use source::Source;
+pub(crate) use source::{Source, find_companion, find_large};
 
 use super::{At, Format, ImportError, Problem};
 

@@ -132,6 +132,18 @@ impl<'a> Source<'a> {
     }
 }
 
+/// Where a level lies that is too large to read whole.
+pub(crate) fn find_large(path: &Path, assets: &Assets) -> Result<PathBuf, Problem> {
+    let in_assets = || assets.folders().filter_map(|folder| folder.find(path)).last();
+    on_disk(path).or_else(in_assets).ok_or_else(|| missing(path, assets))
+}
+
+/// Where a file of a fixed name lies that goes with such a level: beside it, or in a folder of the assets.
+pub(crate) fn find_companion(level: &Path, name: &str, assets: &Assets) -> Option<PathBuf> {
+    let own = Folder::new(level.parent()?).ok();
+    assets.folders().chain(&own).filter_map(|folder| folder.find(Path::new(name))).last()
+}
+
 fn outside() -> Problem {
     Problem::new("it lies outside the level's folder and the assets; add its folder to the assets to allow it")
 }

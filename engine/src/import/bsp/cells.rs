@@ -76,5 +76,5 @@ fn baked_visibility(lumps: &Lumps, partition: &Partition) -> Result<Option<Pvs>,
     });
     let outdoors = Ok(None);
     let clusters = std::iter::once(outdoors).chain(clusters).collect::<Result<_, _>>()?;
-    Ok(Some(Pvs { clusters, bits: bits.to_vec(), row_bytes: row_bytes as usize }))
+    Ok(Some(Pvs::Clusters { clusters, bits: bits.to_vec(), row_bytes: row_bytes as usize }))
 }

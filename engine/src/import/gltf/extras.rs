@@ -8,7 +8,7 @@ use crate::import::{At, Problem};
 use crate::world::{Environment, Space};
 
 pub(crate) const KEY: &str = "viewcone";
-/// Version 2 added found cells, notches and `metre`. A level with none is still written as version 1.
+/// Version 2 added found cells, notches, `seenOutside` and `metre`. A level with none is still written as version 1.
 pub(crate) const VERSIONS: std::ops::RangeInclusive<u64> = 1..=2;
 
 /// Of the whole file.
@@ -93,6 +93,9 @@ pub(crate) struct Room {
     /// The convex parts of its bound that are not the room's, each as the planes that face into it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) notches: Vec<Vec<[f64; 4]>>,
+    /// Where that is not the same as whether portals lead outdoors.
+    #[serde(rename = "seenOutside", skip_serializing_if = "Option::is_none")]
+    pub(crate) seen_outside: Option<bool>,
 }
 
 /// A portal with this is taken as it is, counter-clockwise as its room sees it.

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use glam::{DMat3, DVec3};
+use glam::DVec3;
 
 use crate::check::{THICKEST_WALL, label};
 use crate::geometry::{Bounds, Ray, polygon};
@@ -275,7 +275,7 @@ impl Scene<'_> {
     /// Whether the ray meets the front of a solid surface that `counts`, within `length`.
     fn meets(&self, ray: &Ray, length: f64, counts: impl Fn(ObjectId, f64) -> bool) -> bool {
         let mut has_met = false;
-        self.surfaces.along(self.world, ray, 0.0..length, DMat3::IDENTITY, |at, _| {
+        self.surfaces.along(self.world, ray, 0.0..length, &Default::default(), |at, _| {
             has_met |= !self.world.look_up(at.object).2.surface.is_blended() && counts(at.object, at.distance);
         });
         has_met

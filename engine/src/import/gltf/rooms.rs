@@ -12,6 +12,7 @@ use super::markup::{self, OUTSIDE};
 use super::scene::Scene;
 use super::shapes::Shapes;
 use super::survey::Survey;
+use crate::check::THICKEST_WALL;
 use crate::geometry::{Bounds, Bvh, Plane};
 use crate::import::{At, Problem};
 use crate::level::Fault;
@@ -52,6 +53,7 @@ impl<'a> Rooms<'a> {
         }
         if file.exported.is_none() {
             carving::carve(&mut blocks, faults);
+            world.allow_overlaps(THICKEST_WALL);
         }
 
         let (mut list, mut by_key, mut by_place) = (Vec::new(), HashMap::<_, Vec<_>>::new(), Vec::new());
@@ -65,6 +67,7 @@ impl<'a> Rooms<'a> {
             // Blender's ending stays in the cell's name, since it may be all that tells two apart.
             let ending = placed.node.name.trim().get(name.len() + "-room".len()..).unwrap_or_default();
             world.name_cell(cell, &ours.name.unwrap_or_else(|| format!("{name}{ending}"))).at(placed.label)?;
+            ours.seen_outside.map_or(Ok(()), |is_seen| world.set_seen_outside(cell, is_seen)).at(placed.label)?;
             by_key.entry(markup::key(name)).or_default().push(at);
             by_place.push((at, volume.bounds));
             list.push(Some(Room { cell, volume, name, key: markup::key(name) }));

@@ -1,0 +1,200 @@
+//! Fills a region with terrain, rooms and the things that stand in them.
+
+use std::collections::{BTreeMap, HashMap};
+
+use glam::DAffine3;
+
+use super::places::{INFO, Region, TERRAIN};
+use super::reader::Placed;
+use super::shapes::{self, Degrade, Polygon, Shape, Side};
+use super::site::{Room, Site};
+use super::store::{Id, Store};
+use super::surfaces::Surface;
+use crate::geometry::polygon;
+use crate::import::Problem;
+use crate::world::{CellId, Content, MOST_LEVELS, MaterialId, Mesh, MeshId, Object, ObjectRow, Vertex, Wardrobe};
+
+/// Which polygons are drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Role {
+    /// All.
+    Object,
+    /// Those with an image, which is how the openings of a room or a shell stay unseen.
+    Walls,
+}
+
+pub(super) struct Furnisher<'a> {
+    store: &'a mut Store,
+    wardrobe: &'a mut Wardrobe,
+    content: &'a mut Content,
+    site: &'a Site,
+    surfaces: HashMap<u32, Option<Surface>>,
+    /// For each gfx object, a mesh for each of its surfaces.
+    meshes: HashMap<(u32, Role), Vec<MeshId>>,
+}
+
+impl<'a> Furnisher<'a> {
+    pub(super) fn new(
+        store: &'a mut Store,
+        wardrobe: &'a mut Wardrobe,
+        content: &'a mut Content,
+        site: &'a Site,
+    ) -> Self {
+        Self { store, wardrobe, content, site, surfaces: HashMap::new(), meshes: HashMap::new() }
+    }
+
+    pub(super) fn add_outdoors(&mut self, region: &Region) {
+        let site = self.site;
+        for (terrain, mesh) in site.terrain.iter().flat_map(|terrain| terrain.meshes(site.landblock, region)) {
+            let material = self.material(terrain, region.surface(terrain));
+            let mesh = self.content.add_mesh(&mesh, material);
+            let added = mesh.and_then(|mesh| self.content.add_object(Object::new(mesh, site.frame, CellId::OUTDOORS)));
+            self.store.accept(site.id(TERRAIN), added);
+        }
+        let shells = site.info.buildings.iter().map(|building| (building.shell, Role::Walls));
+        for (placed, role) in shells.chain(site.info.objects.iter().map(|&placed| (placed, Role::Object))) {
+            self.place(placed, role, CellId::OUTDOORS, site.id(INFO));
+        }
+    }
+
+    /// `cell` is the world's number for it.
+    pub(super) fn add_room(&mut self, number: u16, Room { record, .. }: &Room, cell: CellId) {
+        let (id, environment) = (self.site.id(number), self.store.environment(record.environment));
+        if let Some(found) = environment.as_ref().and_then(|environment| environment.get(&record.key)) {
+            let meshes = self.split(id, &found.shape, &record.surfaces, &found.portals, Role::Walls);
+            let frame = self.site.frame * record.frame;
+            let walls = self.add_meshes(id, vec![(0.0, meshes)]).into_iter();
+            self.add_group(id, walls.map(|mesh| Object::new(mesh, frame, cell).confined()).collect());
+        }
+        record.objects.iter().for_each(|&placed| self.place(placed, Role::Object, cell, id));
+    }
+
+    fn place(&mut self, placed: Placed, role: Role, cell: CellId, owner: Id) {
+        let mut objects = Vec::new();
+        for part in self.store.parts(placed) {
+            if !self.meshes.contains_key(&(part.id, role)) {
+                let meshes = self.read_meshes(part.id, role).unwrap_or_default();
+                self.meshes.insert((part.id, role), meshes);
+            }
+            let (meshes, frame): (_, DAffine3) = (&self.meshes[&(part.id, role)], self.site.frame * part.frame);
+            let spent = self.store.spend(meshes.len() * 4 * size_of::<ObjectRow>());
+            if self.store.accept(owner, spent).is_some() {
+                objects.extend(meshes.iter().map(|&mesh| Object::new(mesh, frame, cell)));
+            }
+        }
+        self.add_group(owner, objects);
+    }
+
+    fn add_group(&mut self, owner: Id, objects: Vec<Object>) {
+        let added = self.content.add_group(objects);
+        self.store.accept(owner, added);
+    }
+
+    /// Of a gfx object, or of those that its list of levels of detail names in its place.
+    fn read_meshes(&mut self, id: u32, role: Role) -> Option<Vec<MeshId>> {
+        let own = self.store.get(Id::Portal(id), shapes::gfx_object)?;
+        let listed = own.degrades.and_then(|id| self.store.get(Id::Portal(id), shapes::degrades)).unwrap_or_default();
+        let is_marker =
+            listed.first().is_some_and(|first| first.greatest == 0.0) && listed.iter().any(|entry| entry.id == 0);
+        if is_marker {
+            return None;
+        }
+        let mut versions = Vec::new();
+        for (from, version) in levels(id, &listed) {
+            let other = if version == id { None } else { self.store.get(Id::Portal(version), shapes::gfx_object) };
+            let object = other.as_ref().unwrap_or(&own);
+            let openings: Vec<_> = object.openings.iter().map(|&(polygon, _)| polygon).collect();
+            versions.push((from, self.split(Id::Portal(version), &object.shape, &object.surfaces, &openings, role)));
+        }
+        Some(self.add_meshes(Id::Portal(id), versions))
+    }
+
+    /// A mesh for each surface that is drawn. A polygon whose surface is unknown is, unless it is an opening.
+    fn split(
+        &mut self,
+        owner: Id,
+        shape: &Shape,
+        surfaces: &[u32],
+        openings: &[u16],
+        role: Role,
+    ) -> BTreeMap<u32, Mesh> {
+        let mut meshes = BTreeMap::<_, Mesh>::new();
+        for (number, polygon) in shape.polygons.iter().filter(|(_, polygon)| polygon.corners.len() >= 3) {
+            let spent = self.store.spend(polygon.corners.len() * 8 * size_of::<Vertex>());
+            if self.store.accept(owner, spent).is_none() {
+                break;
+            }
+            for (side, is_back) in
+                [(&polygon.front, false)].into_iter().chain(polygon.back.iter().map(|back| (back, true)))
+            {
+                let Some(&id) = surfaces.get(usize::from(side.surface)) else {
+                    // A negative number is no surface.
+                    let cause =
+                        Problem::new(format!("polygon {number} has a surface {}, and there is none", side.surface));
+                    (side.surface.cast_signed() >= 0).then(|| self.store.accept::<()>(owner, Err(cause)));
+                    continue;
+                };
+                let is_drawn = |surface: Surface| role == Role::Object || surface.has_image();
+                if self.surface(id).map_or_else(|| !openings.contains(number), is_drawn) {
+                    add_side(meshes.entry(id).or_default(), shape, polygon, side, is_back);
+                }
+            }
+        }
+        meshes
+    }
+
+    /// Each version comes with the distance that it is drawn from. One may lack a surface that others have.
+    fn add_meshes(&mut self, owner: Id, mut versions: Vec<(f64, BTreeMap<u32, Mesh>)>) -> Vec<MeshId> {
+        let mut added = Vec::new();
+        while let Some(&id) = versions.iter().find_map(|(_, meshes)| meshes.keys().next()) {
+            let levels: Vec<_> =
+                versions.iter_mut().map(|(from, meshes)| (*from, meshes.remove(&id).unwrap_or_default())).collect();
+            let surface = self.surface(id).unwrap_or(Surface::UNKNOWN);
+            let material = self.material(id, surface);
+            let mesh = self.content.add_mesh_with_levels(&levels[0].1, &levels[1..], material);
+            added.extend(self.store.accept(owner, mesh));
+        }
+        added
+    }
+
+    fn surface(&mut self, id: u32) -> Option<Surface> {
+        *self.surfaces.entry(id).or_insert_with(|| self.store.get(Id::Surface(id), Surface::read))
+    }
+
+    /// `key` is a surface's id, or a type of terrain.
+    fn material(&mut self, key: u32, surface: Surface) -> MaterialId {
+        self.wardrobe.material(self.content, key, || surface.look(self.store))
+    }
+}
+
+/// Gfx objects, each with the distance that it is drawn from: the greatest of the one before. Where
+/// the game draws nothing, the one before stays, since nothing here has a distance cut-off.
+fn levels(own: u32, listed: &[Degrade]) -> Vec<(f64, u32)> {
+    let starts = [0.0].into_iter().chain(listed.iter().map(|entry| f64::from(entry.greatest)));
+    let mut levels: Vec<_> =
+        starts.zip(listed).filter(|(_, entry)| entry.id != 0).map(|(from, entry)| (from, entry.id)).collect();
+    match levels.first_mut() {
+        Some((from, _)) => *from = 0.0,
+        None => levels.push((0.0, own)),
+    }
+    levels.dedup_by(|next, kept| next.0 <= kept.0 || next.1 == kept.1);
+    levels.truncate(MOST_LEVELS);
+    levels
+}
+
+fn add_side(mesh: &mut Mesh, shape: &Shape, polygon: &Polygon, side: &Side, is_back: bool) {
+    let mut corners: Vec<_> = polygon.corners.iter().map(|corner| &shape.vertices[corner]).enumerate().collect();
+    if is_back {
+        corners.reverse();
+    }
+    let positions: Vec<_> = corners.iter().map(|(_, vertex)| vertex.position).collect();
+    let facing = polygon::area_vector(&positions).normalize_or_zero().as_vec3();
+    mesh.add_polygon(&positions.iter().map(|position| position.as_vec3()).collect::<Vec<_>>());
+    for (at, vertex) in corners {
+        // A vertex has one normal for all its polygons, which suits only those that it nearly stands on.
+        let agreement = vertex.normal.dot(facing);
+        mesh.normals.push(if agreement.abs() > 0.75 { vertex.normal * agreement.signum() } else { facing });
+        mesh.uvs
+            .push(side.uvs.get(at).and_then(|&which| vertex.uvs.get(usize::from(which))).copied().unwrap_or_default());
+    }
+}

@@ -1,0 +1,110 @@
+//! Gives a streamer the landblocks round the eye: first their cells and portals, and then what is in them.
+
+use std::collections::BTreeMap;
+
+use glam::IVec2;
+
+use super::furnishing::Furnisher;
+use super::places::{Landblock, OUTDOORS, Region};
+use super::site::Site;
+use super::store::Store;
+use crate::life::Supplier;
+use crate::world::{CellId, Content, Gazetteer, Need, RegionId, Space, Territory, Wardrobe, WorldBuilder, WorldError};
+
+/// So many landblocks are drawn on each side of the eye's.
+pub(super) const REACH: u32 = 2;
+
+pub(super) struct Supply {
+    store: Store,
+    region: Region,
+    origin: Landblock,
+    /// A dungeon is a world of its own, and is absent from the one outdoors.
+    is_dungeon: bool,
+    gazetteer: Gazetteer,
+    wardrobe: Wardrobe,
+    parcels: BTreeMap<u16, Parcel>,
+}
+
+/// A landblock that has cells and regions in the world.
+struct Parcel {
+    site: Site,
+    /// For each of its regions, the numbers of its cells, with the outdoors among them.
+    regions: Vec<Vec<u16>>,
+}
+
+impl Supply {
+    pub(super) fn new(store: Store, region: Region, origin: Landblock, is_dungeon: bool) -> Self {
+        let (gazetteer, wardrobe, parcels) = Default::default();
+        Self { store, region, origin, is_dungeon, gazetteer, wardrobe, parcels }
+    }
+}
+
+impl Supplier for Supply {
+    fn survey(&mut self, square: IVec2) -> Result<Territory, WorldError> {
+        // One further than is drawn, since what is clear of every room must be so of those next door.
+        let reach = if self.is_dungeon { 0 } else { REACH as i32 + 1 };
+        let steps = (-reach..=reach).flat_map(|x| (-reach..=reach).map(move |y| IVec2::new(x, y)));
+        let squares = steps.map(|step| square.saturating_add(self.origin.square() + step));
+        let keys: Vec<_> = squares.filter_map(Landblock::at).map(|landblock| landblock.0).collect();
+        self.parcels.retain(|key, _| keys.contains(key));
+        let territory = self.gazetteer.survey(Space::METRES_Z_UP, !self.is_dungeon, &keys, |key| {
+            self.store.renew_budget();
+            let mut builder = WorldBuilder::new(Space::METRES_Z_UP);
+            let site = Site::read(&mut self.store, Landblock(key), self.origin);
+            if site.is_dungeon == self.is_dungeon {
+                self.parcels.insert(key, Parcel::new(site, self.origin, &mut self.store, &mut builder));
+            }
+            builder
+        });
+        territory.gone().iter().for_each(|&region| self.wardrobe.release(region));
+        Ok(territory)
+    }
+
+    fn fill(&mut self, content: &mut Content) -> Result<(), WorldError> {
+        let (key, district, own) = self.gazetteer.owner_of(content.region()).ok_or(WorldError::Unknown("region"))?;
+        let Parcel { site, regions } = &self.parcels[&key];
+        self.store.renew_budget();
+        let mut furnisher = Furnisher::new(&mut self.store, &mut self.wardrobe, content, site);
+        for number in &regions[own.index()] {
+            match site.rooms.get(number) {
+                Some(room) => furnisher.add_room(*number, room, district.cell(room.cell)),
+                None => furnisher.add_outdoors(&self.region),
+            }
+        }
+        Ok(())
+    }
+
+    fn release(&mut self, region: RegionId) {
+        self.wardrobe.release(region);
+    }
+}
+
+impl Parcel {
+    /// Its outdoors is one region with the rooms that open onto that. Any other room is one of its own.
+    fn new(mut site: Site, origin: Landblock, store: &mut Store, builder: &mut WorldBuilder) -> Self {
+        site.add_rooms(store, builder);
+        site.add_portals(store, builder);
+        builder.set_pvs(site.pvs());
+
+        let entered =
+            site.info.buildings.iter().flat_map(|building| &building.portals).map(|(portal, _)| portal.beyond);
+        let mut open = site.spread(entered, usize::MAX);
+        open.retain(|number| site.rooms.contains_key(number));
+        open.sort_unstable();
+        let sealed = site.rooms.keys().filter(|number| open.binary_search(number).is_err());
+        let mut regions: Vec<_> = sealed.map(|&number| vec![number]).collect();
+        if site.terrain.is_some() || !site.is_dungeon && !site.info.buildings.is_empty() {
+            regions.push([OUTDOORS].into_iter().chain(open).collect());
+        }
+        for numbers in &regions {
+            let need = if numbers[0] == OUTDOORS {
+                Need::Square(site.landblock.square() - origin.square())
+            } else {
+                Need::Listed
+            };
+            let cells: Vec<CellId> = numbers.iter().filter_map(|number| Some(site.rooms.get(number)?.cell)).collect();
+            builder.add_region_for(need, &cells).expect("each room is in one region");
+        }
+        Self { site, regions }
+    }
+}

@@ -1,0 +1,124 @@
+//! The thread that builds what a streamer asks for, and frees what its world has done with.
+
+use std::thread::{self, Thread};
+use std::time::Duration;
+
+use crossbeam::channel::{Receiver, Sender, TryRecvError, bounded};
+use glam::IVec2;
+
+use crate::world::{Content, FinishedContent, Leftovers, RegionId, Territory, WorldError};
+
+/// How many jobs may wait. If the loader falls further behind than this, the frame waits for it.
+const MOST_JOBS: usize = 256;
+
+/// Where a world's content comes from. Calls come in the order of the frames that caused them.
+pub(crate) trait Supplier: Send + 'static {
+    fn fill(&mut self, content: &mut Content) -> Result<(), WorldError>;
+
+    /// A region that was filled has left the world.
+    fn release(&mut self, _: RegionId) {}
+
+    /// The cells and portals round a square of the grid, for a world that has one.
+    fn survey(&mut self, _: IVec2) -> Result<Territory, WorldError> {
+        WorldError::invalid("this world's cells do not stream")
+    }
+}
+
+impl<Fill: FnMut(&mut Content) -> Result<(), WorldError> + Send + 'static> Supplier for Fill {
+    fn fill(&mut self, content: &mut Content) -> Result<(), WorldError> {
+        self(content)
+    }
+}
+
+pub(super) enum Job {
+    Fill(Content),
+    Survey(IVec2),
+    /// With the region that has left, if one has.
+    Free(Leftovers, Option<RegionId>),
+    FreeTerritory(Box<Territory>),
+}
+
+#[expect(clippy::large_enum_variant, reason = "a box would make the frame free it")]
+pub(super) enum Delivery {
+    Content(FinishedContent),
+    Territory(Box<Territory>),
+}
+
+/// The thread ends when this is dropped.
+#[derive(Debug)]
+pub(super) struct Loader {
+    jobs: Sender<Job>,
+    deliveries: Receiver<Result<Delivery, WorldError>>,
+    thread: Thread,
+}
+
+impl Loader {
+    pub(super) fn start(mut supplier: impl Supplier, most_deliveries: usize) -> Self {
+        let ((jobs, to_do), (done, deliveries)) = (bounded(MOST_JOBS), bounded(most_deliveries));
+        let load = move || {
+            give_way_to_frames();
+            while let Some(job) = next_job(&to_do) {
+                perform(job, &mut supplier).into_iter().for_each(|delivery| _ = done.send(delivery));
+            }
+        };
+        let thread = thread::Builder::new().name("streamer".into()).spawn(load).expect("a thread can be started");
+        Self { jobs, deliveries, thread: thread.thread().clone() }
+    }
+
+    /// If the thread is gone, [`receive`](Self::receive) tells.
+    pub(super) fn send(&self, job: Job) {
+        _ = self.jobs.send(job);
+    }
+
+    pub(super) fn has_delivered(&self) -> bool {
+        !self.deliveries.is_empty()
+    }
+
+    /// Waits for what the oldest fill or survey gave.
+    pub(super) fn receive(&self) -> Result<Delivery, WorldError> {
+        if !self.has_delivered() {
+            self.thread.unpark();
+        }
+        self.deliveries.recv().unwrap_or_else(|_| WorldError::invalid("the loader has stopped"))
+    }
+}
+
+fn perform(job: Job, supplier: &mut impl Supplier) -> Option<Result<Delivery, WorldError>> {
+    match job {
+        Job::Fill(mut content) => {
+            puffin::profile_scope!("load region");
+            return Some(supplier.fill(&mut content).map(|()| Delivery::Content(content.finish())));
+        }
+        Job::Survey(square) => {
+            puffin::profile_scope!("load cells");
+            return Some(supplier.survey(square).map(|territory| Delivery::Territory(Box::new(territory))));
+        }
+        Job::Free(leftovers, region) => {
+            drop(leftovers);
+            region.into_iter().for_each(|region| supplier.release(region));
+        }
+        Job::FreeTerritory(old) => drop(old),
+    }
+    None
+}
+
+/// Waking a sleeping thread can stall the waker for milliseconds in a virtual machine. So for a
+/// while after each job the loader looks for the next by itself, and no frame has to wake it.
+fn next_job(jobs: &Receiver<Job>) -> Option<Job> {
+    const NAP: Duration = Duration::from_millis(1);
+    const NAPS: usize = 2000;
+    for _ in 0..NAPS {
+        match jobs.try_recv() {
+            Err(TryRecvError::Empty) => thread::park_timeout(NAP),
+            found => return found.ok(),
+        }
+    }
+    jobs.recv().ok()
+}
+
+/// Lowers this thread's priority, or on a busy machine it would take a frame's core for a whole
+/// region. Elsewhere than on Linux, niceness belongs to the process and so is the host's.
+fn give_way_to_frames() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::nice(10);
+}

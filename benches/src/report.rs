@@ -37,8 +37,10 @@ named!(
     Census { cells, portals, objects, triangles }
 );
 named!(
-    /// The work of a frame, which is the same on every run. The first release had none of the last two.
-    Counts { cells, views, portal_tests, objects_tested, objects_drawn, triangles_drawn, draw_calls, upload_bytes, #[serde(default)] indirect_commands, #[serde(default)] objects_occluded }
+    /// The work of a frame, which is the same on every run. The first release had none after `upload_bytes`.
+    Counts { cells, views, portal_tests, objects_tested, objects_drawn, triangles_drawn, draw_calls, upload_bytes, #[serde(default)] indirect_commands, #[serde(default)] objects_occluded,
+        #[serde(default)] mirror_views, #[serde(default)] shadow_views, #[serde(default)] shadow_triangles_drawn,
+        #[serde(default)] shadow_maps_shrunk }
 );
 named!(
     /// What is timed.

@@ -68,6 +68,7 @@ struct Entry {
     flood: Option<String>,
     cone: Option<String>,
     occlusion: Option<String>,
+    shadows: Option<String>,
     samples: Option<u32>,
     draw_path: Option<String>,
     threads: Option<u32>,
@@ -141,7 +142,7 @@ impl Entry {
         Ok(Case { name, arguments, budgets })
     }
 
-    fn flags(&self) -> [(&'static str, Option<String>); 18] {
+    fn flags(&self) -> [(&'static str, Option<String>); 19] {
         let point = |[x, y, z]: [f64; 3]| format!("{x},{y},{z}");
         [
             ("path", self.path.as_ref().map(portable)),
@@ -159,6 +160,7 @@ impl Entry {
             ("flood", self.flood.clone()),
             ("cone", self.cone.clone()),
             ("occlusion", self.occlusion.clone()),
+            ("shadows", self.shadows.clone()),
             ("samples", self.samples.map(|samples| samples.to_string())),
             ("draw-path", self.draw_path.clone()),
             ("threads", self.threads.map(|threads| threads.to_string())),

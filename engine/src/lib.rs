@@ -80,8 +80,8 @@ pub use self::{
     level::{Cells, Fault, Level, Severity, Viewpoint},
     life::{Emitter, EmitterId, Particles, Rain, Streamer},
     visibility::{
-        Camera, CameraError, ChaseCamera, Cone, Cull, Flood, ObjectVerdict, Occlusion, PortalVerdict, Projection,
-        Settings, TrackedEye, Visibility,
+        Camera, CameraError, Casters, ChaseCamera, Cone, Cull, ExtraView, Flood, ObjectVerdict, Occlusion,
+        PortalVerdict, Projection, Settings, TrackedEye, ViewKind, Visibility,
     },
     world::{
         CellId, Census, Content, Environment, Filter, FinishedContent, Light, LightId, Material, MaterialId, Mesh,
@@ -92,7 +92,7 @@ pub use self::{
 #[cfg(feature = "render")]
 pub use self::{
     render::{Capture, DrawPath, DrawReport, Gpu, RenderError, Renderer, Sabotage, Samples, Shading, Target},
-    verify::{Excuse, PixelVerdict, Verdict, Verifier},
+    verify::{Excuse, PixelVerdict, ShadowVerdict, Verdict, Verifier},
 };
 
 #[cfg(all(doctest, feature = "render"))]

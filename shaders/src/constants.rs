@@ -85,6 +85,22 @@ constants! {
     /// The same for an observer, who is shown the occluders again.
     OBSERVED_PHASE: u32 = 3;
 
+    /// A view's switch: drop objects that cover no sample or face away.
+    STRICT: u32 = 0x1;
+    /// A view's switch: pick levels of detail.
+    PICKS_DETAIL: u32 = 0x2;
+    /// The most mirrors that one view shows anything in.
+    MOST_MIRRORS: u32 = 16;
+    /// The sun's shadow maps.
+    CASCADES: u32 = 4;
+    /// The share of a cascade's width that it is sure to cover about the eye.
+    CASCADE_SHARE: f32 = 0.85;
+    /// The texels along a side of a face of the smallest shadow map.
+    LEAST_SHADOW_SIDE: u32 = 16;
+    /// The texels at each edge of a face that lie beyond its right angle.
+    SHADOW_BORDER: u32 = 2;
+    /// The green that each lamp adds to a picture of shadows.
+    LAMP_GREEN: f32 = 0.125;
     /// A clamped sky shows a direction at its level part times `SKY_SPREAD / (height + SKY_SAG)`
     /// from the middle of its picture.
     SKY_SPREAD: f32 = 0.17;

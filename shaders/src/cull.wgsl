@@ -84,19 +84,18 @@ fn passes(row: u32, span: Span) -> bool {
         return false;
     }
     let is_inside = is_in_a_cone(row, span);
-    if is_inside && view.is_strict != 0u {
+    if is_inside && (view.switches & STRICT) != 0u {
         return can_show(row);
     }
     return is_inside;
 }
 
 fn version_of(object: Object) -> u32 {
+    // With a second branch on the switches, lavapipe 22.3 compiles this shader again in every frame.
+    let distance = length(offset_from_eye(object)) * f32((view.switches & PICKS_DETAIL) != 0u);
     var version = object.part;
-    if view.picks_detail != 0u {
-        let distance = length(offset_from_eye(object));
-        while parts[version].coarser_from > 0.0 && distance >= parts[version].coarser_from {
-            version++;
-        }
+    while parts[version].coarser_from > 0.0 && distance >= parts[version].coarser_from {
+        version++;
     }
     return version;
 }

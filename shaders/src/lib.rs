@@ -74,8 +74,9 @@ shaders! {
     BLENDED_COMMANDS = "totals.wgsl", "blended_commands.wgsl";
     /// Makes one draw of the commands that a list has no room for.
     SPILL = "spill.wgsl";
-    /// Draws surfaces, and the sky behind them.
-    DRAW = "view.wgsl", "output.wgsl", "apertures.wgsl", "cells.wgsl", "lighting.wgsl", "vertex.wgsl", "surface.wgsl", "sky.wgsl";
+    /// Draws surfaces, the sky behind them, and shadow maps.
+    DRAW = "view.wgsl", "extras.wgsl", "output.wgsl", "apertures.wgsl", "cells.wgsl", "shadows.wgsl", "lighting.wgsl",
+        "vertex.wgsl", "surface.wgsl", "casting.wgsl", "sky.wgsl";
     /// Copies one sample's depths and objects to where they can be read back.
     UNPACK = "unpack.wgsl";
 }

@@ -8,6 +8,8 @@ struct Lamp {
     color: vec3f,
     fade_offset: f32,
     axis: vec3f,
+    // Where its shadow map lies, or 0.
+    shadow: u32,
 }
 
 struct LampList {
@@ -27,7 +29,15 @@ override LAMPS: bool;
 // The share of the sun that reaches rooms with a way to the outdoors.
 const DAYLIGHT_INDOORS = 0.25;
 
-fn natural_light(position: vec3f, normal: vec3f, is_outdoors: bool, is_daylit: bool) -> vec3f {
+// How much of the sun falls straight on a surface.
+fn sunshine(position: vec3f, normal: vec3f, is_outdoors: bool, is_daylit: bool) -> f32 {
+    if SHADOWS && is_daylit && dot(normal, view.sun_direction) > 0.0 {
+        return sun_shadow(position, normal, is_outdoors);
+    }
+    return f32(is_outdoors && !SHADOWS);
+}
+
+fn natural_light(position: vec3f, normal: vec3f, is_outdoors: bool, is_daylit: bool, sunshine: f32) -> vec3f {
     let upward = dot(normal, view.world_up) * 0.5 + 0.5;
     let sunward = dot(normal, view.sun_direction);
     let sky = mix(view.horizon, view.zenith, 0.35) * 0.62;
@@ -36,12 +46,12 @@ fn natural_light(position: vec3f, normal: vec3f, is_outdoors: bool, is_daylit: b
     let aside = dot(normal, cross(view.world_up, view.sun_direction));
     let squarely = abs(dot(normal, select(normalize(position - view.observer), view.forward, view.is_parallel != 0u)));
     let relief = 0.8 + 0.3 * aside + 0.12 * sunward + 0.4 * squarely;
-    let outdoors = mix(view.sun * 0.16 + sky * 0.35, sky, upward) * relief + view.sun * max(sunward, 0.0);
+    let outdoors = mix(view.sun * 0.16 + sky * 0.35, sky, upward) * relief;
     // The slant tells walls apart, where no other light does.
     let slant = dot(normal, vec3f(0.11, 0.06, 0.06));
     let daylight = select(0.0, DAYLIGHT_INDOORS, is_daylit) * (sunward * 0.5 + 0.5);
     let indoors = view.ambient * (0.7 + 0.45 * upward + slant) + view.sun * daylight;
-    return select(indoors, outdoors, is_outdoors);
+    return select(indoors, outdoors, is_outdoors) + view.sun * (max(sunward, 0.0) * sunshine);
 }
 
 fn square_at(position: vec3f) -> u32 {
@@ -50,9 +60,9 @@ fn square_at(position: vec3f) -> u32 {
     return view.first_square + square.y * view.grid_side + square.x;
 }
 
-// `cell` is 0 outdoors.
-fn lamplight(position: vec3f, normal: vec3f, cell: u32) -> vec3f {
-    var light = vec3f(0.0);
+// With how many lamps reach the point. `cell` is 0 outdoors.
+fn lamplight(position: vec3f, normal: vec3f, cell: u32) -> vec4f {
+    var light = vec4f(0.0);
     let list = select(cell, square_at(position), cell == 0u);
     if !LAMPS || list >= view.lamp_lists {
         return light;
@@ -73,7 +83,12 @@ fn lamplight(position: vec3f, normal: vec3f, cell: u32) -> vec3f {
         let cone = saturate(lamp.fade_offset - dot(lamp.axis, direction));
         // Inverse square, softened so that it stays finite at the lamp and is 1 at a metre.
         let falloff = 1.5 / (squared / (view.metre * view.metre) + 0.5);
-        light += lamp.color * (falloff * window * window * cone * cone * max(dot(normal, direction), 0.0));
+        let strength = falloff * window * window * cone * cone * max(dot(normal, direction), 0.0);
+        var unshaded = f32(strength > 0.0);
+        if SHADOWS && strength > 0.0 && lamp.shadow != 0u {
+            unshaded = lamp_shadow(lamp.shadow, -to_lamp, normal);
+        }
+        light += vec4f(lamp.color * strength, 1.0) * select(1.0, unshaded, SHADOWS);
         continuing {
             at++;
             break if at == end;

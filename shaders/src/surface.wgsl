@@ -11,6 +11,7 @@ override LIGHTMAPS: bool;
 override CUTOUT: bool;
 override COLOR_BY_CELL: bool;
 override OVERDRAW: bool;
+override COLOR_BY_LIGHTS: bool;
 
 // What a surface's material and textures give at one point.
 struct Texels {
@@ -96,9 +97,16 @@ fn shade(in: Fragment, is_front: bool, texels: Texels, side: u32) -> Output {
     if OVERDRAW {
         return Output(vec4f(OVERDRAW_RED, OVERDRAW_GREEN, OVERDRAW_BLUE, 0.0), object);
     }
+    if MIRRORS {
+        let shown = reflection_at(in.ids.z, in.pixel.xy);
+        if shown.a != 0.0 {
+            return Output(vec4f(shown.rgb * in.color.a, 1.0), object);
+        }
+    }
     let normal = normalize(in.normal) * select(-1.0, 1.0, is_front);
     let is_outdoors = side == OUTDOORS;
-    let natural = natural_light(in.position, normal, is_outdoors, (flags & DAYLIT) != 0u);
+    let sun = sunshine(in.position, normal, is_outdoors, (flags & (DAYLIT | UNLIT)) == DAYLIT);
+    let natural = natural_light(in.position, normal, is_outdoors, (flags & DAYLIT) != 0u, sun);
     var cell = select(in.ids.y, in.ids.y & ~LAYERS, OVERLAPS);
     if LAMPS || COLOR_BY_CELL {
         cell = cell_of(in.position, normal, cell, flags);
@@ -109,10 +117,11 @@ fn shade(in: Fragment, is_front: bool, texels: Texels, side: u32) -> Output {
     } else if !SKY {
         let fixed = texels.baked * select(natural, vec3f(1.0), (flags & UNLIT) != 0u);
         let lamps = lamplight(in.position, normal, select(cell, 0u, is_outdoors && !FOUND));
-        color = color * (fixed + select(lamps, vec3f(0.0), (flags & NO_LAMPS) != 0u)) + texels.emissive;
+        color = color * (fixed + select(lamps.rgb, vec3f(0.0), (flags & NO_LAMPS) != 0u)) + texels.emissive;
         // Rooms seen from afar take the haze too, or windows would stand out of it.
         let haze = select(0.0, haze(in.position), (flags & DAYLIT) != 0u);
         color = mix(color, select(view.horizon, vec3f(0.0), (flags & ADD) != 0u), haze);
+        color = select(color, vec3f(sun, lamps.a * LAMP_GREEN, 0.0), COLOR_BY_LIGHTS);
     }
     if BLENDED {
         return Output(blend(color, saturate(texels.base.a), flags), object);
@@ -142,7 +151,8 @@ fn shade_or_discard(given: Fragment, is_front: bool) -> Output {
     let texels = texels_at(in);
     let side = side_of(in);
     let is_hidden_back = BLENDED && !is_front && (in.ids.w & TWO_SIDED) == 0u;
-    if (APERTURES && side == 0u) || (CUTOUT && texels.base.a < in.emissive.a) || is_hidden_back {
+    let is_absent = (APERTURES && side == 0u) || (REFLECTED && past_threshold(in.position) < 0.0);
+    if is_absent || (CUTOUT && texels.base.a < in.emissive.a) || is_hidden_back {
         discard;
     }
     return shade(in, is_front, texels, side);
@@ -169,6 +179,6 @@ fn parallel_fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> Out
         discard;
     }
     // A written depth skips the pipeline's bias for decals and the vertex shader's for sky.
-    let bias = select(1.0, 1.0001, BLENDED) * select(1.0, SKY_BIAS, SKY);
+    let bias = select(1.0, 1.0001, BLENDED || MIRRORS) * select(1.0, SKY_BIAS, SKY);
     return OutputWithDepth(shaded.color, shaded.object, bias * view.near_distance / depth);
 }

@@ -49,7 +49,7 @@ struct Material {
     color: vec4f,
     // With the alpha below which a cutout is not there.
     emissive: vec4f,
-    // The base texture's layer, and the emissive one's in the top half.
+    // The base texture's layer, and the emissive one's in the top half. Or a mirror's number.
     layers: u32,
     // With the lightmap's layer on top.
     flags: u32,

@@ -2,9 +2,12 @@
 
 override SKY: bool;
 override BLENDED: bool;
+override MIRRORS: bool;
 
 // Scales a sky face's depth. Maps put sky in the planes of walls, and the walls must win.
 const SKY_BIAS = 0.9995;
+// A mirror that lies in a wall must win.
+const MIRROR_BIAS = 1.0002;
 
 struct Vertex {
     @location(0) position: vec3f,
@@ -48,7 +51,7 @@ fn placed(in: Vertex) -> Fragment {
     position += vec3f(in.row_x.w, in.row_y.w, in.row_z.w);
     let color = in.instance_color * vec4f(in.color.rgb * in.color.rgb, in.color.a);
     var pixel = view.clip_from_relative * vec4f(position, 1.0);
-    pixel.z *= select(1.0, SKY_BIAS, SKY);
+    pixel.z *= select(select(1.0, MIRROR_BIAS, MIRRORS), SKY_BIAS, SKY);
     return Fragment(pixel, position, normal, vec4f(in.uv, in.lightmap_uv), color, in.emissive, in.ids, 1.0);
 }
 

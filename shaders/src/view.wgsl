@@ -43,9 +43,7 @@ struct View {
     sample_margin: f32,
     // An object is hidden only if its depth is this many times that of what is drawn before it.
     hiding_ratio: f32,
-    // Whether to drop objects that cover no sample or face away.
-    is_strict: u32,
-    picks_detail: u32,
+    switches: u32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;

@@ -40,7 +40,8 @@ fn a_drawn_run_reports_every_frame_and_saves_a_profile_of_every_thread() {
     folder.run(&format!("bench {LIVE} --frames 30 --size 64x36 --threads 2 --json r.json --profile r.puffin"), 0, "");
     let report = folder.json("r.json");
     for (name, series) in ["counts", "times_us"].iter().flat_map(|table| report["series"][table].as_object().unwrap()) {
-        assert_eq!(series.as_array().unwrap().len(), 30, "{name}");
+        let is_unused = name.starts_with("shadow_") || name == "mirror_views";
+        assert_eq!(series.as_array().unwrap().len(), if is_unused { 0 } else { 30 }, "{name}");
     }
     assert!(report["counts"]["draw_calls"].as_f64().unwrap() >= 1.0);
 

@@ -154,3 +154,18 @@ fn the_primitives_of_a_node_share_their_cells() {
     let hall = level.world().cell_at(DVec3::new(6.0, 1.0, 0.0)).unwrap();
     assert_eq!(level.world().objects_in(hall).len(), 3);
 }
+
+#[test]
+fn a_flat_mesh_named_mirror_reflects_on_its_front_and_any_other_is_a_prop() {
+    use super::author::{house, panel, walls};
+    let (mut file, [kitchen, _]) = house();
+    let [glass, cabinet] = [
+        file.quads("Wall-Mirror.001", &[panel(0.0, [1.0, 2.0], [-1.0, 1.0])]),
+        file.quads("car-mirror", &walls([1.0, 1.1], [false; 2])[..2]),
+    ];
+    [glass, cabinet].into_iter().for_each(|node| file.adopt(kitchen, node));
+    let (level, mut studio) = (file.load(), crate::support::Studio::new());
+    assert_eq!(level.faults().iter().map(|fault| fault.kind).collect::<Vec<_>>(), ["not-a-mirror"]);
+    studio.verified(level.world(), viewcone::Camera::new([0.5, 1.5, 0.0].into(), [0.0, 1.5, 0.0].into(), [32, 24]));
+    assert_eq!([0, 1].map(|view| studio.frame.visibility(view).cells().len()), [1, 3]);
+}

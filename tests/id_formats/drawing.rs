@@ -144,3 +144,38 @@ fn the_vertices_fade_one_stage_over_another() {
         );
     }
 }
+
+#[test]
+fn a_portal_surface_reflects_or_shows_its_cameras_view() {
+    let (folder, plan) = (Folder::new(), super::plan::Plan::new("A"));
+    folder.put(
+        "scripts/test.shader",
+        "glass { portal \n { map $whiteimage } } \n orange { { map orange } } \n blue { { map blue } }",
+    );
+    folder.put("orange.tga", picture("tga", [200, 100, 0, 255]));
+    folder.put("blue.tga", picture("tga", [0, 0, 120, 255]));
+    let (middle, step) = (plan.point(0.5, 0.5, 0.5), 20.0);
+    let facing_middle = |way: DVec3| {
+        [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
+            .map(|(x, z)| middle + way * step + (DVec3::Z.cross(way) * x + DVec3::Z * z) * 8.0)
+    };
+    let origin = |at: DVec3| format!(r#""origin" "{} {} {}""#, at.x, at.y, at.z);
+    let surface = format!(r#"{{ "classname" "misc_portal_surface" {}"#, origin(middle + DVec3::X * 15.0));
+    let camera = format!(
+        r#""target" "c" }} {{ "classname" "misc_portal_camera" "targetname" "c" "angle" "90" {} }}"#,
+        origin(middle)
+    );
+    let cases = [
+        (String::new(), [255; 3]),
+        (format!("{surface} }}"), [191, 95, 0]),
+        (format!("{surface} {camera}"), [0, 0, 120]),
+    ];
+    for (entities, wanted) in cases {
+        let mut map = Bsp::room();
+        [("glass", DVec3::X), ("orange", DVec3::NEG_X), ("blue", DVec3::Y)]
+            .into_iter()
+            .for_each(|(shader, way)| _ = map.add_quad(shader, facing_middle(way)));
+        map.entities += &entities;
+        assert_near(colors(&folder, &map, middle, &[middle + DVec3::X])[0], wanted, &entities);
+    }
+}

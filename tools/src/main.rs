@@ -4,6 +4,7 @@ mod bench;
 mod camera_path;
 mod commands;
 mod explanation;
+mod extra_views;
 mod failure;
 mod options;
 mod overlays;

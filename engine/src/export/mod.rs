@@ -44,6 +44,7 @@ impl Level {
         let (names, basis, mut out) = (Names::new(world), Basis::new(world.space()), Document::default());
 
         let mut children = objects::write(world, &names, basis, &mut out)?;
+        rooms::write_mirrors(world, &names, basis, &mut children, &mut out);
         let mut roots = std::mem::take(&mut children[0]);
         roots.extend(rooms::write(world, &names, basis, children, &mut out));
         let lights = fittings::write(self, basis, &mut roots, &mut out);
@@ -55,7 +56,7 @@ impl Level {
         let cells = &world.layout.cells;
         let is_new =
             world.has_found_cells() || metre.is_some() || !cells.notches.is_empty() || !cells.seen_outside.is_empty();
-        let version = if is_new { 2 } else { 1 };
+        let version = if is_new || world.has_mirrors() { 2 } else { 1 };
         let mut root = json!({
             "asset": {"version": "2.0", "generator": concat!("viewcone ", env!("CARGO_PKG_VERSION"))},
             "scene": 0,

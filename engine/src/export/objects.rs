@@ -96,7 +96,7 @@ fn batches(world: &World, basis: Basis) -> BTreeMap<Batch, Vec<ObjectId>> {
 
     while let Some(own) = objects.next() {
         let (object, (&row, part, material)) = (own[0].0, world.look_up(own[0].0));
-        if material.billboard || part.index_count == 0 {
+        if material.billboard || material.mirror.is_some() || part.index_count == 0 {
             continue;
         }
         let mut cells: Vec<_> = own.iter().map(|&(_, cell)| cell).collect();

@@ -1,8 +1,8 @@
-//! Cells and portals as room markup.
+//! Cells, portals and mirrors as room markup.
 
 use std::collections::HashSet;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use serde_json::{Value, json};
 
 use super::document::Document;
@@ -84,6 +84,27 @@ pub(super) fn write(
         out.push("nodes", &node)
     };
     children.into_iter().enumerate().skip(1).filter(|&(at, _)| world.layout.has(CellId(at as u32))).map(room).collect()
+}
+
+/// Adds a node for each mirror to the children of its cell.
+pub(super) fn write_mirrors(
+    world: &World,
+    names: &Names,
+    basis: Basis,
+    children: &mut [Vec<usize>],
+    out: &mut Document,
+) {
+    for (at, mirror) in world.mirrors.list.iter().enumerate() {
+        let Some(home) = mirror.home(&world.layout) else { continue };
+        let mut node = marker(format!("{at}-mirror"), std::slice::from_ref(&mirror.corners), basis, out);
+        if mirror.leads_elsewhere {
+            let transform =
+                (basis.transform(mirror.transform) * basis.transform(DAffine3::IDENTITY).inverse()).to_cols_array();
+            node["extras"] =
+                ours(extras::Elsewhere { transform, to: mirror.cells[1].map(|cell| names.of(cell).into()) });
+        }
+        children[home.index()].push(out.push("nodes", &node));
+    }
 }
 
 /// The room that declares a row of the portal table, the cell that it names, and which way it

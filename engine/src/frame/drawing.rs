@@ -1,11 +1,11 @@
 //! The half of a frame that feeds the GPU.
 
 use super::scene::Held;
-use super::steps::{GpuStep, Shared, Step};
+use super::steps::{GpuStep, Shared, Step, rows_for};
 use super::{Frame, FrameError, Scene};
 use crate::jobs::{Access, Job, Slot, of};
 use crate::render::{Capture, DrawPath, Encoded, ErrorTrap, Renderer, Request, Samples, Target};
-use crate::visibility::{Apertures, Camera, Cone, Cones, Lamps, Sight, Survivors, Visibility};
+use crate::visibility::{Apertures, Camera, Cone, Cones, Lamps, Shadows, Sights, Survivors, Visibility};
 use crate::world::{ObjectId, World};
 
 /// The command buffers that the two encoding jobs fill.
@@ -15,7 +15,7 @@ struct DrawingPasses;
 const JOBS: [Job<Step>; 7] = [
     Job {
         name: "apertures",
-        reads: &[of::<World>(), of::<Sight>()],
+        reads: &[of::<World>(), of::<Sights>()],
         writes: &[of::<Apertures>()],
         work: Step::Apertures,
     },
@@ -27,7 +27,15 @@ const JOBS: [Job<Step>; 7] = [
     },
     Job {
         name: "prepare passes",
-        reads: &[of::<World>(), of::<Lamps>(), of::<Sight>(), of::<Cones>(), of::<Apertures>(), of::<Survivors>()],
+        reads: &[
+            of::<World>(),
+            of::<Lamps>(),
+            of::<Sights>(),
+            of::<Cones>(),
+            of::<Apertures>(),
+            of::<Survivors>(),
+            of::<Shadows>(),
+        ],
         writes: &[of::<Renderer>()],
         work: Step::Gpu(GpuStep::Prepare),
     },
@@ -72,7 +80,10 @@ struct Outlet<'a> {
 impl Outlet<'_> {
     fn perform(&self, shared: &Shared, step: Step, access: Access) -> Result<(), FrameError> {
         if let (Step::ConeTest, Some(only)) = (step, self.only) {
-            access.write(&shared.survivors)[0].replace(&access.read(&shared.world), only);
+            let (world, sights) = (access.read(&shared.world), access.read(&shared.sights));
+            for (view, (survivors, _)) in rows_for(&mut access.write(&shared.survivors), &sights).enumerate() {
+                survivors.replace(&world, if view == 0 { only } else { &[] });
+            }
             return Ok(());
         }
         let Step::Gpu(step) = step else { return shared.perform(step, access) };
@@ -86,18 +97,10 @@ impl Outlet<'_> {
                 let (lamps, sights, cones) =
                     (access.read(&shared.lamps), access.read(&shared.sights), access.read(&shared.cones));
                 let (apertures, survivors) = (access.read(&shared.apertures), access.read(&shared.survivors));
-                let seen = |at| Visibility {
-                    sight: &sights[at],
-                    cones: &cones[at],
-                    apertures: &apertures[at],
-                    survivors: &survivors[at],
-                    lamps: &lamps,
-                };
-                access.write(&self.renderer).prepare(
-                    &access.read(&shared.world),
-                    (0..shared.cameras.len()).map(seen),
-                    self.request,
-                )?;
+                let seen = |view| Visibility::of(view, &sights, &cones, &apertures, &survivors, &lamps);
+                let (world, shadows) = (access.read(&shared.world), access.read(&shared.shadows));
+                let shadows = Some(&**shadows).filter(|_| shared.settings.shadows);
+                access.write(&self.renderer).prepare(&world, &sights, seen, shadows, self.request)?;
             }
             GpuStep::EncodeCulling => access.read(&self.renderer).encode_culling(&mut access.write(&self.culling)),
             GpuStep::EncodeDrawing => {
@@ -153,7 +156,7 @@ impl Frame {
         self.submit(scene.reborrow(), cameras, renderer, &target, Purpose::Capture)?;
         let gpu = renderer.gpu().clone();
         let trap = ErrorTrap::set(gpu.device());
-        let capture = renderer.read_capture(&scene.world, (0..cameras.len()).map(|at| self.visibility(at)));
+        let capture = renderer.read_capture(&scene.world, &self.results.sights, |view| self.visibility(view));
         Ok(trap.check().and(capture)?)
     }
 
@@ -174,6 +177,9 @@ impl Frame {
         let gpu = renderer.gpu().clone();
         renderer.wait_for_room()?;
 
+        if !renderer.has_shadows_of(&self.results.shadows) {
+            self.results.shadows.forget();
+        }
         let only = if let Purpose::DrawOnly(objects) = purpose { Some(objects) } else { None };
         let culls_on_gpu = only.is_none() && self.settings.cone == Cone::Gpu && renderer.draw_path() > DrawPath::Direct;
         let [mut culling, mut drawing] = std::mem::take(&mut self.encoded);

@@ -12,10 +12,12 @@ pub use error::FrameError;
 pub use scene::Scene;
 use steps::{Results, Shared, Step};
 
+use crate::geometry::polygon;
 use crate::jobs::{Access, Graph, Job, JobTime, Workers};
-use crate::visibility::{Camera, Settings, Survivors, Visibility};
+use crate::visibility::{Camera, Cost, ExtraView, Settings, Survivors, ViewKind, Visibility};
+use crate::world::World;
 
-/// The CPU's work in the last frame, summed over its cameras. Counts repeat exactly from run to
+/// The CPU's work in the last frame, summed over its cameras and their reflections. Counts repeat exactly from run to
 /// run, on any number of threads.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -32,6 +34,18 @@ pub struct FrameStats {
     pub objects_drawn: Option<u64>,
     /// Their triangles.
     pub triangles_drawn: Option<u64>,
+    /// The views of mirrors, and of portals that lead elsewhere.
+    pub mirror_views: u64,
+    /// Mirrors in view that were left blank, since there were too many.
+    pub mirrors_left_blank: u64,
+    /// The sun's cascades and the faces of lamps' maps that were drawn again.
+    pub shadow_views: u64,
+    /// Their triangles.
+    pub shadow_triangles_drawn: u64,
+    /// The lamps that light something in view, in a frame with shadows.
+    pub lamps_in_view: u64,
+    /// Those of them whose maps are smaller than they should be, or missing, for want of room.
+    pub shadow_maps_shrunk: u64,
     /// Wall time for all jobs, less any wait for the GPU or for a streamer in lockstep.
     pub cpu_time: Duration,
     /// The part of that spent in the cameras' floods.
@@ -62,6 +76,7 @@ pub struct Frame {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Shape {
     is_live: bool,
+    has_shadows: bool,
     tests_on_cpu: bool,
     draws: bool,
 }
@@ -116,20 +131,30 @@ impl Frame {
         self.run(scene.into(), cameras, true, &[], |shared, step, access| shared.perform(step, access))
     }
 
-    /// What a camera of the last frame saw.
+    /// What a camera of the last frame saw. After the cameras come its views of mirrors, as many as
+    /// [`FrameStats::mirror_views`].
     ///
     /// # Panics
     ///
     /// If the last frame did not have that many cameras.
     pub fn visibility(&self, camera: usize) -> Visibility<'_> {
-        let Results { lamps, sights, cones, apertures, survivors } = &self.results;
-        Visibility {
-            sight: &sights[camera],
-            cones: &cones[camera],
-            apertures: &apertures[camera],
-            survivors: &survivors[camera],
-            lamps,
-        }
+        let Results { lamps, sights, cones, apertures, survivors, .. } = &self.results;
+        Visibility::of(camera, sights, cones, apertures, survivors, lamps)
+    }
+
+    /// The last frame's views of mirrors, and then its shadow maps. `world` is the one that it ran on.
+    pub fn extra_views<'a>(&'a self, world: &'a World) -> impl Iterator<Item = ExtraView> + 'a {
+        let Results { sights, shadows, .. } = &self.results;
+        let mirrors = (sights.cameras..).zip(&sights.reflections).map(move |(view, reflection)| {
+            let Visibility { cones, survivors, .. } = self.visibility(view);
+            let cells = self.visibility(view).cells().len() as u64;
+            let cost = Cost { cells, objects_tested: cones.objects_tested, triangles: survivors.triangles };
+            let middle = polygon::centre(&world.mirrors.list[reflection.mirror as usize].corners);
+            let view =
+                ExtraView::new(ViewKind::Mirror(reflection.repeat), middle, reflection.camera.size, true, &[cost]);
+            ExtraView { triangles: self.stats.triangles_drawn.and(view.triangles), ..view }
+        });
+        mirrors.chain(shadows.extra_views())
     }
 
     /// The last frame's counts and times.
@@ -160,8 +185,15 @@ impl Frame {
         cameras.iter().try_for_each(Camera::check)?;
         let Scene { world, life } = scene;
         let mut life = life.filter(|life| life.is_alive());
-        self.reshape(Shape { is_live: life.is_some(), tests_on_cpu, draws: !drawing.is_empty() }, drawing);
-        self.results.resize(cameras.len());
+        self.reshape(
+            Shape {
+                is_live: life.is_some(),
+                has_shadows: self.settings.shadows,
+                tests_on_cpu,
+                draws: !drawing.is_empty(),
+            },
+            drawing,
+        );
 
         let scene = Scene { world, life: life.as_deref_mut() };
         let shared = Shared::new(&self.workers, self.settings, scene, cameras, &mut self.results);
@@ -173,7 +205,10 @@ impl Frame {
         let failure = shared.failure.into_inner();
 
         let waited = life.and_then(|life| life.streamer.as_ref()).map_or(Duration::ZERO, |streamer| streamer.waited());
-        let Results { sights, cones, survivors, .. } = &self.results;
+        let Results { sights, cones, survivors, shadows, .. } = &self.results;
+        let (reflected, sights, [lamps_in_view, shadow_maps_shrunk]) = (sights, sights.all(), shadows.lamps_in_view());
+        let (cones, survivors) =
+            (&cones[..sights.len().min(cones.len())], &survivors[..sights.len().min(survivors.len())]);
         self.stats = FrameStats {
             cells: sights.iter().map(|sight| sight.admitted.cells.len() as u64).sum(),
             views: cones.iter().map(|cones| cones.views).sum(),
@@ -181,6 +216,12 @@ impl Frame {
             objects_tested: cones.iter().map(|cones| cones.objects_tested).sum(),
             objects_drawn: tests_on_cpu.then(|| survivors.iter().map(|passed| passed.objects.len() as u64).sum()),
             triangles_drawn: tests_on_cpu.then(|| survivors.iter().map(|passed| passed.triangles).sum()),
+            mirror_views: reflected.reflections.len() as u64,
+            mirrors_left_blank: reflected.crowded_out,
+            shadow_views: shadows.views().len() as u64,
+            shadow_triangles_drawn: shadows.views().iter().map(|view| view.cost.triangles).sum(),
+            lamps_in_view,
+            shadow_maps_shrunk,
             flood_time: self.graph.time_of(|step| step == Step::Flood),
             cpu_time: start.elapsed().saturating_sub(waited),
         };
@@ -190,11 +231,16 @@ impl Frame {
     fn reshape(&mut self, shape: Shape, drawing: &[Job<Step>]) {
         if self.shape.replace(shape) != Some(shape) {
             let life = steps::LIFE.into_iter().filter(|_| shape.is_live);
+            let shadows = shape.has_shadows.then_some(steps::SHADOWS);
             let cone_test = shape.tests_on_cpu.then_some(steps::CONE_TEST);
-            let jobs: Vec<_> = life.chain(steps::VISIBILITY).chain(cone_test).chain(drawing.iter().copied()).collect();
+            let jobs: Vec<_> =
+                life.chain(steps::VISIBILITY).chain(shadows).chain(cone_test).chain(drawing.iter().copied()).collect();
             self.graph = Graph::compile(&jobs);
             self.results.survivors.iter_mut().for_each(Survivors::clear);
             self.results.apertures.clear();
+            if !shape.has_shadows {
+                self.results.shadows.forget();
+            }
         }
     }
 }

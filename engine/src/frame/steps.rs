@@ -6,7 +6,7 @@ use super::error::FrameError;
 use super::scene::{Held, Scene};
 use crate::jobs::{Access, Job, Slot, Workers, of};
 use crate::life::Life;
-use crate::visibility::{Apertures, Camera, Cones, Lamps, Settings, Sight, Survivors};
+use crate::visibility::{Apertures, Camera, Cones, Lamps, Settings, Shadows, Sight, Sights, Survivors};
 use crate::world::World;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,7 @@ pub(super) enum Step {
     Move,
     Flood,
     Lamps,
+    Shadows,
     Cones,
     ConeTest,
     #[cfg(feature = "render")]
@@ -43,50 +44,59 @@ pub(super) const LIFE: [Job<Step>; 3] = [
 ];
 
 pub(super) const VISIBILITY: [Job<Step>; 3] = [
-    Job { name: "flood", reads: &[of::<World>()], writes: &[of::<Sight>()], work: Step::Flood },
+    Job { name: "flood", reads: &[of::<World>()], writes: &[of::<Sights>()], work: Step::Flood },
     Job { name: "flood lights", reads: &[of::<World>()], writes: &[of::<Lamps>()], work: Step::Lamps },
-    Job { name: "cones", reads: &[of::<World>(), of::<Sight>()], writes: &[of::<Cones>()], work: Step::Cones },
+    Job { name: "cones", reads: &[of::<World>(), of::<Sights>()], writes: &[of::<Cones>()], work: Step::Cones },
 ];
+
+pub(super) const SHADOWS: Job<Step> = Job {
+    name: "flood shadows",
+    reads: &[of::<World>(), of::<Sights>()],
+    writes: &[of::<Lamps>(), of::<Shadows>()],
+    work: Step::Shadows,
+};
 
 /// Run only where the GPU does not test the objects.
 pub(super) const CONE_TEST: Job<Step> = Job {
     name: "cone test",
-    reads: &[of::<World>(), of::<Sight>(), of::<Cones>()],
+    reads: &[of::<World>(), of::<Sights>(), of::<Cones>()],
     writes: &[of::<Survivors>()],
     work: Step::ConeTest,
 };
 
-/// Each list has a row for each camera.
+/// Each list has a row for each camera and then for each reflection, and may have spare ones.
 #[derive(Debug, Default)]
 pub(super) struct Results {
     pub(super) lamps: Lamps,
-    pub(super) sights: Vec<Sight>,
+    pub(super) shadows: Shadows,
+    pub(super) sights: Sights,
     pub(super) cones: Vec<Cones>,
     pub(super) apertures: Vec<Apertures>,
     pub(super) survivors: Vec<Survivors>,
 }
 
-impl Results {
-    pub(super) fn resize(&mut self, cameras: usize) {
-        self.sights.resize_with(cameras, Sight::default);
-        self.cones.resize_with(cameras, Cones::default);
-        self.apertures.resize_with(cameras, Apertures::default);
-        self.survivors.resize_with(cameras, Survivors::default);
-    }
+/// Each sight with its row of a list.
+pub(super) fn rows_for<'a, T: Default>(
+    list: &'a mut Vec<T>,
+    sights: &'a Sights,
+) -> impl ExactSizeIterator<Item = (&'a mut T, &'a Sight)> {
+    list.resize_with(list.len().max(sights.all().len()), T::default);
+    list.iter_mut().zip(sights.all())
 }
 
 /// What the jobs of one frame share.
 pub(super) struct Shared<'a> {
     pub(super) workers: &'a Workers,
     pub(super) cameras: &'a [Camera],
-    settings: Settings,
+    pub(super) settings: Settings,
     pub(super) world: Slot<World, Held<'a>>,
     life: Slot<Life, Option<&'a mut Life>>,
     pub(super) lamps: Slot<Lamps, &'a mut Lamps>,
-    pub(super) sights: Slot<Sight, &'a mut [Sight]>,
-    pub(super) cones: Slot<Cones, &'a mut [Cones]>,
-    pub(super) apertures: Slot<Apertures, &'a mut [Apertures]>,
-    pub(super) survivors: Slot<Survivors, &'a mut [Survivors]>,
+    pub(super) shadows: Slot<Shadows, &'a mut Shadows>,
+    pub(super) sights: Slot<Sights, &'a mut Sights>,
+    pub(super) cones: Slot<Cones, &'a mut Vec<Cones>>,
+    pub(super) apertures: Slot<Apertures, &'a mut Vec<Apertures>>,
+    pub(super) survivors: Slot<Survivors, &'a mut Vec<Survivors>>,
     /// The first failure. Once there is one, the jobs that are left do nothing.
     pub(super) failure: OnceLock<FrameError>,
 }
@@ -106,6 +116,7 @@ impl<'a> Shared<'a> {
             world: Slot::new(scene.world),
             life: Slot::new(scene.life),
             lamps: Slot::new(&mut results.lamps),
+            shadows: Slot::new(&mut results.shadows),
             sights: Slot::new(&mut results.sights),
             cones: Slot::new(&mut results.cones),
             apertures: Slot::new(&mut results.apertures),
@@ -135,21 +146,24 @@ impl<'a> Shared<'a> {
             }
             Step::Lamps => access.write(&self.lamps).update(&access.read(&self.world)),
             Step::Flood => {
-                let (world, mut sights) = (access.read(&self.world), access.write(&self.sights));
-                workers.for_each(sights.iter_mut().zip(self.cameras), |(sight, camera)| {
-                    sight.update(&world, camera, self.settings)
-                });
+                access.write(&self.sights).update(&access.read(&self.world), self.cameras, self.settings, workers)
+            }
+            Step::Shadows => {
+                let (world, sights, mut lamps) =
+                    (access.read(&self.world), access.read(&self.sights), access.write(&self.lamps));
+                access.write(&self.shadows).update(&world, &sights, &mut lamps, self.settings.cull, workers);
             }
             Step::Cones => {
                 let (world, sights) = (access.read(&self.world), access.read(&self.sights));
-                workers.for_each(access.write(&self.cones).iter_mut().zip(&**sights), |(cones, sight)| {
+                workers.for_each(rows_for(&mut access.write(&self.cones), &sights), |(cones, sight)| {
                     cones.update(&world, sight)
                 });
             }
             Step::ConeTest => {
                 let (world, sights, cones) =
                     (access.read(&self.world), access.read(&self.sights), access.read(&self.cones));
-                for ((survivors, sight), cones) in access.write(&self.survivors).iter_mut().zip(&**sights).zip(&**cones)
+                for ((survivors, sight), cones) in
+                    rows_for(&mut access.write(&self.survivors), &sights).zip(cones.iter())
                 {
                     survivors.update(&world, sight, cones, workers);
                 }
@@ -157,7 +171,7 @@ impl<'a> Shared<'a> {
             #[cfg(feature = "render")]
             Step::Apertures => {
                 let (world, sights) = (access.read(&self.world), access.read(&self.sights));
-                workers.for_each(access.write(&self.apertures).iter_mut().zip(&**sights), |(apertures, sight)| {
+                workers.for_each(rows_for(&mut access.write(&self.apertures), &sights), |(apertures, sight)| {
                     apertures.update(&world, sight)
                 });
             }

@@ -50,6 +50,8 @@ pub(super) struct Recipe {
     pub(super) stream: Option<f64>,
     pub(super) doors: bool,
     pub(super) rain: bool,
+    pub(super) mirrors: bool,
+    pub(super) lamps: bool,
 }
 
 impl Recipe {
@@ -84,6 +86,8 @@ impl Recipe {
             stream,
             doors: false,
             rain: false,
+            mirrors: false,
+            lamps: false,
         }
     }
 
@@ -93,6 +97,10 @@ impl Recipe {
             "buildings" | "stream" | "rain" if self.kind != Kind::Town => {
                 return Err(format!("only the town takes `{key}`"));
             }
+            "lamps" if matches!(self.kind, Kind::Dungeon | Kind::Town) => {
+                return Err("this kind always has lamps".into());
+            }
+            "lamps" => self.lamps = switch(value)?,
             "cells" => self.cells = Some(whole(value, 1..=most_cells)? as usize),
             "objects" => self.objects = Some(whole(value, 0..=MAX_OBJECTS)? as usize),
             "buildings" => self.buildings = Some(whole(value, 1..=MAX_BUILDINGS)? as usize),
@@ -101,10 +109,10 @@ impl Recipe {
             "origin" => self.origin = DVec3::new(1.0, 0.0, 1.0) * metres(value, -MAX_ORIGIN..=MAX_ORIGIN)?,
             "stream" => self.stream = Some(metres(value, STREAM_RADII)?),
             "doors" => self.doors = switch(value)?,
+            "mirrors" => self.mirrors = switch(value)?,
             "rain" => self.rain = switch(value)?,
             _ => {
-                let keys =
-                    "cells, objects, movers, seed, origin and doors, and for the town buildings, stream and rain";
+                let keys = "cells, objects, movers, seed, origin, doors and mirrors, lamps for offices and halls, and for the town buildings, stream and rain";
                 return Err(format!("unknown key; the keys are {keys}"));
             }
         }

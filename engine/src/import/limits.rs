@@ -26,6 +26,8 @@ pub(crate) const MAP_TEXELS: u64 = 192 << 20;
 pub(crate) const MODEL_TEXELS: u64 = 1 << 28;
 /// Triangles in the distinct meshes of a model.
 pub(crate) const MODEL_TRIANGLES: u64 = 10_000_000;
+/// Mirrors in a level.
+pub(crate) const MIRRORS: u64 = 100_000;
 /// Corners of one face in an OBJ file.
 pub(crate) const FACE_CORNERS: u64 = 16_384;
 /// Bytes in one shader script, or in a Quake 3 map's list of entities.

@@ -3,6 +3,7 @@
 use super::flight::{Readback, Traced};
 use super::target::{Attachments, OBJECT_FORMAT, Samples, Target};
 use super::{DrawReport, Gpu, RenderError, buffers, kernel};
+use crate::visibility::Reflection;
 use crate::world::{ObjectId, Surface, World};
 
 /// The colours, depths and objects of a frame's pixels, each top row first.
@@ -13,9 +14,14 @@ pub struct Capture {
     pub(crate) samples: Samples,
     /// One for each sample. With several, a last one stands for the pixels' centres.
     pub(crate) layers: Vec<Layer>,
-    /// For each camera.
-    pub(super) traced: Vec<Traced>,
+    /// For each camera, and then for each reflection.
+    pub(crate) traced: Vec<Traced>,
     pub(crate) picks_detail: bool,
+    /// What its mirrors show, and for each depth of mirrors the picture that has those views.
+    pub(crate) reflections: Vec<Reflection>,
+    pub(crate) sheets: Vec<Capture>,
+    /// Whether no mirror was left blank for want of room.
+    pub(crate) has_every_reflection: bool,
     pub(super) report: DrawReport,
 }
 
@@ -38,7 +44,7 @@ impl Capture {
     }
 
     /// For each pixel, the distance along the view direction to the opaque surface that its
-    /// centre shows. Sky and nothing are infinitely far. Where the samples of a pixel show
+    /// centre shows. Sky and nothing are infinitely far, and a mirror is a surface. Where the samples of a pixel show
     /// different objects, this is the first sample's.
     pub fn depths(&self) -> &[f32] {
         &self.layers[self.layers.len() - 1].depths
@@ -124,7 +130,7 @@ impl Reader {
         let layers = (0..self.samples.count()).map(|sample| self.read_sample(gpu, world, attachments, sample));
         let mut layers = layers.collect::<Result<Vec<_>, _>>()?;
         layers.extend((layers.len() > 1).then(|| Layer::at_centres(&layers)));
-        let (traced, report) = Default::default();
+        let (traced, report, reflections, sheets) = Default::default();
         Ok(Capture {
             size: self.target.size(),
             rgba,
@@ -132,6 +138,9 @@ impl Reader {
             layers,
             traced,
             picks_detail: false,
+            reflections,
+            sheets,
+            has_every_reflection: true,
             report,
         })
     }

@@ -18,18 +18,23 @@ pub(super) struct Drawing<'a> {
 
 impl Drawing<'_> {
     pub(super) fn encode(&self, encoder: &mut wgpu::CommandEncoder, round: &Round) {
-        let Stage { gpu, plan, resident, timer, attachments } = self.stage;
-        let is_last = round.passes.end == plan.passes.len();
+        let Stage { gpu, plan, resident, timer, attachments, .. } = self.stage;
+        let camera = &plan.cameras[round.camera];
+        let next = plan.rounds.iter().find(|next| next.passes.start == round.passes.end);
+        let is_last = next.is_none_or(|next| plan.cameras[next.camera].depth != camera.depth);
         let mut pass =
             attachments.begin(encoder, self.target, round.clears, is_last, timer.render_pass(round.passes.end - 1));
         let [x, y, width, height] = round.shot.viewport;
         pass.set_viewport(x as f32, y as f32, width as f32, height as f32, 0.0, 1.0);
         pass.set_scissor_rect(x, y, width, height);
 
-        let [list, edges, tiles] = plan.cameras[round.camera].apertures.map(|section| plan.data.binding(section));
+        let [list, edges, tiles] = camera.apertures.map(|section| plan.data.binding(section));
         let edges = if plan.has_found_cells { resident.found_tree.binding() } else { edges };
-        let [lamps, lists, listed] = resident.lamps.each_ref().map(|mirror| mirror.binding());
-        let resources = [plan.data.binding(round.shot.view), list, edges, tiles, lamps, lists, listed];
+        let resources = self.stage.view_resources(
+            [plan.data.binding(round.shot.view), list, edges, tiles],
+            camera.extras,
+            Some(camera.depth),
+        );
         pass.set_bind_group(0, &bind(gpu, &self.pipelines.view_layout, resources), &[]);
         pass.set_index_buffer(resident.indices.page(0).slice(..), wgpu::IndexFormat::Uint32);
         for draw in &plan.draws[round.draws.clone()] {
@@ -58,11 +63,7 @@ impl Drawing<'_> {
         let (counters, counter) = (|| &on_gpu().counters.buffer, COUNTERS_BYTES + *list as u64 * 4);
         match call {
             Call::Direct(range) => {
-                for command in &plan.listings[round.camera].commands[rows(range)] {
-                    let indices = command.first_index..command.first_index + command.index_count;
-                    let instances = command.first_instance..command.first_instance + command.instance_count;
-                    pass.draw_indexed(indices, command.base_vertex as i32, instances);
-                }
+                plan.listings[round.camera].commands[rows(range)].iter().for_each(|command| command.draw(pass));
             }
             Call::Fixed(range) => pass.multi_draw_indexed_indirect(commands, offset(range.start), range.len() as u32),
             Call::Counted(range) => {

@@ -26,7 +26,7 @@ const KEPT_REPORTS: usize = 16;
 pub struct DrawReport {
     /// How many frames the renderer had drawn before this one.
     pub frame: u64,
-    /// Objects that were drawn, in either phase, summed over the cameras.
+    /// Objects that were drawn, in either phase, summed over the cameras and their reflections.
     pub objects_drawn: u64,
     /// Their triangles.
     pub triangles_drawn: u64,
@@ -82,7 +82,7 @@ impl Readback {
 
 /// What became of the objects that passed one camera's cone test.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Traced {
+pub(crate) struct Traced {
     pub(super) drawn: Vec<ObjectId>,
     pub(super) occluded: Vec<ObjectId>,
 }

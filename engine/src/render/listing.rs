@@ -6,7 +6,7 @@ use viewcone_shaders::constants::LAYERS;
 
 use super::palette::Palette;
 use super::records::{Command, Instance};
-use crate::visibility::{Lens, Sight};
+use crate::visibility::Lens;
 use crate::world::{ObjectId, World, unpack_color};
 
 /// One camera's draws, in the order that the GPU would have put them.
@@ -26,11 +26,11 @@ impl Listing {
         &mut self,
         world: &World,
         palette: &Palette,
-        sight: &Sight,
+        (lens, detail_eye): (&Lens, Option<glam::DVec3>),
         objects: &[ObjectId],
         exempt: u32,
     ) {
-        let (lens, version) = (&sight.lens, |row| world.version_of(row, sight.detail_eye));
+        let version = |row| world.version_of(row, detail_eye);
         let (buckets, blended) = (palette.buckets.len() as u32, palette.blended_list());
         self.order.clear();
         self.order.extend(objects.iter().map(|&object| {

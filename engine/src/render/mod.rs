@@ -7,12 +7,14 @@
 
 mod buffers;
 mod capture;
+mod casting;
 mod compaction;
 mod culling;
 mod device;
 mod drawing;
 mod draws;
 mod error;
+mod extras;
 mod flight;
 mod history;
 mod kernel;

@@ -92,6 +92,7 @@ impl Palette {
                 sky: material.surface == Surface::Sky,
                 two_sided: material.two_sided,
                 blended: false,
+                mirrors: material.mirror.is_some(),
             };
             let (array, bucket) = if material.surface.is_blended() {
                 stacks[0].side = stacks[0].side.max(side.unwrap_or(0).min(BLENDED_SIDE));
@@ -114,7 +115,7 @@ impl Palette {
             rows.push(MaterialRow {
                 color: material.color,
                 emissive: material.emissive.extend(cutoff),
-                layers: base | glow << 16,
+                layers: material.mirror.unwrap_or(base | glow << 16),
                 flags: flags_of(material) | lightmap << constants::LIGHTMAP_SHIFT,
                 bucket: bucket as u32,
                 padding: 0,

@@ -18,6 +18,8 @@ pub enum Shading {
     Cells,
     /// Brighter for each surface behind a pixel, seen or hidden: red for a few, white for dozens.
     Overdraw,
+    /// In a frame with shadows: red where the sun falls, and an eighth of green for each lamp that does.
+    Shadows,
 }
 
 impl Shading {
@@ -35,6 +37,7 @@ pub(super) struct Traits {
     pub(super) sky: bool,
     pub(super) two_sided: bool,
     pub(super) blended: bool,
+    pub(super) mirrors: bool,
 }
 
 /// What a camera's frame asks of it.
@@ -48,13 +51,18 @@ pub(super) struct Mode {
     pub(super) lamps: bool,
     pub(super) found: bool,
     pub(super) overlaps: bool,
+    pub(super) shadows: bool,
+    /// Whether it is the view of a mirror.
+    pub(super) is_reflected: bool,
+    /// Whether it draws into a shadow map, which has no colours.
+    pub(super) casts: bool,
     pub(super) shading: Shading,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Recipe {
     pub(super) mode: Mode,
-    /// `None` for the sky.
+    /// `None` for the sky, or for what clears a part of a shadow map.
     pub(super) surface: Option<Traits>,
     /// Whether it pulls its own vertices.
     pub(super) pulls: bool,
@@ -93,6 +101,27 @@ const SPILL: [wgpu::VertexBufferLayout; 1] = [wgpu::VertexBufferLayout {
     attributes: &wgpu::vertex_attr_array![0 => Uint32x2],
 }];
 
+impl Mode {
+    /// With every switch off.
+    pub(super) fn plain(format: wgpu::TextureFormat, samples: Samples, shading: Shading) -> Self {
+        let [captures, apertures, is_parallel, lamps, found, overlaps, shadows, is_reflected, casts] = [false; 9];
+        Self {
+            format,
+            samples,
+            captures,
+            apertures,
+            is_parallel,
+            lamps,
+            found,
+            overlaps,
+            shadows,
+            is_reflected,
+            casts,
+            shading,
+        }
+    }
+}
+
 impl Recipe {
     fn traits(&self) -> Traits {
         self.surface.unwrap_or_default()
@@ -100,7 +129,8 @@ impl Recipe {
 
     /// Whether it decides for itself if a sample is covered, or how deep that is.
     fn tests_samples(&self) -> bool {
-        self.mode.apertures || self.surface.is_some_and(|traits| traits.cutout || self.mode.is_parallel)
+        let Mode { apertures, is_parallel, is_reflected, .. } = self.mode;
+        apertures || self.surface.is_some_and(|traits| traits.cutout || is_parallel || is_reflected)
     }
 
     fn sampling(&self) -> Sampling {
@@ -110,17 +140,21 @@ impl Recipe {
         }
     }
 
-    fn stages(&self) -> (&'static str, &'static [wgpu::VertexBufferLayout<'static>], &'static str) {
+    fn stages(&self) -> (&'static str, &'static [wgpu::VertexBufferLayout<'static>], Option<&'static str>) {
         let fragment = match self.surface {
-            None => return ("sky_vertex", &[], if self.mode.apertures { "tested_sky" } else { "plain_sky" }),
+            None if self.mode.casts => return ("sky_vertex", &[], None),
+            None => return ("sky_vertex", &[], Some(if self.mode.apertures { "tested_sky" } else { "plain_sky" })),
+            Some(_) if self.mode.casts && self.mode.is_parallel && self.mode.apertures => "sided_caster",
+            Some(traits) if self.mode.casts && (traits.cutout || self.mode.apertures) => "tested_caster",
+            Some(_) if self.mode.casts => return ("surface_vertex", &LISTS, None),
             Some(_) if self.mode.is_parallel => "parallel_fragment",
             Some(traits) if self.tests_samples() || traits.blended => "tested_fragment",
             Some(_) => "plain_fragment",
         };
-        if self.pulls { ("pulled_vertex", &SPILL, fragment) } else { ("surface_vertex", &LISTS, fragment) }
+        if self.pulls { ("pulled_vertex", &SPILL, Some(fragment)) } else { ("surface_vertex", &LISTS, Some(fragment)) }
     }
 
-    fn constants(&self) -> [(&'static str, f64); 13] {
+    fn constants(&self) -> [(&'static str, f64); 17] {
         use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba16Float, Rgba32Float};
         let (mode, traits) = (self.mode, self.traits());
         [
@@ -129,6 +163,10 @@ impl Recipe {
             ("LAMPS", mode.lamps),
             ("FOUND", mode.found),
             ("OVERLAPS", mode.overlaps),
+            ("SHADOWS", mode.shadows),
+            ("REFLECTED", mode.is_reflected),
+            ("MIRRORS", traits.mirrors),
+            ("COLOR_BY_LIGHTS", mode.shading == Shading::Shadows),
             ("TEXTURES", traits.textures),
             ("GLOW", traits.glow),
             ("LIGHTMAPS", traits.lightmaps),
@@ -160,10 +198,11 @@ impl Recipe {
         use wgpu::CompareFunction::{Always, GreaterEqual};
         // A decal lies in its wall's plane, and must win.
         let decal = wgpu::DepthBiasState { constant: 32, slope_scale: 0.25, clamp: 0.0 };
+        let clears = self.mode.casts && self.surface.is_none();
         wgpu::DepthStencilState {
             format: DEPTH_FORMAT,
-            depth_write_enabled: self.surface.is_some_and(|traits| !traits.blended) && !self.adds_overdraw(),
-            depth_compare: if self.adds_overdraw() { Always } else { GreaterEqual },
+            depth_write_enabled: clears || self.surface.is_some_and(|traits| !traits.blended) && !self.adds_overdraw(),
+            depth_compare: if clears || self.adds_overdraw() { Always } else { GreaterEqual },
             stencil: Default::default(),
             bias: if self.traits().blended { decal } else { Default::default() },
         }
@@ -173,8 +212,10 @@ impl Recipe {
 impl Pipelines {
     pub(super) fn new(gpu: &Gpu) -> Self {
         use wgpu::ShaderStages;
-        let mut buffers = [(ShaderStages::FRAGMENT, READ_ONLY); 7];
+        let mut buffers = [(ShaderStages::FRAGMENT, READ_ONLY); 11];
         buffers[0] = (ShaderStages::VERTEX_FRAGMENT, kernel::buffer(wgpu::BufferBindingType::Uniform));
+        buffers[7].1 = buffers[0].1;
+        buffers[8..].fill((ShaderStages::FRAGMENT, kernel::attachment(Sampling::Single)));
         let array = wgpu::BindingType::Texture {
             sample_type: wgpu::TextureSampleType::Float { filterable: true },
             view_dimension: wgpu::TextureViewDimension::D2Array,
@@ -226,14 +267,14 @@ impl Pipelines {
         let options = || wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
         let cull_mode = recipe.surface.filter(|traits| !traits.two_sided).map(|_| wgpu::Face::Back);
         gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(fragment),
+            label: fragment,
             layout: Some(&kernel::pipeline_layout(gpu, &layouts)),
             vertex: wgpu::VertexState { module, entry_point: Some(vertex), compilation_options: options(), buffers },
-            fragment: Some(wgpu::FragmentState {
+            fragment: fragment.map(|fragment| wgpu::FragmentState {
                 module,
                 entry_point: Some(fragment),
                 compilation_options: options(),
-                targets: &targets[..1 + usize::from(recipe.mode.captures)],
+                targets: &targets[..usize::from(!recipe.mode.casts) + usize::from(recipe.mode.captures)],
             }),
             primitive: wgpu::PrimitiveState { cull_mode, ..Default::default() },
             depth_stencil: Some(recipe.depth()),

@@ -4,11 +4,13 @@
 //! and draws what is opaque. The last also draws the sky and all that is blended. One round takes as
 //! many pages as fit its lists, which is nearly always all of them. With occlusion culling the
 //! rounds are gone through twice, with the depth pyramid made in between.
+//!
+//! The view of a mirror is one more camera. The deepest are drawn first, since the others show them.
 
 use std::ops::Range;
 
-use super::Gpu;
 use super::buffers::{FrameData, Section};
+use super::extras::ExtraTargets;
 use super::history::{History, PageLists};
 use super::listing::Listing;
 use super::mirror::Mirror;
@@ -17,6 +19,8 @@ use super::resident::{Resident, ResidentObjects};
 use super::target::Attachments;
 use super::timing::{Pass, Timer};
 use super::view::Pyramid;
+use super::{Gpu, RenderError};
+use crate::visibility::Apertures;
 
 #[derive(Debug)]
 pub(super) struct Plan {
@@ -37,14 +41,17 @@ pub(super) struct Plan {
 }
 
 /// A view, and the part of the target that it draws into.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Shot {
     pub(super) view: Section,
     pub(super) viewport: [u32; 4],
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct CameraPlan {
+    /// How many mirrors deep it is.
+    pub(super) depth: usize,
+    pub(super) extras: Option<Section>,
     /// The camera that culls.
     pub(super) shot: Shot,
     /// The apertures, their edges and the tiles.
@@ -158,9 +165,10 @@ impl Plan {
         }
     }
 
-    pub(super) fn restart(&mut self, has_found_cells: bool) {
+    pub(super) fn restart(&mut self, cameras: usize, has_found_cells: bool) {
         self.data.clear();
         self.cameras.clear();
+        self.cameras.resize_with(cameras, Default::default);
         self.rounds.clear();
         self.batches.clear();
         self.dispatches.clear();
@@ -168,6 +176,14 @@ impl Plan {
         self.lists.clear();
         self.passes.clear();
         self.has_found_cells = has_found_cells;
+    }
+
+    pub(super) fn add_apertures(&mut self, apertures: &Apertures) -> Result<[Section; 3], RenderError> {
+        Ok([
+            self.data.bound("openings in view", &apertures.list)?,
+            self.data.bound("edges of openings in view", &apertures.edges)?,
+            self.data.bound("openings in tiles", &apertures.tiles)?,
+        ])
     }
 
     pub(super) fn gpu_rounds(&self) -> impl Iterator<Item = (&Round, &GpuRound)> {
@@ -194,6 +210,7 @@ pub(super) struct Stage<'a> {
     pub(super) plan: &'a Plan,
     pub(super) resident: &'a Resident,
     pub(super) attachments: &'a Attachments,
+    pub(super) extras: &'a ExtraTargets,
     pub(super) timer: &'a Timer,
 }
 
@@ -207,6 +224,19 @@ impl Stage<'_> {
         let number =
             round.passes.clone().find(|&number| self.plan.passes[number] == pass).expect("the pass was planned");
         encoder.begin_compute_pass(&self.timer.compute_pass(number, pass))
+    }
+
+    /// All that a view binds, from the first four. `depth` is as for [`ExtraTargets::textures`].
+    pub(super) fn view_resources<'a>(
+        &'a self,
+        [view, list, edges, tiles]: [wgpu::BindingResource<'a>; 4],
+        extras: Option<Section>,
+        depth: Option<usize>,
+    ) -> [wgpu::BindingResource<'a>; 11] {
+        let [lamps, lists, listed] = self.resident.lamps.each_ref().map(Mirror::binding);
+        let extras = extras.map_or(self.extras.zeros.as_entire_binding(), |section| self.plan.data.binding(section));
+        let [lamp_maps, sun_maps, reflections] = self.extras.textures(depth);
+        [view, list, edges, tiles, lamps, lists, listed, extras, lamp_maps, sun_maps, reflections]
     }
 
     pub(super) fn lists_of(&self, round: &Round, batch: &Batch) -> &PageLists {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use viewcone_shaders::constants::{BLOCK_KEYS, FIRST_PHASE, OBSERVED_PHASE, SECOND_PHASE};
 
 use super::draws::{Chooser, Forecast};
+use super::extras::Extras;
 use super::flight::Usage;
 use super::plan::{Batch, CameraPlan, Dispatch, GpuRound, Plan, Round, Shot, Source};
 use super::records::Page;
@@ -36,6 +37,10 @@ pub(super) struct Planner<'a> {
     pub(super) gpu: &'a Gpu,
     pub(super) world: &'a World,
     pub(super) resident: &'a Resident,
+    /// Its place among the frame's views, and how many mirrors deep it is.
+    pub(super) camera: usize,
+    pub(super) depth: usize,
+    pub(super) extras: Option<Extras>,
     pub(super) seen: Visibility<'a>,
     pub(super) observer: Option<Lens>,
     pub(super) chooser: Chooser<'a>,
@@ -48,17 +53,15 @@ pub(super) struct Planner<'a> {
 
 impl Planner<'_> {
     pub(super) fn add_to(mut self, plan: &mut Plan, workspace: &mut Workspace) -> Result<(), RenderError> {
-        let (camera, seen) = (plan.cameras.len(), self.seen);
+        let (camera, seen) = (self.camera, self.seen);
         let on_gpu = self.culls_on_gpu && !seen.cones.spans.is_empty();
         let shot = self.shot(plan, None);
         let shown = self.observer.as_ref().map_or(shot, |observer| self.shot(plan, Some(observer)));
         let camera_plan = CameraPlan {
             shot,
-            apertures: [
-                plan.data.bound("openings in view", &seen.apertures.list)?,
-                plan.data.bound("edges of openings in view", &seen.apertures.edges)?,
-                plan.data.bound("openings in tiles", &seen.apertures.tiles)?,
-            ],
+            depth: self.depth,
+            extras: self.extras.map(|extras| plan.data.push(&[extras])),
+            apertures: plan.add_apertures(seen.apertures)?,
             planes: if on_gpu {
                 plan.data.bound("planes of view cones", &seen.cones.planes)?
             } else {
@@ -67,7 +70,7 @@ impl Planner<'_> {
             pyramid: Pyramid::over(seen.camera().size),
             blended: self.world.tally().blended.min(seen.cones.objects_tested) as u32,
         };
-        plan.cameras.push(camera_plan);
+        plan.cameras[camera] = camera_plan;
         plan.histories.resize_with(plan.histories.len().max(camera + 1), Default::default);
         // A camera that is observed need not fit the target, and then has nowhere to draw its occluders.
         let fits =
@@ -110,18 +113,24 @@ impl Planner<'_> {
     }
 
     fn add_listed_round(&mut self, plan: &mut Plan, shot: Shot) {
-        let (camera, exempt) = (plan.cameras.len() - 1, self.aim(0));
+        let (camera, exempt) = (self.camera, self.aim(0));
         plan.listings.resize_with(plan.listings.len().max(camera + 1), Default::default);
         let listing = &mut plan.listings[camera];
-        listing.update(self.world, &self.resident.palette, self.seen.sight, self.seen.objects(), exempt);
+        listing.update(
+            self.world,
+            &self.resident.palette,
+            (&self.seen.sight.lens, self.seen.sight.detail_eye),
+            self.seen.objects(),
+            exempt,
+        );
         let source =
             Source::Cpu { instances: plan.data.push(&listing.instances), commands: plan.data.push(&listing.commands) };
         self.chooser.add_listed(plan, camera);
-        push_round(plan, shot, false, [], source);
+        push_round(plan, camera, shot, false, [], source);
     }
 
     fn add_phase(&mut self, plan: &mut Plan, all: &[Batch], phase: u32, shot: Shot) -> Result<(), RenderError> {
-        let (camera, exempt, mut rest) = (plan.cameras.len() - 1, self.aim(phase), all);
+        let (camera, exempt, mut rest) = (self.camera, self.aim(phase), all);
         for number in 0.. {
             let mut candidates = 0;
             let fitting = rest.iter().take_while(|batch| {
@@ -158,7 +167,7 @@ impl Planner<'_> {
             let passes = [(phase <= FIRST_PHASE, Pass::ConeTest), (phase != 0, Pass::Occlusion), (true, Pass::Compact)];
             let passes = passes.into_iter().filter_map(|(is_run, pass)| is_run.then_some(pass));
             // The occluders were drawn for the camera that culls, and an observer must not see that.
-            push_round(plan, shot, number == 0 && phase == OBSERVED_PHASE, passes, Source::Gpu(work));
+            push_round(plan, camera, shot, number == 0 && phase == OBSERVED_PHASE, passes, Source::Gpu(work));
         }
         Ok(())
     }
@@ -190,7 +199,7 @@ impl Planner<'_> {
             };
             let members: u64 = spans.iter().map(|span| u64::from(span.record[1] - span.record[0])).sum();
             let candidates = members.min(page.object_count.into()) as u32;
-            let lists = plan.histories[plan.cameras.len() - 1].open(self.gpu, &page, candidates)?;
+            let lists = plan.histories[self.camera].open(self.gpu, &page, candidates)?;
             let dispatches = first_dispatch..plan.dispatches.len();
             pages.push(Batch { page, uniform: Default::default(), dispatches, candidates, lists });
         }
@@ -218,13 +227,21 @@ impl Planner<'_> {
 }
 
 /// Its draws are those that no earlier round has.
-fn push_round(plan: &mut Plan, shot: Shot, clears: bool, compute: impl IntoIterator<Item = Pass>, source: Source) {
+fn push_round(
+    plan: &mut Plan,
+    camera: usize,
+    shot: Shot,
+    clears: bool,
+    compute: impl IntoIterator<Item = Pass>,
+    source: Source,
+) {
     let (first_draw, first_pass) = (plan.rounds.last().map_or(0, |round| round.draws.end), plan.passes.len());
     plan.passes.extend(compute.into_iter().chain([Pass::Draw]));
     plan.rounds.push(Round {
-        camera: plan.cameras.len() - 1,
+        camera,
         shot,
-        clears: clears || plan.rounds.is_empty(),
+        clears: clears
+            || plan.rounds.last().is_none_or(|last| plan.cameras[last.camera].depth != plan.cameras[camera].depth),
         draws: first_draw..plan.draws.len(),
         passes: first_pass..plan.passes.len(),
         source,

@@ -68,6 +68,17 @@ pub(super) const SURVIVOR_BYTES: u64 = 16;
 pub(super) const BLENDED_BYTES: u64 = 16;
 pub(super) const SPILL_BYTES: u64 = 32;
 
+impl Command {
+    pub(super) fn draw(&self, pass: &mut wgpu::RenderPass) {
+        let (indices, instances) = (self.first_index, self.first_instance);
+        pass.draw_indexed(
+            indices..indices + self.index_count,
+            self.base_vertex as i32,
+            instances..instances + self.instance_count,
+        );
+    }
+}
+
 impl Page {
     /// The bytes of its marks.
     pub(super) fn mark_bytes(&self) -> u64 {

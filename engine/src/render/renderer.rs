@@ -1,6 +1,8 @@
 use super::capture::Reader;
+use super::casting::Casting;
 use super::compaction::Compaction;
 use super::culling::Culling;
+use super::extras::ExtraTargets;
 use super::flight::Flights;
 use super::pipelines::Pipelines;
 use super::plan::Plan;
@@ -9,7 +11,7 @@ use super::resident::Resident;
 use super::target::Attachments;
 use super::timing::Timer;
 use super::{DrawPath, DrawReport, ErrorTrap, Gpu, RenderError, Sabotage, Samples, Shading};
-use crate::visibility::Camera;
+use crate::visibility::{Camera, Shadows};
 use crate::world::ObjectId;
 
 /// The most that any GPU takes.
@@ -36,6 +38,9 @@ pub struct Renderer {
     pub(super) resident: Option<Resident>,
     pub(super) attachments: Option<Attachments>,
     pub(super) reader: Option<Reader>,
+    pub(super) sheet_readers: Vec<Reader>,
+    pub(super) extras: ExtraTargets,
+    pub(super) casting: Casting,
     pub(super) plan: Plan,
     pub(super) workspace: Workspace,
     pub(super) timer: Timer,
@@ -65,6 +70,9 @@ impl Renderer {
             resident: None,
             attachments: None,
             reader: None,
+            sheet_readers: Vec::new(),
+            extras: ExtraTargets::new(gpu),
+            casting: Casting::default(),
             plan: Plan::new(gpu, path > DrawPath::Direct),
             workspace: Workspace::default(),
             timer: Timer::new(gpu),
@@ -158,6 +166,11 @@ impl Renderer {
         self.observer.iter().chain(cameras.iter().skip(self.observer.iter().len()))
     }
 
+    /// Whether it has drawn every map that these have.
+    pub(crate) fn has_shadows_of(&self, shadows: &Shadows) -> bool {
+        self.extras.edition == shadows.edition
+    }
+
     pub(crate) fn wait_for_room(&mut self) -> Result<(), RenderError> {
         self.flights.land(&self.gpu, &self.timer, false)
     }
@@ -172,6 +185,8 @@ impl Renderer {
     pub(crate) fn forget(&mut self) {
         self.compute = self.compute.as_ref().map(|_| (Culling::new(&self.gpu), Compaction::new(&self.gpu)));
         self.plan = Plan::new(&self.gpu, self.compute.is_some());
+        self.extras = ExtraTargets::new(&self.gpu);
+        self.sheet_readers.clear();
         (self.resident, self.attachments, self.reader, self.flights) = (None, None, None, Flights::new(&self.gpu));
     }
 }

@@ -3,14 +3,15 @@
 use super::capture::Reader;
 use super::drawing::Drawing;
 use super::draws::Chooser;
+use super::extras::{Extras, Sheet};
 use super::mirror::Uploader;
 use super::pipelines::Mode;
-use super::plan::{Source, Stage};
+use super::plan::{Round, Source, Stage};
 use super::planning::Planner;
 use super::resident::Resident;
 use super::target::Attachments;
 use super::{Capture, DrawPath, ErrorTrap, RenderError, Renderer, Target};
-use crate::visibility::{Camera, Lamps, Lens, Visibility};
+use crate::visibility::{Camera, Lamps, Lens, Shadows, Sights, Visibility};
 use crate::world::{CellId, World};
 
 /// What one frame asks of the renderer.
@@ -21,7 +22,7 @@ pub(crate) struct Request<'a> {
     pub(crate) culls_on_gpu: bool,
 }
 
-/// A command buffer for each round that needs one. Culling and drawing each fill one of these,
+/// A command buffer for the shadow maps, and one for each round, where they need one. Culling and drawing each fill one of these,
 /// side by side.
 pub(crate) type Encoded = Vec<Option<wgpu::CommandBuffer>>;
 
@@ -43,46 +44,58 @@ impl Renderer {
         Ok(())
     }
 
+    /// `seen` gives each of the views that `sights` has.
     pub(crate) fn prepare<'a>(
         &mut self,
         world: &World,
-        cameras: impl Iterator<Item = Visibility<'a>>,
+        sights: &Sights,
+        seen: impl Fn(usize) -> Visibility<'a>,
+        shadows: Option<&Shadows>,
         Request { target, captures, culls_on_gpu }: Request,
     ) -> Result<(), RenderError> {
-        let Self { gpu, plan, pipelines, flights, samples, .. } = self;
-        let resident = self.resident.as_ref().expect("the upload job has run");
-        self.attachments = Some(Attachments::new(gpu, target, *samples, captures, self.attachments.take())?);
+        let Self { gpu, plan, pipelines, flights, samples, extras, .. } = self;
+        let (resident, format) = (self.resident.as_ref().expect("the upload job has run"), target.texture.format());
+        let attachments = Attachments::new(gpu, target, *samples, captures, self.attachments.take())?;
+        extras.reserve_sheets(gpu, &sights.reflections, (format, self.attachments.insert(attachments)))?;
         let mode = Mode {
-            format: target.texture.format(),
-            samples: *samples,
             captures,
-            apertures: false,
-            is_parallel: false,
             lamps: !world.lights.is_empty(),
             found: world.layout.is_found,
             overlaps: world.layout.has_overlaps(),
-            shading: self.shading,
+            shadows: shadows.is_some(),
+            ..Mode::plain(format, *samples, self.shading)
         };
-        let (mut observer, can_pull) =
-            (self.observer.map(|camera| Lens::new(&camera, world.space())), resident.can_pull(gpu, world));
-        plan.restart(mode.found);
-        for seen in cameras {
-            let (palette, usage) = (&resident.palette, flights.known_usage());
+        plan.restart(sights.all().len(), mode.found);
+        shadows.map_or(Ok(()), |shadows| extras.reserve_shadow_maps(gpu, shadows))?;
+        self.casting.prepare((gpu, pipelines, plan), (world, resident), shadows.map_or(&[], Shadows::views))?;
+
+        let can_pull = resident.can_pull(gpu, world);
+        for camera in (sights.cameras..sights.all().len()).rev().chain(0..sights.cameras) {
+            let (seen, palette) = (seen(camera), &resident.palette);
+            let depth = camera.checked_sub(sights.cameras).map_or(0, |at| sights.reflections[at].repeat as usize);
             let has_sky = seen.sees(CellId::OUTDOORS) && seen.eye_cell().is_none_or(|cell| world.is_seen_outside(cell));
+            let observer = self.observer.filter(|_| camera == 0).map(|observer| Lens::new(&observer, world.space()));
+            // A reflection is of no use from elsewhere.
+            let reflections =
+                sights.reflections.iter().filter(|reflection| reflection.parent == camera && observer.is_none());
+            let mode = Mode { is_reflected: depth > 0, ..mode };
             let planner = Planner {
                 gpu,
                 world,
                 resident,
+                camera,
+                depth,
+                extras: Extras::new(seen.sight, reflections, shadows),
                 seen,
-                observer: observer.take(),
+                observer,
                 chooser: Chooser { gpu, pipelines, palette, path: self.path, can_pull, mode, has_sky },
                 culls_on_gpu,
-                target_size: target.size(),
+                target_size: depth.checked_sub(1).map_or(target, |at| &extras.sheets[at].target).size(),
                 sabotage: self.sabotage,
-                usage,
+                usage: flights.known_usage(),
             };
             planner.add_to(plan, &mut self.workspace)?;
-            let (report, listed) = (&mut flights.next.report, plan.listings.get(plan.cameras.len() - 1));
+            let (report, listed) = (&mut flights.next.report, plan.listings.get(camera));
             report.objects_drawn += seen.objects().len() as u64;
             report.triangles_drawn += seen.survivors.triangles;
             report.needed_commands +=
@@ -94,20 +107,32 @@ impl Renderer {
             compaction.reserve(gpu, plan)?;
         }
         flights.next.expect(gpu, plan, captures || self.is_tracing);
+        let (calls, commands) = self.casting.calls_and_commands(self.path);
+        flights.next.report.draw_calls += calls;
+        flights.next.report.indirect_commands += commands;
         Ok(())
     }
 
-    fn stage(&self) -> Stage<'_> {
+    /// The sheet that a round draws into, unless that is the host's target.
+    fn sheet(&self, round: &Round) -> Option<&Sheet> {
+        self.plan.cameras[round.camera].depth.checked_sub(1).map(|at| &self.extras.sheets[at])
+    }
+
+    fn stage<'a>(&'a self, sheet: Option<&'a Sheet>) -> Stage<'a> {
         let (resident, attachments) =
             self.resident.as_ref().zip(self.attachments.as_ref()).expect("the frame is prepared");
-        Stage { gpu: &self.gpu, plan: &self.plan, resident, attachments, timer: &self.timer }
+        let attachments = sheet.map_or(attachments, |sheet| &sheet.attachments);
+        Stage { gpu: &self.gpu, plan: &self.plan, resident, attachments, extras: &self.extras, timer: &self.timer }
     }
 
     pub(crate) fn encode_culling(&self, encoded: &mut Encoded) {
         encoded.clear();
+        // Shadow maps need no culling.
+        encoded.push(None);
         encoded.extend(self.plan.rounds.iter().map(|round| {
             let (Source::Gpu(work), Some((culling, compaction))) = (&round.source, &self.compute) else { return None };
-            let (mut encoder, stage) = (self.gpu.device.create_command_encoder(&Default::default()), self.stage());
+            let (mut encoder, stage) =
+                (self.gpu.device.create_command_encoder(&Default::default()), self.stage(self.sheet(round)));
             compaction.clear(&mut encoder, &self.plan, round, work, self.path == DrawPath::Fixed);
             culling.encode(&mut encoder, stage, round, work, &compaction.counters);
             compaction.encode(&mut encoder, stage, round, work);
@@ -118,9 +143,12 @@ impl Renderer {
 
     pub(crate) fn encode_drawing(&self, target: &Target, encoded: &mut Encoded) {
         let compaction = self.compute.as_ref().map(|(_, compaction)| compaction);
-        let drawing = Drawing { stage: self.stage(), compaction, pipelines: &self.pipelines, target, path: self.path };
         encoded.clear();
+        encoded.push(self.casting.encode(self.stage(None), &self.pipelines, self.path));
         encoded.extend(self.plan.rounds.iter().map(|round| {
+            let (stage, target) =
+                (self.stage(self.sheet(round)), self.sheet(round).map_or(target, |sheet| &sheet.target));
+            let drawing = Drawing { stage, compaction, pipelines: &self.pipelines, target, path: self.path };
             let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
             drawing.encode(&mut encoder, round);
             if round.passes.end == self.plan.passes.len() {
@@ -141,28 +169,41 @@ impl Renderer {
         let ends =
             |axis: usize| self.shown(cameras).map(move |camera| camera.offset[axis].saturating_add(camera.size[axis]));
         let size = [0, 1].map(|axis| ends(axis).max().unwrap_or(1));
-        let reader = match self.reader.take().filter(|last| (last.target.size(), last.samples) == (size, self.samples))
-        {
-            Some(last) => last,
-            None => {
-                let trap = ErrorTrap::set(&self.gpu.device);
-                let reader = Reader::new(&self.gpu, size, self.samples);
-                trap.check().and(reader)?
-            }
-        };
+        let last = self.reader.take();
+        let reader = self.reader_like(last, size)?;
         Ok(self.reader.insert(reader).target.clone())
+    }
+
+    /// The last one, if it still fits.
+    fn reader_like(&self, last: Option<Reader>, size: [u32; 2]) -> Result<Reader, RenderError> {
+        if let Some(last) = last.filter(|last| (last.target.size(), last.samples) == (size, self.samples)) {
+            return Ok(last);
+        }
+        let trap = ErrorTrap::set(&self.gpu.device);
+        let reader = Reader::new(&self.gpu, size, self.samples);
+        trap.check().and(reader)
     }
 
     /// Reads back the frame that was just submitted.
     pub(crate) fn read_capture<'a>(
         &mut self,
         world: &World,
-        cameras: impl Iterator<Item = Visibility<'a>>,
+        sights: &Sights,
+        seen: impl Fn(usize) -> Visibility<'a>,
     ) -> Result<Capture, RenderError> {
         self.finish()?;
         let (reader, attachments) = self.reader.as_ref().zip(self.attachments.as_ref()).expect("a capture was drawn");
         let mut capture = reader.read(&self.gpu, world, attachments)?;
-        for (at, seen) in cameras.enumerate() {
+        let deepest = sights.reflections.last().map_or(0, |last| last.repeat as usize);
+        let mut readers = std::mem::take(&mut self.sheet_readers).into_iter();
+        for sheet in &self.extras.sheets[..deepest] {
+            let reader = self.reader_like(readers.next(), sheet.target.size())?;
+            capture.sheets.push(reader.read(&self.gpu, world, &sheet.attachments)?);
+            self.sheet_readers.push(reader);
+        }
+        capture.reflections.clone_from(&sights.reflections);
+        capture.has_every_reflection = sights.crowded_out == 0;
+        for (at, seen) in (0..sights.all().len()).map(seen).enumerate() {
             let mut traced = self.flights.traced.get(at).cloned().unwrap_or_default();
             traced.drawn.extend(seen.objects());
             traced.drawn.sort_unstable();

@@ -10,9 +10,10 @@ pub(super) enum Pass {
     Occlusion,
     Compact,
     Draw,
+    Shadows,
 }
 
-const NAMES: [&str; 4] = ["gpu cone test", "gpu occlusion", "gpu compact", "gpu draw"];
+const NAMES: [&str; 5] = ["gpu cone test", "gpu occlusion", "gpu compact", "gpu draw", "gpu shadows"];
 /// Passes past this many are not timed.
 const MOST_PASSES: usize = 256;
 /// A start and an end.
@@ -110,7 +111,7 @@ fn length([began, ended]: [u64; 2]) -> Option<u64> {
 
 /// The ticks in the passes that draw, or in the others. Unknown if any one's are.
 fn total(ticks: &[[u64; 2]], passes: &[Pass], draws: bool) -> Option<u64> {
-    let wanted = passes.iter().enumerate().filter(|&(_, &pass)| (pass == Pass::Draw) == draws);
+    let wanted = passes.iter().enumerate().filter(|&(_, &pass)| matches!(pass, Pass::Draw | Pass::Shadows) == draws);
     wanted.map(|(number, _)| length(*ticks.get(number)?)).sum()
 }
 

@@ -2,10 +2,10 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};
-use viewcone_shaders::constants::{PYRAMID_LANES, PYRAMID_SPAN, SIDES};
+use viewcone_shaders::constants::{PICKS_DETAIL, PYRAMID_LANES, PYRAMID_SPAN, SIDES, STRICT};
 
 use crate::visibility::lamps::{GRID_PITCH, GRID_SIDE, grid_axes};
-use crate::visibility::{Lens, Visibility};
+use crate::visibility::{Lens, SUN_DEPTH, ShadowView, Visibility};
 use crate::world::World;
 
 /// `View` in the shaders.
@@ -45,9 +45,7 @@ pub(super) struct View {
     top_level: u32,
     sample_margin: f32,
     hiding_ratio: f32,
-    is_strict: u32,
-    picks_detail: u32,
-    padding: [u32; 3],
+    switches: u32,
 }
 
 /// An object is hidden only if it is this many times as deep as what is drawn before it. That is
@@ -67,7 +65,7 @@ pub enum Sabotage {
 }
 
 /// Where the levels of a camera's depth pyramid lie in its buffer.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Pyramid {
     size: [u32; 2],
     starts: [u32; Self::LEVELS],
@@ -116,6 +114,26 @@ fn projection(lens: &Lens, origin: DVec3) -> Mat4 {
 }
 
 impl View {
+    /// With only what casters need. The sun's depths fall evenly from 1 to 0.
+    pub(super) fn of_light(ShadowView { lens, apertures, .. }: &ShadowView) -> Self {
+        let mut rows = projection(lens, lens.eye()).transpose();
+        if lens.is_parallel {
+            rows.z_axis = (-lens.forward / (SUN_DEPTH * lens.space.metre())).extend(1.0).as_vec4();
+        }
+        let ([x, y], [width, height]) = (lens.camera.offset, lens.camera.size);
+        Self {
+            clip_from_relative: rows.transpose(),
+            metre: lens.space.metre() as f32,
+            is_parallel: lens.is_parallel.into(),
+            start_side: apertures.start_side,
+            tile_shift: apertures.tile_shift,
+            forward: lens.forward.as_vec3(),
+            tiles_across: apertures.tiles_across,
+            viewport: glam::UVec4::new(x, y, width, height).as_vec4(),
+            ..Self::zeroed()
+        }
+    }
+
     /// With an `observer`, the picture is taken from there and shows all that was not culled.
     pub(super) fn new(world: &World, seen: &Visibility, observer: Option<&Lens>, sabotage: Option<Sabotage>) -> Self {
         let pyramid = Pyramid::over(seen.camera().size);
@@ -162,9 +180,8 @@ impl View {
             top_level: pyramid.top,
             sample_margin: culling.sample_margin(),
             hiding_ratio: if sabotage == Some(Sabotage::Pyramid) { 1.0 / 3.0 } else { HIDING_RATIO },
-            is_strict: seen.cones.occludes.into(),
-            picks_detail: seen.sight.detail_eye.is_some().into(),
-            padding: [0; 3],
+            switches: (u32::from(seen.cones.occludes) * STRICT)
+                | (u32::from(seen.sight.detail_eye.is_some()) * PICKS_DETAIL),
         }
     }
 }

@@ -56,6 +56,11 @@ impl Trace {
         self.hits.last().filter(|hit| hit.stops_ray())
     }
 
+    /// For a ray that was cast from this far along itself.
+    pub(crate) fn shift(&mut self, distance: f64) {
+        self.hits.iter_mut().map(|hit| &mut hit.at).chain(&mut self.barred).for_each(|at| at.distance += distance);
+    }
+
     /// What a plain drawing of every triangle would show, if the cells hide it and nothing else does.
     pub(crate) fn vanished(&self) -> Option<Meeting> {
         let is_in_front = |barred: &Meeting| {

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::caster::{Caster, Hit, Trace};
-use crate::geometry::Ray;
+use crate::geometry::{Plane, Ray};
 use crate::visibility::Lens;
 use crate::world::{Beholder, CellId, ObjectId, Surface, World};
 
@@ -15,6 +15,8 @@ pub(super) struct Judge<'a> {
     pub(super) caster: &'a Caster,
     pub(super) lens: Lens,
     pub(super) root: Option<CellId>,
+    /// For the view of a mirror, where its rays start.
+    pub(super) threshold: Option<Plane>,
     pub(super) beholder: Beholder,
     pub(super) drawn: &'a [ObjectId],
     pub(super) occluded: &'a [ObjectId],
@@ -47,8 +49,23 @@ impl Judge<'_> {
 
     /// Found cells must change nothing, so there the ray ignores them and meets everything.
     pub(super) fn cast_ray(&self, ray: &Ray, trace: &mut Trace) {
-        let start = self.root.filter(|_| !self.world.layout.is_found);
-        self.caster.cast(self.world, start, ray, self.lens.space.near(), &self.beholder, trace);
+        let (entry, layout) = (self.entry(ray), &self.world.layout);
+        let onward = Ray::new(ray.at(entry), ray.direction);
+        // A node tree may cut a mirror into several cells.
+        let start = if self.threshold.is_some() && layout.node_tree.is_some() {
+            layout.locate(onward.origin)
+        } else {
+            self.root
+        };
+        let near = (self.lens.space.near() - entry).max(0.0);
+        self.caster.cast(self.world, start.filter(|_| !layout.is_found), &onward, near, &self.beholder, trace);
+        trace.shift(entry);
+    }
+
+    /// How far along itself a ray starts.
+    pub(super) fn entry(&self, ray: &Ray) -> f64 {
+        self.threshold
+            .map_or(0.0, |plane| (-plane.distance(ray.origin) / plane.normal.dot(ray.direction)).clamp(0.0, f64::MAX))
     }
 }
 

@@ -6,13 +6,21 @@ mod course;
 mod excuses;
 #[cfg(feature = "render")]
 mod judge;
+#[cfg(feature = "render")]
+mod mirrors;
+#[cfg(feature = "render")]
+mod pixels;
 mod probes;
+#[cfg(feature = "render")]
+mod shadows;
 #[cfg(feature = "render")]
 mod verdict;
 #[cfg(feature = "render")]
 mod verifier;
 
 pub(crate) use caster::{Caster, Standing, Trace};
+#[cfg(feature = "render")]
+pub use shadows::ShadowVerdict;
 #[cfg(feature = "render")]
 pub use {
     verdict::{Excuse, PixelVerdict, Verdict},

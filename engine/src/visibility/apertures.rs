@@ -108,6 +108,7 @@ impl Apertures {
             };
             let in_view = |building: &_| {
                 present.overlaps(building)
+                    && sight.is_in_range(building)
                     && lens.box_touches(building, &cone)
                     && !sight.cover.hides_box(lens, building)
             };

@@ -67,7 +67,7 @@ impl Cones {
         self.of_cell.clear();
         self.spans.clear();
         (self.views, self.objects_tested) = (0, 0);
-        self.near = lens.forward.extend(-lens.space.near()).as_vec4();
+        self.near = sight.near_plane();
         match sight.views {
             Views::Flooded(_) => {}
             Views::Screen => self.push(lens.planes_of(lens.screen)),
@@ -100,7 +100,9 @@ impl Cones {
                 *objects_tested += members.len() as u64;
                 add_spans(spans, planes, Span { table, members, objects, cones: cones.clone() });
             };
-            let in_view = |chunk: &Bounds| each_cone(&planes[rows(&cones)]).any(|cone| lens.box_touches(chunk, cone));
+            let in_view = |chunk: &Bounds| {
+                sight.is_in_range(chunk) && each_cone(&planes[rows(&cones)]).any(|cone| lens.box_touches(chunk, cone))
+            };
             world.stills.visit_runs(admission.cell, in_view, |run| {
                 triangles += run.members.len() as u64 * u64::from(run.triangles);
                 add(0, run.members, run.objects);

@@ -38,7 +38,8 @@ pub(crate) struct Lamp {
     /// With `axis`, gives a spot light's fade from the cosine of the angle off its axis.
     fade_offset: f32,
     axis: Vec3,
-    padding: f32,
+    /// Where its shadow map lies, or 0.
+    shadow: u32,
 }
 
 #[derive(Debug, Default)]
@@ -95,6 +96,29 @@ impl Lamps {
             .get(light)
             .iter()
             .any(|&list| if cell.is_outdoors() { list >= first_square } else { list == cell.0 })
+    }
+
+    /// The cells that the light in this row reaches.
+    pub(super) fn cells_of(&self, world: &World, light: u32) -> impl Iterator<Item = CellId> {
+        let lists = self.listed_in.get(light);
+        let (rooms, squares) = lists.split_at(lists.partition_point(|&list| list < world.layout.cells.len() as u32));
+        rooms.iter().map(|&room| CellId(room)).chain(squares.first().map(|_| CellId::OUTDOORS))
+    }
+
+    /// Visits the lights that reach a cell, each with its row.
+    pub(super) fn visit_in(&self, world: &World, cell: CellId, mut visit: impl FnMut(u32, &Light)) {
+        let visit = |row: u32| world.lights[row as usize].light.iter().for_each(|light| visit(row, light));
+        if cell.is_outdoors() {
+            (0..world.lights.len() as u32).filter(|&row| self.reaches(world, row, cell)).for_each(visit);
+        } else {
+            self.lists.get(cell.0).iter().copied().for_each(visit);
+        }
+    }
+
+    pub(super) fn set_shadow(&mut self, light: u32, shadow: u32) {
+        if self.table[light as usize].shadow != shadow {
+            self.table.at_mut(light).shadow = shadow;
+        }
     }
 
     fn assign(&mut self, world: &World, row: u32) {
@@ -176,13 +200,6 @@ impl From<&Light> for Lamp {
             (spot.direction * steepness, -spot.outer.cos() * steepness)
         });
         let (position, range) = (light.position.as_vec3(), light.range as f32);
-        Self {
-            position,
-            range,
-            color: light.color,
-            fade_offset: fade_offset as f32,
-            axis: axis.as_vec3(),
-            padding: 0.0,
-        }
+        Self { position, range, color: light.color, fade_offset: fade_offset as f32, axis: axis.as_vec3(), shadow: 0 }
     }
 }

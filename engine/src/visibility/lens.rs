@@ -284,7 +284,7 @@ impl Lens {
     }
 
     #[inline(never)]
-    fn bound_clipped(&self, corners: &[DVec3], clipper: &mut Clipper) -> Octagon {
+    pub(super) fn bound_clipped(&self, corners: &[DVec3], clipper: &mut Clipper) -> Octagon {
         self.project(corners, clipper);
         self.screen_lines().into_iter().for_each(|line| clipper.clip_to_line(line));
         Octagon::around(clipper.pixels(), self.margin).intersection(self.screen)

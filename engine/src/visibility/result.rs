@@ -1,11 +1,13 @@
 //! One camera's visibility, as callers read it.
 
+use std::sync::LazyLock;
+
 use glam::{DVec2, DVec3, Vec4Swizzles};
 
 use super::cones::{Cones, each_cone};
 use super::lamps::Lamps;
 use super::sight::Sight;
-use super::{Apertures, Camera, Survivors};
+use super::{Apertures, Camera, Sights, Survivors};
 use crate::geometry::{Plane, polygon, rows};
 use crate::world::{CellId, LightId, ObjectId, World};
 
@@ -22,6 +24,20 @@ pub struct Visibility<'a> {
 }
 
 impl<'a> Visibility<'a> {
+    /// A frame that has no use for apertures or survivors has no rows for them.
+    pub(crate) fn of(
+        view: usize,
+        sights: &'a Sights,
+        cones: &'a [Cones],
+        apertures: &'a [Apertures],
+        survivors: &'a [Survivors],
+        lamps: &'a Lamps,
+    ) -> Self {
+        static NONE: LazyLock<(Apertures, Survivors)> = LazyLock::new(Default::default);
+        let (apertures, survivors) = (apertures.get(view).unwrap_or(&NONE.0), survivors.get(view).unwrap_or(&NONE.1));
+        Self { sight: &sights.all()[view], cones: &cones[view], apertures, survivors, lamps }
+    }
+
     /// The camera.
     pub fn camera(&self) -> &'a Camera {
         &self.sight.lens.camera

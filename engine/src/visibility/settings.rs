@@ -69,6 +69,8 @@ pub struct Settings {
     pub occlusion: Occlusion,
     /// Whether a mesh that has coarser versions is drawn by its distance, and not always as the finest.
     pub detail_levels: bool,
+    /// Whether lamps and the sun cast shadows.
+    pub shadows: bool,
 }
 
 impl Settings {
@@ -94,6 +96,12 @@ impl Settings {
     #[must_use]
     pub fn with_detail_levels(self, detail_levels: bool) -> Self {
         Self { detail_levels, ..self }
+    }
+
+    /// With or without shadows.
+    #[must_use]
+    pub fn with_shadows(self, shadows: bool) -> Self {
+        Self { shadows, ..self }
     }
 
     /// With objects tested elsewhere.

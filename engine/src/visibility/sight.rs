@@ -20,9 +20,25 @@ pub(super) enum Views {
     Unbounded,
 }
 
+/// Where a camera's rays start, and how far they go.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Start<'a> {
+    Eye,
+    /// In these cells, where they cross this plane. The eye is behind a mirror.
+    Beyond(&'a [CellId], Plane),
+    /// At the eye, and they go this far.
+    Lamp(f64),
+    /// Outdoors.
+    Sun,
+}
+
 #[derive(Debug)]
 pub(crate) struct Sight {
     pub(crate) lens: Lens,
+    /// Nothing behind this is there.
+    pub(crate) threshold: Option<Plane>,
+    /// Nothing further than this matters.
+    pub(super) range: Option<f64>,
     /// The cell that every ray starts in, if there is one.
     pub(crate) root: Option<CellId>,
     /// That cell, and any others that the near plane reaches into.
@@ -43,6 +59,8 @@ impl Default for Sight {
     fn default() -> Self {
         Self {
             lens: Lens::new(&Camera::new(glam::DVec3::ZERO, glam::DVec3::X, [1, 1]), Space::default()),
+            threshold: None,
+            range: None,
             root: None,
             roots: Vec::new(),
             admitted: Admitted::default(),
@@ -59,10 +77,10 @@ impl Default for Sight {
 
 impl Sight {
     #[inline(never)] // benches/stages.rs counts its instructions by name.
-    pub(crate) fn update(&mut self, world: &World, camera: &Camera, settings: Settings) {
+    pub(super) fn update(&mut self, world: &World, camera: &Camera, settings: Settings, start: Start) {
         let layout = &*world.layout;
         self.lens = Lens::for_flood(camera, layout);
-        self.root = root_of(layout, &self.lens);
+        self.find_roots(layout, start);
         self.admitted.restart(layout);
         (self.portal_tests, self.detail_eye) = (0, settings.detail_levels.then_some(camera.eye));
         self.cover.clear();
@@ -70,25 +88,66 @@ impl Sight {
         self.occlusion = if is_baseline { Occlusion::Off } else { settings.occlusion };
 
         if let (Cull::Portal, Some(root)) = (settings.cull, self.root) {
-            self.views = Views::Flooded(settings.flood);
-            self.lens.find_roots(layout, root, &mut self.roots);
-            if self.occlusion != Occlusion::Off && layout.has_outdoors && layout.cells.reaches_outdoors[root.index()] {
+            let has_way_out = layout.has_outdoors && layout.cells.reaches_outdoors[root.index()];
+            if self.occlusion != Occlusion::Off && has_way_out && matches!(start, Start::Eye) {
                 self.cover.draw(world, &self.lens);
             }
-            let entrances = Entrances { within: &world.entrances.present, cover: &self.cover };
-            self.portal_tests = match settings.flood {
-                Flood::Fast => self
-                    .fast
-                    .run(layout, &self.lens, &self.roots, &mut self.admitted, entrances, |row| world.passes(row)),
-                Flood::Exact => self.exact.run(world, &self.lens, &self.roots, &self.cover, &mut self.admitted),
-            };
-            return;
+            return self.flood(world, settings.flood);
         }
         self.views = if settings.cull == Cull::None { Views::Unbounded } else { Views::Screen };
-        let baked = layout.pvs.as_ref().filter(|_| settings.cull == Cull::Pvs).zip(self.root);
-        for cell in layout.cell_ids().filter(|&cell| baked.is_none_or(|(pvs, root)| pvs.sees(root, cell))) {
-            self.admitted.admit(cell, None);
+        let baked = layout.pvs.as_ref().filter(|_| settings.cull == Cull::Pvs && self.root.is_some());
+        for cell in layout.cell_ids() {
+            let is_listed = baked.is_none_or(|pvs| self.roots.iter().any(|&root| pvs.sees(root, cell)));
+            if is_listed && self.is_in_range(&layout.cells.bounds[cell.index()]) {
+                self.admitted.admit(cell, None);
+            }
         }
+    }
+
+    fn find_roots(&mut self, layout: &Layout, start: Start) {
+        (self.threshold, self.range) = (None, if let Start::Lamp(range) = start { Some(range) } else { None });
+        self.root = match start {
+            Start::Beyond(cells, threshold) => {
+                self.threshold = Some(threshold);
+                cells.clone_into(&mut self.roots);
+                self.root = cells.first().copied();
+                return;
+            }
+            Start::Sun if !layout.is_found => Some(CellId::OUTDOORS),
+            _ => root_of(layout, &self.lens),
+        };
+        self.root.inspect(|&root| self.lens.find_roots(layout, root, &mut self.roots));
+    }
+
+    fn flood(&mut self, world: &World, flood: Flood) {
+        let Self { lens, roots, admitted, cover, fast, exact, .. } = self;
+        let layout = &*world.layout;
+        self.views = Views::Flooded(flood);
+        self.portal_tests = match (flood, self.range) {
+            (Flood::Exact, _) => exact.run(world, lens, roots, cover, admitted),
+            (Flood::Fast, None) => {
+                let entrances = Entrances { within: &world.entrances.present, cover };
+                fast.run(layout, lens, roots, admitted, entrances, |row| world.passes(row))
+            }
+            (Flood::Fast, Some(range)) => {
+                let entrances = Entrances { within: &Bounds::around(lens.eye(), glam::DVec3::splat(range)), cover };
+                let passes = |row| world.passes(row) && layout.portals.is_within(row, lens.eye(), range);
+                fast.run(layout, lens, roots, admitted, entrances, passes)
+            }
+        };
+    }
+
+    #[inline]
+    pub(super) fn is_in_range(&self, bounds: &Bounds) -> bool {
+        self.range.is_none_or(|range| bounds.distance_squared(self.lens.eye()) <= range * range)
+    }
+
+    /// The plane that all its cones share, relative to the eye.
+    pub(crate) fn near_plane(&self) -> glam::Vec4 {
+        let Self { lens, threshold, .. } = self;
+        threshold
+            .map_or(lens.forward.extend(-lens.space.near()), |plane| plane.normal.extend(plane.distance(lens.eye())))
+            .as_vec4()
     }
 
     pub(crate) fn sees(&self, cell: CellId) -> bool {

@@ -9,8 +9,8 @@ use super::parts::MeshTables;
 use super::regions::{Entrances, Need, Region};
 use super::tree::NodeTree;
 use super::{
-    CellId, Environment, Light, Material, MaterialId, Mesh, MeshId, Object, Pvs, RegionId, Space, TOUCHING, Texture,
-    TextureId, Volume, World, WorldError,
+    CellId, Environment, Light, Material, MaterialId, Mesh, MeshId, Mirror, Object, Pvs, RegionId, Space, TOUCHING,
+    Texture, TextureId, Volume, World, WorldError,
 };
 use crate::geometry::Bounds;
 
@@ -30,6 +30,7 @@ pub struct WorldBuilder {
     materials: Vec<Material>,
     textures: Vec<Texture>,
     lights: Vec<Light>,
+    pub(super) mirrors: Vec<Mirror>,
     pub(super) regions: Vec<Region>,
 }
 
@@ -65,6 +66,7 @@ impl WorldBuilder {
             materials: Vec::new(),
             textures: Vec::new(),
             lights: Vec::new(),
+            mirrors: Vec::new(),
             regions: Vec::new(),
         };
         builder.push_cell(&Volume::in_tree(Bounds::new(DVec3::NEG_INFINITY, DVec3::INFINITY), DVec3::ZERO));
@@ -300,6 +302,7 @@ impl WorldBuilder {
         puffin::profile_function!();
         self.link();
         self.passages = Vec::new();
+        let mirrors = self.hang_mirrors();
         let layout = Arc::new(self.layout);
         let mut content = self.objects.sort(&layout, &self.meshes, &self.materials);
         let meshes = if self.regions.is_empty() { MeshTables::default() } else { self.meshes.clone() };
@@ -316,6 +319,7 @@ impl WorldBuilder {
             environment: Environment::new(layout.space.up().as_vec3()),
             lights: lights.collect::<Vec<_>>().into(),
             free_lights: Vec::new(),
+            mirrors,
             materials: self.materials.into(),
             textures: self.textures.into(),
             entrances: Entrances::new(&layout, &self.regions),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::content::{Foundation, Gathered};
+use super::mirrors::Mirrors;
 use super::parts::MeshTables;
 use super::regions::Entrances;
 use super::{CellId, Layout, ObjectRow, World, WorldBuilder};
@@ -35,6 +36,8 @@ impl World {
         let layout = Arc::new(cells.into_layout());
         self.lodge(&layout, lodgings);
         self.regions.clear();
+        self.mirrors.list.iter_mut().for_each(|mirror| mirror.cells = [None; 2]);
+        self.mirrors = Mirrors::new(std::mem::take(&mut self.mirrors.list), &layout);
         self.entrances = Entrances::new(&layout, &[]);
         self.open = vec![true; layout.portals.len()].into();
         self.loaded = vec![true; layout.cells.len()].into();

@@ -5,8 +5,8 @@ use glam::{DVec3, Vec3};
 use super::error::in_range;
 use super::{LightId, World, WorldError};
 
-/// A point light or a spot light. It casts no shadows, but lights only the cells that it has a
-/// line of sight into.
+/// A point light or a spot light. It lights only the cells that it has a line of sight into, and
+/// casts shadows in frames that have them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Light {
     pub(crate) position: DVec3,

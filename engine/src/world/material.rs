@@ -83,6 +83,8 @@ pub struct Material {
     pub ignores_lamps: bool,
     /// Whether the mesh's XY plane turns to face the camera, about its origin.
     pub(crate) billboard: bool,
+    /// Which of the world's mirrors it shows the view of.
+    pub(crate) mirror: Option<u32>,
 }
 
 impl Material {
@@ -101,7 +103,12 @@ impl Material {
             unlit: false,
             ignores_lamps: false,
             billboard: false,
+            mirror: None,
         }
+    }
+
+    pub(crate) fn casts_shadows(&self) -> bool {
+        matches!(self.surface, Surface::Opaque | Surface::Cutout(_)) && !self.billboard
     }
 
     pub(crate) fn textures(&self) -> impl Iterator<Item = TextureId> {

@@ -21,6 +21,7 @@ mod lists;
 mod locate;
 mod material;
 mod mesh;
+mod mirrors;
 mod movers;
 mod objects;
 mod occluders;
@@ -59,6 +60,7 @@ pub(crate) use lists::Lists;
 pub(crate) use material::unpack_color;
 pub use material::{Filter, Material, Surface, Texture, Wrap};
 pub use mesh::Mesh;
+pub(crate) use mirrors::Mirror;
 pub use objects::Object;
 pub(crate) use objects::{ObjectRow, ObjectTable, Reach, sphere_bounds};
 pub(crate) use occluders::Occluder;
@@ -89,6 +91,7 @@ pub struct World {
     pub(crate) movers: movers::Movers,
     pub(crate) materials: Column<Material>,
     pub(crate) textures: Column<Texture>,
+    pub(crate) mirrors: mirrors::Mirrors,
     pub(crate) lights: Column<LightSlot>,
     pub(crate) regions: Vec<regions::Region>,
     pub(crate) entrances: regions::Entrances,

@@ -155,6 +155,11 @@ impl World {
         self.layout.pvs.is_some()
     }
 
+    /// Whether it has any mirrors, or portals that lead elsewhere.
+    pub fn has_mirrors(&self) -> bool {
+        !self.mirrors.list.is_empty()
+    }
+
     /// Every portal.
     pub fn portals(&self) -> impl ExactSizeIterator<Item = PortalId> + use<> {
         (0..self.layout.portals.rows.len() as u32).map(PortalId)

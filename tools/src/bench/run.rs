@@ -60,7 +60,7 @@ impl RunOptions {
         let given = flight.given()?.map(|path| vec![path; held].concat());
         let gpu = (!self.cpu_only).then(Gpu::open).transpose()?;
         let start = Instant::now();
-        let mut level = self.level.load(culling.workers())?;
+        let mut level = self.level.load_for(culling)?;
         let load_us = Some(micros(start.elapsed()).round());
         let stops = flight.stops(given, &level, DEFAULT_FRAMES as usize);
         stops[0].settle(&mut level)?;
@@ -102,6 +102,7 @@ impl RunOptions {
             ("cone", Some(renderer.map_or("cpu".into(), |_| name_of(&self.culling.cone)))),
             ("occlusion", Some(name_of(&self.culling.occlusion))),
             ("detail_levels", (self.culling.detail_levels == Switch::On).then(|| "on".into())),
+            ("shadows", self.culling.settings().shadows.then(|| "on".into())),
             ("landblock", self.level.landblock.map(|landblock| format!("{landblock:04X}"))),
             ("samples", renderer.map(|renderer| renderer.samples().count().to_string())),
             ("draw_path", renderer.map(|renderer| format!("{:?}", renderer.draw_path()).to_lowercase())),
@@ -177,6 +178,12 @@ impl Run {
         counts.views.push(stats.views as f64);
         counts.portal_tests.push(stats.portal_tests as f64);
         counts.objects_tested.push(stats.objects_tested as f64);
+        counts.mirror_views.extend(self.level.world().has_mirrors().then_some(stats.mirror_views as f64));
+        if self.frame.settings().shadows {
+            counts.shadow_views.push(stats.shadow_views as f64);
+            counts.shadow_triangles_drawn.push(stats.shadow_triangles_drawn as f64);
+            counts.shadow_maps_shrunk.push(stats.shadow_maps_shrunk as f64);
+        }
         if self.output.is_none() {
             counts.objects_drawn.extend(stats.objects_drawn.map(|count| count as f64));
             counts.triangles_drawn.extend(stats.triangles_drawn.map(|count| count as f64));

@@ -43,6 +43,9 @@ struct Question {
     /// A cell, by its number or name
     #[arg(long, value_name = "N|NAME")]
     cell: Option<String>,
+    /// The views of mirrors and lights, and what each costs
+    #[arg(long)]
+    views: bool,
 }
 
 impl Explain {
@@ -51,7 +54,7 @@ impl Explain {
         if let Some([x, y]) = self.question.pixel.filter(|&[x, y]| x >= width || y >= height) {
             return Err(Failure::input(format!("--pixel {x},{y} is outside a picture of {width}x{height}")));
         }
-        let mut level = self.level.load(self.culling.workers())?;
+        let mut level = self.level.load_for(&self.culling)?;
         Doors::new(&mut level, &self.level, self.doors);
         let (mut frame, mut rig) = (self.culling.frame(level.world()), self.flight.rig());
         let mut cameras = Vec::new();
@@ -62,6 +65,9 @@ impl Explain {
         }
 
         let world = level.world();
+        if self.question.views {
+            return say(crate::extra_views::list(world, &frame)).map(|()| Status::Fine);
+        }
         // Only the GPU knows what its pyramid hides. The first frame gives the second its occluders.
         let may_be_hidden = self.question.object.is_some() && frame.visibility(0).culls_hidden();
         let gpu = match self.question.pixel {

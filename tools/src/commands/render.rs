@@ -42,7 +42,7 @@ pub(crate) struct Render {
 impl Render {
     pub(super) fn run(self) -> Outcome {
         let (given, mut overlays) = (self.flight.given()?, self.overlays.overlays()?);
-        let mut level = self.level.load(self.culling.workers())?;
+        let mut level = self.level.load_for(&self.culling)?;
         let stops = self.flight.stops(given, &level, 1);
         let (mut frame, mut rig) = (self.culling.frame(level.world()), self.flight.rig());
         let mut renderer = self.culling.renderer(&Gpu::open()?)?;
@@ -135,5 +135,8 @@ fn summary(world: &World, frame: &Frame, capture: &Capture) -> String {
             gpu_times.unwrap_or_default()
         ),
     ]
+    .into_iter()
+    .chain(crate::extra_views::summary(world, frame))
+    .collect::<Vec<_>>()
     .join("\n")
 }

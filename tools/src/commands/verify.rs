@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use viewcone::{Camera, Capture, Excuse, Gpu, Level, PixelVerdict, Verdict, Verifier, Viewpoint};
+use viewcone::{Camera, Capture, Excuse, Gpu, Level, PixelVerdict, Shading, Verdict, Verifier, Viewpoint};
 
 use crate::failure::{Failure, Outcome, Status};
 use crate::options::{CullingOptions, FlightOptions, LevelOptions};
@@ -76,6 +76,8 @@ struct Totals {
     drawn: u64,
     shown: u64,
     excused: BTreeMap<Excuse, u64>,
+    /// The pixels whose shadows were compared, and those that disagreed.
+    shadows: Option<[u64; 2]>,
     /// By the node's label.
     vanished: BTreeMap<String, u64>,
 }
@@ -83,7 +85,7 @@ struct Totals {
 impl Verify {
     pub(super) fn run(self) -> Outcome {
         let given = self.flight.given()?;
-        let mut level = self.level.load(self.culling.workers())?;
+        let mut level = self.level.load_for(&self.culling)?;
         let stops = self.stops(given, &level);
         if self.only.is_some_and(|only| only >= stops.len()) {
             return Err(Failure::input(format!("--only names no frame: there are {}, from 0", stops.len())));
@@ -111,6 +113,14 @@ impl Verify {
             let capture = frame.capture(&mut level, cameras, &mut renderer)?;
             let verdicts = verifier.verify(level.world(), cameras, &capture);
             let is_wrong = totals.add(&level, &capture, &verdicts);
+            if frame.settings().shadows {
+                renderer.set_shading(Shading::Shadows);
+                let lights = frame.capture(level.world(), cameras, &mut renderer)?;
+                renderer.set_shading(Shading::Lit);
+                let verdict = verifier.verify_shadows(level.world(), &cameras[0], &lights);
+                let [compared, disagreeing] = totals.shadows.get_or_insert_default();
+                (*compared, *disagreeing) = (*compared + verdict.compared, *disagreeing + verdict.disagreeing);
+            }
             let is_marked = || verdicts.iter().flat_map(|verdict| &verdict.pixels).any(|&pixel| mark(pixel).is_some());
             if (is_wrong || (self.leaks && is_marked())) && reported < REPORTED_FRAMES {
                 reported += 1;
@@ -249,6 +259,13 @@ impl Totals {
         let excused =
             EXCUSES.map(|(excuse, words)| format!("{} {words}", count(*self.excused.get(&excuse).unwrap_or(&0))));
         lines.push(format!("  excused   {}", excused.join(", ")));
+        lines.extend(self.shadows.map(|[compared, disagreeing]| {
+            let share = 100.0 - 100.0 * disagreeing as f64 / compared.max(1) as f64;
+            format!(
+                "  shadows   {share:.2}% of {} pixels away from edges agree with their shadow rays",
+                count(compared)
+            )
+        }));
         let mut vanished = Vec::from_iter(&self.vanished);
         vanished.sort_by_key(|&(_, &pixels)| std::cmp::Reverse(pixels));
         lines.extend(vanished.iter().take(NAMED_NODES).map(|&(node, &pixels)| {

@@ -75,6 +75,9 @@ pub(crate) struct CullingOptions {
     /// Whether meshes that have coarser versions are drawn by their distance
     #[arg(long, value_enum, default_value = "off")]
     pub(crate) detail_levels: Switch,
+    /// Whether lamps and the sun cast shadows [default: off, but on in the viewer on a hardware GPU]
+    #[arg(long, value_enum)]
+    pub(crate) shadows: Option<Switch>,
     /// Samples in each pixel
     #[arg(long, value_enum, default_value = "1")]
     pub(crate) samples: SamplesChoice,
@@ -97,6 +100,7 @@ impl CullingOptions {
             .with_cone(self.cone.into())
             .with_occlusion(self.occlusion.into())
             .with_detail_levels(self.detail_levels == Switch::On)
+            .with_shadows(self.shadows == Some(Switch::On))
     }
 
     pub(crate) fn workers(&self) -> Workers {
@@ -137,6 +141,9 @@ impl CullingOptions {
         let (cull, flood, cone) = (name_of(&self.cull), name_of(&self.flood), name_of(&self.cone));
         let (occlusion, samples) = (name_of(&self.occlusion), name_of(&self.samples));
         let detail = if self.detail_levels == Switch::On { " --detail-levels on" } else { "" };
-        format!("--cull {cull} --flood {flood} --cone {cone} --occlusion {occlusion} --samples {samples}{detail}{path}")
+        let shadows = if self.shadows == Some(Switch::On) { " --shadows on" } else { "" };
+        format!(
+            "--cull {cull} --flood {flood} --cone {cone} --occlusion {occlusion} --samples {samples}{detail}{shadows}{path}"
+        )
     }
 }

@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use viewcone::{Assets, CellId, Cells, Level, OpenOptions, Severity, Workers, World};
 
 use super::choice::{choice, name_of};
+use super::culling::CullingOptions;
 use crate::failure::{Failure, Outcome};
 use crate::search::Search;
 use crate::terminal::{note, quoted, spinner};
@@ -44,6 +45,9 @@ pub(crate) struct LevelOptions {
     /// For client_cell_1.dat: the landblock to start in, in hex [default: one with buildings]
     #[arg(long, value_name = "XXYY", value_parser = parse_landblock)]
     pub(crate) landblock: Option<u16>,
+    /// Whether it is to be drawn with shadows.
+    #[arg(skip)]
+    pub(crate) needs_lamps: bool,
 }
 
 impl LevelOptions {
@@ -57,9 +61,21 @@ impl LevelOptions {
             Some(_) if self.landblock.is_some() => {
                 Err(Failure::in_file(&self.level, "only client_cell_1.dat has landblocks"))
             }
-            Some(recipe) => Level::generate(recipe).map_err(|cause| Failure::in_file(&self.level, cause)),
+            Some(recipe) => Level::generate(&self.lit(recipe)).map_err(|cause| Failure::in_file(&self.level, cause)),
             None => Level::open_with(&self.level, &assets, &options).map_err(Failure::input),
         }
+    }
+
+    /// Offices and halls have no lamps unless they are asked for, and without any there would be no shadows.
+    fn lit(&self, recipe: &str) -> String {
+        let lower = recipe.trim().to_ascii_lowercase();
+        let has_none = (lower.starts_with("offices") || lower.starts_with("halls")) && !lower.contains("lamps");
+        format!("{recipe}{}", if self.needs_lamps && has_none { ",lamps=1" } else { "" })
+    }
+
+    /// As [`load`](Self::load), for drawing in this way.
+    pub(crate) fn load_for(&self, culling: &CullingOptions) -> Outcome<Level> {
+        Self { needs_lamps: culling.settings().shadows, ..self.clone() }.load(culling.workers())
     }
 
     /// Starts a search for the cells of a level that has just been read, if it is to have one.

@@ -34,6 +34,17 @@ impl<'a> Canvas<'a> {
         }
     }
 
+    /// A dot, with text beside it.
+    pub(super) fn label(&self, at: DVec3, text: String, colour: Color32) {
+        let Some([pixel, _]) = self.camera.project_segment(self.world, [at; 2]) else { return };
+        let Some(&place) = self.cut(vec![pixel]).first() else { return };
+        let text = self.painter.layout_no_wrap(text, egui::FontId::proportional(11.0), colour);
+        let frame = egui::Align2::LEFT_CENTER.anchor_size(place + egui::vec2(7.0, 0.0), text.size());
+        self.painter.circle_filled(place, 3.0, colour);
+        self.painter.rect_filled(frame.expand(2.0), 3.0, super::palette::BACKDROP);
+        self.painter.galley(frame.min, text, colour);
+    }
+
     pub(crate) fn outline(&self, corners: &[DVec3], stroke: Stroke) {
         edges(corners).for_each(|ends| self.line(ends, stroke));
     }

@@ -4,6 +4,7 @@
 //! [`raster`] fills the very same ones into a PNG. Nothing here runs unless it is switched on.
 
 mod canvas;
+mod extras;
 mod flood;
 mod legend;
 mod map;
@@ -40,6 +41,8 @@ pub(crate) enum Overlay {
     Overdraw,
     /// The flood from above
     Map,
+    /// The mirrors and lamps that have views of their own, and what those cost
+    Extras,
 }
 
 impl Overlay {
@@ -107,7 +110,7 @@ impl Overlays {
         let Subject { world, frame, renderer, cameras, observer } = subject;
         let tested = if self.shows(Overlay::Spheres) && frame.stats().objects_drawn.is_none() {
             let twin = self.twin.get_or_insert_with(|| Frame::new(frame.workers().clone()));
-            twin.set_settings(frame.settings());
+            twin.set_settings(frame.settings().with_shadows(false));
             twin.cull(world, cameras)?;
             twin
         } else {
@@ -125,6 +128,7 @@ impl Overlays {
                     Overlay::Spheres => {
                         spheres::paint(&canvas, tested.visibility(at), renderer.occluded(at), &mut legend)
                     }
+                    Overlay::Extras => extras::paint(&canvas, frame.extra_views(world), at == 0, &mut legend),
                     Overlay::Overdraw => legend.add_overdraw(),
                     Overlay::Cells | Overlay::Map => {}
                 }

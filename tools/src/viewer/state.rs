@@ -16,6 +16,7 @@ use super::profiler::Profiler;
 use super::stage::Stage;
 use super::switches::Switches;
 use crate::failure::{Failure, Outcome};
+use crate::options::{LevelOptions, Switch};
 use crate::overlays::Overlays;
 use crate::rig::RigKind;
 use crate::stop::Stop;
@@ -84,12 +85,14 @@ impl Viewer {
         let culling = &options.culling;
         let workers = culling.workers();
         let (threads, mut frame) = (workers.threads(), Frame::new(workers));
+        let is_software = gpu.adapter().get_info().device_type == viewcone::wgpu::DeviceType::Cpu;
         let switches = Switches {
             cull: culling.cull,
             flood: culling.flood,
             cone: culling.cone,
             occlusion: culling.occlusion,
             detail_levels: culling.detail_levels,
+            shadows: culling.shadows.unwrap_or(if is_software { Switch::Off } else { Switch::On }),
             samples: culling.samples,
             threads,
             doors: options.doors,
@@ -98,7 +101,10 @@ impl Viewer {
         switches.apply(&mut frame, &mut renderer);
         Ok(Self {
             stage: None,
-            loading: Some(Loading::start(options.level.clone(), None)),
+            loading: Some(Loading::start(
+                LevelOptions { needs_lamps: switches.shadows == Switch::On, ..options.level.clone() },
+                None,
+            )),
             frame,
             renderer,
             switches,

@@ -12,6 +12,7 @@ pub(super) struct Switches {
     pub(super) cone: ConeChoice,
     pub(super) occlusion: OcclusionChoice,
     pub(super) detail_levels: Switch,
+    pub(super) shadows: Switch,
     pub(super) samples: SamplesChoice,
     pub(super) threads: usize,
     pub(super) doors: DoorChoice,
@@ -22,7 +23,8 @@ impl Switches {
     pub(super) fn apply(self, frame: &mut Frame, renderer: &mut Renderer) {
         renderer.set_samples(self.samples.into());
         let settings = Settings::default().with_cull(self.cull.into()).with_occlusion(self.occlusion.into());
-        let settings = settings.with_detail_levels(self.detail_levels == Switch::On);
+        let settings =
+            settings.with_detail_levels(self.detail_levels == Switch::On).with_shadows(self.shadows == Switch::On);
         frame.set_settings(settings.with_flood(self.flood.into()).with_cone(self.cone.into()));
         if frame.workers().threads() != self.threads {
             frame.set_workers(Workers::new(self.threads));
@@ -35,13 +37,14 @@ impl Switches {
         flags.map(|(own, _)| own).collect::<Vec<_>>().join(" ")
     }
 
-    fn flags(self) -> [String; 8] {
+    fn flags(self) -> [String; 9] {
         [
             format!("--cull {}", name_of(&self.cull)),
             format!("--flood {}", name_of(&self.flood)),
             format!("--cone {}", name_of(&self.cone)),
             format!("--occlusion {}", name_of(&self.occlusion)),
             format!("--detail-levels {}", name_of(&self.detail_levels)),
+            format!("--shadows {}", name_of(&self.shadows)),
             format!("--samples {}", name_of(&self.samples)),
             format!("--threads {}", self.threads),
             format!("--doors {}", name_of(&self.doors)),

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec3, Vec3};
 
 use super::furnish::Furnisher;
 use super::interiors::{Design, Interior, Interiors};
@@ -17,6 +17,10 @@ use crate::world::{Light, MeshId, Object, WorldError};
 const ARRANGEMENTS: usize = 6;
 /// Of the doors that stand still and are off the tour, the share that are shut.
 const SHUT_SHARE: f64 = 0.45;
+/// Of the lamps that a recipe asks for. Lengths are in metres.
+const LAMP_COLOR: Vec3 = Vec3::new(2.4, 2.3, 2.1);
+const LAMP_DROP: f64 = 0.6;
+const LAMP_RANGE: f64 = 8.0;
 const LEAF_TINTS: &[u32] = &[0xb08858, 0x8a6040, 0x5f8478, 0x9a4c3c, 0x5c7496];
 
 /// What a mesh of joinery depends on: its role, its material and colour, and its sizes in millimetres.
@@ -65,6 +69,9 @@ impl Site<'_> {
                 let position = (room.place * place).transform_point3(lamp.at.into());
                 self.fires.extend(lamp.smokes.then_some(position));
                 self.workshop.builder.add_light(Light::point(position, color(lamp.hex) * lamp.power, lamp.range))?;
+            } else if self.recipe.lamps {
+                let position = room.place.translation + DVec3::Y * (self.rooms[at].room.height - LAMP_DROP);
+                self.workshop.builder.add_light(Light::point(position, LAMP_COLOR, LAMP_RANGE))?;
             }
             interiors.rooms.push(room);
         }

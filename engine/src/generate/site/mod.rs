@@ -5,6 +5,7 @@ mod fitting;
 mod furnish;
 mod interiors;
 mod joinery;
+mod mirrors;
 mod plan;
 pub(super) mod shell;
 
@@ -183,6 +184,7 @@ impl<'a> Site<'a> {
         let interiors = self.fit_out(0)?;
         interiors.fill(0..self.rooms.len(), |object| self.workshop.builder.add_object(object))?;
         drop(interiors);
+        let ambient = if self.recipe.lamps { ambient * 0.6 } else { ambient };
         let mut level = self.finish(spawns)?;
         level.world.environment_mut().ambient = ambient;
         Ok(level)
@@ -193,6 +195,9 @@ impl<'a> Site<'a> {
         let mut figures = Vec::new();
         for prop in people::ALL.into_iter().take(self.recipe.movers) {
             figures.push((self.catalogue.model(&mut self.workshop, prop)?.mesh, prop.tints));
+        }
+        if self.recipe.mirrors {
+            self.hang_mirrors()?;
         }
         drop((self.rooms, self.openings));
         let mut level = Level { spawns, route: self.route, ..self.workshop.builder.build().into() };

@@ -8,6 +8,7 @@ use glam::{DAffine3, Vec2, Vec3};
 
 use super::lumps::{self, Face, Lumps, Model, Vertex};
 use super::materials::{Finish, Materials};
+use super::mirrors::Mirrors;
 use super::patch::Patch;
 use crate::geometry::{Bounds, Bvh, rows};
 use crate::import::limits::{self, Budget};
@@ -23,6 +24,7 @@ const DECAL_LIFT: f32 = 0.125;
 pub(super) struct Faces<'a> {
     lumps: &'a Lumps<'a>,
     materials: Materials<'a>,
+    mirrors: Mirrors,
     /// Faces may share vertices and indices, so the file's size does not bound their triangles.
     triangles: Budget,
     /// The box and the triangle count of each object so far.
@@ -30,9 +32,9 @@ pub(super) struct Faces<'a> {
 }
 
 impl<'a> Faces<'a> {
-    pub(super) fn new(lumps: &'a Lumps, source: &'a Source) -> Self {
+    pub(super) fn new(lumps: &'a Lumps, source: &'a Source, mirrors: Mirrors) -> Self {
         let triangles = Budget::new(limits::MAP_TRIANGLES, "triangles");
-        Self { lumps, materials: Materials::new(lumps, source), triangles, objects: Vec::new() }
+        Self { lumps, materials: Materials::new(lumps, source), mirrors, triangles, objects: Vec::new() }
     }
 
     pub(super) fn objects(&self) -> &[(Bounds, usize)] {
@@ -75,6 +77,10 @@ impl<'a> Faces<'a> {
             triangles.iter_mut().for_each(|triangle| triangle.reverse());
         }
 
+        let corners = || triangles.iter().map(|triangle| triangle.map(|index| position(index) + origin.as_dvec3()));
+        if finishes.iter().any(|finish| finish.mirror) && self.mirrors.add(&corners().collect::<Vec<_>>(), builder)? {
+            return Ok(());
+        }
         let pieces = Bvh::build(&mut triangles, PIECE_TRIANGLES, |triangle| Bounds::of(triangle.map(position)));
         for (piece, finish) in
             finishes.iter().flat_map(|finish| pieces.leaves(|_| true).map(move |piece| (piece, finish)))

@@ -30,6 +30,7 @@ pub(super) struct Finish {
     pub(super) uv_scale: Vec2,
     pub(super) inside_out: bool,
     pub(super) decal: bool,
+    pub(super) mirror: bool,
     vertex_light: bool,
     vertex_alpha: Option<[f32; 2]>,
 }
@@ -142,6 +143,7 @@ impl<'a> Materials<'a> {
             uv_scale: pass.scale,
             inside_out: shader.inside_out,
             decal: shader.decal,
+            mirror: shader.mirror,
             vertex_light: is_lit && lightmap.is_none(),
             vertex_alpha: pass.vertex_alpha,
         })

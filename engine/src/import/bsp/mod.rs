@@ -9,6 +9,7 @@ mod faces;
 mod flatten;
 mod lumps;
 mod materials;
+mod mirrors;
 mod patch;
 mod pictures;
 mod script;
@@ -18,6 +19,7 @@ use glam::{DVec3, Vec3};
 
 use self::faces::Faces;
 use self::lumps::{Lumps, Model};
+use self::mirrors::Mirrors;
 use super::entities::{self, Entity};
 use super::{At, Problem, Source, limits};
 use crate::geometry::Bounds;
@@ -42,12 +44,13 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
     corners.into_iter().try_for_each(limits::check_point).at("the world's bounds")?;
 
     let mut builder = WorldBuilder::new(Space::ID_TECH);
-    let mut faces = Faces::new(&lumps, source);
+    let entities = entities::parse(&lumps.entities).collect::<Result<Vec<_>, _>>().at("its entities")?;
+    let mut faces = Faces::new(&lumps, source, Mirrors::new(&entities).at("its portal surfaces")?);
     faces.add_model(world, Vec3::ZERO, &mut builder)?;
     let mut spawns = Vec::new();
-    for (number, entity) in entities::parse(&lumps.entities).enumerate() {
-        let (entity, place) = (entity.at("its entities")?, format!("entity {number}"));
-        if let Some((model, origin)) = brush_model(&entity, &lumps).at(&place)? {
+    for (number, entity) in entities.iter().enumerate() {
+        let place = format!("entity {number}");
+        if let Some((model, origin)) = brush_model(entity, &lumps).at(&place)? {
             faces.add_model(model, origin.as_vec3(), &mut builder).at(&place)?;
         }
         if SPAWN_CLASSES.contains(&entity.class().as_str()) {

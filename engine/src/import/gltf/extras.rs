@@ -8,7 +8,7 @@ use crate::import::{At, Problem};
 use crate::world::{Environment, Space};
 
 pub(crate) const KEY: &str = "viewcone";
-/// Version 2 added found cells, notches, `seenOutside` and `metre`. A level with none is still written as version 1.
+/// Version 2 added found cells, notches, mirrors, `seenOutside` and `metre`. A level with none is still written as version 1.
 pub(crate) const VERSIONS: std::ops::RangeInclusive<u64> = 1..=2;
 
 /// Of the whole file.
@@ -115,6 +115,15 @@ pub(crate) enum Way {
     Both,
     Out,
     In,
+}
+
+/// Of a mirror's node, if it does not reflect but shows another place.
+#[derive(Debug, Deserialize, Serialize)]
+pub(crate) struct Elsewhere {
+    /// From the space behind it to the space that it shows, as four columns of three.
+    pub(crate) transform: [f64; 12],
+    /// The cell that it shows, if a place does not settle that.
+    pub(crate) to: Option<String>,
 }
 
 /// Of a mesh's node.

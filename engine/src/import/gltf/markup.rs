@@ -8,11 +8,12 @@ pub(super) enum Mark {
     Room,
     Portal,
     Bound,
+    Mirror,
 }
 
 /// The mark that a name ends in, and what stands before it.
 pub(super) fn parse(name: &str) -> Option<(Mark, &str)> {
-    let marks = [(Mark::Room, "-room"), (Mark::Portal, "-portal"), (Mark::Bound, "-bound")];
+    let marks = [(Mark::Room, "-room"), (Mark::Portal, "-portal"), (Mark::Bound, "-bound"), (Mark::Mirror, "-mirror")];
     // `*` may also come after the mark, as in `kitchen-portal*2`.
     [name, before_star(name)].into_iter().map(without_ending).find_map(|name| {
         marks.into_iter().find_map(|(mark, text)| {

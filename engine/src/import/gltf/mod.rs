@@ -13,6 +13,7 @@ mod linking;
 pub(crate) mod markup;
 pub(crate) mod materials;
 mod membership;
+mod mirrors;
 mod objects;
 mod portals;
 mod pose;
@@ -26,6 +27,7 @@ mod soup;
 mod survey;
 
 use file::File;
+use mirrors::Mirrors;
 use objects::Models;
 use rooms::Rooms;
 use shapes::Shapes;
@@ -40,7 +42,8 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
     let (shapes, mut faults) = (Shapes::new(&file), Vec::from_iter(file.fault()));
     let scene = props::flatten_without_false_rooms(&file, &shapes, &mut faults)?;
     let mut builder = WorldBuilder::default();
-    let models = Models::add(&file, &scene, &mut builder, &mut faults)?;
+    let mirrors = Mirrors::find(&scene, &file, &shapes, &mut faults)?;
+    let models = Models::add(&file, &scene, &mirrors, &mut builder, &mut faults)?;
     let space = match &file.exported {
         Some(root) => root.space()?,
         None => models.space(&file, &builder),
@@ -52,6 +55,7 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
     let openings = portals::resolve(&file, declared, &rooms, space, &mut faults)?;
     let shut = linking::add(&file, openings, &mut builder, &mut faults)?;
     let nodes = models.place(&file, &rooms, &mut builder)?;
+    mirrors.add(&file, &rooms, &mut builder)?;
     let sun = fittings::add_lights(&file, &scene.nodes, &mut builder)?;
 
     let has_rooms = rooms.all().next().is_some();

@@ -9,6 +9,7 @@ use glam::{DAffine3, DVec3};
 use super::extras::Member;
 use super::file::File;
 use super::materials::Materials;
+use super::mirrors::Mirrors;
 use super::pose::Pose;
 use super::primitives;
 use super::rooms::Rooms;
@@ -53,10 +54,11 @@ impl<'a> Models<'a> {
     pub(super) fn add(
         file: &File,
         scene: &'a Scene,
+        mirrors: &Mirrors,
         world: &mut WorldBuilder,
         faults: &mut Vec<Fault>,
     ) -> Result<Self, Problem> {
-        let drawn = scene.nodes.iter().filter(|placed| matches!(placed.role, Role::Drawn));
+        let drawn = scene.nodes.iter().filter(|placed| matches!(placed.role, Role::Drawn) && !mirrors.has(placed));
         let key = |placed: &Placed| Some((placed.node.mesh?, Pose::is_own(placed.node).then_some(placed.label.index)));
         let drawn: Vec<_> = drawn.filter_map(|placed| Some((placed, key(placed)?))).collect();
         let (mut materials, mut added) = (Materials::default(), HashMap::new());

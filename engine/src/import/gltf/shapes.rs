@@ -33,6 +33,11 @@ impl Shape<'_> {
     pub(super) fn triangles(&self) -> impl ExactSizeIterator<Item = [DVec3; 3]> {
         self.indices.as_chunks::<3>().0.iter().map(|corners| corners.map(|at| self.points[at as usize]))
     }
+
+    /// Each counter-clockwise from the side that is drawn.
+    pub(super) fn wound(&self) -> impl Iterator<Item = [DVec3; 3]> {
+        self.triangles().map(|[a, b, c]| if self.is_mirrored { [a, c, b] } else { [a, b, c] })
+    }
 }
 
 impl<'a> Shapes<'a> {
@@ -55,8 +60,7 @@ impl<'a> Shapes<'a> {
         for placed in nodes.iter().filter(|placed| matches!(placed.role, Role::Drawn)) {
             self.visit_larger(placed, size, |shape| {
                 at_most((triangles.len() + shape.triangles().len()) as u64, MOST_GATHERED, "triangles in a room")?;
-                let wound = |[a, b, c]: [DVec3; 3]| if shape.is_mirrored { [a, c, b] } else { [a, b, c] };
-                triangles.extend(shape.triangles().map(wound));
+                triangles.extend(shape.wound());
                 Ok(())
             })?;
         }

@@ -44,6 +44,7 @@ fn switches(ui: &mut Ui, viewer: &Viewer, stage: &Stage, asked: &mut Vec<Action>
     choice(ui, "Cone test", &mut switches.cone, |cone| cone == ConeChoice::Cpu || culls_on_gpu);
     choice(ui, "Occlusion", &mut switches.occlusion, |_| true);
     choice(ui, "Samples", &mut switches.samples, |_| true);
+    choice(ui, "Shadows", &mut switches.shadows, |_| true);
     if stage.level.world().has_detail_levels() {
         choice(ui, "Detail levels", &mut switches.detail_levels, |_| true);
     }

@@ -50,6 +50,14 @@ const COUNTS: [(&str, Count); 10] = [
     ("upload bytes", |sample| sample.gpu.upload_bytes),
 ];
 
+/// These are shown only while they happen.
+const EXTRA_COUNTS: [(&str, Count); 4] = [
+    ("mirrors", |sample| sample.cpu.mirror_views),
+    ("shadow views", |sample| sample.cpu.shadow_views),
+    ("casters' tris", |sample| sample.cpu.shadow_triangles_drawn),
+    ("maps shrunk", |sample| sample.cpu.shadow_maps_shrunk),
+];
+
 pub(super) fn show(ui: &mut Ui, viewer: &Viewer, stage: &Stage) {
     ui.spacing_mut().item_spacing.y = 2.0;
     let now = viewer.history.typical();
@@ -126,7 +134,8 @@ fn table(ui: &mut Ui, viewer: &Viewer, now: Option<Sample>) {
         compare(ui, name, times.map(|figure| figure.map(|figure| (figure.as_secs_f64(), time(figure)))));
     }
     ui.add_space(4.0);
-    for (name, figure) in COUNTS {
+    let is_used = |(_, figure): &(&str, Count)| viewer.history.samples.iter().any(|sample| figure(sample) > 0);
+    for (name, figure) in COUNTS.into_iter().chain(EXTRA_COUNTS.into_iter().filter(is_used)) {
         let counts = samples.map(|sample| sample.as_ref().map(figure));
         compare(ui, name, counts.map(|figure| figure.map(|figure| (figure as f64, count(figure).to_string()))));
     }

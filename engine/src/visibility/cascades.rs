@@ -1,0 +1,68 @@
+//! The sun's views: squares about the eye, each wider and coarser than the last.
+//!
+//! They do not turn with the camera, and move in steps of many whole texels. So edges do not
+//! shimmer, and a map serves until the eye has gone some way.
+
+use glam::{DVec2, DVec3, dvec3};
+use viewcone_shaders::constants::{CASCADE_SHARE, CASCADES};
+
+use super::lens::Lens;
+use super::sight::Sight;
+use super::{Camera, Projection};
+use crate::geometry::Bounds;
+use crate::world::World;
+
+/// In metres: how far each reaches to either side.
+const HALF_WIDTHS: [f64; CASCADES as usize] = [6.0, 20.0, 64.0, 256.0];
+/// Within this many metres of the eye, the sun's shadows are at full strength.
+pub(crate) const SUN_REACH: f64 = HALF_WIDTHS[CASCADES as usize - 1] * CASCADE_SHARE as f64 * 0.8;
+/// In metres: from a cascade's near plane to its far one. The eye is half way.
+pub(crate) const SUN_DEPTH: f64 = 2048.0;
+/// A cascade moves by this share of its half width.
+const STEP: f64 = 0.25;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Cascade {
+    pub(crate) lens: Lens,
+    pub(crate) half_width: f64,
+}
+
+impl Cascade {
+    /// Those that have anything to shade in these views, about the first one's eye. They lie two by two.
+    pub(super) fn needed(world: &World, sights: &[Sight], side: u32) -> impl Iterator<Item = Self> + use<> {
+        let (space, focus) = (world.space(), sights[0].lens.eye());
+        let toward_sun =
+            world.environment().sun_direction.as_dvec3().try_normalize().filter(|_| world.layout.has_outdoors);
+        let axes = Lens::new(&Camera::new(DVec3::ZERO, -toward_sun.unwrap_or(DVec3::X), [side; 2]), space);
+        let cells = sights.iter().flat_map(|sight| &sight.admitted.cells).map(|admission| admission.cell);
+        let daylit =
+            cells.filter(|&cell| toward_sun.is_some() && (world.layout.is_found || world.is_seen_outside(cell)));
+        let receivers =
+            daylit.map(|cell| world.cell_bounds(cell).unwrap_or(world.bounds())).fold(Bounds::EMPTY, Bounds::union);
+        let (middle, reach) = across(&axes, focus, &receivers);
+        let furthest = (middle.abs() + reach).max_element() / space.metre();
+        let count = 1 + HALF_WIDTHS.iter().take_while(|&half| half * f64::from(CASCADE_SHARE) < furthest).count();
+        (0..).zip(HALF_WIDTHS).take(if receivers.is_empty() { 0 } else { count }).map(move |(at, half): (u32, _)| {
+            let (half_width, basis) = (half * space.metre(), glam::DMat3::from_cols(axes.right, axes.up, axes.forward));
+            let centre = (basis.transpose() * focus / (half_width * STEP)).round() * half_width * STEP;
+            let eye = basis * (centre - dvec3(0.0, 0.0, SUN_DEPTH * 0.5 * space.metre()));
+            let projection = Projection::Orthographic { height: 2.0 * half_width };
+            let camera = Camera::new(eye, basis * centre, [side; 2]).with_up(axes.up).with_projection(projection);
+            Self { lens: Lens::new(&camera.with_offset([at % 2 * side, at / 2 * side]), space), half_width }
+        })
+    }
+
+    pub(super) fn touches(&self, bounds: &Bounds) -> bool {
+        let (middle, reach) = across(&self.lens, self.lens.eye(), bounds);
+        (middle.abs() - reach).max_element() <= self.half_width
+    }
+}
+
+/// A box as the sun sees it: its middle from `origin`, and its half size.
+fn across(lens: &Lens, origin: DVec3, bounds: &Bounds) -> (DVec2, DVec2) {
+    let axes = [lens.right, lens.up];
+    (
+        axes.map(|axis| axis.dot(bounds.centre() - origin)).into(),
+        axes.map(|axis| axis.abs().dot(bounds.size() * 0.5)).into(),
+    )
+}

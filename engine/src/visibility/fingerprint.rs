@@ -1,0 +1,67 @@
+//! Sums up all that a shadow map depends on, so that it is drawn again only when that changes.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use glam::Vec4;
+
+use crate::geometry::Bounds;
+use crate::world::{CellId, Cursor, World};
+
+/// Counts the frames in which any door, mover or region has changed. In others nothing need be summed.
+#[derive(Debug, Default)]
+pub(super) struct Changes {
+    pub(super) count: u64,
+    seen: [Cursor; 5],
+}
+
+impl Changes {
+    pub(super) fn follow(&mut self, world: &World) {
+        let (movers, stills) = (&world.movers.objects.rows, &world.stills);
+        let now = [
+            world.open.cursor(),
+            world.loaded.cursor(),
+            movers.cursor(),
+            stills.members.cursor(),
+            stills.parts.cursor(),
+        ];
+        self.count += u64::from(std::mem::replace(&mut self.seen, now) != now);
+    }
+}
+
+fn hash(value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// One for each of a light's views: of the doors, regions and movers of the cells that it reaches.
+/// `is_near` tells whether a box is in its reach, and `views_of` gives a bit for each view that may see a sphere.
+pub(super) fn fingerprints<const VIEWS: usize>(
+    world: &World,
+    cells: impl Iterator<Item = CellId>,
+    is_near: impl Fn(&Bounds) -> bool,
+    views_of: impl Fn(Vec4) -> u8,
+) -> [u64; VIEWS] {
+    let (layout, movers, mut sums) = (&*world.layout, &world.movers, [0u64; VIEWS]);
+    let mut add = |views: u8, hash: u64| {
+        sums.iter_mut()
+            .enumerate()
+            .filter(|(view, _)| views >> view & 1 != 0)
+            .for_each(|(_, sum)| *sum = sum.wrapping_add(hash));
+    };
+    for cell in cells {
+        layout.visit_portals(cell, &is_near, |row| {
+            if !world.passes(row) && is_near(&Bounds::of(layout.portals.polygon(row).iter().copied())) {
+                add(u8::MAX, hash((row, world.open[row])));
+            }
+        });
+        world.stills.visit_runs(cell, &is_near, |run| add(u8::MAX, hash((run.members, run.objects))));
+        for &slot in movers.members.get(cell.0) {
+            let (row, views) = (&movers.objects.rows[slot as usize], views_of(movers.objects.spheres[slot as usize]));
+            if views != 0 && world.materials[world.stills.parts[row.part as usize].material as usize].casts_shadows() {
+                add(views, hash(bytemuck::bytes_of(row)));
+            }
+        }
+    }
+    sums
+}

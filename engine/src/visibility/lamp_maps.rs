@@ -1,0 +1,110 @@
+//! Which lamps get a shadow map, and how large.
+
+use std::collections::BTreeMap;
+
+use arrayvec::ArrayVec;
+use glam::Vec4;
+use viewcone_shaders::constants::LEAST_SHADOW_SIDE;
+
+use super::atlas::{Atlas, Tile, places};
+use super::extras::Cost;
+use super::lamps::Lamps;
+use super::sight::Sight;
+use crate::world::{Light, World};
+
+/// Lamps in view beyond this many, the least first, cast no shadows.
+const MOST_MAPS: usize = 1024;
+/// A face has this many texels for each pixel across the lamp's reach.
+const TEXELS_A_PIXEL: f64 = 0.25;
+/// A picture with fewer pixels than this for each unit of slope counts as having so many.
+const LEAST_FOCUS: f64 = 620.0;
+/// A map is kept while it is within so many doublings of its best size, since resizing draws it again.
+const LEEWAY: u32 = 1;
+
+#[derive(Debug)]
+pub(super) struct LampMap {
+    pub(super) tile: Tile,
+    /// What its faces were last drawn for, and the count of changes when that was last compared.
+    pub(super) drawn: Option<(Light, [u64; 6], u64)>,
+    pub(super) costs: [Cost; 6],
+    pub(super) is_fresh: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct LampMaps {
+    pub(super) atlas: Atlas,
+    /// By the light's row. One that is out of view stays until its room is needed.
+    pub(super) maps: BTreeMap<u32, LampMap>,
+    /// The rows of the lamps in view, each with the level that it should have, the largest first.
+    pub(super) wanted: Vec<(u32, u32)>,
+    /// Of those, how many have a smaller map than that or none, for want of room.
+    pub(super) shrunk: u64,
+    /// Rows in order, for searching.
+    in_view: Vec<u32>,
+}
+
+impl LampMaps {
+    pub(super) fn update(&mut self, world: &World, sights: &[Sight], lamps: &mut Lamps) {
+        self.find_wanted(world, sights, lamps);
+        let needs = |less: u32| {
+            self.wanted.iter().take(MOST_MAPS).map(|&(_, level)| places(level.saturating_sub(less))).sum::<u32>()
+        };
+        let less = (0..).find(|&less| needs(less) <= places(self.atlas.level)).unwrap_or(0);
+        for (rank, &(row, level)) in self.wanted.iter().enumerate() {
+            let level = level.saturating_sub(less);
+            let fits = |tile: Tile| tile.level + LEEWAY >= level && (tile.level <= level || less == 0);
+            if let Some(map) = self.maps.get(&row).filter(|map| rank >= MOST_MAPS || !fits(map.tile)) {
+                self.atlas.give_back(map.tile);
+                self.maps.remove(&row);
+            }
+        }
+        self.shrunk = 0;
+        for rank in 0..self.wanted.len() {
+            let (row, best) = self.wanted[rank];
+            if rank < MOST_MAPS && !self.maps.contains_key(&row) {
+                let map = |tile| LampMap { tile, drawn: None, costs: Default::default(), is_fresh: false };
+                let tile = (0..=best.saturating_sub(less)).rev().find_map(|level| self.make_room(level));
+                self.maps.extend(tile.map(|tile| (row, map(tile))));
+            }
+            let tile = self.maps.get(&row).map(|map| map.tile);
+            let least = if less == 0 { best.saturating_sub(LEEWAY) } else { best };
+            self.shrunk += u64::from(tile.is_none_or(|tile| tile.level < least));
+            lamps.set_shadow(row, tile.map_or(0, Tile::code));
+        }
+    }
+
+    /// It takes the room of lamps that are out of view.
+    fn make_room(&mut self, level: u32) -> Option<Tile> {
+        loop {
+            if let Some(tile) = self.atlas.take(level) {
+                return Some(tile);
+            }
+            let row = *self.maps.keys().find(|row| self.in_view.binary_search(row).is_err())?;
+            self.atlas.give_back(self.maps.remove(&row)?.tile);
+        }
+    }
+
+    fn find_wanted(&mut self, world: &World, sights: &[Sight], lamps: &Lamps) {
+        self.wanted.clear();
+        for sight in sights {
+            let lens = &sight.lens;
+            let focus = (f64::from(lens.camera.size[1]) / (lens.window[3] - lens.window[2])).max(LEAST_FOCUS);
+            for (place, admission) in sight.admitted.cells.iter().enumerate() {
+                let cone: ArrayVec<Vec4, 9> = lens.planes_of(sight.bound(place)).chain([sight.near_plane()]).collect();
+                lamps.visit_in(world, admission.cell, |row, light| {
+                    let offset = light.position - lens.eye();
+                    if cone.iter().all(|plane| plane.as_dvec4().dot(offset.extend(1.0)) >= -light.range) {
+                        let across = 2.0 * focus * light.range / offset.length().max(light.range);
+                        let level = (across * TEXELS_A_PIXEL / f64::from(LEAST_SHADOW_SIDE)).log2().round() as u32;
+                        self.wanted.push((row, level.min(self.atlas.level - 1)));
+                    }
+                });
+            }
+        }
+        self.wanted.sort_unstable_by_key(|&(row, level)| (row, !level));
+        self.wanted.dedup_by_key(|&mut (row, _)| row);
+        self.in_view.clear();
+        self.in_view.extend(self.wanted.iter().map(|&(row, _)| row));
+        self.wanted.sort_unstable_by_key(|&(row, level)| (!level, row));
+    }
+}

@@ -68,7 +68,7 @@ pub use wgpu;
 
 #[cfg(feature = "import")]
 pub use self::{
-    export::ExportError,
+    export::{ExportError, SceneGraph},
     import::{Assets, ImportError, OpenOptions},
 };
 pub use self::{

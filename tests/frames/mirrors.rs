@@ -45,7 +45,7 @@ fn a_mirror_shows_what_stands_behind_the_eye_on_its_own_side() {
             &world,
             Camera::new(on_line(-2.0), dvec3(2.0, 1.0, -2.0), [101, 41]).with_fov(30.0).with_offset([9, 4]),
         );
-        let is_red = |x: usize| matches!(capture.rgba()[4 * (24 * 110 + 9 + x)..], [200.., ..40, ..40, ..]);
+        let is_red = |x: usize| matches!(capture.rgba()[4 * (24 * 110 + 9 + x)..], [200..=255, 0..40, 0..40, ..]);
         assert_eq!([is_red(34), is_red(50), is_red(66)], [true, false, false], "{path:?}");
     }
     let repeats: Vec<_> = studio.frame.extra_views(&world).map(|view| view.kind).collect();

@@ -2,12 +2,14 @@
 
 mod document;
 mod fittings;
+mod graph;
 mod meshes;
 mod objects;
 mod rooms;
 
 use document::Document;
 use glam::{DAffine3, DMat3, DVec3};
+pub use graph::SceneGraph;
 use rooms::Names;
 use serde_json::{Value, json};
 
@@ -38,12 +40,22 @@ impl Level {
     /// Movers are written where they are, and particles are left out. A streamed level first
     /// loads every region, which is why this needs `&mut self`.
     pub fn to_glb(&mut self) -> Result<Vec<u8>, ExportError> {
+        self.write_glb(true)
+    }
+
+    /// The same with a node for each object, and no tints, for a reader that lacks
+    /// `EXT_mesh_gpu_instancing`, as Bevy does.
+    pub fn to_glb_without_instancing(&mut self) -> Result<Vec<u8>, ExportError> {
+        self.write_glb(false)
+    }
+
+    fn write_glb(&mut self, instancing: bool) -> Result<Vec<u8>, ExportError> {
         puffin::profile_function!();
         self.load_all()?;
         let world = &self.world;
         let (names, basis, mut out) = (Names::new(world), Basis::new(world.space()), Document::default());
 
-        let mut children = objects::write(world, &names, basis, &mut out)?;
+        let mut children = objects::write(world, &names, basis, instancing, &mut out)?;
         rooms::write_mirrors(world, &names, basis, &mut children, &mut out);
         let mut roots = std::mem::take(&mut children[0]);
         roots.extend(rooms::write(world, &names, basis, children, &mut out));

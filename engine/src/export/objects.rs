@@ -58,6 +58,7 @@ pub(super) fn write(
     world: &World,
     names: &Names,
     basis: Basis,
+    instancing: bool,
     out: &mut Document,
 ) -> Result<Vec<Vec<usize>>, ExportError> {
     let (mut meshes, mut children) = (Meshes::new(world), vec![Vec::new(); world.layout.cells.len()]);
@@ -72,7 +73,8 @@ pub(super) fn write(
         };
         let mut poses = Vec::new();
         for row in objects.into_iter().map(|object| world.look_up(object).0) {
-            let (transform, tint) = (basis.transform(row.affine()), unpack_color(row.tint));
+            let (transform, tint) =
+                (basis.transform(row.affine()), if instancing { unpack_color(row.tint) } else { Vec4::ONE });
             if let Some(pose) = Pose::of(transform) {
                 poses.push((pose, tint));
             } else {
@@ -80,8 +82,8 @@ pub(super) fn write(
                 add(meshes.baked(batch.part, transform.matrix3, out)?, &[(pose, tint)], out);
             }
         }
-        if !poses.is_empty() {
-            add(meshes.shared(batch.part, out)?, &poses, out);
+        for poses in poses.chunks(if instancing { usize::MAX } else { 1 }) {
+            add(meshes.shared(batch.part, out)?, poses, out);
         }
     }
     Ok(children)

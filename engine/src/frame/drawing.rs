@@ -185,11 +185,12 @@ impl Frame {
         let [mut culling, mut drawing] = std::mem::take(&mut self.encoded);
         let mut sampled = std::mem::take(&mut self.sampled);
         sampled.clear();
-        sampled.extend(
-            cameras
-                .iter()
-                .map(|&camera| if renderer.samples() == Samples::One { camera } else { camera.multisampled() }),
-        );
+        let multisampled = renderer.samples() != Samples::One;
+        sampled.extend(cameras.iter().map(|&camera| Camera {
+            multisampled: multisampled || camera.multisampled,
+            near: None,
+            ..camera
+        }));
         let outlet = Outlet {
             request: Request { target, captures: matches!(purpose, Purpose::Capture), culls_on_gpu },
             only,

@@ -22,6 +22,7 @@ mod plain;
 mod proc;
 mod scale;
 
+use std::fmt::Display;
 use std::path::Path;
 
 pub use assets::Assets;
@@ -92,17 +93,24 @@ impl Level {
     /// As [`Level::open`], which takes the file's own cells, but by default this finds them where
     /// the file has none.
     pub fn open_with(path: impl AsRef<Path>, assets: &Assets, options: &OpenOptions) -> Result<Self, ImportError> {
-        let mut level = Self::read(path.as_ref(), assets, options.landblock)?;
-        let is_needed = options.cells.needs_search(&level.world);
-        let mut search = || {
-            let finder = level.cell_finder().map_err(Problem::new)?.with_progress(options.progress.clone());
+        let level = Self::read(path.as_ref(), assets, options.landblock)?;
+        level.with_cells(options).map_err(|problem| problem.in_file(path.as_ref().display()))
+    }
+
+    /// For a file that was made in memory, or the reason that it could not be.
+    pub(crate) fn from_glb(glb: Result<Vec<u8>, impl Display>, options: &OpenOptions) -> Result<Self, ImportError> {
+        let read =
+            || gltf::import(&Source::in_memory(glb.map_err(Problem::new)?, &Assets::default()))?.with_cells(options);
+        read().map_err(|problem| problem.in_file("the scene"))
+    }
+
+    fn with_cells(mut self, options: &OpenOptions) -> Result<Self, Problem> {
+        if options.cells.needs_search(&self.world) {
+            let finder = self.cell_finder().map_err(Problem::new)?.with_progress(options.progress.clone());
             let found = finder.with_workers(options.workers.clone().unwrap_or_default()).run().map_err(Problem::new)?;
-            level.adopt_cells(found).map_err(Problem::new)
-        };
-        if is_needed {
-            search().map_err(|problem| problem.in_file(path.as_ref().display()))?;
+            self.adopt_cells(found).map_err(Problem::new)?;
         }
-        Ok(level)
+        Ok(self)
     }
 }
 

@@ -76,7 +76,8 @@ impl Verifier {
     }
 
     fn judge<'a>(&'a self, world: &'a World, camera: &Camera, capture: &'a Capture, view: usize) -> Judge<'a> {
-        let (lens, drawn, occluded) = (Lens::new(camera, world.space()), capture.drawn(view), capture.occluded(view));
+        let (lens, drawn, occluded) =
+            (Lens::new(&Camera { near: None, ..*camera }, world.space()), capture.drawn(view), capture.occluded(view));
         let facing = DMat3::from_cols(lens.right, lens.up, -lens.forward);
         let beholder = Beholder { facing, detail_eye: capture.picks_detail.then_some(camera.eye) };
         Judge {

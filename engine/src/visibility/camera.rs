@@ -44,6 +44,7 @@ pub struct Camera {
     pub(crate) offset: [u32; 2],
     pub(crate) cell: Option<CellId>,
     pub(crate) multisampled: bool,
+    pub(crate) near: Option<f64>,
 }
 
 /// Why a camera sees nothing.
@@ -59,7 +60,7 @@ impl Camera {
     /// has a vertical field of view of 60° and no roll.
     pub fn new(eye: DVec3, look: DVec3, size: [u32; 2]) -> Self {
         let projection = Projection::Perspective { fov: 60.0 };
-        Self { eye, look, up: None, projection, size, offset: [0; 2], cell: None, multisampled: false }
+        Self { eye, look, up: None, projection, size, offset: [0; 2], cell: None, multisampled: false, near: None }
     }
 
     /// With a symmetric perspective of this vertical field of view, in degrees.
@@ -91,6 +92,13 @@ impl Camera {
     #[must_use]
     pub fn multisampled(self) -> Self {
         Self { multisampled: true, ..self }
+    }
+
+    /// For a renderer of your own whose near plane is this far from the eye. A frame that draws
+    /// ignores it.
+    #[must_use]
+    pub fn with_near_plane(self, distance: f64) -> Self {
+        Self { near: Some(distance), ..self }
     }
 
     /// With the eye's cell given, as by a [`TrackedEye`](crate::TrackedEye), and not looked up.
@@ -149,6 +157,7 @@ impl Camera {
                 "a picture's sides must be 1 to 16384 pixels",
             ),
             (has_extent, needs),
+            (self.near.is_none_or(|near| within(near, 1e12)), "the near plane must lie before the eye"),
         ];
         rules.into_iter().find(|(holds, _)| !holds).map_or(Ok(()), |(_, rule)| Err(CameraError(rule)))
     }

@@ -158,7 +158,7 @@ impl Lens {
         };
         Self {
             camera: *camera,
-            space,
+            space: space.with_near(camera.near),
             right,
             up,
             forward,
@@ -180,7 +180,7 @@ impl Lens {
             let [left, right, bottom, top] = lens.window;
             let density = (f64::from(camera.size[0]) / (right - left)).max(f64::from(camera.size[1]) / (top - bottom));
             let furthest = lens.window.into_iter().map(f64::abs).fold(0.0, f64::max);
-            let nearness = if lens.is_parallel { 1.0 } else { furthest.hypot(1.0) / layout.space.near() };
+            let nearness = if lens.is_parallel { 1.0 } else { furthest.hypot(1.0) / lens.space.near() };
             lens.margin += (layout.space.slack() * density * nearness).min(Camera::MAX_SIZE.into()) as f32;
         }
         lens

@@ -101,7 +101,7 @@ impl Reflection {
             size: [0, 1].map(|axis| last[axis] + 1 - first[axis]),
             offset: [0; 2],
             cell: None,
-            multisampled: lens.camera.multisampled,
+            ..lens.camera
         };
         Self {
             parent,

@@ -2,11 +2,12 @@
 
 use std::sync::LazyLock;
 
-use glam::{DVec2, DVec3, Vec4Swizzles};
+use glam::{DAffine3, DVec2, DVec3, Vec4Swizzles};
 
 use super::cones::{Cones, each_cone};
 use super::lamps::Lamps;
 use super::sight::Sight;
+use super::survivors::OrientedBox;
 use super::{Apertures, Camera, Sights, Survivors};
 use crate::geometry::{Plane, polygon, rows};
 use crate::world::{CellId, LightId, ObjectId, World};
@@ -73,6 +74,13 @@ impl<'a> Visibility<'a> {
     /// ran on the GPU, whose result is not read back.
     pub fn objects(&self) -> &'a [ObjectId] {
         &self.survivors.objects
+    }
+
+    /// Whether anything within a box may be seen in a cell. `shape` makes it of the cube from -1 to 1.
+    /// For a host's own objects, with [`World::cells_around`].
+    pub fn may_show(&self, cell: CellId, shape: &DAffine3) -> bool {
+        let shape = OrientedBox::new(shape, &self.sight.lens);
+        self.cones_of(cell).any(|cone| cone.iter().chain([&self.cones.near]).all(|&plane| shape.reaches(plane)))
     }
 
     /// How many openings between indoors and outdoors, or onto unloaded cells, the fragment

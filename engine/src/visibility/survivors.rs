@@ -84,6 +84,11 @@ pub(super) struct OrientedBox {
 }
 
 impl OrientedBox {
+    #[inline]
+    pub(super) fn new(shape: &glam::DAffine3, lens: &Lens) -> Self {
+        Self { centre: (shape.translation - lens.eye()).as_vec3a(), axes: shape.matrix3.transpose().as_mat3().into() }
+    }
+
     #[inline(always)]
     pub(super) fn of(world: &World, object: ObjectId, lens: &Lens) -> Self {
         let row = &world.table(object).rows[object.row()];

@@ -49,7 +49,7 @@ impl Mesh {
         self.indices.extend((2..corners.len() as u32).flat_map(|at| [first, first + at - 1, first + at]));
     }
 
-    pub(super) fn check(&self) -> Result<(), WorldError> {
+    pub(crate) fn check(&self) -> Result<(), WorldError> {
         let vertices = self.positions.len();
         if self.indices.is_empty() || !self.indices.len().is_multiple_of(3) {
             return WorldError::invalid(format!("a mesh's {} indices make no whole triangles", self.indices.len()));

@@ -5,6 +5,7 @@
 //! the renderer uploads only what changed.
 
 mod annexes;
+mod boxes;
 mod builder;
 mod clearance;
 mod column;

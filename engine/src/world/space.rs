@@ -52,6 +52,10 @@ impl Space {
         0.01 * self.metre
     }
 
+    pub(crate) fn with_near(self, near: Option<f64>) -> Self {
+        Self { near: near.unwrap_or(self.near), ..self }
+    }
+
     /// The distance to a camera's near plane: as a rule, 5 cm.
     pub(crate) fn near(&self) -> f64 {
         self.near

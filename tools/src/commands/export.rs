@@ -20,6 +20,9 @@ pub(crate) struct Export {
     /// The file to write
     #[arg(long, value_name = "FILE.glb")]
     out: PathBuf,
+    /// Write a node for each object, and no tints, for a reader that lacks EXT_mesh_gpu_instancing
+    #[arg(long)]
+    no_instancing: bool,
 }
 
 impl Export {
@@ -34,7 +37,8 @@ impl Export {
         }
         let mut level = self.level.load(Default::default())?;
         let spinner = spinner(format!("writing {}", self.out.display()));
-        let glb = level.to_glb().map_err(|cause| Failure::in_file(&self.out, cause))?;
+        let glb = if self.no_instancing { level.to_glb_without_instancing() } else { level.to_glb() };
+        let glb = glb.map_err(|cause| Failure::in_file(&self.out, cause))?;
         write_file(&self.out, &glb)?;
         drop(spinner);
 

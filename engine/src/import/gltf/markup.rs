@@ -4,7 +4,7 @@
 pub(crate) const OUTSIDE: &str = "outside";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mark {
+pub(crate) enum Mark {
     Room,
     Portal,
     Bound,
@@ -12,7 +12,7 @@ pub(super) enum Mark {
 }
 
 /// The mark that a name ends in, and what stands before it.
-pub(super) fn parse(name: &str) -> Option<(Mark, &str)> {
+pub(crate) fn parse(name: &str) -> Option<(Mark, &str)> {
     let marks = [(Mark::Room, "-room"), (Mark::Portal, "-portal"), (Mark::Bound, "-bound"), (Mark::Mirror, "-mirror")];
     // `*` may also come after the mark, as in `kitchen-portal*2`.
     [name, before_star(name)].into_iter().map(without_ending).find_map(|name| {

@@ -160,6 +160,7 @@ impl<'a> Accessor<'a> {
     }
 
     /// What an integer must be divided by, if it is normalised.
+    #[cfg(feature = "draco")]
     pub(super) fn unit(&self) -> f32 {
         if self.normalized { self.component.read(&[0; 4]).1 as f32 } else { 1.0 }
     }

@@ -9,6 +9,7 @@ mod kinds;
 mod program;
 mod roaming;
 mod scaling;
+mod shadows;
 
 use std::time::Duration;
 
@@ -18,7 +19,7 @@ const OFFICES: &str = "offices,cells=10000,objects=1000000";
 const TOWN: &str = "town,buildings=2000";
 const SIZE: [u32; 2] = [640, 360];
 
-const GROUPS: [(&str, fn()); 14] = [
+const GROUPS: [(&str, fn()); 15] = [
     ("offices", culling::offices),
     ("kinds", kinds::generated),
     ("models", kinds::modelled),
@@ -28,6 +29,7 @@ const GROUPS: [(&str, fn()); 14] = [
     ("halls", culling::halls),
     ("buildings", found::in_buildings),
     ("stripped", found::in_offices),
+    ("shadows", shadows::lamps),
     ("threads", scaling::threads),
     ("size", scaling::size),
     ("streaming", scaling::streaming),

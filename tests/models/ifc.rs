@@ -108,6 +108,10 @@ fn a_refusal_names_the_place_and_the_cause() {
     let text = flat("IFC4", ("$", 1.0), 0.0);
     for (bad, cause) in [
         (&text[..text.len() / 2], "it is cut short"),
+        (
+            "ISO-10303-21; DATA; /* é' */ #1=A('é''é');\n#2=A(’x’); ENDSEC; END-ISO-10303-21;",
+            "line 2: '’' stands outside",
+        ),
         ("<ifcXML>", "zipped or XML"),
         ("v 0 0 0", "line 1: it is not IFC"),
         ("ISO-10303-21; DATA; ENDSEC; END-ISO-10303-21;", "a shape that can be drawn"),

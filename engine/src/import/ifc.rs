@@ -98,7 +98,27 @@ fn check_envelope(text: &str) -> Result<(), Problem> {
         return Err("it is cut short: it does not end with END-ISO-10303-21")
             .at(format_args!("line {}", text.lines().count()));
     }
-    Ok(())
+    let Some((at, stray)) = stray_character(text) else { return Ok(()) };
+    Err(Problem::new(format!(
+        "{stray:?} stands outside a string, where only ASCII may; is it a word processor's quote or dash?"
+    )))
+    .at(format_args!("line {}", text[..at].matches('\n').count() + 1))
+}
+
+/// The first that is not ASCII, and is in the data but in no string or comment. The library would drop its entity unasked.
+fn stray_character(text: &str) -> Option<(usize, char)> {
+    let mut at = text.find("DATA;")?;
+    let end = text.rfind("END-ISO-10303-21")?;
+    loop {
+        at += text.get(at..end)?.find(|c: char| c == '\'' || c == '/' || !(c.is_ascii() || c.is_whitespace()))?;
+        let rest = &text[at..];
+        at += match rest.chars().next()? {
+            '\'' => rest[1..].find('\'')? + 2,
+            '/' if rest.starts_with("/*") => rest[2..].find("*/")? + 4,
+            '/' => 1,
+            stray => return Some((at, stray)),
+        };
+    }
 }
 
 fn triangulate(text: &str) -> Result<ProcessingResult, Problem> {

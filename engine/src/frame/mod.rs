@@ -146,8 +146,8 @@ impl Frame {
     pub fn extra_views<'a>(&'a self, world: &'a World) -> impl Iterator<Item = ExtraView> + 'a {
         let Results { sights, shadows, .. } = &self.results;
         let mirrors = (sights.cameras..).zip(&sights.reflections).map(move |(view, reflection)| {
-            let Visibility { cones, survivors, .. } = self.visibility(view);
-            let cells = self.visibility(view).cells().len() as u64;
+            let seen @ Visibility { cones, survivors, .. } = self.visibility(view);
+            let cells = seen.cells().len() as u64;
             let cost = Cost { cells, objects_tested: cones.objects_tested, triangles: survivors.triangles };
             let middle = polygon::centre(&world.mirrors.list[reflection.mirror as usize].corners);
             let view =

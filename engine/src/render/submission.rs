@@ -146,8 +146,8 @@ impl Renderer {
         encoded.clear();
         encoded.push(self.casting.encode(self.stage(None), &self.pipelines, self.path));
         encoded.extend(self.plan.rounds.iter().map(|round| {
-            let (stage, target) =
-                (self.stage(self.sheet(round)), self.sheet(round).map_or(target, |sheet| &sheet.target));
+            let sheet = self.sheet(round);
+            let (stage, target) = (self.stage(sheet), sheet.map_or(target, |sheet| &sheet.target));
             let drawing = Drawing { stage, compaction, pipelines: &self.pipelines, target, path: self.path };
             let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
             drawing.encode(&mut encoder, round);

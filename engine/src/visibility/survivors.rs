@@ -62,9 +62,12 @@ impl Survivors {
         for object in self.pieces[..count].iter_mut().flat_map(|piece| piece.drain(..)) {
             let (word, bit) =
                 (&mut self.listed[usize::from(object.is_mover())][object.row() / 64], 1 << (object.row() % 64));
+            if *word & bit != 0 {
+                continue;
+            }
             let version = world.version_of(&world.table(object).rows[object.row()], sight.detail_eye);
             let triangles = world.stills.parts[version as usize].triangle_count();
-            if *word & bit == 0 && triangles > 0 {
+            if triangles > 0 {
                 *word |= bit;
                 self.objects.push(object);
                 self.triangles += triangles;

@@ -1,6 +1,6 @@
 // A command for each blended survivor, in their sorted order.
 
-@group(0) @binding(0) var<storage> parts: array<Part>;
+@group(0) @binding(0) var<storage> submeshes: array<Submesh>;
 @group(0) @binding(1) var<storage> lists: array<List>;
 @group(0) @binding(2) var<storage> blended: array<Blended>;
 @group(0) @binding(3) var<storage, read_write> commands: array<Command>;
@@ -15,7 +15,7 @@ fn main(@builtin(global_invocation_id) thread: vec3u, @builtin(num_workgroups) g
     }
     for (var at = thread.x; at < count; at += groups.x * LANES) {
         let entry = blended[at];
-        let command = command_for(parts[entry.key / 2u], entry.key, entry.instance, 1u);
+        let command = command_for(submeshes[entry.key / 2u], entry.key, entry.instance, 1u);
         commands[lists[list].first + at] = command;
         add_to_totals(command);
     }

@@ -14,10 +14,10 @@ struct Footprint {
     nearest: f32,
 }
 
-fn box_of(object: Object, part: Part) -> Box {
+fn box_of(object: Object, submesh: Submesh) -> Box {
     let rows = linear_rows(object.transform);
-    let half_axes = mat3x3f(rows[0] * part.half, rows[1] * part.half, rows[2] * part.half);
-    return Box(offset_from_eye(object) + part.centre * rows, half_axes);
+    let half_axes = mat3x3f(rows[0] * submesh.half, rows[1] * submesh.half, rows[2] * submesh.half);
+    return Box(offset_from_eye(object) + submesh.centre * rows, half_axes);
 }
 
 fn least_along(box: Box, direction: vec3f) -> f32 {

@@ -1,9 +1,9 @@
 // The first survivor of each key writes its command. Its place in its list is the number of
 // lesser keys that have survivors, so the order never depends on timing, and surfaces in one plane
-// do not flicker. No thread waits for another, and parts that are out of view cost nothing.
+// do not flicker. No thread waits for another, and submeshes that are out of view cost nothing.
 
 @group(0) @binding(0) var<uniform> page: Page;
-@group(0) @binding(1) var<storage> parts: array<Part>;
+@group(0) @binding(1) var<storage> submeshes: array<Submesh>;
 @group(0) @binding(2) var<storage> lists: array<List>;
 @group(0) @binding(3) var<storage, read_write> survivors: Survivors;
 @group(0) @binding(4) var<storage, read_write> tallies: array<u32>;
@@ -29,7 +29,7 @@ fn main(@builtin(global_invocation_id) thread: vec3u, @builtin(num_workgroups) g
         if survivor.rank == 0u {
             let tally = count_word(survivor.list, survivor.key);
             let instances = tallies[tally];
-            let command = command_for(parts[survivor.key / 2u], survivor.key, atomicAdd(&counters.instances, instances), instances);
+            let command = command_for(submeshes[survivor.key / 2u], survivor.key, atomicAdd(&counters.instances, instances), instances);
             // The count has served; `place.wgsl` needs to know where the instances go.
             tallies[tally] = command.first_instance;
             commands[lists[survivor.list].first + keys_before(survivor.list, survivor.key)] = command;

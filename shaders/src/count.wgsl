@@ -3,7 +3,7 @@
 
 @group(0) @binding(1) var<uniform> page: Page;
 @group(0) @binding(2) var<storage> objects: array<Object>;
-@group(0) @binding(3) var<storage> parts: array<Part>;
+@group(0) @binding(3) var<storage> submeshes: array<Submesh>;
 @group(0) @binding(4) var<storage> materials: array<Material>;
 @group(0) @binding(5) var<storage, read_write> survivors: Survivors;
 @group(0) @binding(6) var<storage, read_write> tallies: array<atomic<u32>>;
@@ -13,17 +13,17 @@
 
 fn set_aside(object: Object, row: u32, key: u32) {
     let offset = offset_from_eye(object);
-    let centre = offset + parts[object.part].centre * linear_rows(object.transform);
+    let centre = offset + submeshes[object.submesh].centre * linear_rows(object.transform);
     // Distance and not depth, so that the order holds still while the camera turns.
     let distance = select(length(centre), dot(centre, view.forward), view.is_parallel != 0u);
-    let instance = instance_of(object, row, parts[object.part].material);
+    let instance = instance_of(object, row, submeshes[object.submesh].material);
     let at = atomicAdd(&counters.blended, 1u);
     blended_instances[at] = instance;
     blended[at] = Blended(distance, instance.object, at, key);
 }
 
 fn ranked(object: Object, row: u32, key: u32) -> Survivor {
-    let list = materials[parts[object.part].material].bucket + select(page.buckets, 0u, (object.flags & page.exempt) != 0u);
+    let list = materials[submeshes[object.submesh].material].bucket + select(page.buckets, 0u, (object.flags & page.exempt) != 0u);
     let rank = atomicAdd(&tallies[count_word(list, key)], 1u);
     if rank == 0u {
         atomicOr(&tallies[key_word(list, key)], 1u << (key % 32u));
@@ -43,7 +43,7 @@ fn main(@builtin(global_invocation_id) thread: vec3u, @builtin(num_workgroups) g
         let row = survivors.rows[at].row;
         let key = survivors.rows[at].key;
         let object = objects[row];
-        if parts[object.part].blended != 0u {
+        if submeshes[object.submesh].blended != 0u {
             set_aside(object, row, key);
             survivors.rows[at].rank = NO_RANK;
         } else {

@@ -15,7 +15,7 @@ struct Span {
 @group(0) @binding(4) var<storage> members: array<u32>;
 @group(0) @binding(5) var<storage> spheres: array<vec4f>;
 @group(0) @binding(6) var<storage> objects: array<Object>;
-@group(0) @binding(7) var<storage> parts: array<Part>;
+@group(0) @binding(7) var<storage> submeshes: array<Submesh>;
 @group(0) @binding(8) var<storage, read_write> marks: array<atomic<u32>>;
 @group(0) @binding(9) var<storage, read_write> survivors: Survivors;
 
@@ -27,7 +27,7 @@ fn sphere_reaches(sphere: vec4f, plane: vec4f) -> bool {
 }
 
 fn box_reaches_cone(row: u32, first: u32, end: u32) -> bool {
-    let box = box_of(objects[row], parts[objects[row].part]);
+    let box = box_of(objects[row], submeshes[objects[row].submesh]);
     var inside = least_along(box, -view.near.xyz) <= view.near.w;
     for (var at = first; at < end && inside; at++) {
         inside = least_along(box, -planes[at].xyz) <= planes[at].w;
@@ -58,24 +58,24 @@ fn is_in_a_cone(row: u32, span: Span) -> bool {
 }
 
 // Which side of a triangle is seen survives any transform, so this works in the mesh's own space.
-fn faces_away(object: Object, part: Part, box: Box) -> bool {
-    let facing = unpack4x8snorm(part.facing);
+fn faces_away(object: Object, submesh: Submesh, box: Box) -> bool {
+    let facing = unpack4x8snorm(submesh.facing);
     let rows = linear_rows(object.transform);
     let adjugate = mat3x3f(cross(rows[1], rows[2]), cross(rows[2], rows[0]), cross(rows[0], rows[1]));
     // All lengths are scaled by this, which spares dividing by it.
     let volume = dot(rows[0], adjugate[0]);
     let sight = adjugate * select(box.centre, view.forward, view.is_parallel != 0u) * sign(volume);
     let scale = select(abs(volume), 0.0, view.is_parallel != 0u);
-    let least = dot(sight, facing.xyz) - dot(abs(facing.xyz), part.half) * scale;
-    return facing.w < 1.0 && least > facing.w * (length(sight) + part.radius * scale);
+    let least = dot(sight, facing.xyz) - dot(abs(facing.xyz), submesh.half) * scale;
+    return facing.w < 1.0 && least > facing.w * (length(sight) + submesh.radius * scale);
 }
 
 fn can_show(row: u32) -> bool {
     let object = objects[row];
-    let part = parts[object.part];
-    let box = box_of(object, part);
+    let submesh = submeshes[object.submesh];
+    let box = box_of(object, submesh);
     let footprint = footprint_of(box);
-    return all(footprint.low <= footprint.high) && !faces_away(object, part, box);
+    return all(footprint.low <= footprint.high) && !faces_away(object, submesh, box);
 }
 
 fn passes(row: u32, span: Span) -> bool {
@@ -93,8 +93,8 @@ fn passes(row: u32, span: Span) -> bool {
 fn version_of(object: Object) -> u32 {
     // With a second branch on the switches, lavapipe 22.3 compiles this shader again in every frame.
     let distance = length(offset_from_eye(object)) * f32((view.switches & PICKS_DETAIL) != 0u);
-    var version = object.part;
-    while parts[version].coarser_from > 0.0 && distance >= parts[version].coarser_from {
+    var version = object.submesh;
+    while submeshes[version].coarser_from > 0.0 && distance >= submeshes[version].coarser_from {
         version++;
     }
     return version;
@@ -103,7 +103,7 @@ fn version_of(object: Object) -> u32 {
 fn list(row: u32) {
     let object = objects[row];
     let version = version_of(object);
-    if parts[version].index_count == 0u {
+    if submeshes[version].index_count == 0u {
         return;
     }
     // Marked only now: an object that fails in one cell may pass in another.

@@ -62,7 +62,7 @@ shaders! {
     PYRAMID = "view.wgsl", "pyramid.wgsl";
     /// Chooses the survivors that each phase draws.
     OCCLUDE = "view.wgsl", "boxes.wgsl", "occlude.wgsl";
-    /// Counts the survivors of each part, and sets blended ones aside.
+    /// Counts the survivors of each submesh, and sets blended ones aside.
     COUNT = "view.wgsl", "instance.wgsl", "tallies.wgsl", "count.wgsl";
     /// Turns those counts into draw commands.
     COMMANDS = "tallies.wgsl", "totals.wgsl", "commands.wgsl";

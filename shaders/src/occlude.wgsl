@@ -4,7 +4,7 @@
 
 @group(0) @binding(1) var<uniform> page: Page;
 @group(0) @binding(2) var<storage> objects: array<Object>;
-@group(0) @binding(3) var<storage> parts: array<Part>;
+@group(0) @binding(3) var<storage> submeshes: array<Submesh>;
 @group(0) @binding(4) var<storage> pyramid: array<f32>;
 @group(0) @binding(5) var<storage> old_marks: array<u32>;
 @group(0) @binding(6) var<storage, read_write> marks: array<atomic<u32>>;
@@ -20,10 +20,10 @@ fn was(row: u32, kind: u32) -> bool {
     return page.has_history != 0u && (old_marks[mark_word(row, kind)] & mark_bit(row)) != 0u;
 }
 
-fn is_occluder(row: u32, part: Part, footprint: Footprint) -> bool {
+fn is_occluder(row: u32, submesh: Submesh, footprint: Footprint) -> bool {
     let size = footprint.high - footprint.low + 1.0;
-    let least = max(LARGE * view.viewport.z * view.viewport.w, PIXELS_A_TRIANGLE * f32(part.index_count / 3u));
-    return part.blended == 0u && select(size.x * size.y >= least, was(row, SHOWED), was(row, LISTED));
+    let least = max(LARGE * view.viewport.z * view.viewport.w, PIXELS_A_TRIANGLE * f32(submesh.index_count / 3u));
+    return submesh.blended == 0u && select(size.x * size.y >= least, was(row, SHOWED), was(row, LISTED));
 }
 
 fn is_behind(level: u32, low: vec2u, high: vec2u, depth: f32) -> bool {
@@ -65,10 +65,10 @@ fn mark(row: u32, kind: u32) -> bool {
 
 fn is_drawn(row: u32) -> bool {
     let object = objects[row];
-    let part = parts[object.part];
-    let footprint = footprint_of(box_of(object, part));
+    let submesh = submeshes[object.submesh];
+    let footprint = footprint_of(box_of(object, submesh));
     if page.phase == FIRST_PHASE {
-        if is_occluder(row, part, footprint) {
+        if is_occluder(row, submesh, footprint) {
             return mark(row, DRAWN);
         }
         return false;

@@ -2,7 +2,7 @@
 
 @group(0) @binding(1) var<uniform> page: Page;
 @group(0) @binding(2) var<storage> objects: array<Object>;
-@group(0) @binding(3) var<storage> parts: array<Part>;
+@group(0) @binding(3) var<storage> submeshes: array<Submesh>;
 @group(0) @binding(4) var<storage> materials: array<Material>;
 @group(0) @binding(5) var<storage, read_write> survivors: Survivors;
 @group(0) @binding(6) var<storage> tallies: array<u32>;
@@ -16,7 +16,7 @@ fn main(@builtin(global_invocation_id) thread: vec3u, @builtin(num_workgroups) g
         if survivor.rank != NO_RANK {
             let object = objects[survivor.row];
             let place = tallies[count_word(survivor.list, survivor.key)] + survivor.rank;
-            instances[place] = instance_of(object, survivor.row, parts[object.part].material);
+            instances[place] = instance_of(object, survivor.row, submeshes[object.submesh].material);
         }
     }
 }

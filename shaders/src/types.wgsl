@@ -7,7 +7,7 @@ struct Page {
     object_count: u32,
     // The top bit of an object's id.
     table: u32,
-    // A key is a part, doubled, plus 1 if the instance is mirrored; each gets one command in a list.
+    // A key is a submesh, doubled, plus 1 if the instance is mirrored; each gets one command in a list.
     keys: u32,
     // There is a list for each bucket, and then another for its objects that need the aperture test.
     buckets: u32,
@@ -21,14 +21,14 @@ struct Page {
 struct Object {
     transform: array<vec4f, 3>,
     remainder: vec3f,
-    part: u32,
+    submesh: u32,
     tint: u32,
     cell: u32,
     flags: u32,
     cluster: u32,
 }
 
-struct Part {
+struct Submesh {
     centre: vec3f,
     radius: f32,
     half: vec3f,
@@ -41,7 +41,7 @@ struct Part {
     blended: u32,
     // The mean way that its triangles face, and the sine of the most that one is off that.
     facing: u32,
-    // The distance from which the next part is drawn in its place, or 0.
+    // The distance from which the next submesh is drawn in its place, or 0.
     coarser_from: f32,
 }
 
@@ -132,7 +132,7 @@ fn mark_bit(row: u32) -> u32 {
     return 1u << (row % 32u);
 }
 
-fn command_for(part: Part, key: u32, first_instance: u32, instances: u32) -> Command {
-    let first_index = select(part.first_index, part.mirrored_first_index, (key & 1u) != 0u);
-    return Command(part.index_count, instances, first_index, part.base_vertex, first_instance);
+fn command_for(submesh: Submesh, key: u32, first_instance: u32, instances: u32) -> Command {
+    let first_index = select(submesh.first_index, submesh.mirrored_first_index, (key & 1u) != 0u);
+    return Command(submesh.index_count, instances, first_index, submesh.base_vertex, first_instance);
 }

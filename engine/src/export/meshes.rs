@@ -15,36 +15,36 @@ use crate::import::gltf::materials::NEAREST;
 use crate::import::gltf::primitives::compact;
 use crate::world::{Filter, Material, Surface, TextureId, Vertex, World, Wrap, unpack_color};
 
-/// For each part, material and texture of the world, its index in the file.
+/// For each submesh, material and texture of the world, its index in the file.
 pub(super) struct Meshes<'a> {
     world: &'a World,
-    parts: HashMap<u32, usize>,
+    submeshes: HashMap<u32, usize>,
     materials: HashMap<u32, usize>,
     images: HashMap<TextureId, usize>,
 }
 
 impl<'a> Meshes<'a> {
     pub(super) fn new(world: &'a World) -> Self {
-        Self { world, parts: HashMap::new(), materials: HashMap::new(), images: HashMap::new() }
+        Self { world, submeshes: HashMap::new(), materials: HashMap::new(), images: HashMap::new() }
     }
 
-    pub(super) fn shared(&mut self, part: u32, out: &mut Document) -> Result<usize, ExportError> {
-        if let Some(&mesh) = self.parts.get(&part) {
+    pub(super) fn shared(&mut self, submesh: u32, out: &mut Document) -> Result<usize, ExportError> {
+        if let Some(&mesh) = self.submeshes.get(&submesh) {
             return Ok(mesh);
         }
-        let mesh = self.baked(part, DMat3::IDENTITY, out)?;
-        self.parts.insert(part, mesh);
+        let mesh = self.baked(submesh, DMat3::IDENTITY, out)?;
+        self.submeshes.insert(submesh, mesh);
         Ok(mesh)
     }
 
-    /// A copy of the part with `linear` applied, for a transform that no node can hold.
-    pub(super) fn baked(&mut self, part: u32, linear: DMat3, out: &mut Document) -> Result<usize, ExportError> {
+    /// A copy of the submesh with `linear` applied, for a transform that no node can hold.
+    pub(super) fn baked(&mut self, submesh: u32, linear: DMat3, out: &mut Document) -> Result<usize, ExportError> {
         let stills = &self.world.stills;
-        let part = &stills.parts[part as usize];
-        let material = &self.world.materials[part.material as usize];
-        let mut indices = stills.indices[rows(&part.indices())].to_vec();
+        let submesh = &stills.submeshes[submesh as usize];
+        let material = &self.world.materials[submesh.material as usize];
+        let mut indices = stills.indices[rows(&submesh.indices())].to_vec();
         let used = compact(&mut indices);
-        let vertices = || used.iter().map(|&at| &stills.vertices[(part.base_vertex + at) as usize]);
+        let vertices = || used.iter().map(|&at| &stills.vertices[(submesh.base_vertex + at) as usize]);
 
         let DMat3 { x_axis: x, y_axis: y, z_axis: z } = linear;
         // Cofactors carry normals even where the transform is flat and has no inverse.
@@ -70,7 +70,7 @@ impl<'a> Meshes<'a> {
             let color = |vertex: &Vertex| (unpack_color(vertex.color) * 65535.0).round().as_u16vec4().to_array();
             attributes["COLOR_0"] = out.attribute(vertices().map(color)).into();
         }
-        let material = self.material(part.material, out)?;
+        let material = self.material(submesh.material, out)?;
         let primitive = json!({"attributes": attributes, "indices": out.indices(&indices), "material": material});
         Ok(out.share("meshes", &json!({"primitives": [primitive]})))
     }

@@ -23,7 +23,7 @@ const ROUNDING: f64 = 1e-6;
 struct Batch {
     /// The room that it is written under, or the outdoors.
     host: CellId,
-    part: u32,
+    submesh: u32,
     /// Its cells, if they are not those that the markup would give it.
     listed: Option<Vec<CellId>>,
     /// Viewers choose the winding by the node, so a mirrored instance needs a mirrored one.
@@ -79,11 +79,11 @@ pub(super) fn write(
                 poses.push((pose, tint));
             } else {
                 let pose = Pose { translation: transform.translation, rotation: DQuat::IDENTITY, scale: DVec3::ONE };
-                add(meshes.baked(batch.part, transform.matrix3, out)?, &[(pose, tint)], out);
+                add(meshes.baked(batch.submesh, transform.matrix3, out)?, &[(pose, tint)], out);
             }
         }
         for poses in poses.chunks(if instancing { usize::MAX } else { 1 }) {
-            add(meshes.shared(batch.part, out)?, poses, out);
+            add(meshes.shared(batch.submesh, out)?, poses, out);
         }
     }
     Ok(children)
@@ -97,34 +97,35 @@ fn batches(world: &World, basis: Basis) -> BTreeMap<Batch, Vec<ObjectId>> {
     let mut objects = memberships.chunk_by(|a, b| a.0 == b.0);
 
     while let Some(own) = objects.next() {
-        let (object, (&row, part, material)) = (own[0].0, world.look_up(own[0].0));
-        if material.billboard || material.mirror.is_some() || part.index_count == 0 {
+        let (object, (&row, submesh, material)) = (own[0].0, world.look_up(own[0].0));
+        if material.billboard || material.mirror.is_some() || submesh.index_count == 0 {
             continue;
         }
         let mut cells: Vec<_> = own.iter().map(|&(_, cell)| cell).collect();
         // An object that was cut into clusters is written whole again, if they share their cells.
-        let later = if row.cluster == 1 { world.stills.parts[row.part as usize - 1].clusters as usize - 1 } else { 0 };
+        let later =
+            if row.cluster == 1 { world.stills.submeshes[row.submesh as usize - 1].clusters as usize - 1 } else { 0 };
         let is_sibling = |(at, other): &(usize, &[(ObjectId, CellId)])| {
             other[0].0.row() == object.row() + 1 + at && other.iter().map(|(_, cell)| cell).eq(&cells)
         };
         let is_whole =
             row.cluster == 1 && objects.clone().take(later).enumerate().take_while(is_sibling).count() == later;
-        let part = if is_whole {
+        let submesh = if is_whole {
             objects.by_ref().take(later).for_each(drop);
-            row.part - 1
+            row.submesh - 1
         } else {
-            row.part
+            row.submesh
         };
 
         cells.sort_by_key(|cell| cell.0 != row.cell);
         let host = cells.iter().copied().find(|cell| !cell.is_outdoors()).unwrap_or(CellId::OUTDOORS);
         let markup_suffices = world.layout.node_tree.is_none() && host == cells[0] && {
-            world.spread(ObjectRow { part, cell: host.0, ..row }, &mut spread);
+            world.spread(ObjectRow { submesh, cell: host.0, ..row }, &mut spread);
             spread.len() == cells.len() && spread.iter().all(|cell| cells.contains(cell))
         };
         let batch = Batch {
             host,
-            part,
+            submesh,
             listed: (!markup_suffices).then_some(cells),
             mirrored: row.affine().matrix3.determinant() < 0.0,
             tile: (basis.point(row.translation()) / TILE).round().as_i64vec3().into(),

@@ -22,7 +22,7 @@ const CLUSTER_SPAN: f64 = 2.0;
 
 /// For a model with no rooms.
 pub(super) fn outdoors(model: &Model) -> Vec<Lodging> {
-    let rows = model.objects.iter().flat_map(|object| object.row..object.row + object.parts.len() as u32);
+    let rows = model.objects.iter().flat_map(|object| object.row..object.row + object.submeshes.len() as u32);
     rows.map(|row| Lodging { row, triangles: None, cells: [CellId::OUTDOORS].into() }).collect()
 }
 
@@ -35,8 +35,8 @@ pub(super) fn in_tree(model: &Model, tree: &NodeTree, merged: &Merged, task: Tas
             lodgings.extend(clusters);
             return Ok(());
         }
-        for (row, part) in (object.row..).zip(object.parts.clone()) {
-            let (triangles, bounds) = &shape.parts[part as usize];
+        for (row, submesh) in (object.row..).zip(object.submeshes.clone()) {
+            let (triangles, bounds) = &shape.submeshes[submesh as usize];
             let mut cells = lodger.cells_around(bounds, meter)?;
             if cells.len() > 1 && !shape.material.billboard {
                 cells = lodger.cells_touching(triangles.clone(), cells.len(), meter)?;
@@ -93,10 +93,10 @@ impl Lodger<'_> {
     /// Clusters for a mesh that runs through several rooms. Instances keep their shared clusters,
     /// and blended objects theirs, since those are sorted by their centres.
     fn recut(&self, meter: &mut Meter) -> Result<Option<Vec<Lodging>>, Halt> {
-        let Shape { triangles, parts, material, uses } = self.shape;
+        let Shape { triangles, submeshes, material, uses } = self.shape;
         let is_room = |cell: &CellId| !self.merged.is_cavity(*cell);
         let may_gain = *uses == 1 && triangles.len() >= LEAST_RECUT && !material.surface.is_blended();
-        if !may_gain || self.cells_around(&parts[0].1, meter)?.into_iter().filter(is_room).count() < 2 {
+        if !may_gain || self.cells_around(&submeshes[0].1, meter)?.into_iter().filter(is_room).count() < 2 {
             return Ok(None);
         }
         let mut by_rooms = BTreeMap::<_, Vec<u32>>::new();

@@ -23,7 +23,7 @@ pub(super) struct Model {
 pub(super) struct Shape {
     pub(super) triangles: Vec<[Vec3; 3]>,
     /// The whole, and then each cluster: its triangles and its box.
-    pub(super) parts: Vec<(Range<u32>, Bounds)>,
+    pub(super) submeshes: Vec<(Range<u32>, Bounds)>,
     pub(super) material: Material,
     pub(super) uses: u32,
 }
@@ -36,14 +36,14 @@ pub(super) struct Placed {
     pub(super) is_mirrored: bool,
     /// Its first row in the world.
     pub(super) row: u32,
-    /// For each of its rows, which of the shape's parts that is.
-    pub(super) parts: Range<u32>,
+    /// For each of its rows, which of the shape's submeshes that is.
+    pub(super) submeshes: Range<u32>,
 }
 
 impl Model {
-    /// Changes whenever still objects come or go: parts are marked for both.
+    /// Changes whenever still objects come or go: submeshes are marked for both.
     pub(super) fn stamp(world: &World) -> Cursor {
-        world.stills.parts.cursor()
+        world.stills.submeshes.cursor()
     }
 
     pub(super) fn of(world: &World) -> Self {
@@ -55,7 +55,7 @@ impl Model {
             if row.cluster > 1 {
                 continue;
             }
-            let whole = row.part - row.cluster;
+            let whole = row.submesh - row.cluster;
             let at = *known.entry(whole).or_insert_with(|| {
                 shapes.push(Shape::of(world, whole));
                 shapes.len() - 1
@@ -63,9 +63,9 @@ impl Model {
             let shape = &mut shapes[at];
             shape.uses += 1;
             placed_triangles += shape.triangles.len();
-            let parts = if row.cluster == 0 { 0..1 } else { 1..shape.parts.len() as u32 };
+            let submeshes = if row.cluster == 0 { 0..1 } else { 1..shape.submeshes.len() as u32 };
             let (transform, is_mirrored) = (row.affine(), row.is_mirrored());
-            objects.push(Placed { shape: at, transform, is_mirrored, row: object.0, parts });
+            objects.push(Placed { shape: at, transform, is_mirrored, row: object.0, submeshes });
         }
         Self { space: world.space(), stamp: Self::stamp(world), shapes, objects, placed_triangles }
     }
@@ -73,14 +73,14 @@ impl Model {
 
 impl Shape {
     fn of(world: &World, whole: u32) -> Self {
-        let first = &world.stills.parts[whole as usize];
-        let parts = world.stills.parts[rows(&(whole..whole + 1 + first.clusters))].iter().map(|part| {
-            let start = (part.first_index - first.first_index) / 3;
-            (start..start + part.index_count / 3, part.bounds())
+        let first = &world.stills.submeshes[whole as usize];
+        let submeshes = world.stills.submeshes[rows(&(whole..whole + 1 + first.clusters))].iter().map(|submesh| {
+            let start = (submesh.first_index - first.first_index) / 3;
+            (start..start + submesh.index_count / 3, submesh.bounds())
         });
         Self {
             triangles: world.stills.meshes().triangles(whole).map(|corners| corners.map(|at| at.as_vec3())).collect(),
-            parts: parts.collect(),
+            submeshes: submeshes.collect(),
             material: world.materials[first.material as usize].clone(),
             uses: 0,
         }

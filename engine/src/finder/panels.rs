@@ -156,7 +156,7 @@ pub(super) fn add_trim(model: &Model, openings: &[Opening], panels: &mut Vec<Pan
     for (at, object) in (0u32..).zip(&model.objects) {
         let shape = &model.shapes[object.shape];
         // A mesh that is drawn whole may still have clusters to search by.
-        let own = shape.parts[usize::from(shape.parts.len() > 1)..].iter().filter(|_| shape.hides()[0]);
+        let own = shape.submeshes[usize::from(shape.submeshes.len() > 1)..].iter().filter(|_| shape.hides()[0]);
         parts.extend(own.map(|(triangles, bounds)| (at, triangles.clone(), bounds.transformed(&object.transform))));
     }
     let index = Bvh::build(&mut parts, 2, |&(.., bounds)| bounds);

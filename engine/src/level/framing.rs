@@ -21,9 +21,9 @@ pub(super) struct Framing {
 impl Framing {
     pub(super) fn of(world: &World) -> Self {
         let (space, objects) = (world.space(), world.objects().filter(|_| world.census().objects <= MOST_OBJECTS));
-        let corners = objects
-            .map(|object| world.look_up(object))
-            .flat_map(|(row, part, _)| part.bounds().corners().map(|corner| row.affine().transform_point3(corner)));
+        let corners = objects.map(|object| world.look_up(object)).flat_map(|(row, submesh, _)| {
+            submesh.bounds().corners().map(|corner| row.affine().transform_point3(corner))
+        });
         let spare = Bounds::around(DVec3::ZERO, space.up() * space.metre());
         let bounds = Some(world.bounds()).filter(|bounds| !bounds.is_empty()).unwrap_or(spare);
         let outline = Hull::of(&corners.collect::<Vec<_>>()).map_or(bounds.corners().into(), |hull| hull.corners);

@@ -18,7 +18,7 @@ use crate::world::World;
 #[derive(Debug, Default)]
 pub(super) struct Casting {
     /// The lamps' come first.
-    parts: Vec<Part>,
+    submeshes: Vec<Submesh>,
     draws: Vec<Draw>,
     commands: Vec<Command>,
     /// The same, as they were uploaded.
@@ -29,7 +29,7 @@ pub(super) struct Casting {
 
 /// A face or a cascade.
 #[derive(Debug)]
-struct Part {
+struct Submesh {
     is_sun: bool,
     viewport: [u32; 4],
     /// Its view, and its apertures with their edges and tiles.
@@ -52,7 +52,7 @@ impl Casting {
         (world, resident): (&World, &Resident),
         views: &[ShadowView],
     ) -> Result<(), RenderError> {
-        self.parts.clear();
+        self.submeshes.clear();
         self.draws.clear();
         self.commands.clear();
         if views.is_empty() {
@@ -91,7 +91,7 @@ impl Casting {
             self.commands.extend(&self.listing.commands);
             let ([x, y], [width, height], [list, edges, tiles]) =
                 (lens.camera.offset, lens.camera.size, plan.add_apertures(apertures)?);
-            self.parts.push(Part {
+            self.submeshes.push(Submesh {
                 is_sun: lens.is_parallel,
                 viewport: [x, y, width, height],
                 bound: [plan.data.push(&[View::of_light(view)]), list, edges, tiles],
@@ -104,23 +104,23 @@ impl Casting {
         Ok(())
     }
 
-    fn passes(&self) -> impl Iterator<Item = &[Part]> {
-        self.parts.chunk_by(|a, b| a.is_sun == b.is_sun)
+    fn passes(&self) -> impl Iterator<Item = &[Submesh]> {
+        self.submeshes.chunk_by(|a, b| a.is_sun == b.is_sun)
     }
 
     /// The calls made to wgpu, and the indirect commands in them.
     pub(super) fn calls_and_commands(&self, path: DrawPath) -> (u64, u64) {
-        let [parts, draws, commands] =
-            [self.parts.len(), self.draws.len(), self.commands.len()].map(|count| count as u64);
-        if path == DrawPath::Direct { (parts + commands, 0) } else { (parts + draws, commands) }
+        let [submeshes, draws, commands] =
+            [self.submeshes.len(), self.draws.len(), self.commands.len()].map(|count| count as u64);
+        if path == DrawPath::Direct { (submeshes + commands, 0) } else { (submeshes + draws, commands) }
     }
 
     pub(super) fn encode(&self, stage: Stage, pipelines: &Pipelines, path: DrawPath) -> Option<wgpu::CommandBuffer> {
         let (Stage { gpu, plan, resident, extras, timer, .. }, clear) =
-            (stage, self.clear.as_ref().filter(|_| !self.parts.is_empty())?);
+            (stage, self.clear.as_ref().filter(|_| !self.submeshes.is_empty())?);
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        for (number, parts) in self.passes().enumerate() {
-            let map = extras.shadow_maps[usize::from(parts[0].is_sun)].as_ref()?;
+        for (number, submeshes) in self.passes().enumerate() {
+            let map = extras.shadow_maps[usize::from(submeshes[0].is_sun)].as_ref()?;
             let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store });
             let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
                 label: Some("shadows"),
@@ -134,10 +134,10 @@ impl Casting {
             });
             pass.set_index_buffer(resident.indices.page(0).slice(..), wgpu::IndexFormat::Uint32);
             pass.set_vertex_buffer(0, resident.vertices.page(0).slice(..));
-            for part @ &Part { viewport: [x, y, width, height], .. } in parts {
+            for submesh @ &Submesh { viewport: [x, y, width, height], .. } in submeshes {
                 pass.set_viewport(x as f32, y as f32, width as f32, height as f32, 0.0, 1.0);
                 pass.set_scissor_rect(x, y, width, height);
-                let bound = part.bound.map(|section| plan.data.binding(section));
+                let bound = submesh.bound.map(|section| plan.data.binding(section));
                 pass.set_bind_group(
                     0,
                     &bind(gpu, &pipelines.view_layout, stage.view_resources(bound, None, None)),
@@ -147,10 +147,10 @@ impl Casting {
                 pass.set_pipeline(clear);
                 pass.set_bind_group(1, &resident.palette.textures[0], &[]);
                 pass.draw(0..3, 0..1);
-                for draw in &self.draws[part.draws.clone()] {
+                for draw in &self.draws[submesh.draws.clone()] {
                     pass.set_pipeline(&draw.pipeline);
                     pass.set_bind_group(1, &resident.palette.textures[draw.textures], &[]);
-                    pass.set_vertex_buffer(1, plan.data.buffer().slice(part.instances.offset..));
+                    pass.set_vertex_buffer(1, plan.data.buffer().slice(submesh.instances.offset..));
                     if path == DrawPath::Direct {
                         self.commands[draw.commands.clone()].iter().for_each(|command| command.draw(&mut pass));
                     } else {

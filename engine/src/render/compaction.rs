@@ -101,7 +101,7 @@ impl Compaction {
         let Stage { gpu, plan, resident, .. } = stage;
         let (camera, batches) = (&plan.cameras[round.camera], &plan.batches[work.batches.clone()]);
         let [view, lists] = [camera.shot.view, work.lists.1].map(|section| move || plan.data.binding(section));
-        let [parts, materials] = [&resident.parts, &resident.materials].map(|mirror| move || mirror.binding());
+        let [submeshes, materials] = [&resident.submeshes, &resident.materials].map(|mirror| move || mirror.binding());
         let [tallies, commands, counters] =
             [&self.tallies, &self.commands, &self.counters].map(|list| move || list.binding());
         let pages = || {
@@ -115,7 +115,7 @@ impl Compaction {
         for (most, page, objects, survivors) in pages() {
             let (instances, blended) = (self.instances[1].binding(), self.blended[0].binding());
             let resources =
-                [view(), page, objects, parts(), materials(), survivors, tallies(), instances, blended, counters()];
+                [view(), page, objects, submeshes(), materials(), survivors, tallies(), instances, blended, counters()];
             self.count.stride(gpu, pass, most, resources);
         }
         for (most, page, _, survivors) in pages() {
@@ -123,12 +123,12 @@ impl Compaction {
                 gpu,
                 pass,
                 most,
-                [page, parts(), lists(), survivors, tallies(), commands(), counters()],
+                [page, submeshes(), lists(), survivors, tallies(), commands(), counters()],
             );
         }
         for (most, page, objects, survivors) in pages() {
             let resources =
-                [view(), page, objects, parts(), materials(), survivors, tallies(), self.instances[0].binding()];
+                [view(), page, objects, submeshes(), materials(), survivors, tallies(), self.instances[0].binding()];
             self.place.stride(gpu, pass, most, resources);
         }
         if work.is_last && camera.blended > 0 {
@@ -146,7 +146,7 @@ impl Compaction {
                 gpu,
                 pass,
                 camera.blended,
-                [parts(), lists(), blended(passes), commands(), counters()],
+                [submeshes(), lists(), blended(passes), commands(), counters()],
             );
         }
         if work.spills {

@@ -71,7 +71,7 @@ impl Culling {
                 view(),
                 plan.data.binding(batch.uniform),
                 stage.page(batch, |table| &table.rows),
-                resident.parts.binding(),
+                resident.submeshes.binding(),
                 self.pyramid.binding(),
                 lists.marks[1].binding(),
                 lists.marks[0].binding(),
@@ -102,7 +102,7 @@ impl Culling {
                     table.members.page(dispatch.member_page).as_entire_binding(),
                     stage.page(batch, |table| &table.spheres),
                     stage.page(batch, |table| &table.rows),
-                    resident.parts.binding(),
+                    resident.submeshes.binding(),
                     lists.marks[0].binding(),
                     lists.survivors.binding(),
                 ];

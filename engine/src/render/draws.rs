@@ -29,8 +29,8 @@ pub(super) struct Chooser<'a> {
 
 /// What the CPU knows of a round on the GPU.
 pub(super) struct Forecast<'a> {
-    /// For each bucket, the most commands that its parts can make.
-    pub(super) parts: &'a [u32],
+    /// For each bucket, the most commands that its submeshes can make.
+    pub(super) submeshes: &'a [u32],
     pub(super) candidates: u32,
     /// Whether any object can be drawn without the aperture test.
     pub(super) has_exempt: bool,
@@ -65,7 +65,7 @@ impl Chooser<'_> {
             let most = match is_blended {
                 true => forecast.blended.unwrap_or(0),
                 false if list < buckets && !forecast.has_exempt || list >= buckets && !self.mode.apertures => 0,
-                false => forecast.parts[list % buckets].min(forecast.candidates),
+                false => forecast.submeshes[list % buckets].min(forecast.candidates),
             };
             let earlier = forecast.earlier.get(list).copied().unwrap_or(0);
             let room = match self.path {

@@ -34,16 +34,17 @@ impl Listing {
         let (buckets, blended) = (palette.buckets.len() as u32, palette.blended_list());
         self.order.clear();
         self.order.extend(objects.iter().map(|&object| {
-            let (row, part, _) = world.look_up(object);
-            let rank = if part.blended == 0 {
+            let (row, submesh, _) = world.look_up(object);
+            let rank = if submesh.blended == 0 {
                 i64::from(version(row)) * 2 + i64::from(row.is_mirrored())
             } else {
-                let centre = row.centre(part) - lens.eye();
+                let centre = row.centre(submesh) - lens.eye();
                 let distance = if lens.is_parallel { centre.dot(lens.forward) } else { centre.length() } as f32;
                 -i64::from(distance.abs().to_bits()) * distance.signum() as i64
             };
-            let list = palette.rows[part.material as usize].bucket + if row.flags & exempt == 0 { buckets } else { 0 };
-            (if part.blended == 0 { list } else { blended as u32 }, rank, object)
+            let list =
+                palette.rows[submesh.material as usize].bucket + if row.flags & exempt == 0 { buckets } else { 0 };
+            (if submesh.blended == 0 { list } else { blended as u32 }, rank, object)
         }));
         self.order.sort_unstable();
 
@@ -53,14 +54,14 @@ impl Listing {
         self.lists.resize(blended + 1, 0..0);
         for run in self.order.chunk_by(|a, b| a.0 != blended as u32 && (a.0, a.1) == (b.0, b.1)) {
             let (list, row) = (&mut self.lists[run[0].0 as usize], world.look_up(run[0].2).0);
-            let part = &world.stills.parts[version(row) as usize];
+            let submesh = &world.stills.submeshes[version(row) as usize];
             let next = self.commands.len() as u32;
             *list = if list.end == 0 { next } else { list.start }..next + 1;
             self.commands.push(Command {
-                index_count: part.index_count,
+                index_count: submesh.index_count,
                 instance_count: run.len() as u32,
-                first_index: if row.is_mirrored() { part.mirrored_first_index } else { part.first_index },
-                base_vertex: part.base_vertex,
+                first_index: if row.is_mirrored() { submesh.mirrored_first_index } else { submesh.first_index },
+                base_vertex: submesh.base_vertex,
                 first_instance: self.instances.len() as u32,
             });
             self.instances.extend(run.iter().map(|&(_, _, object)| instance_of(world, palette, lens, object)));
@@ -69,8 +70,8 @@ impl Listing {
 }
 
 fn instance_of(world: &World, palette: &Palette, lens: &Lens, object: ObjectId) -> Instance {
-    let (row, part, _) = world.look_up(object);
-    let material = &palette.rows[part.material as usize];
+    let (row, submesh, _) = world.look_up(object);
+    let material = &palette.rows[submesh.material as usize];
     // Rounded as the shader rounds, so that both give the same picture.
     let (eye, remainder) = lens.split_eye();
     let relative = |axis: usize| {

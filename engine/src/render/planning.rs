@@ -146,7 +146,7 @@ impl Planner<'_> {
             }
             let is_last = rest.is_empty() && phase != FIRST_PHASE;
             let forecast = Forecast {
-                parts: &self.resident.most_commands,
+                submeshes: &self.resident.most_commands,
                 candidates,
                 has_exempt: exempt != 0,
                 blended: is_last.then_some(plan.cameras[camera].blended),
@@ -192,7 +192,7 @@ impl Planner<'_> {
                 first_object,
                 object_count: (self.world.table(ObjectId(table)).rows.len() as u32 - first_object).min(paging.objects),
                 table,
-                keys: (self.world.stills.parts.len() as u32 * 2).next_multiple_of(BLOCK_KEYS),
+                keys: (self.world.stills.submeshes.len() as u32 * 2).next_multiple_of(BLOCK_KEYS),
                 buckets: self.resident.palette.buckets.len() as u32,
                 has_history: has_history.into(),
                 ..Page::default()

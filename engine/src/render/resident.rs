@@ -45,16 +45,16 @@ pub(super) struct Resident {
     pub(super) materials: Mirror,
     pub(super) vertices: Mirror,
     pub(super) indices: Mirror,
-    pub(super) parts: Mirror,
+    pub(super) submeshes: Mirror,
     /// Still objects, then movers.
     pub(super) objects: [ResidentObjects; 2],
     pub(super) lamps: [Mirror; 3],
     pub(super) found_tree: Mirror,
-    /// For each opaque bucket, two for each of its parts: plain and mirrored.
+    /// For each opaque bucket, two for each of its submeshes: plain and mirrored.
     pub(super) most_commands: Vec<u32>,
     /// Whether vertex shaders can read storage.
     may_pull: bool,
-    counted_parts: Cursor,
+    counted_submeshes: Cursor,
 }
 
 impl Resident {
@@ -69,7 +69,7 @@ impl Resident {
             materials: storage("materials", None),
             vertices: Mirror::new("vertices", BufferUsages::VERTEX | pulled, None),
             indices: Mirror::new("indices", BufferUsages::INDEX | pulled, None),
-            parts: storage("meshes and clusters", None),
+            submeshes: storage("meshes and clusters", None),
             objects: std::array::from_fn(|_| ResidentObjects {
                 spheres: storage("spheres", Some(paging.objects)),
                 rows: storage("objects", Some(paging.objects)),
@@ -79,7 +79,7 @@ impl Resident {
             found_tree: storage("nodes of found cells", None),
             most_commands: Vec::new(),
             may_pull,
-            counted_parts: Cursor::default(),
+            counted_submeshes: Cursor::default(),
         }
     }
 
@@ -97,7 +97,7 @@ impl Resident {
         let has_changed = std::mem::replace(&mut self.world, world.materials.cursor()) != self.world;
         if has_changed || self.palette.textures.is_empty() {
             self.palette.follow(uploader, world, pipelines, anisotropy)?;
-            self.counted_parts = Cursor::default();
+            self.counted_submeshes = Cursor::default();
         }
         Ok(())
     }
@@ -124,23 +124,23 @@ impl Resident {
         self.found_tree.follow(uploader, &world.layout.packed_tree)?;
         if with_objects {
             self.materials.follow(uploader, &self.palette.rows)?;
-            self.parts.follow(uploader, &world.stills.parts)?;
+            self.submeshes.follow(uploader, &world.stills.submeshes)?;
             self.objects[0].follow(uploader, &world.stills.objects, &world.stills.members)?;
             self.objects[1].follow(uploader, &world.movers.objects, &world.movers.members.items)?;
-            self.count_parts(world);
+            self.count_submeshes(world);
         }
         Ok(())
     }
 
-    fn count_parts(&mut self, world: &World) {
-        let parts = &world.stills.parts;
-        if std::mem::replace(&mut self.counted_parts, parts.cursor()) == parts.cursor() {
+    fn count_submeshes(&mut self, world: &World) {
+        let submeshes = &world.stills.submeshes;
+        if std::mem::replace(&mut self.counted_submeshes, submeshes.cursor()) == submeshes.cursor() {
             return;
         }
         self.most_commands.clear();
         self.most_commands.resize(self.palette.buckets.len(), 0);
-        for part in parts.iter().filter(|part| part.index_count > 0 && part.blended == 0) {
-            self.most_commands[self.palette.rows[part.material as usize].bucket as usize] += 2;
+        for submesh in submeshes.iter().filter(|submesh| submesh.index_count > 0 && submesh.blended == 0) {
+            self.most_commands[self.palette.rows[submesh.material as usize].bucket as usize] += 2;
         }
     }
 }

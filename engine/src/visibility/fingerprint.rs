@@ -22,7 +22,7 @@ impl Changes {
             world.loaded.cursor(),
             movers.cursor(),
             stills.members.cursor(),
-            stills.parts.cursor(),
+            stills.submeshes.cursor(),
         ];
         self.count += u64::from(std::mem::replace(&mut self.seen, now) != now);
     }
@@ -58,7 +58,9 @@ pub(super) fn fingerprints<const VIEWS: usize>(
         world.stills.visit_runs(cell, &is_near, |run| add(u8::MAX, hash((run.members, run.objects))));
         for &slot in movers.members.get(cell.0) {
             let (row, views) = (&movers.objects.rows[slot as usize], views_of(movers.objects.spheres[slot as usize]));
-            if views != 0 && world.materials[world.stills.parts[row.part as usize].material as usize].casts_shadows() {
+            if views != 0
+                && world.materials[world.stills.submeshes[row.submesh as usize].material as usize].casts_shadows()
+            {
                 add(views, hash(bytemuck::bytes_of(row)));
             }
         }

@@ -66,7 +66,7 @@ impl Survivors {
                 continue;
             }
             let version = world.version_of(&world.table(object).rows[object.row()], sight.detail_eye);
-            let triangles = world.stills.parts[version as usize].triangle_count();
+            let triangles = world.stills.submeshes[version as usize].triangle_count();
             if triangles > 0 {
                 *word |= bit;
                 self.objects.push(object);
@@ -95,9 +95,9 @@ impl OrientedBox {
     #[inline(always)]
     pub(super) fn of(world: &World, object: ObjectId, lens: &Lens) -> Self {
         let row = &world.table(object).rows[object.row()];
-        let part = &world.stills.parts[row.part as usize];
-        let [x, y, z] = row.transform.map(|axis| Vec3A::from_vec4(axis) * Vec3A::from(part.half));
-        Self { centre: (row.centre(part) - lens.eye()).as_vec3a(), axes: Mat3A::from_cols(x, y, z) }
+        let submesh = &world.stills.submeshes[row.submesh as usize];
+        let [x, y, z] = row.transform.map(|axis| Vec3A::from_vec4(axis) * Vec3A::from(submesh.half));
+        Self { centre: (row.centre(submesh) - lens.eye()).as_vec3a(), axes: Mat3A::from_cols(x, y, z) }
     }
 
     #[inline(always)]
@@ -115,8 +115,8 @@ impl OrientedBox {
     /// in the mesh's own space, with all lengths scaled by the transform's determinant.
     #[inline(always)]
     pub(super) fn faces_away(&self, world: &World, object: ObjectId, lens: &Lens) -> bool {
-        let (row, part, _) = world.look_up(object);
-        let facing = unpack_facing(part.facing);
+        let (row, submesh, _) = world.look_up(object);
+        let facing = unpack_facing(submesh.facing);
         if facing.w >= 1.0 {
             return false;
         }
@@ -125,7 +125,8 @@ impl OrientedBox {
         let (sight, scale) =
             if lens.is_parallel { (lens.forward.as_vec3a(), 0.0) } else { (self.centre, volume.abs()) };
         let sight = adjugate * sight * if volume == 0.0 { 0.0 } else { volume.signum() };
-        sight.dot(axis) - axis.abs().dot(part.half.into()) * scale > facing.w * (sight.length() + part.radius * scale)
+        sight.dot(axis) - axis.abs().dot(submesh.half.into()) * scale
+            > facing.w * (sight.length() + submesh.radius * scale)
     }
 }
 
@@ -135,7 +136,7 @@ pub(super) struct Spheres([[f32; LANES]; 4]);
 impl Spheres {
     #[inline(always)]
     pub(super) fn gather(spheres: &[Vec4], members: &[u32], lens: &Lens) -> Self {
-        let [coarse, fine] = <[_; 2]>::from(lens.split_eye()).map(|part| part.extend(0.0));
+        let [coarse, fine] = <[_; 2]>::from(lens.split_eye()).map(|submesh| submesh.extend(0.0));
         let mut gathered = [Vec4::ZERO; LANES];
         for (sphere, &row) in gathered.iter_mut().zip(members) {
             *sphere = spheres[row as usize] - coarse - fine;

@@ -5,8 +5,8 @@ use glam::DVec3;
 use super::content::{Foundation, Gathered};
 use super::layout::{Cells, Layout};
 use super::linking::{Passage, link};
-use super::parts::MeshTables;
 use super::regions::{Entrances, Need, Region};
+use super::submeshes::MeshTables;
 use super::tree::NodeTree;
 use super::{
     CellId, Environment, Light, Material, MaterialId, Mesh, MeshId, Mirror, Object, Pvs, RegionId, Space, TOUCHING,
@@ -157,7 +157,7 @@ impl WorldBuilder {
     /// Adds a mesh, for any number of objects to share. A large one is cut into clusters, each
     /// of which is culled alone.
     pub fn add_mesh(&mut self, mesh: &Mesh, material: MaterialId) -> Result<MeshId, WorldError> {
-        Ok(MeshId { part: self.meshes.add(mesh, material, &self.materials)?, regional: false })
+        Ok(MeshId { submesh: self.meshes.add(mesh, material, &self.materials)?, regional: false })
     }
 
     /// Adds a mesh with coarser versions of itself, each with the distance from which it is drawn.
@@ -171,7 +171,7 @@ impl WorldBuilder {
         coarser: &[(f64, Mesh)],
         material: MaterialId,
     ) -> Result<MeshId, WorldError> {
-        Ok(MeshId { part: self.meshes.add_levels(finest, coarser, material, &self.materials)?, regional: false })
+        Ok(MeshId { submesh: self.meshes.add_levels(finest, coarser, material, &self.materials)?, regional: false })
     }
 
     /// Adds an object that never moves. For those that do, see [`World::add_mover`].
@@ -215,7 +215,7 @@ impl WorldBuilder {
 
     /// The box and the triangles of one of its meshes.
     pub(crate) fn shape_of(&self, mesh: MeshId) -> (Bounds, impl Iterator<Item = [DVec3; 3]>) {
-        (self.meshes.parts[mesh.part as usize].bounds(), self.meshes.view().triangles(mesh.part))
+        (self.meshes.submeshes[mesh.submesh as usize].bounds(), self.meshes.view().triangles(mesh.submesh))
     }
 
     /// The row that the next object will have.
@@ -225,9 +225,9 @@ impl WorldBuilder {
 
     /// How many objects this one would count as. Its mesh must be this builder's.
     pub(crate) fn rows_for(&self, object: &Object) -> usize {
-        let (row, part) =
-            (super::ObjectRow::new(object, object.mesh.part), &self.meshes.parts[object.mesh.part as usize]);
-        super::content::clusters(&row, part, &self.layout.space).count()
+        let (row, submesh) =
+            (super::ObjectRow::new(object, object.mesh.submesh), &self.meshes.submeshes[object.mesh.submesh as usize]);
+        super::content::clusters(&row, submesh, &self.layout.space).count()
     }
 
     /// Adds a light that stays. For those that change, see [`World::add_light`].
@@ -313,7 +313,7 @@ impl WorldBuilder {
         let mut world = World {
             foundation: Arc::new(Foundation { layout: layout.clone(), meshes, materials: self.materials.clone() }),
             bounds: places.copied().fold(content.bounds, Bounds::union),
-            shared_parts: content.meshes.parts.len() as u32,
+            shared_submeshes: content.meshes.submeshes.len() as u32,
             open: vec![true; layout.portals.len()].into(),
             loaded: layout.cells.regions.iter().map(Option::is_none).collect::<Vec<_>>().into(),
             environment: Environment::new(layout.space.up().as_vec3()),

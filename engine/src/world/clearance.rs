@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use glam::DVec3;
 use viewcone_shaders::constants::{CLEAR_OF_ROOMS, OUTDOORS, SIDES};
 
-use super::finding::PartFinder;
+use super::finding::SubmeshFinder;
 use super::layout::Layout;
 use super::occluders::{self, Occluder, Occluders};
 use super::{CellId, Material, ObjectRow, Surface};
@@ -83,13 +83,14 @@ impl Nearby<'_> {
 /// `memberships` is in order of cell.
 pub(super) fn clear_of_rooms(
     layout: &Layout,
-    finder: PartFinder,
+    finder: SubmeshFinder,
     materials: &[Material],
     objects: &mut [ObjectRow],
     memberships: &[(CellId, u32)],
 ) -> Occluders {
-    let part_of = |row: &ObjectRow| finder.part(row.part).expect("its mesh was checked");
-    let corners = |row: ObjectRow| part_of(&row).bounds().corners().map(|corner| row.affine().transform_point3(corner));
+    let submesh_of = |row: &ObjectRow| finder.submesh(row.submesh).expect("its mesh was checked");
+    let corners =
+        |row: ObjectRow| submesh_of(&row).bounds().corners().map(|corner| row.affine().transform_point3(corner));
     let rooms = memberships.chunk_by(|a, b| a.0 == b.0).map(|run| {
         let members = run.iter().map(|&(_, row)| objects[row as usize]);
         (run[0].0, members.filter(|row| row.flags & OUTDOORS == 0).flat_map(corners))
@@ -97,18 +98,18 @@ pub(super) fn clear_of_rooms(
     let (clearance, metre) = (Clearance::new(layout, rooms), layout.space.metre());
     let (mut pieces, mut occluders) = (HashMap::new(), Vec::new());
     for row in objects.iter_mut().filter(|row| row.flags & SIDES == OUTDOORS) {
-        let (part, transform) = (part_of(row), row.affine());
-        let (material, bounds) = (&materials[part.material as usize], part.bounds().transformed(&transform));
+        let (submesh, transform) = (submesh_of(row), row.affine());
+        let (material, bounds) = (&materials[submesh.material as usize], submesh.bounds().transformed(&transform));
         let nearby = clearance.near(bounds);
         let is_clear =
-            if part.has_coarser() { nearby.rooms.is_empty() } else { nearby.are_clear(finder.triangles(row)) };
+            if submesh.has_coarser() { nearby.rooms.is_empty() } else { nearby.are_clear(finder.triangles(row)) };
         if is_clear && !material.billboard {
             row.flags |= CLEAR_OF_ROOMS;
         }
         let is_large = bounds.size().length_squared() > 2.0 * occluders::LEAST_AREA * metre * metre;
         let is_wanted =
             layout.buildings.portals.len() >= occluders::LEAST_BUILDINGS && material.surface == Surface::Opaque;
-        if !(is_wanted && is_large && part.clusters == 0 && !part.has_coarser()) {
+        if !(is_wanted && is_large && submesh.clusters == 0 && !submesh.has_coarser()) {
             continue;
         }
         // Ground hides little, and has a great many triangles.
@@ -116,9 +117,11 @@ pub(super) fn clear_of_rooms(
             let normal = polygon::area_vector(&corners.map(|corner| transform.transform_point3(corner)));
             normal.dot(layout.space.up()).abs() < 0.9 * normal.length()
         };
-        let (meshes, own) = finder.find(row.part);
-        for piece in
-            pieces.entry(row.part).or_insert_with(|| occluders::joined(meshes.triangles(own).filter(is_steep))).iter()
+        let (meshes, own) = finder.find(row.submesh);
+        for piece in pieces
+            .entry(row.submesh)
+            .or_insert_with(|| occluders::joined(meshes.triangles(own).filter(is_steep)))
+            .iter()
         {
             let corners = piece.map(|corner| transform.transform_point3(corner));
             let normal = polygon::area_vector(&corners) * if row.is_mirrored() { -1.0 } else { 1.0 };

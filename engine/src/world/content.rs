@@ -6,11 +6,11 @@ use std::sync::Arc;
 use glam::Vec4;
 
 use super::clearance::clear_of_rooms;
-use super::finding::{PartFinder, REGIONAL};
+use super::finding::{REGIONAL, SubmeshFinder};
 use super::layout::Layout;
 use super::objects::{ObjectRow, Reach, check_transform, sphere_bounds};
 use super::occluders::Occluders;
-use super::parts::{MeshTables, Part, Tally};
+use super::submeshes::{MeshTables, Submesh, Tally};
 use super::{CellId, Material, MaterialId, Mesh, MeshId, Object, RegionId, Space, Texture, WorldError};
 use crate::geometry::{Bounds, Bvh, polygon, rows};
 
@@ -61,9 +61,9 @@ pub(super) struct Sorted {
 }
 
 /// The clusters that an object is cut into, or 0 alone if it stays whole.
-pub(super) fn clusters(row: &ObjectRow, part: &Part, space: &Space) -> RangeInclusive<u32> {
-    let is_large = || f64::from(row.sphere(part).w) > CLUSTER_RADIUS * space.metre();
-    if part.clusters > 0 && is_large() { 1..=part.clusters } else { 0..=0 }
+pub(super) fn clusters(row: &ObjectRow, submesh: &Submesh, space: &Space) -> RangeInclusive<u32> {
+    let is_large = || f64::from(row.sphere(submesh).w) > CLUSTER_RADIUS * space.metre();
+    if submesh.clusters > 0 && is_large() { 1..=submesh.clusters } else { 0..=0 }
 }
 
 impl Gathered {
@@ -76,13 +76,13 @@ impl Gathered {
         space: &Space,
     ) -> Result<(), WorldError> {
         check_transform(&object.transform)?;
-        let finder = PartFinder { shared: shared.view(), own: self.meshes.view() };
-        let whole = object.mesh.part | if object.mesh.regional { REGIONAL } else { 0 };
-        let part = finder.part(whole).ok_or(WorldError::Unknown("mesh"))?;
+        let finder = SubmeshFinder { shared: shared.view(), own: self.meshes.view() };
+        let whole = object.mesh.submesh | if object.mesh.regional { REGIONAL } else { 0 };
+        let submesh = finder.submesh(whole).ok_or(WorldError::Unknown("mesh"))?;
         let row = ObjectRow::new(object, whole);
-        for cluster in clusters(&row, part, space) {
-            let row = ObjectRow { part: whole + cluster, cluster, ..row };
-            self.spheres.push(row.sphere(finder.part(row.part).expect("clusters follow their mesh")));
+        for cluster in clusters(&row, submesh, space) {
+            let row = ObjectRow { submesh: whole + cluster, cluster, ..row };
+            self.spheres.push(row.sphere(finder.submesh(row.submesh).expect("clusters follow their mesh")));
             self.rows.push(row);
             // In a node tree each cluster finds its own cells, which is tighter and as safe.
             self.reaches.push((object.reach, object.reach != Reach::NodeTree && (joins || cluster > 1)));
@@ -91,15 +91,15 @@ impl Gathered {
     }
 
     /// Adds a row that belongs to just these cells, the first its own.
-    pub(super) fn add_row(&mut self, row: ObjectRow, part: &Part, cells: Box<[CellId]>) {
+    pub(super) fn add_row(&mut self, row: ObjectRow, submesh: &Submesh, cells: Box<[CellId]>) {
         self.listed.push((self.rows.len() as u32, cells));
-        self.spheres.push(row.sphere(part));
+        self.spheres.push(row.sphere(submesh));
         self.rows.push(row);
         self.reaches.push((Reach::Nowhere, false));
     }
 
     pub(super) fn sort(mut self, layout: &Layout, shared: &MeshTables, materials: &[Material]) -> Sorted {
-        let finder = PartFinder { shared: shared.view(), own: self.meshes.view() };
+        let finder = SubmeshFinder { shared: shared.view(), own: self.meshes.view() };
         let mut memberships: Vec<(CellId, u32)> = Vec::with_capacity(self.rows.len());
         let (mut cells, mut first) = (Vec::new(), 0);
         for group in self.reaches.chunk_by(|_, &(_, joins)| joins) {
@@ -126,8 +126,8 @@ impl Gathered {
             let bounds = |&row: &u32| sphere_bounds(self.spheres[row as usize]);
             let index =
                 (run.len() > INDEXED_FROM).then(|| Bvh::build(&mut members[rows(&range)], CHUNK_OBJECTS, bounds));
-            let parts = run.iter().filter_map(|&(_, row)| finder.part(self.rows[row as usize].part));
-            let triangles = parts.map(Part::triangle_count).sum::<u64>().div_ceil(run.len() as u64) as u32;
+            let submeshes = run.iter().filter_map(|&(_, row)| finder.submesh(self.rows[row as usize].submesh));
+            let triangles = submeshes.map(Submesh::triangle_count).sum::<u64>().div_ceil(run.len() as u64) as u32;
             let (cell, objects) = (run[0].0, run[0].1..run[run.len() - 1].1 + 1);
             batches.push(Batch { cell, members: range, objects, index, triangles, occluders: Occluders::default() });
         }
@@ -135,9 +135,9 @@ impl Gathered {
             batches[0].occluders = clear_of_rooms(layout, finder, materials, &mut self.rows, &memberships);
         }
         let (mut bounds, mut tally) = (Bounds::EMPTY, Tally::default());
-        for (row, part) in self.rows.iter().filter_map(|row| Some((row, finder.part(row.part)?))) {
-            bounds = bounds.union(part.bounds().transformed(&row.affine()));
-            tally += part.into();
+        for (row, submesh) in self.rows.iter().filter_map(|row| Some((row, finder.submesh(row.submesh)?))) {
+            bounds = bounds.union(submesh.bounds().transformed(&row.affine()));
+            tally += submesh.into();
         }
         Sorted { meshes: self.meshes, rows: self.rows, spheres: self.spheres, members, batches, bounds, tally }
     }
@@ -146,7 +146,7 @@ impl Gathered {
 /// Replaces `cells` with those that a group of objects belongs to, its own first.
 fn find_cells(
     layout: &Layout,
-    finder: PartFinder,
+    finder: SubmeshFinder,
     objects: &[ObjectRow],
     spheres: &[Vec4],
     reach: Reach,
@@ -176,10 +176,10 @@ impl super::World {
     /// Replaces `cells` with those that a still object would reach from its own.
     pub(crate) fn spread(&self, object: ObjectRow, cells: &mut Vec<CellId>) {
         let meshes = self.stills.meshes();
-        let sphere = object.sphere(&meshes.parts[object.part as usize]);
+        let sphere = object.sphere(&meshes.submeshes[object.submesh as usize]);
         find_cells(
             &self.layout,
-            PartFinder { shared: meshes, own: meshes },
+            SubmeshFinder { shared: meshes, own: meshes },
             &[object],
             &[sphere],
             Reach::Portals,
@@ -251,7 +251,7 @@ impl Content {
         material: MaterialId,
     ) -> Result<MeshId, WorldError> {
         let materials = self.foundation.materials_or(&self.materials);
-        Ok(MeshId { part: self.gathered.meshes.add_levels(finest, coarser, material, materials)?, regional: true })
+        Ok(MeshId { submesh: self.gathered.meshes.add_levels(finest, coarser, material, materials)?, regional: true })
     }
 
     /// Adds a still object, whose mesh is the world's or this region's.

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::content::{Foundation, Gathered};
 use super::mirrors::Mirrors;
-use super::parts::MeshTables;
 use super::regions::Entrances;
+use super::submeshes::MeshTables;
 use super::{CellId, Layout, ObjectRow, World, WorldBuilder};
 
 /// New cells and portals for a world, and the place of each still object in them.
@@ -53,23 +53,25 @@ impl World {
         let mut meshes = MeshTables {
             vertices: old.vertices.into_values(),
             indices: old.indices.into_values(),
-            parts: old.parts.into_values(),
+            submeshes: old.submeshes.into_values(),
         };
         // The cells were made for the finest triangles, and coarser ones might not cover the same.
-        meshes.parts.iter_mut().filter(|_| layout.is_found).for_each(|part| part.coarser_from = 0.0);
+        meshes.submeshes.iter_mut().filter(|_| layout.is_found).for_each(|submesh| submesh.coarser_from = 0.0);
         let mut gathered = Gathered::default();
         for pieces in lodgings.chunk_by_mut(|a, b| a.row == b.row) {
             let row = old.objects.rows[pieces[0].row as usize];
             let clusters = pieces.iter().filter_map(|piece| piece.triangles.as_deref());
-            let recut =
-                pieces[0].triangles.is_some().then(|| meshes.recut(row.part - row.cluster, &self.materials, clusters));
+            let recut = pieces[0]
+                .triangles
+                .is_some()
+                .then(|| meshes.recut(row.submesh - row.cluster, &self.materials, clusters));
             for (cluster, piece) in (1..).zip(pieces) {
-                let row = recut.map_or(row, |whole| ObjectRow { part: whole + cluster, cluster, ..row });
-                gathered.add_row(row, &meshes.parts[row.part as usize], std::mem::take(&mut piece.cells));
+                let row = recut.map_or(row, |whole| ObjectRow { submesh: whole + cluster, cluster, ..row });
+                gathered.add_row(row, &meshes.submeshes[row.submesh as usize], std::mem::take(&mut piece.cells));
             }
         }
         let mut content = gathered.sort(layout, &meshes, &self.materials);
-        self.shared_parts = meshes.parts.len() as u32;
+        self.shared_submeshes = meshes.submeshes.len() as u32;
         content.meshes = meshes;
         self.stills.join(0, &mut content);
     }

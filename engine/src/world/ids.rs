@@ -52,8 +52,8 @@ impl CellId {
 /// A mesh. One added to a region's [`Content`](super::Content) can be used only there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MeshId {
-    /// The part that holds the whole mesh.
-    pub(crate) part: u32,
+    /// The submesh that holds the whole mesh.
+    pub(crate) submesh: u32,
     pub(crate) regional: bool,
 }
 

@@ -29,13 +29,13 @@ mod occluders;
 mod openings;
 mod outlines;
 mod overlaps;
-mod parts;
 mod pvs;
 mod queries;
 mod reach;
 mod regions;
 mod space;
 mod stills;
+mod submeshes;
 mod surfaces;
 mod sweep;
 mod territory;
@@ -67,11 +67,11 @@ pub(crate) use objects::{ObjectRow, ObjectTable, Reach, sphere_bounds};
 pub(crate) use occluders::Occluder;
 pub(crate) use openings::Opening;
 pub(crate) use overlaps::TOUCHING;
-pub(crate) use parts::{CLUSTER_TRIANGLES, Part, Vertex};
 pub(crate) use pvs::Pvs;
 pub use queries::{Census, ObjectInfo, PortalInfo};
 pub(crate) use regions::{Leftovers, Need};
 pub use space::Space;
+pub(crate) use submeshes::{CLUSTER_TRIANGLES, Submesh, Vertex};
 pub(crate) use surfaces::{Beholder, Meeting, Surfaces};
 pub(crate) use territory::{Gazetteer, Territory};
 pub(crate) use tree::{Branch, NodeTree, TreeNode};
@@ -99,8 +99,8 @@ pub struct World {
     environment: Environment,
     bounds: Bounds,
     foundation: Arc<content::Foundation>,
-    /// How many of the parts belong to the world and not to a region. They come first.
-    shared_parts: u32,
+    /// How many of the submeshes belong to the world and not to a region. They come first.
+    shared_submeshes: u32,
     free_lights: Vec<u32>,
 }
 
@@ -111,7 +111,7 @@ impl World {
         self.open[row] && self.loaded[self.layout.portals.beyond[row].index()]
     }
 
-    pub(crate) fn tally(&self) -> parts::Tally {
+    pub(crate) fn tally(&self) -> submeshes::Tally {
         let mut tally = self.stills.tally;
         tally += self.movers.tally;
         tally
@@ -123,12 +123,12 @@ impl World {
         if object.is_mover() { &self.movers.objects } else { &self.stills.objects }
     }
 
-    /// An object's row, its part and its material.
+    /// An object's row, its submesh and its material.
     #[inline]
-    pub(crate) fn look_up(&self, object: ObjectId) -> (&ObjectRow, &Part, &Material) {
+    pub(crate) fn look_up(&self, object: ObjectId) -> (&ObjectRow, &Submesh, &Material) {
         let row = &self.table(object).rows[object.row()];
-        let part = &self.stills.parts[row.part as usize];
-        (row, part, &self.materials[part.material as usize])
+        let submesh = &self.stills.submeshes[row.submesh as usize];
+        (row, submesh, &self.materials[submesh.material as usize])
     }
 }
 

@@ -12,7 +12,7 @@ use glam::{DAffine3, Vec4};
 use super::lists::Lists;
 use super::material::pack_color;
 use super::objects::{ObjectRow, ObjectTable, Reach, check_transform, sphere_bounds};
-use super::parts::{Part, Tally};
+use super::submeshes::{Submesh, Tally};
 use super::{CellId, MoverId, Object, World, WorldError, layout::Layout};
 use crate::geometry::Bounds;
 use crate::jobs::Workers;
@@ -64,7 +64,7 @@ impl Piece {
 #[derive(Clone, Copy)]
 struct Surroundings<'a> {
     layout: &'a Layout,
-    parts: &'a [Part],
+    submeshes: &'a [Submesh],
     open: &'a [bool],
 }
 
@@ -72,13 +72,13 @@ impl Surroundings<'_> {
     /// Returns the new sphere. A mover that leaves every cell stays with its last.
     #[inline]
     fn carry(self, row: &mut ObjectRow, reach: Reach, transform: &DAffine3) -> Vec4 {
-        let part = &self.parts[row.part as usize];
-        let from = row.centre(part);
+        let submesh = &self.submeshes[row.submesh as usize];
+        let from = row.centre(submesh);
         row.set_transform(transform);
         if reach != Reach::Nowhere {
-            row.cell = self.layout.track(CellId(row.cell), from, row.centre(part)).map_or(row.cell, |cell| cell.0);
+            row.cell = self.layout.track(CellId(row.cell), from, row.centre(submesh)).map_or(row.cell, |cell| cell.0);
         }
-        row.sphere(part)
+        row.sphere(submesh)
     }
 
     #[inline]
@@ -142,18 +142,18 @@ impl Movers {
 
 impl World {
     fn split(&mut self) -> (&mut Movers, Surroundings<'_>) {
-        (&mut self.movers, Surroundings { layout: &self.layout, parts: &self.stills.parts, open: &self.open })
+        (&mut self.movers, Surroundings { layout: &self.layout, submeshes: &self.stills.submeshes, open: &self.open })
     }
 
     /// Adds an object that can move. Its mesh must be the world's own, not a region's.
     pub fn add_mover(&mut self, object: Object) -> Result<MoverId, WorldError> {
-        if object.mesh.regional || object.mesh.part >= self.shared_parts {
+        if object.mesh.regional || object.mesh.submesh >= self.shared_submeshes {
             return Err(WorldError::Unknown("mesh"));
         }
         let slot = self.movers.free.last().copied().unwrap_or(self.movers.slots.len() as u32);
         self.put_mover(slot, &object)?;
         self.movers.free.pop();
-        self.movers.tally += Tally::from(&self.stills.parts[object.mesh.part as usize]);
+        self.movers.tally += Tally::from(&self.stills.submeshes[object.mesh.submesh as usize]);
         Ok(MoverId { slot, generation: self.movers.slots[slot as usize].generation })
     }
 
@@ -172,7 +172,7 @@ impl World {
         self.layout.check_cell(object.cell)?;
         check_transform(&object.transform)?;
         let (movers, around) = self.split();
-        let mut row = ObjectRow::new(object, object.mesh.part);
+        let mut row = ObjectRow::new(object, object.mesh.submesh);
         row.flags = ObjectRow::flags_for(around.layout, movers.cells.get(slot));
         let sphere = around.carry(&mut row, object.reach, &object.transform);
         let generation = movers.slots.get(slot as usize).map_or(0, |slot| slot.generation);
@@ -191,7 +191,7 @@ impl World {
     /// Puts a mover somewhere else at once, shown, as if it had just been added with its mesh.
     pub(crate) fn replace_mover(&mut self, id: MoverId, object: Object) -> Result<(), WorldError> {
         self.movers.check(id)?;
-        assert_eq!(object.mesh.part, self.movers.objects.rows[id.index()].part);
+        assert_eq!(object.mesh.submesh, self.movers.objects.rows[id.index()].submesh);
         self.put_mover(id.slot, &object)
     }
 
@@ -210,7 +210,7 @@ impl World {
         let (movers, around) = self.split();
         movers.slots[id.index()].generation = id.generation.wrapping_add(1);
         movers.free.push(id.slot);
-        movers.tally -= Tally::from(&around.parts[movers.objects.rows[id.index()].part as usize]);
+        movers.tally -= Tally::from(&around.submeshes[movers.objects.rows[id.index()].submesh as usize]);
         Ok(())
     }
 

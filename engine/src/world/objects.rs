@@ -8,7 +8,7 @@ use super::column::Column;
 use super::error::in_range;
 use super::layout::Layout;
 use super::material::pack_color;
-use super::parts::Part;
+use super::submeshes::Submesh;
 use super::{CellId, MeshId, WorldError};
 
 /// A mesh, placed in a cell.
@@ -75,7 +75,7 @@ pub(crate) struct ObjectRow {
     /// What rounding took from the translation. Adding it after the eye has been subtracted
     /// keeps objects in place far from the origin.
     pub(crate) remainder: Vec3,
-    pub(crate) part: u32,
+    pub(crate) submesh: u32,
     pub(crate) tint: [u8; 4],
     /// The cell that holds it, whose lights it takes.
     pub(crate) cell: u32,
@@ -85,8 +85,8 @@ pub(crate) struct ObjectRow {
 }
 
 impl ObjectRow {
-    pub(super) fn new(object: &Object, part: u32) -> Self {
-        let mut row = Self { part, tint: object.tint, cell: object.cell.0, ..Self::zeroed() };
+    pub(super) fn new(object: &Object, submesh: u32) -> Self {
+        let mut row = Self { submesh, tint: object.tint, cell: object.cell.0, ..Self::zeroed() };
         row.set_transform(&object.transform);
         row
     }
@@ -131,20 +131,20 @@ impl ObjectRow {
     }
 
     #[inline]
-    pub(crate) fn centre(&self, part: &Part) -> DVec3 {
-        self.translation() + (self.linear() * part.centre).as_dvec3()
+    pub(crate) fn centre(&self, submesh: &Submesh) -> DVec3 {
+        self.translation() + (self.linear() * submesh.centre).as_dvec3()
     }
 
-    /// A sphere that holds the part in spite of its own rounding, with the radius in `w`.
+    /// A sphere that holds the submesh in spite of its own rounding, with the radius in `w`.
     #[inline]
-    pub(crate) fn sphere(&self, part: &Part) -> Vec4 {
+    pub(crate) fn sphere(&self, submesh: &Submesh) -> Vec4 {
         let linear = self.linear();
         // Gershgorin's bound on the largest stretch is exact unless the transform shears.
         let stretch = ((linear.transpose() * linear).abs() * Vec3A::ONE).max_element().sqrt();
-        let corner = (linear.abs() * part.half).length();
-        let centre = self.centre(part).as_vec3();
-        let radius = (part.radius * stretch).min(corner);
-        let scale = radius + centre.abs().max_element() + part.centre.abs().max_element() * stretch;
+        let corner = (linear.abs() * submesh.half).length();
+        let centre = self.centre(submesh).as_vec3();
+        let radius = (submesh.radius * stretch).min(corner);
+        let scale = radius + centre.abs().max_element() + submesh.centre.abs().max_element() * stretch;
         centre.extend(radius + scale * 4.0 * f32::EPSILON)
     }
 }

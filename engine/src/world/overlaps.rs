@@ -53,10 +53,10 @@ impl Layout {
         let [own, others] = rooms.map(|room| self.cells.volume(room));
         let centre = self.cells.centres[rooms[0].index()];
         // Nearly all neighbours stand back to back, which is quick to see.
-        let parts = |a: &Plane, b: &Plane| {
+        let submeshes = |a: &Plane, b: &Plane| {
             a.normal.dot(b.normal) < -1.0 + 1e-9 && a.distance(centre) + b.distance(centre) < diameter * 0.5
         };
-        if own.iter().any(|a| others.iter().any(|b| parts(a, b))) {
+        if own.iter().any(|a| others.iter().any(|b| submeshes(a, b))) {
             return None;
         }
         let shrunk: Vec<_> = own.iter().chain(others).map(|plane| plane.loosened(-diameter / 2.0)).collect();

@@ -72,7 +72,7 @@ impl World {
 
     /// How much it holds.
     pub fn census(&self) -> Census {
-        let super::parts::Tally { objects, triangles, .. } = self.tally();
+        let super::submeshes::Tally { objects, triangles, .. } = self.tally();
         Census { cells: self.cells().len() as u64, portals: self.portals().len() as u64, objects, triangles }
     }
 
@@ -257,16 +257,16 @@ impl World {
     pub fn object(&self, object: ObjectId) -> Option<ObjectInfo> {
         let table = self.table(object);
         let row = table.rows.get(object.row()).filter(|row| row.is_placed())?;
-        let (sphere, whole) = (table.spheres[object.row()], row.part - row.cluster);
+        let (sphere, whole) = (table.spheres[object.row()], row.submesh - row.cluster);
         Some(ObjectInfo {
             cell: CellId(row.cell),
             centre: sphere.truncate().as_dvec3(),
             radius: sphere.w.into(),
-            half_size: self.stills.parts[row.part as usize].half.as_dvec3(),
+            half_size: self.stills.submeshes[row.submesh as usize].half.as_dvec3(),
             transform: row.affine(),
-            mesh: super::MeshId { part: whole, regional: whole >= self.shared_parts },
-            material: super::MaterialId(self.stills.parts[row.part as usize].material),
-            triangles: self.stills.parts[row.part as usize].triangle_count(),
+            mesh: super::MeshId { submesh: whole, regional: whole >= self.shared_submeshes },
+            material: super::MaterialId(self.stills.submeshes[row.submesh as usize].material),
+            triangles: self.stills.submeshes[row.submesh as usize].triangle_count(),
             is_clear_of_rooms: row.flags & viewcone_shaders::constants::CLEAR_OF_ROOMS != 0,
         })
     }

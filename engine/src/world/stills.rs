@@ -13,7 +13,7 @@ use super::finding::REGIONAL;
 use super::lists::Lists;
 use super::objects::{ObjectRow, ObjectTable};
 use super::occluders::Occluder;
-use super::parts::{Meshes, Part, Tally, Vertex};
+use super::submeshes::{Meshes, Submesh, Tally, Vertex};
 use crate::geometry::Bounds;
 
 #[derive(Debug, Default)]
@@ -23,7 +23,7 @@ pub(crate) struct Stills {
     pub(crate) members: Column<u32>,
     pub(crate) vertices: Column<Vertex>,
     pub(crate) indices: Column<u32>,
-    pub(crate) parts: Column<Part>,
+    pub(crate) submeshes: Column<Submesh>,
     pub(super) tally: Tally,
     /// For each cell, its batches, by tenant and place.
     batches: Lists<(u32, u32)>,
@@ -39,7 +39,7 @@ struct Tables<T> {
     members: T,
     vertices: T,
     indices: T,
-    parts: T,
+    submeshes: T,
 }
 
 #[derive(Debug)]
@@ -62,7 +62,7 @@ pub(crate) struct Run {
 
 impl Stills {
     pub(crate) fn meshes(&self) -> Meshes<'_> {
-        Meshes { vertices: &self.vertices, indices: &self.indices, parts: &self.parts }
+        Meshes { vertices: &self.vertices, indices: &self.indices, submeshes: &self.submeshes }
     }
 
     pub(super) fn has(&self, tenant: usize) -> bool {
@@ -81,15 +81,15 @@ impl Stills {
             members: self.free.members.take(content.members.len()),
             vertices: self.free.vertices.take(meshes.vertices.len()),
             indices: self.free.indices.take(meshes.indices.len()),
-            parts: self.free.parts.take(meshes.parts.len()),
+            submeshes: self.free.submeshes.take(meshes.submeshes.len()),
         };
-        for part in &mut meshes.parts {
-            part.first_index += taken.indices.start;
-            part.mirrored_first_index += taken.indices.start;
-            part.base_vertex += taken.vertices.start;
+        for submesh in &mut meshes.submeshes {
+            submesh.first_index += taken.indices.start;
+            submesh.mirrored_first_index += taken.indices.start;
+            submesh.base_vertex += taken.vertices.start;
         }
-        for row in content.rows.iter_mut().filter(|row| row.part & REGIONAL != 0) {
-            row.part = (row.part & !REGIONAL) + taken.parts.start;
+        for row in content.rows.iter_mut().filter(|row| row.submesh & REGIONAL != 0) {
+            row.submesh = (row.submesh & !REGIONAL) + taken.submeshes.start;
         }
         content.members.iter_mut().for_each(|row| *row += taken.objects.start);
         for (at, batch) in content.batches.iter_mut().enumerate() {
@@ -103,7 +103,7 @@ impl Stills {
         self.members.store(taken.members.start, &mut content.members);
         self.vertices.store(taken.vertices.start, &mut meshes.vertices);
         self.indices.store(taken.indices.start, &mut meshes.indices);
-        self.parts.store(taken.parts.start, &mut meshes.parts);
+        self.submeshes.store(taken.submeshes.start, &mut meshes.submeshes);
         let batches = std::mem::take(&mut content.batches);
         self.tenants.resize_with(self.tenants.len().max(tenant + 1), || None);
         self.tenants[tenant] = Some(Tenant { taken, batches, tally: content.tally, bounds: content.bounds });
@@ -119,12 +119,12 @@ impl Stills {
         self.tally -= tally;
         // Not marked: no member names these rows any more, so copies may keep what they have.
         self.objects.rows.unmarked_mut()[crate::geometry::rows(&taken.objects)].fill(ObjectRow::zeroed());
-        self.parts.edit(taken.parts.clone()).fill(Part::zeroed());
+        self.submeshes.edit(taken.submeshes.clone()).fill(Submesh::zeroed());
         self.free.objects.give_back(taken.objects);
         self.free.members.give_back(taken.members);
         self.free.vertices.give_back(taken.vertices);
         self.free.indices.give_back(taken.indices);
-        self.free.parts.give_back(taken.parts);
+        self.free.submeshes.give_back(taken.submeshes);
         batches
     }
 

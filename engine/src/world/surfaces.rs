@@ -12,9 +12,9 @@ use crate::geometry::{Bounds, Bvh, Ray};
 pub(crate) struct Surfaces {
     /// Still objects, then movers.
     tables: [Table; 2],
-    /// For each part, made when a ray first comes near it.
-    parts: Vec<OnceLock<(Bvh, Vec<[DVec3; 3]>)>>,
-    seen_parts: Cursor,
+    /// For each submesh, made when a ray first comes near it.
+    submeshes: Vec<OnceLock<(Bvh, Vec<[DVec3; 3]>)>>,
+    seen_submeshes: Cursor,
 }
 
 #[derive(Debug, Default)]
@@ -49,18 +49,21 @@ fn padded(bounds: Bounds) -> Bounds {
 
 impl Surfaces {
     pub(crate) fn follow(&mut self, world: &World) {
-        self.parts.resize_with(world.stills.parts.len(), OnceLock::new);
-        for part in world.stills.parts.changes(&mut self.seen_parts).flatten() {
-            self.parts[part as usize] = OnceLock::new();
+        self.submeshes.resize_with(world.stills.submeshes.len(), OnceLock::new);
+        for submesh in world.stills.submeshes.changes(&mut self.seen_submeshes).flatten() {
+            self.submeshes[submesh as usize] = OnceLock::new();
         }
         for (table, tag) in self.tables.iter_mut().zip([0, ObjectId::MOVER]) {
-            // Unloading a region marks no object's row, but it always marks the parts.
-            let now = [world.table(ObjectId(tag)).rows.cursor(), world.stills.parts.cursor()];
+            // Unloading a region marks no object's row, but it always marks the submeshes.
+            let now = [world.table(ObjectId(tag)).rows.cursor(), world.stills.submeshes.cursor()];
             if std::mem::replace(&mut table.seen, now) != now {
                 let bound = |object| {
-                    let (row, part, material) = world.look_up(object);
-                    let sphere = super::sphere_bounds(row.sphere(part));
-                    (object, padded(if material.billboard { sphere } else { part.bounds().transformed(&row.affine()) }))
+                    let (row, submesh, material) = world.look_up(object);
+                    let sphere = super::sphere_bounds(row.sphere(submesh));
+                    (
+                        object,
+                        padded(if material.billboard { sphere } else { submesh.bounds().transformed(&row.affine()) }),
+                    )
                 };
                 table.objects = world.objects_of(tag).map(bound).collect();
                 table.index = Bvh::build(&mut table.objects, 2, |(_, bounds)| *bounds);
@@ -103,7 +106,7 @@ impl Surfaces {
     ) {
         let (row, _, material) = world.look_up(object);
         let version = world.version_of(row, beholder.detail_eye);
-        let (index, triangles) = self.parts[version as usize].get_or_init(|| {
+        let (index, triangles) = self.submeshes[version as usize].get_or_init(|| {
             let mut triangles: Vec<_> = world.stills.meshes().triangles(version).collect();
             (Bvh::build(&mut triangles, 4, |corners| padded(Bounds::of(*corners))), triangles)
         });

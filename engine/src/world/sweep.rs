@@ -48,11 +48,12 @@ impl World {
             let near = stills.members[rows(&run.members)].iter().map(|&row| row as usize);
             for row in near.filter(|&row| crosses(&sphere_bounds(stills.objects.spheres[row]))) {
                 let object = &stills.objects.rows[row];
-                let (local, part) = (ray.transformed(&object.affine().inverse()), &stills.parts[object.part as usize]);
-                if local.enters(&part.bounds().grown(f64::from(part.radius) * 1e-6), end).is_none() {
+                let (local, submesh) =
+                    (ray.transformed(&object.affine().inverse()), &stills.submeshes[object.submesh as usize]);
+                if local.enters(&submesh.bounds().grown(f64::from(submesh.radius) * 1e-6), end).is_none() {
                     continue;
                 }
-                for hit in stills.meshes().triangles(object.part).filter_map(|triangle| local.hits(triangle)) {
+                for hit in stills.meshes().triangles(object.submesh).filter_map(|triangle| local.hits(triangle)) {
                     if (start..=first.map_or(end, |(distance, _)| distance)).contains(&hit.distance) {
                         first = Some((hit.distance, hit.front));
                     }

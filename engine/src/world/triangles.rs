@@ -23,7 +23,9 @@ pub(super) fn facing(triangles: impl Iterator<Item = [DVec3; 3]> + Clone) -> [i8
             return ANY_WAY;
         }
     }
-    axis.extend((((1.0 - cosine * cosine).max(0.0).sqrt() + SPARE) * 127.0).ceil()).to_array().map(|part| part as i8)
+    axis.extend((((1.0 - cosine * cosine).max(0.0).sqrt() + SPARE) * 127.0).ceil())
+        .to_array()
+        .map(|submesh| submesh as i8)
 }
 
 pub(crate) fn unpack_facing(facing: [i8; 4]) -> Vec4 {

@@ -112,8 +112,8 @@ fn samples(piece: &[DVec3]) -> impl Iterator<Item = DVec3> {
 
 impl Scene<'_> {
     fn bounds(&self, row: u32) -> Bounds {
-        let (row, part, _) = self.world.look_up(ObjectId(row));
-        part.bounds().transformed(&row.affine())
+        let (row, submesh, _) = self.world.look_up(ObjectId(row));
+        submesh.bounds().transformed(&row.affine())
     }
 
     fn copy(&self, rows: Range<u32>) -> Copy<'_> {
@@ -126,7 +126,7 @@ impl Scene<'_> {
         copy.rows.clone().map(ObjectId).flat_map(|object| {
             let (row, _, material) = self.world.look_up(object);
             let (place, front) = (row.affine(), if row.is_mirrored() { -1.0 } else { 1.0 });
-            self.world.stills.meshes().triangles(row.part).flat_map(move |corners| {
+            self.world.stills.meshes().triangles(row.submesh).flat_map(move |corners| {
                 let corners = corners.map(|corner| place.transform_point3(corner));
                 let normal = polygon::area_vector(&corners).normalize_or_zero() * front;
                 let sides = [normal, -normal].into_iter().take(1 + usize::from(material.two_sided));
@@ -155,8 +155,9 @@ impl Scene<'_> {
             }
         }
         let is_all_at_home = copy.rows.clone().all(|row| {
-            let (row, part, _) = self.world.look_up(ObjectId(row));
-            part.bounds()
+            let (row, submesh, _) = self.world.look_up(ObjectId(row));
+            submesh
+                .bounds()
                 .corners()
                 .into_iter()
                 .all(|corner| self.is_at_home(copy, row.affine().transform_point3(corner)))

@@ -1,6 +1,6 @@
-//! Meshes as they are stored: runs of one index buffer, called parts.
+//! Meshes as they are stored: runs of one index buffer, called submeshes.
 //!
-//! A mesh is one part that covers all of it. A large mesh is followed by more parts, its
+//! A mesh is one submesh that covers all of it. A large mesh is followed by more submeshes, its
 //! clusters, which cover the same indices in compact pieces.
 
 use std::ops::Range;
@@ -26,10 +26,10 @@ pub(crate) struct Vertex {
     pub(crate) color: [u8; 4],
 }
 
-/// `Part` in the shaders.
+/// `Submesh` in the shaders.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Part {
+pub(crate) struct Submesh {
     /// The middle of its box and of its sphere.
     pub(crate) centre: Vec3,
     pub(crate) radius: f32,
@@ -46,12 +46,12 @@ pub(crate) struct Part {
     pub(crate) blended: u32,
     /// The mean way that its triangles face, and how far they spread.
     pub(crate) facing: [i8; 4],
-    /// The distance from which the next part is drawn in its place, or 0. The box of the finest
+    /// The distance from which the next submesh is drawn in its place, or 0. The box of the finest
     /// version holds them all.
     pub(crate) coarser_from: f32,
 }
 
-impl Part {
+impl Submesh {
     pub(crate) fn indices(&self) -> Range<u32> {
         self.first_index..self.first_index + self.index_count
     }
@@ -78,9 +78,9 @@ pub(crate) struct Tally {
     pub(crate) blended: u64,
 }
 
-impl From<&Part> for Tally {
-    fn from(part: &Part) -> Self {
-        Self { objects: 1, triangles: part.triangle_count(), blended: part.blended.into() }
+impl From<&Submesh> for Tally {
+    fn from(submesh: &Submesh) -> Self {
+        Self { objects: 1, triangles: submesh.triangle_count(), blended: submesh.blended.into() }
     }
 }
 
@@ -105,7 +105,7 @@ impl std::ops::SubAssign for Tally {
 pub(crate) struct MeshTables {
     pub(crate) vertices: Vec<Vertex>,
     pub(crate) indices: Vec<u32>,
-    pub(crate) parts: Vec<Part>,
+    pub(crate) submeshes: Vec<Submesh>,
 }
 
 /// Mesh tables, wherever they live.
@@ -113,24 +113,24 @@ pub(crate) struct MeshTables {
 pub(crate) struct Meshes<'a> {
     pub(crate) vertices: &'a [Vertex],
     pub(crate) indices: &'a [u32],
-    pub(crate) parts: &'a [Part],
+    pub(crate) submeshes: &'a [Submesh],
 }
 
 impl<'a> Meshes<'a> {
-    pub(crate) fn triangles(self, part: u32) -> impl Iterator<Item = [DVec3; 3]> + 'a {
-        let part = &self.parts[part as usize];
-        let vertices = &self.vertices[part.base_vertex as usize..];
-        let corners = self.indices[rows(&part.indices())].as_chunks::<3>().0;
+    pub(crate) fn triangles(self, submesh: u32) -> impl Iterator<Item = [DVec3; 3]> + 'a {
+        let submesh = &self.submeshes[submesh as usize];
+        let vertices = &self.vertices[submesh.base_vertex as usize..];
+        let corners = self.indices[rows(&submesh.indices())].as_chunks::<3>().0;
         corners.iter().map(|triangle| triangle.map(|index| vertices[index as usize].position.as_dvec3()))
     }
 }
 
 impl MeshTables {
     pub(crate) fn view(&self) -> Meshes<'_> {
-        Meshes { vertices: &self.vertices, indices: &self.indices, parts: &self.parts }
+        Meshes { vertices: &self.vertices, indices: &self.indices, submeshes: &self.submeshes }
     }
 
-    /// Returns the part that holds the whole mesh.
+    /// Returns the submesh that holds the whole mesh.
     pub(super) fn add(&mut self, mesh: &Mesh, id: MaterialId, materials: &[Material]) -> Result<u32, WorldError> {
         let material = materials.get(id.index()).ok_or(WorldError::Unknown("material"))?;
         mesh.check()?;
@@ -142,12 +142,12 @@ impl MeshTables {
         let tree = Bvh::build(&mut triangles, CLUSTER_TRIANGLES, |corners| Bounds::of(corners.iter().map(position)));
         let (base_vertex, blended) = (self.vertices.len() as u32, material.surface.is_blended().into());
         self.vertices.extend((0..mesh.positions.len()).map(|at| pack_vertex(mesh, at)));
-        let like = Part { material: id.0, base_vertex, blended, ..Part::zeroed() };
+        let like = Submesh { material: id.0, base_vertex, blended, ..Submesh::zeroed() };
         // A small mesh keeps its author's order, which may say what is drawn over what.
         if triangles.len() > CLUSTER_TRIANGLES && mesh.positions.len() < mesh.indices.len() {
             tree.leaves(|_| true).for_each(|cluster| order_for_cache(&mut triangles[rows(&cluster)]));
         }
-        Ok(self.add_parts(like, material, &triangles, tree.leaves(|_| true)))
+        Ok(self.add_submeshes(like, material, &triangles, tree.leaves(|_| true)))
     }
 
     /// Adds a mesh again with other clusters, each a list of its triangles. The vertices are shared.
@@ -157,8 +157,8 @@ impl MeshTables {
         materials: &[Material],
         clusters: impl Iterator<Item = &'a [u32]>,
     ) -> u32 {
-        let part = self.parts[whole as usize];
-        let known = self.indices[rows(&part.indices())].as_chunks::<3>().0;
+        let submesh = self.submeshes[whole as usize];
+        let known = self.indices[rows(&submesh.indices())].as_chunks::<3>().0;
         let (mut triangles, mut ranges) = (Vec::new(), Vec::new());
         for cluster in clusters {
             ranges.push(triangles.len() as u32..(triangles.len() + cluster.len()) as u32);
@@ -166,20 +166,20 @@ impl MeshTables {
             let first = triangles.len() - cluster.len();
             order_for_cache(&mut triangles[first..]);
         }
-        self.add_parts(part, &materials[part.material as usize], &triangles, ranges.into_iter())
+        self.add_submeshes(submesh, &materials[submesh.material as usize], &triangles, ranges.into_iter())
     }
 
-    /// Adds a part for all the triangles, with the vertices and the material of `like`, and then
+    /// Adds a submesh for all the triangles, with the vertices and the material of `like`, and then
     /// one for each cluster, if there are several.
-    fn add_parts(
+    fn add_submeshes(
         &mut self,
-        like: Part,
+        like: Submesh,
         &Material { billboard, two_sided, .. }: &Material,
         triangles: &[[u32; 3]],
         clusters: impl Iterator<Item = Range<u32>>,
     ) -> u32 {
         let (vertices, first_index) = (&self.vertices[like.base_vertex as usize..], self.indices.len() as u32);
-        let part_of = |range: Range<u32>| {
+        let submesh_of = |range: Range<u32>| {
             let position = |index: u32| vertices[index as usize].position.as_dvec3();
             let points = triangles[rows(&range)].as_flattened().iter().copied().map(position);
             let bounds = Bounds::of(points.clone());
@@ -187,7 +187,7 @@ impl MeshTables {
             let centre = if billboard { Vec3::ZERO } else { bounds.centre().as_vec3() };
             let radius = points.map(|point| point.distance(centre.as_dvec3())).fold(0.0, f64::max) as f32;
             let half = (bounds.max.as_vec3() - centre).max(centre - bounds.min.as_vec3());
-            Part {
+            Submesh {
                 centre,
                 radius,
                 half: if billboard { Vec3::splat(radius) } else { half },
@@ -203,10 +203,10 @@ impl MeshTables {
                 ..like
             }
         };
-        let whole = self.parts.len();
-        self.parts.push(part_of(0..triangles.len() as u32));
-        self.parts.extend(clusters.filter(|range| range.len() < triangles.len()).map(part_of));
-        self.parts[whole].clusters = (self.parts.len() - whole - 1) as u32;
+        let whole = self.submeshes.len();
+        self.submeshes.push(submesh_of(0..triangles.len() as u32));
+        self.submeshes.extend(clusters.filter(|range| range.len() < triangles.len()).map(submesh_of));
+        self.submeshes[whole].clusters = (self.submeshes.len() - whole - 1) as u32;
         self.indices.extend(triangles.as_flattened());
         self.indices.extend(triangles.iter().flat_map(|&[a, b, c]| [a, c, b]));
         whole as u32

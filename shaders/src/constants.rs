@@ -88,7 +88,7 @@ constants! {
     /// A view's switch: drop objects that cover no sample or face away.
     STRICT: u32 = 0x1;
     /// A view's switch: pick levels of detail.
-    PICKS_DETAIL: u32 = 0x2;
+    PICKS_LOD: u32 = 0x2;
     /// The most mirrors that one view shows anything in.
     MOST_MIRRORS: u32 = 16;
     /// The sun's shadow maps.

@@ -59,15 +59,15 @@ fn is_in_a_cone(row: u32, span: Span) -> bool {
 
 // Which side of a triangle is seen survives any transform, so this works in the mesh's own space.
 fn faces_away(object: Object, submesh: Submesh, box: Box) -> bool {
-    let facing = unpack4x8snorm(submesh.facing);
+    let normal_cone = unpack4x8snorm(submesh.normal_cone);
     let rows = linear_rows(object.transform);
     let adjugate = mat3x3f(cross(rows[1], rows[2]), cross(rows[2], rows[0]), cross(rows[0], rows[1]));
     // All lengths are scaled by this, which spares dividing by it.
     let volume = dot(rows[0], adjugate[0]);
     let sight = adjugate * select(box.centre, view.forward, view.is_parallel != 0u) * sign(volume);
     let scale = select(abs(volume), 0.0, view.is_parallel != 0u);
-    let least = dot(sight, facing.xyz) - dot(abs(facing.xyz), submesh.half) * scale;
-    return facing.w < 1.0 && least > facing.w * (length(sight) + submesh.radius * scale);
+    let least = dot(sight, normal_cone.xyz) - dot(abs(normal_cone.xyz), submesh.half) * scale;
+    return normal_cone.w < 1.0 && least > normal_cone.w * (length(sight) + submesh.radius * scale);
 }
 
 fn can_show(row: u32) -> bool {
@@ -90,25 +90,25 @@ fn passes(row: u32, span: Span) -> bool {
     return is_inside;
 }
 
-fn version_of(object: Object) -> u32 {
+fn select_lod(object: Object) -> u32 {
     // With a second branch on the switches, lavapipe 22.3 compiles this shader again in every frame.
-    let distance = length(offset_from_eye(object)) * f32((view.switches & PICKS_DETAIL) != 0u);
-    var version = object.submesh;
-    while submeshes[version].coarser_from > 0.0 && distance >= submeshes[version].coarser_from {
-        version++;
+    let distance = length(offset_from_eye(object)) * f32((view.switches & PICKS_LOD) != 0u);
+    var lod = object.submesh;
+    while submeshes[lod].coarser_from > 0.0 && distance >= submeshes[lod].coarser_from {
+        lod++;
     }
-    return version;
+    return lod;
 }
 
 fn list(row: u32) {
     let object = objects[row];
-    let version = version_of(object);
-    if submeshes[version].index_count == 0u {
+    let lod = select_lod(object);
+    if submeshes[lod].index_count == 0u {
         return;
     }
     // Marked only now: an object that fails in one cell may pass in another.
     if (atomicOr(&marks[mark_word(row, LISTED)], mark_bit(row)) & mark_bit(row)) == 0u {
-        let key = version * 2u + u32(determinant(linear_rows(object.transform)) < 0.0);
+        let key = lod * 2u + u32(determinant(linear_rows(object.transform)) < 0.0);
         survivors.rows[atomicAdd(&survivors.count, 1u)] = Survivor(row, 0u, key, 0u);
     }
 }

@@ -40,7 +40,7 @@ struct Submesh {
     mirrored_first_index: u32,
     blended: u32,
     // The mean way that its triangles face, and the sine of the most that one is off that.
-    facing: u32,
+    normal_cone: u32,
     // The distance from which the next submesh is drawn in its place, or 0.
     coarser_from: f32,
 }

@@ -16,7 +16,7 @@ pub struct Capture {
     pub(crate) layers: Vec<Layer>,
     /// For each camera, and then for each reflection.
     pub(crate) traced: Vec<Traced>,
-    pub(crate) picks_detail: bool,
+    pub(crate) picks_lod: bool,
     /// What its mirrors show, and for each depth of mirrors the picture that has those views.
     pub(crate) reflections: Vec<Reflection>,
     pub(crate) sheets: Vec<Capture>,
@@ -137,7 +137,7 @@ impl Reader {
             samples: self.samples,
             layers,
             traced,
-            picks_detail: false,
+            picks_lod: false,
             reflections,
             sheets,
             has_every_reflection: true,

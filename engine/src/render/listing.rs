@@ -26,17 +26,17 @@ impl Listing {
         &mut self,
         world: &World,
         palette: &Palette,
-        (lens, detail_eye): (&Lens, Option<glam::DVec3>),
+        (lens, lod_eye): (&Lens, Option<glam::DVec3>),
         objects: &[ObjectId],
         exempt: u32,
     ) {
-        let version = |row| world.version_of(row, detail_eye);
+        let lod = |row| world.select_lod(row, lod_eye);
         let (buckets, blended) = (palette.buckets.len() as u32, palette.blended_list());
         self.order.clear();
         self.order.extend(objects.iter().map(|&object| {
             let (row, submesh, _) = world.look_up(object);
             let rank = if submesh.blended == 0 {
-                i64::from(version(row)) * 2 + i64::from(row.is_mirrored())
+                i64::from(lod(row)) * 2 + i64::from(row.is_mirrored())
             } else {
                 let centre = row.centre(submesh) - lens.eye();
                 let distance = if lens.is_parallel { centre.dot(lens.forward) } else { centre.length() } as f32;
@@ -54,7 +54,7 @@ impl Listing {
         self.lists.resize(blended + 1, 0..0);
         for run in self.order.chunk_by(|a, b| a.0 != blended as u32 && (a.0, a.1) == (b.0, b.1)) {
             let (list, row) = (&mut self.lists[run[0].0 as usize], world.look_up(run[0].2).0);
-            let submesh = &world.stills.submeshes[version(row) as usize];
+            let submesh = &world.stills.submeshes[lod(row) as usize];
             let next = self.commands.len() as u32;
             *list = if list.end == 0 { next } else { list.start }..next + 1;
             self.commands.push(Command {

@@ -119,7 +119,7 @@ impl Planner<'_> {
         listing.update(
             self.world,
             &self.resident.palette,
-            (&self.seen.sight.lens, self.seen.sight.detail_eye),
+            (&self.seen.sight.lens, self.seen.sight.lod_eye),
             self.seen.objects(),
             exempt,
         );

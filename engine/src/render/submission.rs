@@ -208,7 +208,7 @@ impl Renderer {
             traced.drawn.extend(seen.objects());
             traced.drawn.sort_unstable();
             capture.traced.push(traced);
-            capture.picks_detail = seen.sight.detail_eye.is_some();
+            capture.picks_lod = seen.sight.lod_eye.is_some();
         }
         capture.report = self.flights.reports.back().copied().unwrap_or_default();
         Ok(capture)

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};
-use viewcone_shaders::constants::{PICKS_DETAIL, PYRAMID_LANES, PYRAMID_SPAN, SIDES, STRICT};
+use viewcone_shaders::constants::{PICKS_LOD, PYRAMID_LANES, PYRAMID_SPAN, SIDES, STRICT};
 
 use crate::visibility::lamps::{GRID_PITCH, GRID_SIDE, grid_axes};
 use crate::visibility::{Lens, SUN_DEPTH, ShadowView, Visibility};
@@ -180,8 +180,7 @@ impl View {
             top_level: pyramid.top,
             sample_margin: culling.sample_margin(),
             hiding_ratio: if sabotage == Some(Sabotage::Pyramid) { 1.0 / 3.0 } else { HIDING_RATIO },
-            switches: (u32::from(seen.cones.occludes) * STRICT)
-                | (u32::from(seen.sight.detail_eye.is_some()) * PICKS_DETAIL),
+            switches: (u32::from(seen.cones.occludes) * STRICT) | (u32::from(seen.sight.lod_eye.is_some()) * PICKS_LOD),
         }
     }
 }

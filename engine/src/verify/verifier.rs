@@ -79,7 +79,7 @@ impl Verifier {
         let (lens, drawn, occluded) =
             (Lens::new(&Camera { near: None, ..*camera }, world.space()), capture.drawn(view), capture.occluded(view));
         let facing = DMat3::from_cols(lens.right, lens.up, -lens.forward);
-        let beholder = Beholder { facing, detail_eye: capture.picks_detail.then_some(camera.eye) };
+        let beholder = Beholder { facing, lod_eye: capture.picks_lod.then_some(camera.eye) };
         Judge {
             world,
             caster: &self.caster,

@@ -107,8 +107,8 @@ impl Visibility<'_> {
         let in_cell = |cell: CellId| {
             let sphere = Spheres::gather(&world.table(object).spheres, &[object.row() as u32], lens);
             let shape = OrientedBox::of(world, object, lens);
-            let version = world.version_of(world.look_up(object).0, self.sight.detail_eye);
-            if world.stills.submeshes[version as usize].index_count == 0 {
+            let lod = world.select_lod(world.look_up(object).0, self.sight.lod_eye);
+            if world.stills.submeshes[lod as usize].index_count == 0 {
                 return ObjectVerdict::NothingAtThisDistance(cell);
             }
             if !shape.reaches(self.cones.near) {

@@ -67,7 +67,7 @@ pub struct Settings {
     pub cone: Cone,
     /// Whether hidden objects are culled.
     pub occlusion: Occlusion,
-    /// Whether a mesh that has coarser versions is drawn by its distance, and not always as the finest.
+    /// Whether a mesh that has coarser LODs is drawn by its distance, and not always as the finest.
     pub detail_levels: bool,
     /// Whether lamps and the sun cast shadows.
     pub shadows: bool,

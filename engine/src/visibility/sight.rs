@@ -46,7 +46,7 @@ pub(crate) struct Sight {
     pub(crate) admitted: Admitted,
     pub(crate) portal_tests: u64,
     /// What levels of detail are picked from, if they are.
-    pub(crate) detail_eye: Option<glam::DVec3>,
+    pub(crate) lod_eye: Option<glam::DVec3>,
     /// `Auto` only with portals.
     pub(super) occlusion: Occlusion,
     pub(super) cover: Cover,
@@ -65,7 +65,7 @@ impl Default for Sight {
             roots: Vec::new(),
             admitted: Admitted::default(),
             portal_tests: 0,
-            detail_eye: None,
+            lod_eye: None,
             occlusion: Occlusion::Off,
             cover: Cover::default(),
             views: Views::Screen,
@@ -82,7 +82,7 @@ impl Sight {
         self.lens = Lens::for_flood(camera, layout);
         self.find_roots(layout, start);
         self.admitted.restart(layout);
-        (self.portal_tests, self.detail_eye) = (0, settings.detail_levels.then_some(camera.eye));
+        (self.portal_tests, self.lod_eye) = (0, settings.detail_levels.then_some(camera.eye));
         self.cover.clear();
         let is_baseline = settings.cull != Cull::Portal && settings.occlusion == Occlusion::Auto;
         self.occlusion = if is_baseline { Occlusion::Off } else { settings.occlusion };

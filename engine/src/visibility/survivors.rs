@@ -10,7 +10,7 @@ use super::lens::Lens;
 use super::sight::Sight;
 use crate::geometry::rows;
 use crate::jobs::Workers;
-use crate::world::{ObjectId, World, unpack_facing};
+use crate::world::{ObjectId, World, unpack_normal_cone};
 
 const LANES: usize = 8;
 /// About 100 µs of work where spans are full.
@@ -65,8 +65,8 @@ impl Survivors {
             if *word & bit != 0 {
                 continue;
             }
-            let version = world.version_of(&world.table(object).rows[object.row()], sight.detail_eye);
-            let triangles = world.stills.submeshes[version as usize].triangle_count();
+            let lod = world.select_lod(&world.table(object).rows[object.row()], sight.lod_eye);
+            let triangles = world.stills.submeshes[lod as usize].triangle_count();
             if triangles > 0 {
                 *word |= bit;
                 self.objects.push(object);
@@ -116,17 +116,17 @@ impl OrientedBox {
     #[inline(always)]
     pub(super) fn faces_away(&self, world: &World, object: ObjectId, lens: &Lens) -> bool {
         let (row, submesh, _) = world.look_up(object);
-        let facing = unpack_facing(submesh.facing);
-        if facing.w >= 1.0 {
+        let normal_cone = unpack_normal_cone(submesh.normal_cone);
+        if normal_cone.w >= 1.0 {
             return false;
         }
-        let ([x, y, z], axis) = (row.transform.map(Vec3A::from_vec4), Vec3A::from_vec4(facing));
+        let ([x, y, z], axis) = (row.transform.map(Vec3A::from_vec4), Vec3A::from_vec4(normal_cone));
         let (adjugate, volume) = (Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y)), x.dot(y.cross(z)));
         let (sight, scale) =
             if lens.is_parallel { (lens.forward.as_vec3a(), 0.0) } else { (self.centre, volume.abs()) };
         let sight = adjugate * sight * if volume == 0.0 { 0.0 } else { volume.signum() };
         sight.dot(axis) - axis.abs().dot(submesh.half.into()) * scale
-            > facing.w * (sight.length() + submesh.radius * scale)
+            > normal_cone.w * (sight.length() + submesh.radius * scale)
     }
 }
 

@@ -160,8 +160,8 @@ impl WorldBuilder {
         Ok(MeshId { submesh: self.meshes.add(mesh, material, &self.materials)?, regional: false })
     }
 
-    /// Adds a mesh with coarser versions of itself, each with the distance from which it is drawn.
-    /// Those must rise, and run from the eye to an object's origin. A version may be empty.
+    /// Adds a mesh with coarser LODs of itself, each with the distance from which it is drawn.
+    /// Those must rise, and run from the eye to an object's origin. A LOD may be empty.
     ///
     /// Only frames with [`Settings::with_detail_levels`](crate::Settings::with_detail_levels) use
     /// them. The mesh is not cut into clusters.

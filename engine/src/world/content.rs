@@ -243,7 +243,7 @@ impl Content {
         self.add_mesh_with_levels(mesh, &[], material)
     }
 
-    /// The same with coarser versions, as by [`WorldBuilder::add_mesh_with_levels`](super::WorldBuilder::add_mesh_with_levels).
+    /// The same with coarser LODs, as by [`WorldBuilder::add_mesh_with_levels`](super::WorldBuilder::add_mesh_with_levels).
     pub fn add_mesh_with_levels(
         &mut self,
         finest: &Mesh,

@@ -9,7 +9,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use super::material::pack_color;
-use super::triangles::{ANY_WAY, facing, order_for_cache};
+use super::triangles::{ANY_WAY, normal_cone, order_for_cache};
 use super::{Material, MaterialId, Mesh, WorldError};
 use crate::geometry::{Bounds, Bvh, rows};
 
@@ -45,9 +45,9 @@ pub(crate) struct Submesh {
     /// 1 if its material is blended.
     pub(crate) blended: u32,
     /// The mean way that its triangles face, and how far they spread.
-    pub(crate) facing: [i8; 4],
+    pub(crate) normal_cone: [i8; 4],
     /// The distance from which the next submesh is drawn in its place, or 0. The box of the finest
-    /// version holds them all.
+    /// LOD holds them all.
     pub(crate) coarser_from: f32,
 }
 
@@ -194,10 +194,10 @@ impl MeshTables {
                 first_index: first_index + range.start * 3,
                 index_count: range.len() as u32 * 3,
                 clusters: 0,
-                facing: if two_sided || billboard {
+                normal_cone: if two_sided || billboard {
                     ANY_WAY
                 } else {
-                    facing(triangles[rows(&range)].iter().map(|corners| corners.map(position)))
+                    normal_cone(triangles[rows(&range)].iter().map(|corners| corners.map(position)))
                 },
                 mirrored_first_index: first_index + (triangles.len() as u32 + range.start) * 3,
                 ..like

@@ -39,7 +39,7 @@ pub(crate) struct Beholder {
     /// Turns billboards.
     pub(crate) facing: DMat3,
     /// Picks levels of detail.
-    pub(crate) detail_eye: Option<DVec3>,
+    pub(crate) lod_eye: Option<DVec3>,
 }
 
 /// A flat box would lose rays to rounding.
@@ -105,9 +105,9 @@ impl Surfaces {
         meet: &mut impl FnMut(Meeting, &mut f64),
     ) {
         let (row, _, material) = world.look_up(object);
-        let version = world.version_of(row, beholder.detail_eye);
-        let (index, triangles) = self.submeshes[version as usize].get_or_init(|| {
-            let mut triangles: Vec<_> = world.stills.meshes().triangles(version).collect();
+        let lod = world.select_lod(row, beholder.lod_eye);
+        let (index, triangles) = self.submeshes[lod as usize].get_or_init(|| {
+            let mut triangles: Vec<_> = world.stills.meshes().triangles(lod).collect();
             (Bvh::build(&mut triangles, 4, |corners| padded(Bounds::of(*corners))), triangles)
         });
         let mut transform = row.affine();

@@ -6,12 +6,12 @@ use glam::{DVec3, Vec4};
 
 use crate::geometry::polygon;
 
-/// The facing of a cluster that can be seen from every side.
+/// The normal cone of a cluster that can be seen from every side.
 pub(super) const ANY_WAY: [i8; 4] = [0, 0, 0, 127];
 
 /// The mean way that triangles face, and at least the sine of the most that one is off that, each
 /// in 127ths.
-pub(super) fn facing(triangles: impl Iterator<Item = [DVec3; 3]> + Clone) -> [i8; 4] {
+pub(super) fn normal_cone(triangles: impl Iterator<Item = [DVec3; 3]> + Clone) -> [i8; 4] {
     /// Allows for an axis that is not quite of unit length, and for rounding in the test.
     const SPARE: f64 = 0.03;
     let normals = triangles.filter_map(|corners| polygon::area_vector(&corners).try_normalize());
@@ -28,8 +28,8 @@ pub(super) fn facing(triangles: impl Iterator<Item = [DVec3; 3]> + Clone) -> [i8
         .map(|submesh| submesh as i8)
 }
 
-pub(crate) fn unpack_facing(facing: [i8; 4]) -> Vec4 {
-    Vec4::from(facing.map(f32::from)) / 127.0
+pub(crate) fn unpack_normal_cone(normal_cone: [i8; 4]) -> Vec4 {
+    Vec4::from(normal_cone.map(f32::from)) / 127.0
 }
 
 /// Reorders triangles so that a GPU still has their vertices in its cache: each vertex in turn,

@@ -12,7 +12,7 @@ use super::store::{Id, Store};
 use super::surfaces::Surface;
 use crate::geometry::polygon;
 use crate::import::Problem;
-use crate::world::{CellId, Content, MOST_LEVELS, MaterialId, Mesh, MeshId, Object, ObjectRow, Vertex, Wardrobe};
+use crate::world::{CellId, Content, MAX_LODS, MaterialId, Mesh, MeshId, Object, ObjectRow, Vertex, Wardrobe};
 
 /// Which polygons are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -178,7 +178,7 @@ fn levels(own: u32, listed: &[Degrade]) -> Vec<(f64, u32)> {
         None => levels.push((0.0, own)),
     }
     levels.dedup_by(|next, kept| next.0 <= kept.0 || next.1 == kept.1);
-    levels.truncate(MOST_LEVELS);
+    levels.truncate(MAX_LODS);
     levels
 }
 

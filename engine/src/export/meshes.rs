@@ -39,12 +39,12 @@ impl<'a> Meshes<'a> {
 
     /// A copy of the submesh with `linear` applied, for a transform that no node can hold.
     pub(super) fn baked(&mut self, submesh: u32, linear: DMat3, out: &mut Document) -> Result<usize, ExportError> {
-        let stills = &self.world.stills;
-        let submesh = &stills.submeshes[submesh as usize];
+        let statics = &self.world.statics;
+        let submesh = &statics.submeshes[submesh as usize];
         let material = &self.world.materials[submesh.material as usize];
-        let mut indices = stills.indices[rows(&submesh.indices())].to_vec();
+        let mut indices = statics.indices[rows(&submesh.indices())].to_vec();
         let used = compact(&mut indices);
-        let vertices = || used.iter().map(|&at| &stills.vertices[(submesh.base_vertex + at) as usize]);
+        let vertices = || used.iter().map(|&at| &statics.vertices[(submesh.base_vertex + at) as usize]);
 
         let DMat3 { x_axis: x, y_axis: y, z_axis: z } = linear;
         // Cofactors carry normals even where the transform is flat and has no inverse.

@@ -104,7 +104,7 @@ fn batches(world: &World, basis: Basis) -> BTreeMap<Batch, Vec<ObjectId>> {
         let mut cells: Vec<_> = own.iter().map(|&(_, cell)| cell).collect();
         // An object that was cut into clusters is written whole again, if they share their cells.
         let later =
-            if row.cluster == 1 { world.stills.submeshes[row.submesh as usize - 1].clusters as usize - 1 } else { 0 };
+            if row.cluster == 1 { world.statics.submeshes[row.submesh as usize - 1].clusters as usize - 1 } else { 0 };
         let is_sibling = |(at, other): &(usize, &[(ObjectId, CellId)])| {
             other[0].0.row() == object.row() + 1 + at && other.iter().map(|(_, cell)| cell).eq(&cells)
         };

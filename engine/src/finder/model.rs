@@ -43,7 +43,7 @@ pub(super) struct Placed {
 impl Model {
     /// Changes whenever still objects come or go: submeshes are marked for both.
     pub(super) fn stamp(world: &World) -> Cursor {
-        world.stills.submeshes.cursor()
+        world.statics.submeshes.cursor()
     }
 
     pub(super) fn of(world: &World) -> Self {
@@ -73,13 +73,13 @@ impl Model {
 
 impl Shape {
     fn of(world: &World, whole: u32) -> Self {
-        let first = &world.stills.submeshes[whole as usize];
-        let submeshes = world.stills.submeshes[rows(&(whole..whole + 1 + first.clusters))].iter().map(|submesh| {
+        let first = &world.statics.submeshes[whole as usize];
+        let submeshes = world.statics.submeshes[rows(&(whole..whole + 1 + first.clusters))].iter().map(|submesh| {
             let start = (submesh.first_index - first.first_index) / 3;
             (start..start + submesh.index_count / 3, submesh.bounds())
         });
         Self {
-            triangles: world.stills.meshes().triangles(whole).map(|corners| corners.map(|at| at.as_vec3())).collect(),
+            triangles: world.statics.meshes().triangles(whole).map(|corners| corners.map(|at| at.as_vec3())).collect(),
             submeshes: submeshes.collect(),
             material: world.materials[first.material as usize].clone(),
             uses: 0,

@@ -54,7 +54,7 @@ impl Listing {
         self.lists.resize(blended + 1, 0..0);
         for run in self.order.chunk_by(|a, b| a.0 != blended as u32 && (a.0, a.1) == (b.0, b.1)) {
             let (list, row) = (&mut self.lists[run[0].0 as usize], world.look_up(run[0].2).0);
-            let submesh = &world.stills.submeshes[lod(row) as usize];
+            let submesh = &world.statics.submeshes[lod(row) as usize];
             let next = self.commands.len() as u32;
             *list = if list.end == 0 { next } else { list.start }..next + 1;
             self.commands.push(Command {

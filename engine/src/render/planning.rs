@@ -192,7 +192,7 @@ impl Planner<'_> {
                 first_object,
                 object_count: (self.world.table(ObjectId(table)).rows.len() as u32 - first_object).min(paging.objects),
                 table,
-                keys: (self.world.stills.submeshes.len() as u32 * 2).next_multiple_of(BLOCK_KEYS),
+                keys: (self.world.statics.submeshes.len() as u32 * 2).next_multiple_of(BLOCK_KEYS),
                 buckets: self.resident.palette.buckets.len() as u32,
                 has_history: has_history.into(),
                 ..Page::default()

@@ -116,16 +116,16 @@ impl Resident {
         lamps: &Lamps,
         with_objects: bool,
     ) -> Result<(), RenderError> {
-        self.vertices.follow(uploader, &world.stills.vertices)?;
-        self.indices.follow(uploader, &world.stills.indices)?;
+        self.vertices.follow(uploader, &world.statics.vertices)?;
+        self.indices.follow(uploader, &world.statics.indices)?;
         self.lamps[0].follow(uploader, &lamps.table)?;
         self.lamps[1].follow(uploader, &lamps.lists.heads)?;
         self.lamps[2].follow(uploader, &lamps.lists.items)?;
         self.found_tree.follow(uploader, &world.layout.packed_tree)?;
         if with_objects {
             self.materials.follow(uploader, &self.palette.rows)?;
-            self.submeshes.follow(uploader, &world.stills.submeshes)?;
-            self.objects[0].follow(uploader, &world.stills.objects, &world.stills.members)?;
+            self.submeshes.follow(uploader, &world.statics.submeshes)?;
+            self.objects[0].follow(uploader, &world.statics.objects, &world.statics.members)?;
             self.objects[1].follow(uploader, &world.movers.objects, &world.movers.members.items)?;
             self.count_submeshes(world);
         }
@@ -133,7 +133,7 @@ impl Resident {
     }
 
     fn count_submeshes(&mut self, world: &World) {
-        let submeshes = &world.stills.submeshes;
+        let submeshes = &world.statics.submeshes;
         if std::mem::replace(&mut self.counted_submeshes, submeshes.cursor()) == submeshes.cursor() {
             return;
         }

@@ -83,7 +83,7 @@ impl Caster {
     /// Catches up with the world. Call it before casting, whenever the world may have changed.
     pub(crate) fn follow(&mut self, world: &World) {
         self.surfaces.follow(world);
-        let now = [world.stills.members.cursor(), world.stills.submeshes.cursor()];
+        let now = [world.statics.members.cursor(), world.statics.submeshes.cursor()];
         if std::mem::replace(&mut self.seen_members, now) != now {
             self.cells = world.memberships();
         }

@@ -67,7 +67,7 @@ impl Judge<'_> {
     fn is_sliver(&self, pixel: DVec2, shown: Shown) -> bool {
         let Some(row) = shown.object.map(|object| self.world.look_up(object).0) else { return false };
         let (transform, mut in_front) = (row.affine(), Vec::new());
-        self.world.stills.meshes().triangles(self.world.select_lod(row, self.beholder.lod_eye)).any(|corners| {
+        self.world.statics.meshes().triangles(self.world.select_lod(row, self.beholder.lod_eye)).any(|corners| {
             let corners =
                 corners.map(|corner| self.lens.homogeneous(transform.transform_point3(corner) - self.lens.eye()));
             polygon::clip(&corners, &mut in_front, |corner| corner.z - self.lens.space.near());

@@ -103,7 +103,7 @@ impl Cones {
             let in_view = |chunk: &Bounds| {
                 sight.is_in_range(chunk) && each_cone(&planes[rows(&cones)]).any(|cone| lens.box_touches(chunk, cone))
             };
-            world.stills.visit_runs(admission.cell, in_view, |run| {
+            world.statics.visit_runs(admission.cell, in_view, |run| {
                 triangles += run.members.len() as u64 * u64::from(run.triangles);
                 add(0, run.members, run.objects);
             });

@@ -45,7 +45,7 @@ impl Cover {
             bounds.distance_squared(lens.eye()) <= bounds.size().length_squared() * REACH * REACH
                 && lens.box_touches(bounds, &screen)
         };
-        world.stills.visit_occluders(is_wanted, |occluder| self.add(lens, occluder));
+        world.statics.visit_occluders(is_wanted, |occluder| self.add(lens, occluder));
     }
 
     fn add(&mut self, lens: &Lens, Occluder { corners, normal }: &Occluder) {

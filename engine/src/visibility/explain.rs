@@ -108,7 +108,7 @@ impl Visibility<'_> {
             let sphere = Spheres::gather(&world.table(object).spheres, &[object.row() as u32], lens);
             let shape = OrientedBox::of(world, object, lens);
             let lod = world.select_lod(world.look_up(object).0, self.sight.lod_eye);
-            if world.stills.submeshes[lod as usize].index_count == 0 {
+            if world.statics.submeshes[lod as usize].index_count == 0 {
                 return ObjectVerdict::NothingAtThisDistance(cell);
             }
             if !shape.reaches(self.cones.near) {

@@ -16,13 +16,13 @@ pub(super) struct Changes {
 
 impl Changes {
     pub(super) fn follow(&mut self, world: &World) {
-        let (movers, stills) = (&world.movers.objects.rows, &world.stills);
+        let (movers, statics) = (&world.movers.objects.rows, &world.statics);
         let now = [
             world.open.cursor(),
             world.loaded.cursor(),
             movers.cursor(),
-            stills.members.cursor(),
-            stills.submeshes.cursor(),
+            statics.members.cursor(),
+            statics.submeshes.cursor(),
         ];
         self.count += u64::from(std::mem::replace(&mut self.seen, now) != now);
     }
@@ -55,11 +55,11 @@ pub(super) fn fingerprints<const VIEWS: usize>(
                 add(u8::MAX, hash((row, world.open[row])));
             }
         });
-        world.stills.visit_runs(cell, &is_near, |run| add(u8::MAX, hash((run.members, run.objects))));
+        world.statics.visit_runs(cell, &is_near, |run| add(u8::MAX, hash((run.members, run.objects))));
         for &slot in movers.members.get(cell.0) {
             let (row, views) = (&movers.objects.rows[slot as usize], views_of(movers.objects.spheres[slot as usize]));
             if views != 0
-                && world.materials[world.stills.submeshes[row.submesh as usize].material as usize].casts_shadows()
+                && world.materials[world.statics.submeshes[row.submesh as usize].material as usize].casts_shadows()
             {
                 add(views, hash(bytemuck::bytes_of(row)));
             }

@@ -57,7 +57,7 @@ impl Survivors {
             *piece = passed;
         });
 
-        self.listed[0].resize(world.stills.objects.rows.len().div_ceil(64), 0);
+        self.listed[0].resize(world.statics.objects.rows.len().div_ceil(64), 0);
         self.listed[1].resize(world.movers.objects.rows.len().div_ceil(64), 0);
         for object in self.pieces[..count].iter_mut().flat_map(|piece| piece.drain(..)) {
             let (word, bit) =
@@ -66,7 +66,7 @@ impl Survivors {
                 continue;
             }
             let lod = world.select_lod(&world.table(object).rows[object.row()], sight.lod_eye);
-            let triangles = world.stills.submeshes[lod as usize].triangle_count();
+            let triangles = world.statics.submeshes[lod as usize].triangle_count();
             if triangles > 0 {
                 *word |= bit;
                 self.objects.push(object);
@@ -95,7 +95,7 @@ impl OrientedBox {
     #[inline(always)]
     pub(super) fn of(world: &World, object: ObjectId, lens: &Lens) -> Self {
         let row = &world.table(object).rows[object.row()];
-        let submesh = &world.stills.submeshes[row.submesh as usize];
+        let submesh = &world.statics.submeshes[row.submesh as usize];
         let [x, y, z] = row.transform.map(|axis| Vec3A::from_vec4(axis) * Vec3A::from(submesh.half));
         Self { centre: (row.centre(submesh) - lens.eye()).as_vec3a(), axes: Mat3A::from_cols(x, y, z) }
     }
@@ -162,7 +162,7 @@ impl Spheres {
 #[multiversion::multiversion(targets("x86_64+avx+avx2"))]
 fn test_spans(world: &World, lens: &Lens, cones: &Cones, spans: &[Span], passed: &mut Vec<ObjectId>) {
     for span in spans {
-        let members = if span.table == 0 { &world.stills.members } else { &world.movers.members.items };
+        let members = if span.table == 0 { &world.statics.members } else { &world.movers.members.items };
         for members in members[rows(&span.members)].chunks(LANES) {
             let spheres = Spheres::gather(&world.table(ObjectId(span.table)).spheres, members, lens);
             let mut undecided = spheres.reaching(&[cones.near]) & ((1 << members.len()) - 1);

@@ -50,7 +50,7 @@ impl TrackedEye {
             self.is_astray = behind.flatten().unwrap_or(self.is_astray && cell == start);
         }
         // An outdoors with nothing in it has no walls to tell by.
-        let stays_out = cell.is_outdoors() && !self.is_astray && world.stills.has_any_in(cell);
+        let stays_out = cell.is_outdoors() && !self.is_astray && world.statics.has_any_in(cell);
         self.cell = if stays_out { Some(cell) } else { layout.locate_near(cell, position) };
         // Through the wall of a room it has not yet passed the shell round that.
         self.is_astray = self.cell == Some(CellId::OUTDOORS) && (self.is_astray || !cell.is_outdoors());

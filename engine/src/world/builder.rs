@@ -324,11 +324,11 @@ impl WorldBuilder {
             textures: self.textures.into(),
             entrances: Entrances::new(&layout, &self.regions),
             regions: self.regions,
-            stills: Default::default(),
+            statics: Default::default(),
             movers: Default::default(),
             layout,
         };
-        world.stills.join(0, &mut content);
+        world.statics.join(0, &mut content);
         world
     }
 }

@@ -175,7 +175,7 @@ fn find_cells(
 impl super::World {
     /// Replaces `cells` with those that a still object would reach from its own.
     pub(crate) fn spread(&self, object: ObjectRow, cells: &mut Vec<CellId>) {
-        let meshes = self.stills.meshes();
+        let meshes = self.statics.meshes();
         let sphere = object.sphere(&meshes.submeshes[object.submesh as usize]);
         find_cells(
             &self.layout,

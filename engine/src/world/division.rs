@@ -49,7 +49,7 @@ impl World {
 
     /// Puts the still objects in other cells of `layout`. They become rows in the order of `lodgings`.
     pub(crate) fn lodge(&mut self, layout: &Layout, mut lodgings: Vec<Lodging>) {
-        let old = std::mem::take(&mut self.stills);
+        let old = std::mem::take(&mut self.statics);
         let mut meshes = MeshTables {
             vertices: old.vertices.into_values(),
             indices: old.indices.into_values(),
@@ -73,6 +73,6 @@ impl World {
         let mut content = gathered.sort(layout, &meshes, &self.materials);
         self.shared_submeshes = meshes.submeshes.len() as u32;
         content.meshes = meshes;
-        self.stills.join(0, &mut content);
+        self.statics.join(0, &mut content);
     }
 }

@@ -57,7 +57,7 @@ impl MeshTables {
 impl World {
     /// Whether any mesh that is loaded has coarser LODs.
     pub fn has_detail_levels(&self) -> bool {
-        self.stills.submeshes.iter().any(Submesh::has_coarser)
+        self.statics.submeshes.iter().any(Submesh::has_coarser)
     }
 
     /// The submesh that is drawn for an object: by its distance from `eye`, or with none the finest.
@@ -67,6 +67,6 @@ impl World {
         let Some(eye) = eye else { return row.submesh };
         let distance = (row.translation() - eye).as_vec3().length();
         let is_passed = |submesh: &&Submesh| submesh.has_coarser() && distance >= submesh.coarser_from;
-        row.submesh + self.stills.submeshes[row.submesh as usize..].iter().take_while(is_passed).count() as u32
+        row.submesh + self.statics.submeshes[row.submesh as usize..].iter().take_while(is_passed).count() as u32
     }
 }

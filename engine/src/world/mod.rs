@@ -34,7 +34,7 @@ mod queries;
 mod reach;
 mod regions;
 mod space;
-mod stills;
+mod statics;
 mod submeshes;
 mod surfaces;
 mod sweep;
@@ -88,7 +88,7 @@ pub struct World {
     pub(crate) open: Column<bool>,
     /// For each cell.
     pub(crate) loaded: Column<bool>,
-    pub(crate) stills: stills::Stills,
+    pub(crate) statics: statics::StaticObjects,
     pub(crate) movers: movers::Movers,
     pub(crate) materials: Column<Material>,
     pub(crate) textures: Column<Texture>,
@@ -112,7 +112,7 @@ impl World {
     }
 
     pub(crate) fn tally(&self) -> submeshes::Tally {
-        let mut tally = self.stills.tally;
+        let mut tally = self.statics.tally;
         tally += self.movers.tally;
         tally
     }
@@ -120,14 +120,14 @@ impl World {
     /// The table that has the object's row.
     #[inline]
     pub(crate) fn table(&self, object: ObjectId) -> &ObjectTable {
-        if object.is_mover() { &self.movers.objects } else { &self.stills.objects }
+        if object.is_mover() { &self.movers.objects } else { &self.statics.objects }
     }
 
     /// An object's row, its submesh and its material.
     #[inline]
     pub(crate) fn look_up(&self, object: ObjectId) -> (&ObjectRow, &Submesh, &Material) {
         let row = &self.table(object).rows[object.row()];
-        let submesh = &self.stills.submeshes[row.submesh as usize];
+        let submesh = &self.statics.submeshes[row.submesh as usize];
         (row, submesh, &self.materials[submesh.material as usize])
     }
 }

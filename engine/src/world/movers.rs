@@ -142,7 +142,7 @@ impl Movers {
 
 impl World {
     fn split(&mut self) -> (&mut Movers, Surroundings<'_>) {
-        (&mut self.movers, Surroundings { layout: &self.layout, submeshes: &self.stills.submeshes, open: &self.open })
+        (&mut self.movers, Surroundings { layout: &self.layout, submeshes: &self.statics.submeshes, open: &self.open })
     }
 
     /// Adds an object that can move. Its mesh must be the world's own, not a region's.
@@ -153,7 +153,7 @@ impl World {
         let slot = self.movers.free.last().copied().unwrap_or(self.movers.slots.len() as u32);
         self.put_mover(slot, &object)?;
         self.movers.free.pop();
-        self.movers.tally += Tally::from(&self.stills.submeshes[object.mesh.submesh as usize]);
+        self.movers.tally += Tally::from(&self.statics.submeshes[object.mesh.submesh as usize]);
         Ok(MoverId { slot, generation: self.movers.slots[slot as usize].generation })
     }
 

@@ -234,10 +234,10 @@ impl World {
     /// The objects that belong to a cell.
     pub fn objects_in(&self, cell: CellId) -> Vec<ObjectId> {
         let mut objects = Vec::new();
-        self.stills.visit_runs(
+        self.statics.visit_runs(
             cell,
             |_| true,
-            |run| objects.extend(self.stills.members[rows(&run.members)].iter().copied().map(ObjectId)),
+            |run| objects.extend(self.statics.members[rows(&run.members)].iter().copied().map(ObjectId)),
         );
         objects.extend(self.movers.members.get(cell.0).iter().map(|&slot| ObjectId(slot | ObjectId::MOVER)));
         objects
@@ -247,8 +247,8 @@ impl World {
     pub(crate) fn memberships(&self) -> Lists<CellId> {
         let mut cells = Lists::default();
         for cell in self.cells() {
-            let stills = self.objects_in(cell).into_iter().filter(|object| !object.is_mover());
-            stills.for_each(|object| cells.push(object.0, cell));
+            let statics = self.objects_in(cell).into_iter().filter(|object| !object.is_mover());
+            statics.for_each(|object| cells.push(object.0, cell));
         }
         cells
     }
@@ -262,11 +262,11 @@ impl World {
             cell: CellId(row.cell),
             centre: sphere.truncate().as_dvec3(),
             radius: sphere.w.into(),
-            half_size: self.stills.submeshes[row.submesh as usize].half.as_dvec3(),
+            half_size: self.statics.submeshes[row.submesh as usize].half.as_dvec3(),
             transform: row.affine(),
             mesh: super::MeshId { submesh: whole, regional: whole >= self.shared_submeshes },
-            material: super::MaterialId(self.stills.submeshes[row.submesh as usize].material),
-            triangles: self.stills.submeshes[row.submesh as usize].triangle_count(),
+            material: super::MaterialId(self.statics.submeshes[row.submesh as usize].material),
+            triangles: self.statics.submeshes[row.submesh as usize].triangle_count(),
             is_clear_of_rooms: row.flags & viewcone_shaders::constants::CLEAR_OF_ROOMS != 0,
         })
     }

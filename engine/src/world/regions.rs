@@ -74,7 +74,7 @@ impl World {
 
     /// Whether the region's content is in the world.
     pub fn is_region_loaded(&self, region: RegionId) -> bool {
-        self.stills.has(region.index() + 1)
+        self.statics.has(region.index() + 1)
     }
 
     /// Empty content for a region, to fill on any thread.
@@ -98,7 +98,7 @@ impl World {
             self.textures.put(look.slot, look.texture)
         });
         let _textures = replaced.collect();
-        self.stills.join(content.region.index() + 1, &mut content.sorted);
+        self.statics.join(content.region.index() + 1, &mut content.sorted);
         self.set_loaded(content.region, true);
         Ok(Leftovers { _content: Some(content.sorted), _textures, ..Leftovers::default() })
     }
@@ -110,7 +110,7 @@ impl World {
     }
 
     pub(crate) fn release_region(&mut self, region: RegionId) -> Leftovers {
-        let _batches = self.stills.leave(region.index() + 1);
+        let _batches = self.statics.leave(region.index() + 1);
         self.set_loaded(region, false);
         Leftovers { _batches, ..Leftovers::default() }
     }

@@ -49,13 +49,13 @@ fn padded(bounds: Bounds) -> Bounds {
 
 impl Surfaces {
     pub(crate) fn follow(&mut self, world: &World) {
-        self.submeshes.resize_with(world.stills.submeshes.len(), OnceLock::new);
-        for submesh in world.stills.submeshes.changes(&mut self.seen_submeshes).flatten() {
+        self.submeshes.resize_with(world.statics.submeshes.len(), OnceLock::new);
+        for submesh in world.statics.submeshes.changes(&mut self.seen_submeshes).flatten() {
             self.submeshes[submesh as usize] = OnceLock::new();
         }
         for (table, tag) in self.tables.iter_mut().zip([0, ObjectId::MOVER]) {
             // Unloading a region marks no object's row, but it always marks the submeshes.
-            let now = [world.table(ObjectId(tag)).rows.cursor(), world.stills.submeshes.cursor()];
+            let now = [world.table(ObjectId(tag)).rows.cursor(), world.statics.submeshes.cursor()];
             if std::mem::replace(&mut table.seen, now) != now {
                 let bound = |object| {
                     let (row, submesh, material) = world.look_up(object);
@@ -107,7 +107,7 @@ impl Surfaces {
         let (row, _, material) = world.look_up(object);
         let lod = world.select_lod(row, beholder.lod_eye);
         let (index, triangles) = self.submeshes[lod as usize].get_or_init(|| {
-            let mut triangles: Vec<_> = world.stills.meshes().triangles(lod).collect();
+            let mut triangles: Vec<_> = world.statics.meshes().triangles(lod).collect();
             (Bvh::build(&mut triangles, 4, |corners| padded(Bounds::of(*corners))), triangles)
         });
         let mut transform = row.affine();

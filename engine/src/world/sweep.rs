@@ -41,19 +41,19 @@ impl World {
 
     /// How far along it is, and whether the ray meets its front.
     fn first_surface(&self, cell: CellId, ray: &Ray, start: f64, end: f64) -> Option<(f64, bool)> {
-        let stills = &self.stills;
+        let statics = &self.statics;
         let crosses = |bounds: &Bounds| ray.enters(bounds, end).is_some();
         let mut first = None;
-        stills.visit_runs(cell, crosses, |run| {
-            let near = stills.members[rows(&run.members)].iter().map(|&row| row as usize);
-            for row in near.filter(|&row| crosses(&sphere_bounds(stills.objects.spheres[row]))) {
-                let object = &stills.objects.rows[row];
+        statics.visit_runs(cell, crosses, |run| {
+            let near = statics.members[rows(&run.members)].iter().map(|&row| row as usize);
+            for row in near.filter(|&row| crosses(&sphere_bounds(statics.objects.spheres[row]))) {
+                let object = &statics.objects.rows[row];
                 let (local, submesh) =
-                    (ray.transformed(&object.affine().inverse()), &stills.submeshes[object.submesh as usize]);
+                    (ray.transformed(&object.affine().inverse()), &statics.submeshes[object.submesh as usize]);
                 if local.enters(&submesh.bounds().grown(f64::from(submesh.radius) * 1e-6), end).is_none() {
                     continue;
                 }
-                for hit in stills.meshes().triangles(object.submesh).filter_map(|triangle| local.hits(triangle)) {
+                for hit in statics.meshes().triangles(object.submesh).filter_map(|triangle| local.hits(triangle)) {
                     if (start..=first.map_or(end, |(distance, _)| distance)).contains(&hit.distance) {
                         first = Some((hit.distance, hit.front));
                     }

@@ -171,16 +171,16 @@ impl World {
     pub(crate) fn move_to(&mut self, new: &mut Territory) {
         use std::mem::swap;
         puffin::profile_function!();
-        new.gone.iter().for_each(|region| _ = self.stills.leave(region.index() + 1));
+        new.gone.iter().for_each(|region| _ = self.statics.leave(region.index() + 1));
         swap(&mut self.foundation, &mut new.foundation);
         swap(&mut self.regions, &mut new.regions);
         swap(&mut self.entrances, &mut new.entrances);
         swap(&mut self.open, &mut new.open);
         swap(&mut self.loaded, &mut new.loaded);
         self.layout = self.foundation.layout.clone();
-        self.bounds = self.stills.bounds().union(new.bounds);
+        self.bounds = self.statics.bounds().union(new.bounds);
         let loaded = self.loaded.unmarked_mut();
-        for (_, region) in (1..).zip(&self.regions).filter(|&(tenant, _)| self.stills.has(tenant)) {
+        for (_, region) in (1..).zip(&self.regions).filter(|&(allocation, _)| self.statics.has(allocation)) {
             region.cells.iter().for_each(|cell| loaded[cell.index()] = true);
         }
         self.find_entrances();

@@ -88,7 +88,7 @@ pub(super) fn widen(world: &mut World, nodes: &Nodes, faults: &mut Vec<Fault>) {
         cells.sort_by_key(|&cell| (cell.is_outdoors(), cell != home));
         Lodging { row, triangles: None, cells: cells.into() }
     };
-    let lodgings = (0..world.stills.objects.rows.len() as u32).map(lodging).collect();
+    let lodgings = (0..world.statics.objects.rows.len() as u32).map(lodging).collect();
     world.lodge(&layout, lodgings);
 }
 
@@ -126,7 +126,7 @@ impl Scene<'_> {
         copy.rows.clone().map(ObjectId).flat_map(|object| {
             let (row, _, material) = self.world.look_up(object);
             let (place, front) = (row.affine(), if row.is_mirrored() { -1.0 } else { 1.0 });
-            self.world.stills.meshes().triangles(row.submesh).flat_map(move |corners| {
+            self.world.statics.meshes().triangles(row.submesh).flat_map(move |corners| {
                 let corners = corners.map(|corner| place.transform_point3(corner));
                 let normal = polygon::area_vector(&corners).normalize_or_zero() * front;
                 let sides = [normal, -normal].into_iter().take(1 + usize::from(material.two_sided));

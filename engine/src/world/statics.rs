@@ -17,7 +17,7 @@ use super::submeshes::{Meshes, Submesh, Tally, Vertex};
 use crate::geometry::Bounds;
 
 #[derive(Debug, Default)]
-pub(crate) struct Stills {
+pub(crate) struct StaticObjects {
     pub(crate) objects: ObjectTable,
     /// Rows of `objects`, in runs that each belong to one cell.
     pub(crate) members: Column<u32>,
@@ -25,10 +25,10 @@ pub(crate) struct Stills {
     pub(crate) indices: Column<u32>,
     pub(crate) submeshes: Column<Submesh>,
     pub(super) tally: Tally,
-    /// For each cell, its batches, by tenant and place.
+    /// For each cell, its batches, by region allocation and place.
     batches: Lists<(u32, u32)>,
     /// The world's own content, then each region's.
-    tenants: Vec<Option<Tenant>>,
+    allocations: Vec<Option<RegionAllocation>>,
     free: Tables<Rows>,
 }
 
@@ -43,7 +43,7 @@ struct Tables<T> {
 }
 
 #[derive(Debug)]
-struct Tenant {
+struct RegionAllocation {
     taken: Tables<Range<u32>>,
     batches: Vec<Batch>,
     tally: Tally,
@@ -60,21 +60,21 @@ pub(crate) struct Run {
     pub(crate) triangles: u32,
 }
 
-impl Stills {
+impl StaticObjects {
     pub(crate) fn meshes(&self) -> Meshes<'_> {
         Meshes { vertices: &self.vertices, indices: &self.indices, submeshes: &self.submeshes }
     }
 
-    pub(super) fn has(&self, tenant: usize) -> bool {
-        self.tenants.get(tenant).is_some_and(Option::is_some)
+    pub(super) fn has(&self, allocation: usize) -> bool {
+        self.allocations.get(allocation).is_some_and(Option::is_some)
     }
 
     pub(crate) fn has_any_in(&self, cell: CellId) -> bool {
         !self.batches.get(cell.0).is_empty()
     }
 
-    pub(super) fn join(&mut self, tenant: usize, content: &mut Sorted) {
-        self.leave(tenant);
+    pub(super) fn join(&mut self, allocation: usize, content: &mut Sorted) {
+        self.leave(allocation);
         let meshes = &mut content.meshes;
         let taken = Tables {
             objects: self.free.objects.take(content.rows.len()),
@@ -95,7 +95,7 @@ impl Stills {
         for (at, batch) in content.batches.iter_mut().enumerate() {
             batch.members = shifted(&batch.members, taken.members.start);
             batch.objects = shifted(&batch.objects, taken.objects.start);
-            self.batches.push(batch.cell.0, (tenant as u32, at as u32));
+            self.batches.push(batch.cell.0, (allocation as u32, at as u32));
         }
         self.tally += content.tally;
         self.objects.rows.store(taken.objects.start, &mut content.rows);
@@ -105,16 +105,19 @@ impl Stills {
         self.indices.store(taken.indices.start, &mut meshes.indices);
         self.submeshes.store(taken.submeshes.start, &mut meshes.submeshes);
         let batches = std::mem::take(&mut content.batches);
-        self.tenants.resize_with(self.tenants.len().max(tenant + 1), || None);
-        self.tenants[tenant] = Some(Tenant { taken, batches, tally: content.tally, bounds: content.bounds });
+        self.allocations.resize_with(self.allocations.len().max(allocation + 1), || None);
+        self.allocations[allocation] =
+            Some(RegionAllocation { taken, batches, tally: content.tally, bounds: content.bounds });
     }
 
-    pub(super) fn leave(&mut self, tenant: usize) -> Vec<Batch> {
-        let Some(Tenant { taken, batches, tally, .. }) = self.tenants.get_mut(tenant).and_then(Option::take) else {
+    pub(super) fn leave(&mut self, allocation: usize) -> Vec<Batch> {
+        let Some(RegionAllocation { taken, batches, tally, .. }) =
+            self.allocations.get_mut(allocation).and_then(Option::take)
+        else {
             return Vec::new();
         };
         for batch in &batches {
-            self.batches.remove(batch.cell.0, |&(owner, _)| owner as usize == tenant);
+            self.batches.remove(batch.cell.0, |&(owner, _)| owner as usize == allocation);
         }
         self.tally -= tally;
         // Not marked: no member names these rows any more, so copies may keep what they have.
@@ -130,13 +133,13 @@ impl Stills {
 
     /// Of all that is loaded.
     pub(super) fn bounds(&self) -> Bounds {
-        self.tenants.iter().flatten().map(|tenant| tenant.bounds).fold(Bounds::EMPTY, Bounds::union)
+        self.allocations.iter().flatten().map(|allocation| allocation.bounds).fold(Bounds::EMPTY, Bounds::union)
     }
 
     /// Visits at least the occluders whose boxes are `wanted`.
     pub(crate) fn visit_occluders(&self, mut wanted: impl FnMut(&Bounds) -> bool, mut visit: impl FnMut(&Occluder)) {
-        for &(tenant, at) in self.batches.get(CellId::OUTDOORS.0) {
-            let batch = self.tenants[tenant as usize].iter().map(|tenant| &tenant.batches[at as usize]);
+        for &(allocation, at) in self.batches.get(CellId::OUTDOORS.0) {
+            let batch = self.allocations[allocation as usize].iter().map(|allocation| &allocation.batches[at as usize]);
             batch.for_each(|batch| batch.occluders.within(&mut wanted).for_each(&mut visit));
         }
     }
@@ -145,9 +148,9 @@ impl Stills {
     /// boxes are `wanted`.
     #[inline]
     pub(crate) fn visit_runs(&self, cell: CellId, mut wanted: impl FnMut(&Bounds) -> bool, mut visit: impl FnMut(Run)) {
-        for &(tenant, at) in self.batches.get(cell.0) {
-            let Some(tenant) = &self.tenants[tenant as usize] else { continue };
-            let Batch { members, objects, index, triangles, .. } = &tenant.batches[at as usize];
+        for &(allocation, at) in self.batches.get(cell.0) {
+            let Some(allocation) = &self.allocations[allocation as usize] else { continue };
+            let Batch { members, objects, index, triangles, .. } = &allocation.batches[at as usize];
             let mut visit = |members| visit(Run { members, objects: objects.clone(), triangles: *triangles });
             match index {
                 None => visit(members.clone()),

@@ -10,7 +10,7 @@ use super::{Basis, ours};
 use crate::geometry::Bounds;
 use crate::import::gltf::extras::{self, Way};
 use crate::import::gltf::markup::{self, OUTSIDE};
-use crate::world::{Branch, CellId, Mesh, TreeNode, Volume, World, volume};
+use crate::world::{Branch, BspNode, CellId, Mesh, Volume, World, volume};
 
 /// For each cell, a name that the markup takes for no other's.
 pub(super) struct Names(Vec<String>);
@@ -149,7 +149,7 @@ pub(super) fn tree(world: &World, names: &Names, basis: Basis) -> Option<extras:
         Branch::Solid => extras::Branch::Solid,
     };
     let node =
-        |&TreeNode { plane, children: [front, back] }: &TreeNode| (basis.plane(&plane), branch(front), branch(back));
+        |&BspNode { plane, children: [front, back] }: &BspNode| (basis.plane(&plane), branch(front), branch(back));
     let cavities = world.cells().filter(|&cell| !cell.is_outdoors() && !world.is_room(cell));
     let found = world
         .has_found_cells()

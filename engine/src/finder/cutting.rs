@@ -9,7 +9,7 @@ use super::panels::Panel;
 use super::progress::{Halt, Task};
 use crate::geometry::partition::{Child, Partition, Solid};
 use crate::geometry::{Bounds, Plane, polygon};
-use crate::world::{Branch, CellId, NodeTree, Space, TreeNode, Volume, volume};
+use crate::world::{Branch, BspNode, BspTree, CellId, Space, Volume, volume};
 
 /// The metres of outdoors round the walls.
 const MARGIN: f64 = 1.0;
@@ -86,7 +86,7 @@ impl Leaves {
             steps += fragments * 8;
             let has_room =
                 leaves.list.len() + 2 * buds.len() <= most_leaves && fragments <= 4 * panels.len() + most_leaves;
-            let goes_on = has_room && steps <= task.most_steps && depth < NodeTree::FOUND_DEPTH;
+            let goes_on = has_room && steps <= task.most_steps && depth < BspTree::FOUND_DEPTH;
             leaves.is_coarse |= !goes_on && fragments > 0;
 
             let before = std::mem::replace(&mut share, 1.0 - (fragments as f32 / panels.len() as f32).min(1.0));
@@ -217,7 +217,7 @@ impl Leaves {
     }
 
     /// The tree that tells cells apart, without the nodes that only cut one up.
-    pub(super) fn node_tree(&self, cell_of_leaf: &[CellId]) -> NodeTree {
+    pub(super) fn node_tree(&self, cell_of_leaf: &[CellId]) -> BspTree {
         let (mut nodes, mut branches) = (Vec::new(), vec![Branch::Solid; self.tree.nodes.len()]);
         // Children come after their parents.
         for (at, node) in self.tree.nodes.iter().enumerate().rev() {
@@ -229,11 +229,11 @@ impl Leaves {
             branches[at] = if children[0] == children[1] {
                 children[0]
             } else {
-                nodes.push(TreeNode { plane: node.plane, children });
+                nodes.push(BspNode { plane: node.plane, children });
                 Branch::Node(nodes.len() as u32 - 1)
             };
         }
-        NodeTree { nodes, root: branches[0] }
+        BspTree { nodes, root: branches[0] }
     }
 }
 

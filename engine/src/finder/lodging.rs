@@ -8,7 +8,7 @@ use super::merging::Merged;
 use super::model::{Model, Placed, Shape};
 use super::progress::{Halt, Meter, Task};
 use crate::geometry::Bounds;
-use crate::world::{CLUSTER_TRIANGLES, CellId, Lodging, NodeTree};
+use crate::world::{BspTree, CLUSTER_TRIANGLES, CellId, Lodging};
 
 /// A mesh with fewer triangles is drawn whole from each of its rooms, since a cluster costs about
 /// as much as five triangles.
@@ -26,7 +26,7 @@ pub(super) fn outdoors(model: &Model) -> Vec<Lodging> {
     rows.map(|row| Lodging { row, triangles: None, cells: [CellId::OUTDOORS].into() }).collect()
 }
 
-pub(super) fn in_tree(model: &Model, tree: &NodeTree, merged: &Merged, task: Task) -> Result<Vec<Lodging>, Halt> {
+pub(super) fn in_tree(model: &Model, tree: &BspTree, merged: &Merged, task: Task) -> Result<Vec<Lodging>, Halt> {
     puffin::profile_function!();
     task.gather(&model.objects, |object, lodgings, meter| {
         let (shape, metre) = (&model.shapes[object.shape], model.space.metre());
@@ -48,7 +48,7 @@ pub(super) fn in_tree(model: &Model, tree: &NodeTree, merged: &Merged, task: Tas
 }
 
 struct Lodger<'a> {
-    tree: &'a NodeTree,
+    tree: &'a BspTree,
     merged: &'a Merged,
     object: &'a Placed,
     shape: &'a Shape,

@@ -33,7 +33,7 @@ use progress::{Halt, Task};
 use survey::Survey;
 
 use crate::jobs::Workers;
-use crate::world::{CellId, Cursor, Division, NodeTree, Volume, World, WorldBuilder, WorldError};
+use crate::world::{BspTree, CellId, Cursor, Division, Volume, World, WorldBuilder, WorldError};
 
 /// The most leaves: this many, and more for each of the model's triangles.
 const LEAVES: usize = 200_000;
@@ -171,7 +171,7 @@ fn search(model: &Model, most_leaves: usize, task: Task) -> Result<FoundCells, H
 fn build(
     model: &Model,
     merged: &Merged,
-    tree: NodeTree,
+    tree: BspTree,
     portals: &[portals::Portal],
 ) -> Result<WorldBuilder, WorldError> {
     let (mut builder, mut cavities) = (WorldBuilder::new(model.space), Vec::new());

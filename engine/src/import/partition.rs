@@ -7,7 +7,7 @@ use super::limits::{self, Budget};
 use crate::geometry::partition::{self, Solid, THIN};
 pub(super) use crate::geometry::partition::{Child, Contact, Node};
 use crate::geometry::{Bounds, Plane, polygon};
-use crate::world::{Branch, CellId, NodeTree, TreeNode, Volume, volume};
+use crate::world::{Branch, BspNode, BspTree, CellId, Volume, volume};
 
 /// Space around the level, so that no surface lies on the box at which leaky leaves end.
 const MARGIN: f64 = 64.0;
@@ -111,15 +111,15 @@ impl Partition {
     }
 
     /// The tree for the world to locate points with, given the cell of each row of `leaves`.
-    pub(super) fn node_tree(&self, cell: impl Fn(usize) -> CellId) -> Result<NodeTree, Problem> {
+    pub(super) fn node_tree(&self, cell: impl Fn(usize) -> CellId) -> Result<BspTree, Problem> {
         let branch = |child| match child {
             Child::Node(node) => Branch::Node(node as u32),
             Child::Leaf(leaf) => Branch::Cell(cell(leaf)),
             Child::Solid => Branch::Solid,
         };
         let nodes =
-            self.tree.nodes.iter().map(|node| TreeNode { plane: node.plane, children: node.children.map(branch) });
-        NodeTree::new(nodes.collect(), Branch::Node(0)).map_err(Problem::new)
+            self.tree.nodes.iter().map(|node| BspNode { plane: node.plane, children: node.children.map(branch) });
+        BspTree::new(nodes.collect(), Branch::Node(0)).map_err(Problem::new)
     }
 }
 

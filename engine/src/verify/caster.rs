@@ -6,7 +6,7 @@
 
 use super::course::Course;
 use crate::geometry::Ray;
-use crate::world::{Beholder, CellId, Cursor, Lists, Meeting, Surface, Surfaces, World};
+use crate::world::{Beholder, CellId, Cursor, Lists, RayHit, Surface, Surfaces, World};
 
 /// Surfaces whose distances differ by less than this share may lie in one plane.
 const SAME_PLANE: f64 = 2e-3;
@@ -26,7 +26,7 @@ pub(crate) enum Standing {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hit {
-    pub(crate) at: Meeting,
+    pub(crate) at: RayHit,
     pub(crate) standing: Standing,
     pub(crate) surface: Surface,
 }
@@ -40,7 +40,7 @@ pub(crate) struct Trace {
     /// The room that the ray was last in, if it left by neither a surface nor a portal.
     pub(crate) leaks_from: Option<CellId>,
     /// The nearest opaque surface that was left out.
-    barred: Option<Meeting>,
+    barred: Option<RayHit>,
     course: Course,
 }
 
@@ -62,8 +62,8 @@ impl Trace {
     }
 
     /// What a plain drawing of every triangle would show, if the cells hide it and nothing else does.
-    pub(crate) fn vanished(&self) -> Option<Meeting> {
-        let is_in_front = |barred: &Meeting| {
+    pub(crate) fn vanished(&self) -> Option<RayHit> {
+        let is_in_front = |barred: &RayHit| {
             let mut solid = self.hits.iter().filter(|hit| !hit.surface.is_blended());
             solid.all(|hit| hit.at.distance > barred.distance * (1.0 + SAME_PLANE))
         };
@@ -125,7 +125,7 @@ impl Caster {
             .filter(|cell| !cell.is_outdoors());
     }
 
-    fn standing(&self, world: &World, course: &mut Course, ray: &Ray, at: &Meeting) -> Option<Standing> {
+    fn standing(&self, world: &World, course: &mut Course, ray: &Ray, at: &RayHit) -> Option<Standing> {
         let (space, object) = (world.space(), at.object);
         let cells =
             if object.is_mover() { world.movers.cells_of(object.row() as u32) } else { self.cells.get(object.0) };

@@ -2,12 +2,12 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::bsp::BspTree;
 use super::content::{Foundation, Gathered};
 use super::layout::{Cells, Layout};
 use super::linking::{Passage, link};
 use super::regions::{Entrances, Need, Region};
 use super::submeshes::MeshTables;
-use super::tree::NodeTree;
 use super::{
     CellId, Environment, Light, Material, MaterialId, Mesh, MeshId, Mirror, Object, Pvs, RegionId, Space, TOUCHING,
     Texture, TextureId, Volume, World, WorldError,
@@ -183,7 +183,7 @@ impl WorldBuilder {
     /// it. They take the cell and the reach of the first.
     pub(crate) fn add_group(&mut self, objects: impl IntoIterator<Item = Object>) -> Result<(), WorldError> {
         objects.into_iter().enumerate().try_for_each(|(at, object)| {
-            if object.reach != super::Reach::NodeTree {
+            if object.reach != super::Reach::BspTree {
                 self.use_cell(object.cell)?;
             }
             self.objects.add(&object, at > 0, &self.meshes, &self.layout.space)
@@ -265,16 +265,16 @@ impl WorldBuilder {
         Ok(region)
     }
 
-    pub(crate) fn set_node_tree(&mut self, tree: NodeTree) -> Result<(), WorldError> {
+    pub(crate) fn set_node_tree(&mut self, tree: BspTree) -> Result<(), WorldError> {
         tree.cells().try_for_each(|cell| self.use_cell(cell))?;
         self.layout.node_tree = Some(tree);
         Ok(())
     }
 
     /// As [`set_node_tree`](Self::set_node_tree), for cells that were found from the triangles.
-    pub(crate) fn set_found_tree(&mut self, tree: NodeTree, cavities: &[CellId]) -> Result<(), WorldError> {
-        if tree.depth() > NodeTree::FOUND_DEPTH {
-            return WorldError::invalid(format!("it is more than {} levels deep", NodeTree::FOUND_DEPTH));
+    pub(crate) fn set_found_tree(&mut self, tree: BspTree, cavities: &[CellId]) -> Result<(), WorldError> {
+        if tree.depth() > BspTree::FOUND_DEPTH {
+            return WorldError::invalid(format!("it is more than {} levels deep", BspTree::FOUND_DEPTH));
         }
         (self.layout.is_found, self.layout.has_outdoors) = (true, true);
         self.layout.packed_tree = tree.packed().into();

@@ -84,8 +84,8 @@ impl Gathered {
             let row = ObjectRow { submesh: whole + cluster, cluster, ..row };
             self.spheres.push(row.sphere(finder.submesh(row.submesh).expect("clusters follow their mesh")));
             self.rows.push(row);
-            // In a node tree each cluster finds its own cells, which is tighter and as safe.
-            self.reaches.push((object.reach, object.reach != Reach::NodeTree && (joins || cluster > 1)));
+            // In a BSP tree each cluster finds its own cells, which is tighter and as safe.
+            self.reaches.push((object.reach, object.reach != Reach::BspTree && (joins || cluster > 1)));
         }
         Ok(())
     }
@@ -156,7 +156,7 @@ fn find_cells(
     let triangles = || objects.iter().flat_map(|object| finder.triangles(object));
     cells.clear();
     match (reach, &layout.node_tree) {
-        (Reach::NodeTree, Some(tree)) => {
+        (Reach::BspTree, Some(tree)) => {
             triangles().for_each(|triangle| _ = tree.cells_touching(&triangle, layout.space.overhang(), cells));
         }
         (Reach::Portals, _) if !home.is_outdoors() => {

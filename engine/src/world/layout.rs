@@ -7,8 +7,8 @@ use std::sync::{Arc, OnceLock};
 use glam::DVec3;
 
 use super::annexes::Annexes;
+use super::bsp::BspTree;
 use super::outlines::Outline;
-use super::tree::NodeTree;
 use super::volume::{Extent, Notch};
 use super::{CellId, Column, PortalId, Pvs, RegionId, Space};
 use crate::geometry::{Bounds, Bvh, Plane, polygon, rows};
@@ -25,7 +25,7 @@ pub(crate) struct Layout {
     pub(crate) portals: Portals,
     pub(crate) buildings: Buildings,
     pub(crate) annexes: Annexes,
-    pub(crate) node_tree: Option<NodeTree>,
+    pub(crate) node_tree: Option<BspTree>,
     /// The tree of found cells as the shaders read it, or nothing.
     pub(crate) packed_tree: Column<glam::Vec4>,
     pub(crate) pvs: Option<Pvs>,
@@ -133,7 +133,7 @@ impl Portals {
 impl Layout {
     /// The tree of cells that were found.
     #[inline]
-    pub(crate) fn found_tree(&self) -> Option<&NodeTree> {
+    pub(crate) fn found_tree(&self) -> Option<&BspTree> {
         self.node_tree.as_ref().filter(|_| self.is_found)
     }
 

@@ -48,7 +48,7 @@ impl Mirror {
         self.cells_at(layout, self.cells[0], &self.corners, self.plane.normal).first().copied()
     }
 
-    /// The cells that hold a polygon's front. Only a node tree can cut one into several.
+    /// The cells that hold a polygon's front. Only a BSP tree can cut one into several.
     fn cells_at(&self, layout: &Layout, given: Option<CellId>, corners: &[DVec3], front: DVec3) -> Vec<CellId> {
         let before = polygon::centre(corners) + front * STANDOFF * layout.space.metre();
         let mut cells = Vec::from_iter(layout.place(given, before).or(given.filter(|_| layout.node_tree.is_none())));
@@ -133,7 +133,7 @@ impl WorldBuilder {
             let (centre, mut mesh) = (polygon::centre(&mirror.corners), Mesh::default());
             mesh.add_polygon(&mirror.corners.iter().map(|&corner| (corner - centre).as_vec3()).collect::<Vec<_>>());
             let color = if mirror.leads_elsewhere { BLANK.with_w(1.0) } else { BLANK };
-            let reach = if self.layout.node_tree.is_some() { Reach::NodeTree } else { Reach::Nowhere };
+            let reach = if self.layout.node_tree.is_some() { Reach::BspTree } else { Reach::Nowhere };
             let material = self.add_material(Material { color, mirror: Some(at), ..Material::default() });
             let object = |mesh| Object::new(mesh, DAffine3::from_translation(centre), home).reaching(reach);
             // Only a mirror too large for a mesh's coordinates fails, and it is left out.

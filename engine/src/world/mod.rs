@@ -6,6 +6,7 @@
 
 mod annexes;
 mod boxes;
+mod bsp;
 mod builder;
 mod clearance;
 mod column;
@@ -39,13 +40,13 @@ mod submeshes;
 mod surfaces;
 mod sweep;
 mod territory;
-mod tree;
 mod triangles;
 pub(crate) mod volume;
 mod wardrobe;
 
 use std::sync::Arc;
 
+pub(crate) use bsp::{Branch, BspNode, BspTree};
 pub use builder::WorldBuilder;
 pub(crate) use column::{Column, Cursor};
 pub use content::{Content, FinishedContent};
@@ -72,9 +73,8 @@ pub use queries::{Census, ObjectInfo, PortalInfo};
 pub(crate) use regions::{Leftovers, Need};
 pub use space::Space;
 pub(crate) use submeshes::{CLUSTER_TRIANGLES, Submesh, Vertex};
-pub(crate) use surfaces::{Beholder, Meeting, Surfaces};
+pub(crate) use surfaces::{Beholder, RayHit, Surfaces};
 pub(crate) use territory::{Gazetteer, Territory};
-pub(crate) use tree::{Branch, NodeTree, TreeNode};
 pub(crate) use triangles::unpack_normal_cone;
 pub use volume::Volume;
 pub(crate) use wardrobe::Wardrobe;

@@ -32,8 +32,8 @@ pub(crate) enum Reach {
     /// For smoke, which a shut door must stop. Movers only.
     OpenPortals,
     Nowhere,
-    /// Those that its triangles touch in the node tree, and not its own. Still objects only.
-    NodeTree,
+    /// Those that its triangles touch in the BSP tree, and not its own. Still objects only.
+    BspTree,
 }
 
 impl Object {

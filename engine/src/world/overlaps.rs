@@ -40,7 +40,7 @@ impl Layout {
     pub(crate) fn overlapping(&self, room: CellId, diameter: f64) -> impl Iterator<Item = (CellId, DVec3)> {
         let (cells, within) = (&self.cells, self.cells.bounds[room.index()].grown(-diameter));
         let near = cells.index.leaves(move |bounds| bounds.overlaps(&within)).flatten();
-        // A node tree gives every point one cell.
+        // A BSP tree gives every point one cell.
         near.take_while(|_| self.node_tree.is_none())
             .map(|at| cells.by_place[at as usize])
             .filter(move |&other| other < room && cells.bounds[other.index()].overlaps(&within))

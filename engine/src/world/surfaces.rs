@@ -26,7 +26,7 @@ struct Table {
 
 /// Where a ray meets a triangle that would be drawn for it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Meeting {
+pub(crate) struct RayHit {
     pub(crate) distance: f64,
     pub(crate) object: ObjectId,
     /// Tells the triangles of one object apart.
@@ -79,15 +79,15 @@ impl Surfaces {
         ray: &Ray,
         Range { start: near, end: mut limit }: Range<f64>,
         beholder: &Beholder,
-        mut meet: impl FnMut(Meeting, &mut f64),
+        mut meet: impl FnMut(RayHit, &mut f64),
     ) {
         for table in &self.tables {
             table.index.along(ray, &mut limit, |at, limit| {
                 let (object, bounds) = &table.objects[at];
                 if ray.enters(bounds, *limit).is_some() {
-                    self.meet_object(world, *object, ray, beholder, limit, &mut |meeting, limit| {
-                        if (near..=*limit).contains(&meeting.distance) {
-                            meet(meeting, limit);
+                    self.meet_object(world, *object, ray, beholder, limit, &mut |hit, limit| {
+                        if (near..=*limit).contains(&hit.distance) {
+                            meet(hit, limit);
                         }
                     });
                 }
@@ -102,7 +102,7 @@ impl Surfaces {
         ray: &Ray,
         beholder: &Beholder,
         limit: &mut f64,
-        meet: &mut impl FnMut(Meeting, &mut f64),
+        meet: &mut impl FnMut(RayHit, &mut f64),
     ) {
         let (row, _, material) = world.look_up(object);
         let lod = world.select_lod(row, beholder.lod_eye);
@@ -119,7 +119,7 @@ impl Surfaces {
         }
         let mut test = |ray: &Ray, triangle: usize, corners, limit: &mut f64| {
             if let Some(hit) = ray.hits(corners).filter(|hit| hit.front || material.two_sided) {
-                meet(Meeting { distance: hit.distance, object, triangle }, limit);
+                meet(RayHit { distance: hit.distance, object, triangle }, limit);
             }
         };
         if transform.matrix3.determinant() == 0.0 {

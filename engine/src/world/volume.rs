@@ -13,7 +13,7 @@ pub(crate) type Notch = Vec<Plane>;
 /// A convex solid: the space that a cell takes up.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Volume {
-    /// Facing inward. Empty for a cell whose shape only the world's node tree knows.
+    /// Facing inward. Empty for a cell whose shape only the world's BSP tree knows.
     pub(crate) planes: Vec<Plane>,
     pub(crate) bounds: Bounds,
     /// A point inside.
@@ -56,7 +56,7 @@ impl Volume {
         Some(Self::convex(planes, Bounds::of(points.iter().copied()), polygon::centre(&corners)))
     }
 
-    /// A cell of any shape, which the world's node tree defines.
+    /// A cell of any shape, which the world's BSP tree defines.
     pub(crate) fn in_tree(bounds: Bounds, inside: DVec3) -> Self {
         Self::convex(Vec::new(), bounds, inside)
     }

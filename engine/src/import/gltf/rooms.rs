@@ -16,7 +16,7 @@ use crate::check::THICKEST_WALL;
 use crate::geometry::{Bounds, Bvh, Plane};
 use crate::import::{At, Problem};
 use crate::level::Fault;
-use crate::world::{Branch, CellId, NodeTree, TreeNode, Volume, WorldBuilder};
+use crate::world::{Branch, BspNode, BspTree, CellId, Volume, WorldBuilder};
 
 pub(super) struct Room<'a> {
     pub(super) cell: CellId,
@@ -113,16 +113,16 @@ impl<'a> Rooms<'a> {
         world.set_found_tree(nodes, &cavities).map_err(Problem::new)
     }
 
-    fn node_tree(&self, tree: &extras::Tree) -> Result<NodeTree, Problem> {
+    fn node_tree(&self, tree: &extras::Tree) -> Result<BspTree, Problem> {
         let branch = |branch: &extras::Branch| match branch {
             extras::Branch::Node(node) => Ok(Branch::Node(*node)),
             extras::Branch::Cell(name) => self.cell_named(name).map(Branch::Cell),
             extras::Branch::Solid => Ok(Branch::Solid),
         };
         let nodes = tree.nodes.iter().map(|(stored, front, back)| {
-            Ok(TreeNode { plane: plane(stored), children: [branch(front)?, branch(back)?] })
+            Ok(BspNode { plane: plane(stored), children: [branch(front)?, branch(back)?] })
         });
-        NodeTree::new(nodes.collect::<Result<_, Problem>>()?, branch(&tree.root)?).map_err(Problem::new)
+        BspTree::new(nodes.collect::<Result<_, Problem>>()?, branch(&tree.root)?).map_err(Problem::new)
     }
 }
 

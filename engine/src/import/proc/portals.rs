@@ -6,7 +6,7 @@ use super::parse::Portal;
 use crate::check::Outline;
 use crate::geometry::polygon;
 use crate::level::{Fault, Severity};
-use crate::world::{CellId, NodeTree, Space, WorldBuilder};
+use crate::world::{BspTree, CellId, Space, WorldBuilder};
 
 /// How far to each side of a portal the tree is asked: more than the compiler moves a plane when
 /// it snaps it, and less than any area is thick.
@@ -21,7 +21,7 @@ pub(super) fn add(
     number: usize,
     portal: &Portal,
     cells: &[CellId],
-    tree: &NodeTree,
+    tree: &BspTree,
     builder: &mut WorldBuilder,
     faults: &mut Vec<Fault>,
 ) {
@@ -51,7 +51,7 @@ pub(super) fn add(
 
 /// How often the tree has the first cell in front of the portal, or the second behind it.
 /// Compilers differ in how they wind portals, so the winding only settles a tie.
-fn votes(outline: &Outline, tree: &NodeTree, [front, back]: [CellId; 2]) -> usize {
+fn votes(outline: &Outline, tree: &BspTree, [front, back]: [CellId; 2]) -> usize {
     let (centre, step) = (outline.centre(), outline.plane.normal * PROBE_DEPTH);
     let rim = polygon::edges(&outline.corners).step_by(outline.corners.len().div_ceil(PROBED_CORNERS));
     let probes = rim.flat_map(|(a, b)| [a, a.midpoint(b)]).flat_map(|end| PROBE_RINGS.map(|at| centre.lerp(end, at)));

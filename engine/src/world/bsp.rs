@@ -9,13 +9,13 @@ use crate::geometry::{Plane, polygon};
 
 /// Where a world has one, it alone says which cell holds a point.
 #[derive(Clone, Debug)]
-pub(crate) struct NodeTree {
-    pub(crate) nodes: Vec<TreeNode>,
+pub(crate) struct BspTree {
+    pub(crate) nodes: Vec<BspNode>,
     pub(crate) root: Branch,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct TreeNode {
+pub(crate) struct BspNode {
     pub(crate) plane: Plane,
     /// In front of the plane, and on or behind it.
     pub(crate) children: [Branch; 2],
@@ -28,12 +28,12 @@ pub(crate) enum Branch {
     Solid,
 }
 
-impl NodeTree {
+impl BspTree {
     /// The most levels in the tree of found cells. Searches of it recurse, on the GPU too.
     pub(crate) const FOUND_DEPTH: usize = 256;
 
     /// Refuses nodes that are out of range or reached twice, so every descent ends.
-    pub(crate) fn new(nodes: Vec<TreeNode>, root: Branch) -> Result<Self, WorldError> {
+    pub(crate) fn new(nodes: Vec<BspNode>, root: Branch) -> Result<Self, WorldError> {
         let mut reached = vec![false; nodes.len()];
         let mut waiting = vec![root];
         while let Some(branch) = waiting.pop() {
@@ -78,7 +78,7 @@ impl NodeTree {
         while let Some((mut branch, mut piece)) = next {
             while let Branch::Node(node) = branch {
                 steps += 1;
-                let TreeNode { plane, children: [front, back] } = self.nodes[node as usize];
+                let BspNode { plane, children: [front, back] } = self.nodes[node as usize];
                 branch = match plane.sides_reached(piece.iter().copied(), -margin) {
                     [true, true] => {
                         waiting.push((front, polygon::clipped(&piece, [plane.loosened(margin)]).into()));
@@ -118,7 +118,7 @@ impl NodeTree {
     fn descend(&self, mut branch: Branch, span: &impl Fn(&Plane) -> (f64, f64), cells: &mut Vec<CellId>) -> usize {
         let mut steps = 0;
         while let Branch::Node(node) = branch {
-            let TreeNode { plane, children } = &self.nodes[node as usize];
+            let BspNode { plane, children } = &self.nodes[node as usize];
             let (distance, reach) = span(plane);
             let side = usize::from(distance <= 0.0);
             steps += 1 + if distance.abs() <= reach { self.descend(children[1 - side], span, cells) } else { 0 };
@@ -138,7 +138,7 @@ impl NodeTree {
             Branch::Cell(cell) => -1.0 - cell.0 as f32,
             Branch::Solid => -1.0,
         };
-        let node = |&TreeNode { plane, children: [front, back] }: &TreeNode| {
+        let node = |&BspNode { plane, children: [front, back] }: &BspNode| {
             [plane.normal.extend(-plane.offset).as_vec4(), Vec4::new(code(front), code(back), 0.0, 0.0)]
         };
         std::iter::once(Vec4::splat(code(self.root))).chain(self.nodes.iter().flat_map(node)).collect()

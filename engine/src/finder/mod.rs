@@ -8,7 +8,7 @@
 //! | [`faces`] | how open each face between two leaves is |
 //! | [`merging`] | cells: leaves that wide openings join |
 //! | [`portals`] | rectangles round what is open between cells |
-//! | [`lodging`] | the cells that each object touches |
+//! | [`membership`] | the cells that each object touches |
 //!
 //! The middle stages run twice. The first time shows where the openings are, and the second adds
 //! the small triangles round them, such as door frames, which may close them.
@@ -18,7 +18,7 @@
 
 mod cutting;
 mod faces;
-mod lodging;
+mod membership;
 mod merging;
 mod model;
 mod panels;
@@ -137,7 +137,7 @@ fn search(model: &Model, most_leaves: usize, task: Task) -> Result<FoundCells, H
     let nothing = |is_coarse| {
         let mut cells = WorldBuilder::new(model.space);
         cells.add_outdoors();
-        let division = Division { cells, lodgings: lodging::outdoors(model) };
+        let division = Division { cells, memberships: membership::outdoors(model) };
         Ok(FoundCells { stamp: model.stamp, division, rooms: 0, is_coarse })
     };
     if most_leaves == 0 {
@@ -161,10 +161,10 @@ fn search(model: &Model, most_leaves: usize, task: Task) -> Result<FoundCells, H
         return nothing(leaves.is_coarse);
     }
     let tree = leaves.node_tree(&merged.cell_of_leaf);
-    let lodgings = lodging::in_tree(model, &tree, &merged, task.part(0.87, 1.0))?;
+    let memberships = membership::in_tree(model, &tree, &merged, task.part(0.87, 1.0))?;
     // Only a model at the very edge of what a world can hold is refused.
     let Ok(cells) = build(model, &merged, tree, &portals) else { return nothing(true) };
-    let division = Division { cells, lodgings };
+    let division = Division { cells, memberships };
     Ok(FoundCells { stamp: model.stamp, division, rooms: merged.rooms(), is_coarse: leaves.is_coarse })
 }
 

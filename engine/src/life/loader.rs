@@ -6,7 +6,7 @@ use std::time::Duration;
 use crossbeam::channel::{Receiver, Sender, TryRecvError, bounded};
 use glam::IVec2;
 
-use crate::world::{Content, FinishedContent, Leftovers, RegionId, Territory, WorldError};
+use crate::world::{Content, FinishedContent, Leftovers, RegionId, ResidentLayout, WorldError};
 
 /// How many jobs may wait. If the loader falls further behind than this, the frame waits for it.
 const MOST_JOBS: usize = 256;
@@ -19,7 +19,7 @@ pub(crate) trait Supplier: Send + 'static {
     fn release(&mut self, _: RegionId) {}
 
     /// The cells and portals round a square of the grid, for a world that has one.
-    fn survey(&mut self, _: IVec2) -> Result<Territory, WorldError> {
+    fn survey(&mut self, _: IVec2) -> Result<ResidentLayout, WorldError> {
         WorldError::invalid("this world's cells do not stream")
     }
 }
@@ -35,13 +35,13 @@ pub(super) enum Job {
     Survey(IVec2),
     /// With the region that has left, if one has.
     Free(Leftovers, Option<RegionId>),
-    FreeTerritory(Box<Territory>),
+    FreeTerritory(Box<ResidentLayout>),
 }
 
 #[expect(clippy::large_enum_variant, reason = "a box would make the frame free it")]
 pub(super) enum Delivery {
     Content(FinishedContent),
-    Territory(Box<Territory>),
+    ResidentLayout(Box<ResidentLayout>),
 }
 
 /// The thread ends when this is dropped.
@@ -91,7 +91,7 @@ fn perform(job: Job, supplier: &mut impl Supplier) -> Option<Result<Delivery, Wo
         }
         Job::Survey(square) => {
             puffin::profile_scope!("load cells");
-            return Some(supplier.survey(square).map(|territory| Delivery::Territory(Box::new(territory))));
+            return Some(supplier.survey(square).map(|resident| Delivery::ResidentLayout(Box::new(resident))));
         }
         Job::Free(leftovers, region) => {
             drop(leftovers);

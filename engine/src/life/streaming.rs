@@ -126,9 +126,9 @@ impl Streamer {
         self.waited += start.elapsed();
         match delivery? {
             Delivery::Content(content) => self.loader.send(Job::Free(world.join_region(content)?, None)),
-            Delivery::Territory(mut territory) => {
-                world.move_to(&mut territory);
-                self.loader.send(Job::FreeTerritory(territory));
+            Delivery::ResidentLayout(mut resident) => {
+                world.move_to(&mut resident);
+                self.loader.send(Job::FreeTerritory(resident));
                 self.needs.forget_cells();
             }
         }

@@ -208,12 +208,12 @@ pub struct Content {
     /// In a world whose materials come with its regions: those that this one uses, each in its place.
     pub(super) materials: Vec<Material>,
     /// Those of them that the world does not have yet.
-    pub(super) looks: Vec<Look>,
+    pub(super) looks: Vec<MaterialKey>,
 }
 
 /// A material on its way into a world, and the texture that has the same number.
 #[derive(Debug)]
-pub(super) struct Look {
+pub(super) struct MaterialKey {
     pub(super) slot: u32,
     pub(super) material: Material,
     pub(super) texture: Texture,
@@ -225,7 +225,7 @@ pub struct FinishedContent {
     pub(super) region: RegionId,
     pub(super) foundation: Arc<Foundation>,
     pub(super) sorted: Sorted,
-    pub(super) looks: Vec<Look>,
+    pub(super) looks: Vec<MaterialKey>,
 }
 
 impl Content {

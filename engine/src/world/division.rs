@@ -14,12 +14,12 @@ pub(crate) struct Division {
     /// Holds cells and portals alone.
     pub(crate) cells: WorldBuilder,
     /// One for each row that the world is to have.
-    pub(crate) lodgings: Vec<Lodging>,
+    pub(crate) memberships: Vec<Membership>,
 }
 
 /// An object or a cluster, and its cells.
 #[derive(Debug)]
-pub(crate) struct Lodging {
+pub(crate) struct Membership {
     /// The row that it has now.
     pub(crate) row: u32,
     /// If its mesh is cut afresh, the triangles of the whole that make this cluster. The clusters
@@ -31,10 +31,10 @@ pub(crate) struct Lodging {
 
 impl World {
     /// Meshes, movers and lights keep their ids. What regions had loaded becomes the world's own.
-    pub(crate) fn divide(&mut self, Division { cells, lodgings }: Division) {
+    pub(crate) fn divide(&mut self, Division { cells, memberships }: Division) {
         puffin::profile_function!();
         let layout = Arc::new(cells.into_layout());
-        self.lodge(&layout, lodgings);
+        self.set_memberships(&layout, memberships);
         self.regions.clear();
         self.mirrors.list.iter_mut().for_each(|mirror| mirror.cells = [None; 2]);
         self.mirrors = Mirrors::new(std::mem::take(&mut self.mirrors.list), &layout);
@@ -47,8 +47,8 @@ impl World {
         self.relodge_movers();
     }
 
-    /// Puts the still objects in other cells of `layout`. They become rows in the order of `lodgings`.
-    pub(crate) fn lodge(&mut self, layout: &Layout, mut lodgings: Vec<Lodging>) {
+    /// Puts the still objects in other cells of `layout`. They become rows in the order of `memberships`.
+    pub(crate) fn set_memberships(&mut self, layout: &Layout, mut memberships: Vec<Membership>) {
         let old = std::mem::take(&mut self.statics);
         let mut meshes = MeshTables {
             vertices: old.vertices.into_values(),
@@ -58,7 +58,7 @@ impl World {
         // The cells were made for the finest triangles, and coarser ones might not cover the same.
         meshes.submeshes.iter_mut().filter(|_| layout.is_found).for_each(|submesh| submesh.coarser_from = 0.0);
         let mut gathered = Gathered::default();
-        for pieces in lodgings.chunk_by_mut(|a, b| a.row == b.row) {
+        for pieces in memberships.chunk_by_mut(|a, b| a.row == b.row) {
             let row = old.objects.rows[pieces[0].row as usize];
             let clusters = pieces.iter().filter_map(|piece| piece.triangles.as_deref());
             let recut = pieces[0]

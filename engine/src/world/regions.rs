@@ -1,7 +1,7 @@
 //! Loading and unloading a world's regions.
 //!
 //! What comes and goes here is a region's still objects and their meshes. Cells and portals stay,
-//! unless the world is given another [`Territory`](super::Territory).
+//! unless the world is given another [`ResidentLayout`](super::ResidentLayout).
 
 use glam::IVec2;
 

@@ -12,7 +12,7 @@ use super::store::{Id, Store};
 use super::surfaces::Surface;
 use crate::geometry::polygon;
 use crate::import::Problem;
-use crate::world::{CellId, Content, MAX_LODS, MaterialId, Mesh, MeshId, Object, ObjectRow, Vertex, Wardrobe};
+use crate::world::{CellId, Content, MAX_LODS, MaterialCache, MaterialId, Mesh, MeshId, Object, ObjectRow, Vertex};
 
 /// Which polygons are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,7 +25,7 @@ enum Role {
 
 pub(super) struct Furnisher<'a> {
     store: &'a mut Store,
-    wardrobe: &'a mut Wardrobe,
+    material_cache: &'a mut MaterialCache,
     content: &'a mut Content,
     site: &'a Site,
     surfaces: HashMap<u32, Option<Surface>>,
@@ -36,11 +36,11 @@ pub(super) struct Furnisher<'a> {
 impl<'a> Furnisher<'a> {
     pub(super) fn new(
         store: &'a mut Store,
-        wardrobe: &'a mut Wardrobe,
+        material_cache: &'a mut MaterialCache,
         content: &'a mut Content,
         site: &'a Site,
     ) -> Self {
-        Self { store, wardrobe, content, site, surfaces: HashMap::new(), meshes: HashMap::new() }
+        Self { store, material_cache, content, site, surfaces: HashMap::new(), meshes: HashMap::new() }
     }
 
     pub(super) fn add_outdoors(&mut self, region: &Region) {
@@ -163,7 +163,7 @@ impl<'a> Furnisher<'a> {
 
     /// `key` is a surface's id, or a type of terrain.
     fn material(&mut self, key: u32, surface: Surface) -> MaterialId {
-        self.wardrobe.material(self.content, key, || surface.look(self.store))
+        self.material_cache.material(self.content, key, || surface.look(self.store))
     }
 }
 

@@ -9,7 +9,9 @@ use super::places::{Landblock, OUTDOORS, Region};
 use super::site::Site;
 use super::store::Store;
 use crate::life::Supplier;
-use crate::world::{CellId, Content, Gazetteer, Need, RegionId, Space, Territory, Wardrobe, WorldBuilder, WorldError};
+use crate::world::{
+    CellId, Content, MaterialCache, Need, RegionId, ResidentLayout, Space, TileRegistry, WorldBuilder, WorldError,
+};
 
 /// So many landblocks are drawn on each side of the eye's.
 pub(super) const REACH: u32 = 2;
@@ -20,8 +22,8 @@ pub(super) struct Supply {
     origin: Landblock,
     /// A dungeon is a world of its own, and is absent from the one outdoors.
     is_dungeon: bool,
-    gazetteer: Gazetteer,
-    wardrobe: Wardrobe,
+    registry: TileRegistry,
+    material_cache: MaterialCache,
     parcels: BTreeMap<u16, Parcel>,
 }
 
@@ -34,20 +36,20 @@ struct Parcel {
 
 impl Supply {
     pub(super) fn new(store: Store, region: Region, origin: Landblock, is_dungeon: bool) -> Self {
-        let (gazetteer, wardrobe, parcels) = Default::default();
-        Self { store, region, origin, is_dungeon, gazetteer, wardrobe, parcels }
+        let (registry, material_cache, parcels) = Default::default();
+        Self { store, region, origin, is_dungeon, registry, material_cache, parcels }
     }
 }
 
 impl Supplier for Supply {
-    fn survey(&mut self, square: IVec2) -> Result<Territory, WorldError> {
+    fn survey(&mut self, square: IVec2) -> Result<ResidentLayout, WorldError> {
         // One further than is drawn, since what is clear of every room must be so of those next door.
         let reach = if self.is_dungeon { 0 } else { REACH as i32 + 1 };
         let steps = (-reach..=reach).flat_map(|x| (-reach..=reach).map(move |y| IVec2::new(x, y)));
         let squares = steps.map(|step| square.saturating_add(self.origin.square() + step));
         let keys: Vec<_> = squares.filter_map(Landblock::at).map(|landblock| landblock.0).collect();
         self.parcels.retain(|key, _| keys.contains(key));
-        let territory = self.gazetteer.survey(Space::METRES_Z_UP, !self.is_dungeon, &keys, |key| {
+        let resident = self.registry.survey(Space::METRES_Z_UP, !self.is_dungeon, &keys, |key| {
             self.store.renew_budget();
             let mut builder = WorldBuilder::new(Space::METRES_Z_UP);
             let site = Site::read(&mut self.store, Landblock(key), self.origin);
@@ -56,15 +58,15 @@ impl Supplier for Supply {
             }
             builder
         });
-        territory.gone().iter().for_each(|&region| self.wardrobe.release(region));
-        Ok(territory)
+        resident.gone().iter().for_each(|&region| self.material_cache.release(region));
+        Ok(resident)
     }
 
     fn fill(&mut self, content: &mut Content) -> Result<(), WorldError> {
-        let (key, district, own) = self.gazetteer.owner_of(content.region()).ok_or(WorldError::Unknown("region"))?;
+        let (key, district, own) = self.registry.owner_of(content.region()).ok_or(WorldError::Unknown("region"))?;
         let Parcel { site, regions } = &self.parcels[&key];
         self.store.renew_budget();
-        let mut furnisher = Furnisher::new(&mut self.store, &mut self.wardrobe, content, site);
+        let mut furnisher = Furnisher::new(&mut self.store, &mut self.material_cache, content, site);
         for number in &regions[own.index()] {
             match site.rooms.get(number) {
                 Some(room) => furnisher.add_room(*number, room, district.cell(room.cell)),
@@ -75,7 +77,7 @@ impl Supplier for Supply {
     }
 
     fn release(&mut self, region: RegionId) {
-        self.wardrobe.release(region);
+        self.material_cache.release(region);
     }
 }
 

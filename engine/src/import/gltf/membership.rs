@@ -11,7 +11,7 @@ use glam::DVec3;
 use crate::check::{THICKEST_WALL, label};
 use crate::geometry::{Bounds, Ray, polygon};
 use crate::level::{Fault, Nodes, Severity};
-use crate::world::{CellId, Layout, Lists, Lodging, ObjectId, Surfaces, World};
+use crate::world::{CellId, Layout, Lists, Membership, ObjectId, Surfaces, World};
 
 /// A smaller mesh that stands in its own room is no wall of another.
 const LEAST_WALL: f64 = 1.5;
@@ -81,15 +81,15 @@ pub(super) fn widen(world: &mut World, nodes: &Nodes, faults: &mut Vec<Fault>) {
     if joined.is_empty() {
         return;
     }
-    let lodging = |row: u32| {
+    let membership = |row: u32| {
         let home = CellId(world.look_up(ObjectId(row)).0.cell);
         let mut cells = [scene.cells.get(row), joined.get(&row).map_or(&[], |cells| cells)].concat();
         // The first is the one whose lamps light it indoors.
         cells.sort_by_key(|&cell| (cell.is_outdoors(), cell != home));
-        Lodging { row, triangles: None, cells: cells.into() }
+        Membership { row, triangles: None, cells: cells.into() }
     };
-    let lodgings = (0..world.statics.objects.rows.len() as u32).map(lodging).collect();
-    world.lodge(&layout, lodgings);
+    let memberships = (0..world.statics.objects.rows.len() as u32).map(membership).collect();
+    world.set_memberships(&layout, memberships);
 }
 
 fn fault(world: &World, node: &str, cell: CellId, claim: Claim) -> Option<Fault> {

@@ -8,7 +8,7 @@ use super::merging::Merged;
 use super::model::{Model, Placed, Shape};
 use super::progress::{Halt, Meter, Task};
 use crate::geometry::Bounds;
-use crate::world::{BspTree, CLUSTER_TRIANGLES, CellId, Lodging};
+use crate::world::{BspTree, CLUSTER_TRIANGLES, CellId, Membership};
 
 /// A mesh with fewer triangles is drawn whole from each of its rooms, since a cluster costs about
 /// as much as five triangles.
@@ -21,33 +21,33 @@ const SMALL_CLUSTER: usize = 24;
 const CLUSTER_SPAN: f64 = 2.0;
 
 /// For a model with no rooms.
-pub(super) fn outdoors(model: &Model) -> Vec<Lodging> {
+pub(super) fn outdoors(model: &Model) -> Vec<Membership> {
     let rows = model.objects.iter().flat_map(|object| object.row..object.row + object.submeshes.len() as u32);
-    rows.map(|row| Lodging { row, triangles: None, cells: [CellId::OUTDOORS].into() }).collect()
+    rows.map(|row| Membership { row, triangles: None, cells: [CellId::OUTDOORS].into() }).collect()
 }
 
-pub(super) fn in_tree(model: &Model, tree: &BspTree, merged: &Merged, task: Task) -> Result<Vec<Lodging>, Halt> {
+pub(super) fn in_tree(model: &Model, tree: &BspTree, merged: &Merged, task: Task) -> Result<Vec<Membership>, Halt> {
     puffin::profile_function!();
-    task.gather(&model.objects, |object, lodgings, meter| {
+    task.gather(&model.objects, |object, memberships, meter| {
         let (shape, metre) = (&model.shapes[object.shape], model.space.metre());
-        let lodger = Lodger { tree, merged, object, shape, margin: model.space.rounding(), metre };
-        if let Some(clusters) = lodger.recut(meter)? {
-            lodgings.extend(clusters);
+        let search = MembershipSearch { tree, merged, object, shape, margin: model.space.rounding(), metre };
+        if let Some(clusters) = search.recut(meter)? {
+            memberships.extend(clusters);
             return Ok(());
         }
         for (row, submesh) in (object.row..).zip(object.submeshes.clone()) {
             let (triangles, bounds) = &shape.submeshes[submesh as usize];
-            let mut cells = lodger.cells_around(bounds, meter)?;
+            let mut cells = search.cells_around(bounds, meter)?;
             if cells.len() > 1 && !shape.material.billboard {
-                cells = lodger.cells_touching(triangles.clone(), cells.len(), meter)?;
+                cells = search.cells_touching(triangles.clone(), cells.len(), meter)?;
             }
-            lodgings.push(lodger.lodging(row, None, cells));
+            memberships.push(search.membership(row, None, cells));
         }
         Ok(())
     })
 }
 
-struct Lodger<'a> {
+struct MembershipSearch<'a> {
     tree: &'a BspTree,
     merged: &'a Merged,
     object: &'a Placed,
@@ -56,11 +56,11 @@ struct Lodger<'a> {
     metre: f64,
 }
 
-impl Lodger<'_> {
-    fn lodging(&self, row: u32, triangles: Option<Box<[u32]>>, mut cells: Vec<CellId>) -> Lodging {
+impl MembershipSearch<'_> {
+    fn membership(&self, row: u32, triangles: Option<Box<[u32]>>, mut cells: Vec<CellId>) -> Membership {
         // Its own cell is a room if it touches one.
         cells.sort_by_key(|&cell| (self.merged.is_cavity(cell), cell.is_outdoors()));
-        Lodging { row, triangles, cells: cells.into() }
+        Membership { row, triangles, cells: cells.into() }
     }
 
     fn cells_around(&self, bounds: &Bounds, meter: &mut Meter) -> Result<Vec<CellId>, Halt> {
@@ -92,7 +92,7 @@ impl Lodger<'_> {
 
     /// Clusters for a mesh that runs through several rooms. Instances keep their shared clusters,
     /// and blended objects theirs, since those are sorted by their centres.
-    fn recut(&self, meter: &mut Meter) -> Result<Option<Vec<Lodging>>, Halt> {
+    fn recut(&self, meter: &mut Meter) -> Result<Option<Vec<Membership>>, Halt> {
         let Shape { triangles, submeshes, material, uses } = self.shape;
         let is_room = |cell: &CellId| !self.merged.is_cavity(*cell);
         let may_gain = *uses == 1 && triangles.len() >= LEAST_RECUT && !material.surface.is_blended();
@@ -118,7 +118,7 @@ impl Lodger<'_> {
                 groups.extend([group, half]);
             } else {
                 let cells = self.cells_touching(group.iter().copied(), 0, meter)?;
-                clusters.push(self.lodging(self.object.row, Some(group.into()), cells));
+                clusters.push(self.membership(self.object.row, Some(group.into()), cells));
             }
         }
         Ok(Some(clusters))

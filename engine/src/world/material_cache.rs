@@ -5,11 +5,11 @@
 
 use std::collections::HashMap;
 
-use super::content::Look;
+use super::content::MaterialKey;
 use super::{Content, Material, MaterialId, RegionId, Texture, TextureId};
 
 #[derive(Debug, Default)]
-pub(crate) struct Wardrobe {
+pub(crate) struct MaterialCache {
     slots: Vec<Slot>,
     by_key: HashMap<u32, usize>,
 }
@@ -21,7 +21,7 @@ struct Slot {
     users: Vec<RegionId>,
 }
 
-impl Wardrobe {
+impl MaterialCache {
     /// The material that `key` stands for. It is made only if the world does not have it.
     pub(crate) fn material(
         &mut self,
@@ -50,7 +50,7 @@ impl Wardrobe {
         }
         self.by_key.insert(key, at);
         let texture = texture.unwrap_or(Texture { width: 1, height: 1, texels: vec![[255; 4]] });
-        content.looks.push(Look { slot: at as u32, material, texture });
+        content.looks.push(MaterialKey { slot: at as u32, material, texture });
         at
     }
 

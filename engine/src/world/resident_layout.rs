@@ -28,7 +28,7 @@ pub(crate) struct District {
 
 /// The districts that are there, by their keys.
 #[derive(Debug, Default)]
-pub(crate) struct Gazetteer {
+pub(crate) struct TileRegistry {
     districts: BTreeMap<u16, District>,
     free_cells: Rows,
     free_regions: Rows,
@@ -38,14 +38,14 @@ pub(crate) struct Gazetteer {
 
 /// A layout, with all that a world keeps for each of its rows.
 #[derive(Debug)]
-pub(crate) struct Territory {
+pub(crate) struct ResidentLayout {
     foundation: Arc<Foundation>,
     regions: Vec<Region>,
     entrances: Entrances,
     open: Column<bool>,
     loaded: Column<bool>,
     bounds: Bounds,
-    /// The regions of the last territory that this one lacks. Their numbers may be in use again.
+    /// The regions of the last resident layout that this one lacks. Their numbers may be in use again.
     gone: Vec<RegionId>,
 }
 
@@ -94,21 +94,21 @@ impl District {
     }
 }
 
-impl Gazetteer {
+impl TileRegistry {
     /// The key of the district that has a region, the district, and its builder's number for the region.
     pub(crate) fn owner_of(&self, region: RegionId) -> Option<(u16, &District, RegionId)> {
         let (&key, district) = self.districts.iter().find(|(_, district)| district.regions.contains(&region.0))?;
         Some((key, district, RegionId(region.0 - district.regions.start)))
     }
 
-    /// The territory of just these districts. `make` gives those that are new, with lists as their PVS.
+    /// The resident layout of just these districts. `make` gives those that are new, with lists as their PVS.
     pub(crate) fn survey(
         &mut self,
         space: Space,
         has_outdoors: bool,
         keys: &[u16],
         mut make: impl FnMut(u16) -> WorldBuilder,
-    ) -> Territory {
+    ) -> ResidentLayout {
         let mut gone = Vec::new();
         for (_, district) in self.districts.extract_if(.., |key, _| !keys.contains(key)) {
             gone.extend(district.regions());
@@ -129,7 +129,7 @@ impl Gazetteer {
         link(&mut layout, &passages);
         let rooms = (1..=self.most_cells).map(CellId).filter(|&cell| layout.has(cell));
         layout.present = Some([CellId::OUTDOORS].into_iter().chain(rooms).collect());
-        Territory {
+        ResidentLayout {
             entrances: Entrances::new(&layout, &regions),
             open: vec![true; layout.portals.len()].into(),
             loaded: layout.cells.regions.iter().map(Option::is_none).collect::<Vec<_>>().into(),
@@ -159,7 +159,7 @@ impl Gazetteer {
     }
 }
 
-impl Territory {
+impl ResidentLayout {
     pub(crate) fn gone(&self) -> &[RegionId] {
         &self.gone
     }
@@ -168,7 +168,7 @@ impl Territory {
 impl World {
     /// Takes other cells and portals, and leaves the old ones in `new` for another thread to free.
     /// The world must have no meshes or movers of its own.
-    pub(crate) fn move_to(&mut self, new: &mut Territory) {
+    pub(crate) fn move_to(&mut self, new: &mut ResidentLayout) {
         use std::mem::swap;
         puffin::profile_function!();
         new.gone.iter().for_each(|region| _ = self.statics.leave(region.index() + 1));

@@ -39,7 +39,7 @@ fn cone_test(recipe: &str) {
     fly(recipe, Flood::Fast, 300);
 }
 
-#[library_benchmark(config = within("Life::apply"))]
+#[library_benchmark(config = within("Simulation::apply"))]
 #[bench::offices("offices,cells=200,objects=2000,movers=2000")]
 fn mover_update(recipe: &str) {
     fly(recipe, Flood::Fast, 60);

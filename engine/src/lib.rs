@@ -54,10 +54,10 @@ mod geometry;
 mod import;
 mod jobs;
 mod level;
-mod life;
 mod profile;
 #[cfg(feature = "render")]
 mod render;
+mod sim;
 mod verify;
 mod visibility;
 mod world;
@@ -78,7 +78,7 @@ pub use self::{
     geometry::{Bounds, Plane},
     jobs::{JobTime, Workers},
     level::{Cells, Fault, Level, Severity, Viewpoint},
-    life::{Emitter, EmitterId, Particles, Rain, Streamer},
+    sim::{Emitter, EmitterId, Particles, Rain, Streamer},
     visibility::{
         Camera, CameraError, Casters, ChaseCamera, Cone, Cull, ExtraView, Flood, ObjectVerdict, Occlusion,
         PortalVerdict, Projection, Settings, TrackedEye, ViewKind, Visibility,

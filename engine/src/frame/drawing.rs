@@ -224,6 +224,6 @@ impl Scene<'_> {
             Held::Still(world) => Held::Still(world),
             Held::Live(world) => Held::Live(world),
         };
-        Scene { world, life: self.life.as_deref_mut() }
+        Scene { world, simulation: self.simulation.as_deref_mut() }
     }
 }

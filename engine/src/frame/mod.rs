@@ -183,11 +183,11 @@ impl Frame {
         let start = Instant::now();
         cameras.first().ok_or(FrameError::NoCamera)?;
         cameras.iter().try_for_each(Camera::check)?;
-        let Scene { world, life } = scene;
-        let mut life = life.filter(|life| life.is_alive());
+        let Scene { world, simulation } = scene;
+        let mut simulation = simulation.filter(|simulation| simulation.is_alive());
         self.reshape(
             Shape {
-                is_live: life.is_some(),
+                is_live: simulation.is_some(),
                 has_shadows: self.settings.shadows,
                 tests_on_cpu,
                 draws: !drawing.is_empty(),
@@ -195,7 +195,7 @@ impl Frame {
             drawing,
         );
 
-        let scene = Scene { world, life: life.as_deref_mut() };
+        let scene = Scene { world, simulation: simulation.as_deref_mut() };
         let shared = Shared::new(&self.workers, self.settings, scene, cameras, &mut self.results);
         self.graph.run(&self.workers, |step, access| {
             if let Some(Err(failure)) = shared.failure.get().is_none().then(|| perform(&shared, step, access)) {
@@ -204,7 +204,9 @@ impl Frame {
         });
         let failure = shared.failure.into_inner();
 
-        let waited = life.and_then(|life| life.streamer.as_ref()).map_or(Duration::ZERO, |streamer| streamer.waited());
+        let waited = simulation
+            .and_then(|simulation| simulation.streamer.as_ref())
+            .map_or(Duration::ZERO, |streamer| streamer.waited());
         let Results { sights, cones, survivors, shadows, .. } = &self.results;
         let (reflected, sights, [lamps_in_view, shadow_maps_shrunk]) = (sights, sights.all(), shadows.lamps_in_view());
         let (cones, survivors) =
@@ -230,11 +232,15 @@ impl Frame {
 
     fn reshape(&mut self, shape: Shape, drawing: &[Job<Step>]) {
         if self.shape.replace(shape) != Some(shape) {
-            let life = steps::LIFE.into_iter().filter(|_| shape.is_live);
+            let simulation = steps::SIMULATION.into_iter().filter(|_| shape.is_live);
             let shadows = shape.has_shadows.then_some(steps::SHADOWS);
             let cone_test = shape.tests_on_cpu.then_some(steps::CONE_TEST);
-            let jobs: Vec<_> =
-                life.chain(steps::VISIBILITY).chain(shadows).chain(cone_test).chain(drawing.iter().copied()).collect();
+            let jobs: Vec<_> = simulation
+                .chain(steps::VISIBILITY)
+                .chain(shadows)
+                .chain(cone_test)
+                .chain(drawing.iter().copied())
+                .collect();
             self.graph = Graph::compile(&jobs);
             self.results.survivors.iter_mut().for_each(Survivors::clear);
             self.results.apertures.clear();

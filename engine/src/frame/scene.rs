@@ -1,5 +1,5 @@
 use crate::level::Level;
-use crate::life::Life;
+use crate::sim::Simulation;
 use crate::world::World;
 
 /// What a [`Frame`](super::Frame) runs on. It is made from a `&World`, which is shown as it is,
@@ -8,7 +8,7 @@ use crate::world::World;
 #[derive(Debug)]
 pub struct Scene<'a> {
     pub(super) world: Held<'a>,
-    pub(super) life: Option<&'a mut Life>,
+    pub(super) simulation: Option<&'a mut Simulation>,
 }
 
 #[derive(Debug)]
@@ -30,12 +30,12 @@ impl std::ops::Deref for Held<'_> {
 
 impl<'a> From<&'a World> for Scene<'a> {
     fn from(world: &'a World) -> Self {
-        Self { world: Held::Still(world), life: None }
+        Self { world: Held::Still(world), simulation: None }
     }
 }
 
 impl<'a> From<&'a mut Level> for Scene<'a> {
     fn from(level: &'a mut Level) -> Self {
-        Self { world: Held::Live(&mut level.world), life: Some(&mut level.life) }
+        Self { world: Held::Live(&mut level.world), simulation: Some(&mut level.simulation) }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::error::FrameError;
 use super::scene::{Held, Scene};
 use crate::jobs::{Access, Job, Slot, Workers, of};
-use crate::life::Life;
+use crate::sim::Simulation;
 use crate::visibility::{Apertures, Camera, Cones, Lamps, Settings, Shadows, Sight, Sights, Survivors};
 use crate::world::World;
 
@@ -37,10 +37,10 @@ pub(super) enum GpuStep {
 }
 
 /// Run only on a level that has something alive in it.
-pub(super) const LIFE: [Job<Step>; 3] = [
-    Job { name: "stream", reads: &[], writes: &[of::<World>(), of::<Life>()], work: Step::Stream },
-    Job { name: "plan moves", reads: &[of::<World>()], writes: &[of::<Life>()], work: Step::PlanMoves },
-    Job { name: "move", reads: &[], writes: &[of::<World>(), of::<Life>()], work: Step::Move },
+pub(super) const SIMULATION: [Job<Step>; 3] = [
+    Job { name: "stream", reads: &[], writes: &[of::<World>(), of::<Simulation>()], work: Step::Stream },
+    Job { name: "plan moves", reads: &[of::<World>()], writes: &[of::<Simulation>()], work: Step::PlanMoves },
+    Job { name: "move", reads: &[], writes: &[of::<World>(), of::<Simulation>()], work: Step::Move },
 ];
 
 pub(super) const VISIBILITY: [Job<Step>; 3] = [
@@ -90,7 +90,7 @@ pub(super) struct Shared<'a> {
     pub(super) cameras: &'a [Camera],
     pub(super) settings: Settings,
     pub(super) world: Slot<World, Held<'a>>,
-    life: Slot<Life, Option<&'a mut Life>>,
+    simulation: Slot<Simulation, Option<&'a mut Simulation>>,
     pub(super) lamps: Slot<Lamps, &'a mut Lamps>,
     pub(super) shadows: Slot<Shadows, &'a mut Shadows>,
     pub(super) sights: Slot<Sights, &'a mut Sights>,
@@ -114,7 +114,7 @@ impl<'a> Shared<'a> {
             cameras,
             settings,
             world: Slot::new(scene.world),
-            life: Slot::new(scene.life),
+            simulation: Slot::new(scene.simulation),
             lamps: Slot::new(&mut results.lamps),
             shadows: Slot::new(&mut results.shadows),
             sights: Slot::new(&mut results.sights),
@@ -129,21 +129,22 @@ impl<'a> Shared<'a> {
         let workers = self.workers;
         match step {
             Step::Stream | Step::Move => {
-                let (mut world, mut life) = (access.write(&self.world), access.write(&self.life));
-                let (Held::Live(world), Some(life), Camera { eye, cell, .. }) =
-                    (&mut *world, &mut *life, self.cameras[0])
+                let (mut world, mut simulation) = (access.write(&self.world), access.write(&self.simulation));
+                let (Held::Live(world), Some(simulation), Camera { eye, cell, .. }) =
+                    (&mut *world, &mut *simulation, self.cameras[0])
                 else {
                     return Ok(());
                 };
                 if step == Step::Move {
-                    life.apply(world, workers, eye);
-                } else if let Some(streamer) = &mut life.streamer {
+                    simulation.apply(world, workers, eye);
+                } else if let Some(streamer) = &mut simulation.streamer {
                     streamer.update_in(world, eye, cell)?;
                 }
             }
-            Step::PlanMoves => {
-                access.write(&self.life).iter_mut().for_each(|life| life.plan(&access.read(&self.world), workers))
-            }
+            Step::PlanMoves => access
+                .write(&self.simulation)
+                .iter_mut()
+                .for_each(|simulation| simulation.plan(&access.read(&self.world), workers)),
             Step::Lamps => access.write(&self.lamps).update(&access.read(&self.world)),
             Step::Flood => {
                 access.write(&self.sights).update(&access.read(&self.world), self.cameras, self.settings, workers)

@@ -30,7 +30,7 @@ impl Level {
     /// A finder for its cells. A streamed level first loads every region, and streams no more.
     pub fn cell_finder(&mut self) -> Result<CellFinder, WorldError> {
         self.load_all()?;
-        self.life.streamer = None;
+        self.simulation.streamer = None;
         Ok(CellFinder::new(&self.world))
     }
 
@@ -41,7 +41,7 @@ impl Level {
         let overview = self.spawns.is_empty().then(|| Framing::of(&self.world).view(0.0));
         spaces::name_rooms(&mut found.division.cells, &self.spaces)?;
         self.world.adopt_cells(found)?;
-        self.life.forget_cells();
+        self.simulation.forget_cells();
         self.nodes = Nodes::default();
         self.spawns.iter_mut().for_each(|spawn| spawn.cell = None);
 

@@ -18,7 +18,7 @@ pub(crate) use nodes::Nodes;
 pub(crate) use spaces::NamedSpace;
 pub(crate) use tour::EYE_HEIGHT;
 
-use crate::life::{Life, Streamer};
+use crate::sim::{Simulation, Streamer};
 use crate::visibility::Camera;
 use crate::world::{CellId, ObjectId, World, WorldError};
 
@@ -74,7 +74,7 @@ pub struct Level {
     pub(crate) late_faults: Option<Receiver<Fault>>,
     pub(crate) nodes: Nodes,
     pub(crate) spaces: Vec<NamedSpace>,
-    pub(crate) life: Life,
+    pub(crate) simulation: Simulation,
 }
 
 impl Level {
@@ -100,22 +100,22 @@ impl Level {
 
     /// Whether anything in it moves or streams when a frame runs on it.
     pub fn is_alive(&self) -> bool {
-        self.life.is_alive()
+        self.simulation.is_alive()
     }
 
     /// Whether it has doors that swing on their own.
     pub fn has_doors(&self) -> bool {
-        !self.life.doors.is_empty()
+        !self.simulation.doors.is_empty()
     }
 
     /// Holds all of those open or shut, leaves and portals alike. `None` lets them swing again.
     pub fn hold_doors(&mut self, open: Option<bool>) {
-        self.life.doors.hold(&mut self.world, open);
+        self.simulation.doors.hold(&mut self.world, open);
     }
 
     /// What loads its regions, if it has any.
     pub fn streamer_mut(&mut self) -> Option<&mut Streamer> {
-        self.life.streamer.as_mut()
+        self.simulation.streamer.as_mut()
     }
 
     /// Waits until the regions that an eye here needs are loaded, as by [`Streamer::settle`].
@@ -132,7 +132,7 @@ impl Level {
         &mut self,
         run: impl FnOnce(&mut Streamer, &mut World) -> Result<(), WorldError>,
     ) -> Result<(), WorldError> {
-        let outcome = self.life.streamer.as_mut().map_or(Ok(()), |streamer| run(streamer, &mut self.world));
+        let outcome = self.simulation.streamer.as_mut().map_or(Ok(()), |streamer| run(streamer, &mut self.world));
         self.faults.extend(self.late_faults.iter().flat_map(Receiver::try_iter));
         outcome
     }
@@ -166,7 +166,7 @@ impl From<World> for Level {
             late_faults: None,
             nodes: Nodes::default(),
             spaces: Vec::new(),
-            life: Life::default(),
+            simulation: Simulation::default(),
         }
     }
 }

@@ -10,7 +10,7 @@ use super::plan::{Form, Gap, Opening};
 use super::{Site, joinery, shell};
 use crate::generate::craft::{Shape, Stuff, color};
 use crate::generate::pick;
-use crate::life::Door;
+use crate::sim::Door;
 use crate::world::{Light, MeshId, Object, WorldError};
 
 /// Rooms that are alike take turns among this many arrangements of furniture.

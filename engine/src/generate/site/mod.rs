@@ -25,7 +25,7 @@ use super::props::people;
 use super::recipe::Recipe;
 use crate::geometry::{Bounds, polygon};
 use crate::level::{EYE_HEIGHT, Level, Viewpoint};
-use crate::life::{Doors, Node, Walkers, Ways};
+use crate::sim::{Doors, Node, Walkers, Ways};
 use crate::world::{CellId, Object, PortalId, WorldError};
 
 /// How far outside a front door its way ends.
@@ -207,9 +207,10 @@ impl<'a> Site<'a> {
                 let (mesh, tints) = pick(rng, &figures);
                 (mesh, color(pick(rng, tints)).extend(1.0))
             };
-            level.life.walkers = Walkers::new(&mut level.world, self.ways, self.recipe.movers, &mut self.rng, dress)?;
+            level.simulation.walkers =
+                Walkers::new(&mut level.world, self.ways, self.recipe.movers, &mut self.rng, dress)?;
         }
-        level.life.doors = Doors::new(&mut level.world, self.swinging)?;
+        level.simulation.doors = Doors::new(&mut level.world, self.swinging)?;
         Ok(level)
     }
 }

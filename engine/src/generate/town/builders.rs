@@ -15,7 +15,7 @@ use crate::generate::props::home::{BARREL, CRATE};
 use crate::generate::props::outdoor::BUSH;
 use crate::generate::site::{Site, stance};
 use crate::generate::{between, pick};
-use crate::life::Node;
+use crate::sim::Node;
 use crate::world::{CellId, MeshId, Object, WorldError};
 
 /// Every mix of two roofs and seven heights. The tower's design comes after them.

@@ -9,7 +9,7 @@ use glam::{DAffine3, DVec3, dvec3};
 use super::rooms::{BEDROOM, CELLAR, HALL, KITCHEN, PARLOUR};
 use crate::generate::pick;
 use crate::generate::site::{Gap, Opening, Room, Site};
-use crate::life::Node;
+use crate::sim::Node;
 use crate::world::WorldError;
 
 pub(super) const BAY: f64 = 2.0;

@@ -24,7 +24,7 @@ use super::recipe::Recipe;
 use super::site::{Interiors, Site};
 use crate::geometry::Bounds;
 use crate::level::{EYE_HEIGHT, Level, Viewpoint};
-use crate::life::{Emitter, Node, Particles, Rain, Streamer};
+use crate::sim::{Emitter, Node, Particles, Rain, Streamer};
 use crate::world::{Environment, WorldError};
 
 const DEFAULT_BUILDINGS: usize = 52;
@@ -95,7 +95,7 @@ fn open(mut site: Site, town: Town, spawns: Vec<Viewpoint>, flues: &[DVec3]) -> 
     if let Some(radius) = recipe.stream {
         let mut streamer = Streamer::new(radius, move |content| town.fill(content.region().index(), content));
         streamer.settle(world, eye)?;
-        level.life.streamer = Some(streamer);
+        level.simulation.streamer = Some(streamer);
     }
 
     let mut smoke = Particles::new(world, puff, PLUMES)?;
@@ -110,8 +110,8 @@ fn open(mut site: Site, town: Town, spawns: Vec<Viewpoint>, flues: &[DVec3]) -> 
         )?;
     }
     smoke.step(world, eye)?;
-    level.life.particles = Some(smoke);
-    level.life.rain = streaks.map(|mesh| Rain::new(world, mesh, eye)).transpose()?;
+    level.simulation.particles = Some(smoke);
+    level.simulation.rain = streaks.map(|mesh| Rain::new(world, mesh, eye)).transpose()?;
     Ok(level)
 }
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use glam::{DVec2, DVec3, IVec2, dvec2};
 
 use super::land::{BLOCK, Land, SQUARE};
-use crate::life::{Node, Ways};
+use crate::sim::{Node, Ways};
 
 /// How far along a block each stop on a street lies: the crossing, then five plots.
 const STATIONS: [f64; 6] = [0.0, 9.2, 18.6, 28.0, 37.4, 46.8];

@@ -29,7 +29,7 @@ use supply::Supply;
 use super::assets::{find_companion, find_large};
 use super::{Assets, At, Problem};
 use crate::level::{Fault, Level, Severity};
-use crate::life::{Grid, Streamer, Supplier};
+use crate::sim::{Grid, Streamer, Supplier};
 use crate::world::{Space, WorldBuilder};
 
 const PORTAL_FILE: &str = "client_portal.dat";
@@ -64,7 +64,7 @@ pub(super) fn import(path: &Path, assets: &Assets, landblock: Option<u16>) -> Re
     world.environment_mut().haze_distance = (LANDBLOCK_SIDE * f64::from(supply::REACH + 1)) as f32;
     let mut level = Level { faults, late_faults: Some(late_faults), ..world.into() };
     let grid = Grid { side: LANDBLOCK_SIDE, reach: supply::REACH, centre: IVec2::ZERO };
-    level.life.streamer = Some(Streamer::supplied(supply, Some(grid).filter(|_| !is_dungeon)));
+    level.simulation.streamer = Some(Streamer::supplied(supply, Some(grid).filter(|_| !is_dungeon)));
 
     if is_dungeon {
         level.spawns = spawns::in_dungeon(&level.world);

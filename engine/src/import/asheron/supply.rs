@@ -8,7 +8,7 @@ use super::furnishing::Furnisher;
 use super::places::{Landblock, OUTDOORS, Region};
 use super::site::Site;
 use super::store::Store;
-use crate::life::Supplier;
+use crate::sim::Supplier;
 use crate::world::{
     CellId, Content, MaterialCache, Need, RegionId, ResidentLayout, Space, TileRegistry, WorldBuilder, WorldError,
 };

@@ -29,7 +29,7 @@ const STEP: f64 = 1.0 / 60.0;
 
 /// Everything that lives in a level. Each frame runs `plan`, then `apply`, as two jobs.
 #[derive(Debug, Default)]
-pub(crate) struct Life {
+pub(crate) struct Simulation {
     pub(crate) streamer: Option<Streamer>,
     pub(crate) walkers: Walkers,
     pub(crate) doors: Doors,
@@ -37,7 +37,7 @@ pub(crate) struct Life {
     pub(crate) rain: Option<Rain>,
 }
 
-impl Life {
+impl Simulation {
     /// A level with nothing alive skips both jobs.
     pub(crate) fn is_alive(&self) -> bool {
         let has_effects = self.particles.is_some() || self.rain.is_some();

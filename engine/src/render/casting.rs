@@ -65,9 +65,9 @@ impl Casting {
         };
         let mut pipeline = |mode, surface| pipelines.get(gpu, Recipe { mode, surface, pulls: false, depth_only: true });
         self.clear = Some(pipeline(mode, None));
-        for view @ ShadowView { lens, apertures, objects, .. } in views {
+        for view @ ShadowView { projection, apertures, objects, .. } in views {
             // Every one of the sun's texels must say which side it is on, if any does.
-            let exempt = match (apertures.are_needed, lens.is_parallel) {
+            let exempt = match (apertures.are_needed, projection.is_parallel) {
                 (false, _) => u32::MAX,
                 (true, is_sun) => {
                     if is_sun {
@@ -77,22 +77,22 @@ impl Casting {
                     }
                 }
             };
-            self.listing.update(world, &resident.palette, (lens, None), objects, exempt);
+            self.listing.update(world, &resident.palette, (projection, None), objects, exempt);
             let (first_draw, first) = (self.draws.len(), self.commands.len());
             for (list, commands) in self.listing.lists.iter().enumerate().filter(|(_, commands)| !commands.is_empty()) {
                 let (bucket, is_tested) = resident.palette.bucket_of(list);
                 let Traits { cutout, two_sided, textures, .. } = bucket.traits;
                 let traits = Traits { cutout, two_sided, textures: textures && cutout, ..Traits::default() };
                 let pipeline =
-                    pipeline(Mode { apertures: is_tested, is_parallel: lens.is_parallel, ..mode }, Some(traits));
+                    pipeline(Mode { apertures: is_tested, is_parallel: projection.is_parallel, ..mode }, Some(traits));
                 let commands = first + commands.start as usize..first + commands.end as usize;
                 self.draws.push(Draw { pipeline, textures: bucket.textures, commands });
             }
             self.commands.extend(&self.listing.commands);
             let ([x, y], [width, height], [list, edges, tiles]) =
-                (lens.camera.offset, lens.camera.size, plan.add_apertures(apertures)?);
+                (projection.camera.offset, projection.camera.size, plan.add_apertures(apertures)?);
             self.submeshes.push(Submesh {
-                is_sun: lens.is_parallel,
+                is_sun: projection.is_parallel,
                 viewport: [x, y, width, height],
                 bound: [plan.data.push(&[View::of_light(view)]), list, edges, tiles],
                 instances: plan.data.push(&self.listing.instances),

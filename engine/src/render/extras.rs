@@ -33,7 +33,7 @@ impl Extras {
         reflections: impl Iterator<Item = &'a Reflection>,
         shadows: Option<&Shadows>,
     ) -> Option<Self> {
-        let (mut extras, [left, top]) = (Self::zeroed(), sight.lens.camera.offset.map(u32::cast_signed));
+        let (mut extras, [left, top]) = (Self::zeroed(), sight.projection.camera.offset.map(u32::cast_signed));
         extras.threshold = sight.threshold.map_or(Vec4::ZERO, |_| sight.near_plane());
         for (entry, reflection) in extras.mirrors.iter_mut().zip(reflections) {
             let [[x, y], [from_x, from_y]] =
@@ -42,17 +42,18 @@ impl Extras {
             *entry = IVec4::new(reflection.mirror.cast_signed(), x - sign * (left + from_x), y - top - from_y, sign);
             extras.mirror_count += 1;
         }
-        shadows.inspect(|shadows| extras.add_sun(shadows, sight.lens.eye()));
+        shadows.inspect(|shadows| extras.add_sun(shadows, sight.projection.eye()));
         Some(extras).filter(|extras| sight.threshold.is_some() || extras.mirror_count + extras.cascade_count > 0)
     }
 
     fn add_sun(&mut self, shadows: &Shadows, eye: DVec3) {
         for (entry, map) in self.cascades.iter_mut().zip(shadows.sun()) {
-            let Cascade { lens, half_width } = &map.cascade;
-            let axes = [lens.right, lens.up, lens.forward];
-            *entry = DVec3::from(axes.map(|axis| axis.dot(shadows.focus - lens.eye()))).extend(*half_width).as_vec4();
+            let Cascade { projection, half_width } = &map.cascade;
+            let axes = [projection.right, projection.up, projection.forward];
+            *entry =
+                DVec3::from(axes.map(|axis| axis.dot(shadows.focus - projection.eye()))).extend(*half_width).as_vec4();
             self.sun_axes = axes.map(|axis| axis.extend(axis.dot(eye - shadows.focus)).as_vec4());
-            self.sun_depth = (SUN_DEPTH * lens.space.metre()) as f32;
+            self.sun_depth = (SUN_DEPTH * projection.space.metre()) as f32;
             self.enters_rooms |= u32::from(map.enters_rooms) << self.cascade_count;
             self.cascade_count += 1;
         }

@@ -6,7 +6,7 @@ use wgpu::BufferUsages;
 use super::buffers::Scratch;
 use super::records::{Page, SURVIVOR_BYTES};
 use super::{Gpu, RenderError};
-use crate::visibility::Lens;
+use crate::visibility::ViewProjection;
 
 /// A camera that moves more metres than this in a frame, or turns by more than the angle with
 /// this cosine, has cut to another shot.
@@ -31,10 +31,11 @@ pub(super) struct PageLists {
 
 impl History {
     /// Starts a frame, and returns whether the last one's marks are worth reading.
-    pub(super) fn advance(&mut self, lens: &Lens, occludes: bool) -> bool {
-        let last = std::mem::replace(&mut self.last, occludes.then_some((lens.eye(), lens.forward)));
+    pub(super) fn advance(&mut self, projection: &ViewProjection, occludes: bool) -> bool {
+        let last = std::mem::replace(&mut self.last, occludes.then_some((projection.eye(), projection.forward)));
         last.is_some_and(|(eye, forward)| {
-            eye.distance(lens.eye()) <= CUT_DISTANCE * lens.space.metre() && forward.dot(lens.forward) >= CUT_COSINE
+            eye.distance(projection.eye()) <= CUT_DISTANCE * projection.space.metre()
+                && forward.dot(projection.forward) >= CUT_COSINE
         })
     }
 

@@ -6,7 +6,7 @@ use viewcone_shaders::constants::LAYERS;
 
 use super::palette::Palette;
 use super::records::{Command, Instance};
-use crate::visibility::Lens;
+use crate::visibility::ViewProjection;
 use crate::world::{ObjectId, World, unpack_color};
 
 /// One camera's draws, in the order that the GPU would have put them.
@@ -26,7 +26,7 @@ impl Listing {
         &mut self,
         world: &World,
         palette: &Palette,
-        (lens, lod_eye): (&Lens, Option<glam::DVec3>),
+        (projection, lod_eye): (&ViewProjection, Option<glam::DVec3>),
         objects: &[ObjectId],
         exempt: u32,
     ) {
@@ -38,8 +38,9 @@ impl Listing {
             let rank = if submesh.blended == 0 {
                 i64::from(lod(row)) * 2 + i64::from(row.is_mirrored())
             } else {
-                let centre = row.centre(submesh) - lens.eye();
-                let distance = if lens.is_parallel { centre.dot(lens.forward) } else { centre.length() } as f32;
+                let centre = row.centre(submesh) - projection.eye();
+                let distance =
+                    if projection.is_parallel { centre.dot(projection.forward) } else { centre.length() } as f32;
                 -i64::from(distance.abs().to_bits()) * distance.signum() as i64
             };
             let list =
@@ -64,16 +65,16 @@ impl Listing {
                 base_vertex: submesh.base_vertex,
                 first_instance: self.instances.len() as u32,
             });
-            self.instances.extend(run.iter().map(|&(_, _, object)| instance_of(world, palette, lens, object)));
+            self.instances.extend(run.iter().map(|&(_, _, object)| instance_of(world, palette, projection, object)));
         }
     }
 }
 
-fn instance_of(world: &World, palette: &Palette, lens: &Lens, object: ObjectId) -> Instance {
+fn instance_of(world: &World, palette: &Palette, projection: &ViewProjection, object: ObjectId) -> Instance {
     let (row, submesh, _) = world.look_up(object);
     let material = &palette.rows[submesh.material as usize];
     // Rounded as the shader rounds, so that both give the same picture.
-    let (eye, remainder) = lens.split_eye();
+    let (eye, remainder) = projection.split_eye();
     let relative = |axis: usize| {
         row.transform[axis].with_w((row.transform[axis].w - eye[axis]) + (row.remainder[axis] - remainder[axis]))
     };

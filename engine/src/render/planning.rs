@@ -13,7 +13,7 @@ use super::resident::Resident;
 use super::timing::Pass;
 use super::view::{Pyramid, Sabotage, View};
 use super::{Gpu, RenderError};
-use crate::visibility::{Lens, Visibility};
+use crate::visibility::{ViewProjection, Visibility};
 use crate::world::{ObjectId, World};
 
 /// Working lists, kept so that a steady frame allocates nothing.
@@ -42,7 +42,7 @@ pub(super) struct Planner<'a> {
     pub(super) depth: usize,
     pub(super) extras: Option<Extras>,
     pub(super) seen: Visibility<'a>,
-    pub(super) observer: Option<Lens>,
+    pub(super) observer: Option<ViewProjection>,
     pub(super) chooser: Chooser<'a>,
     pub(super) culls_on_gpu: bool,
     pub(super) target_size: [u32; 2],
@@ -80,7 +80,7 @@ impl Planner<'_> {
             && seen.cones.occludes
             && fits
             && plan.cameras[camera].pyramid.groups(0).iter().all(|&groups| groups <= most_groups);
-        let has_history = plan.histories[camera].advance(&seen.sight.lens, occludes);
+        let has_history = plan.histories[camera].advance(&seen.sight.projection, occludes);
         if !on_gpu {
             self.add_listed_round(plan, shown);
             return Ok(());
@@ -93,9 +93,9 @@ impl Planner<'_> {
         self.add_phase(plan, &workspace.pages, if occludes { last_phase } else { 0 }, shown)
     }
 
-    fn shot(&self, plan: &mut Plan, observer: Option<&Lens>) -> Shot {
+    fn shot(&self, plan: &mut Plan, observer: Option<&ViewProjection>) -> Shot {
         let crate::Camera { offset: [x, y], size: [width, height], .. } =
-            observer.unwrap_or(&self.seen.sight.lens).camera;
+            observer.unwrap_or(&self.seen.sight.projection).camera;
         Shot {
             view: plan.data.push(&[View::new(self.world, &self.seen, observer, self.sabotage)]),
             viewport: [x, y, width, height],
@@ -106,7 +106,7 @@ impl Planner<'_> {
     fn aim(&mut self, phase: u32) -> u32 {
         let observer = self.observer.as_ref().filter(|_| phase != FIRST_PHASE);
         let mode = &mut self.chooser.mode;
-        mode.is_parallel = observer.unwrap_or(&self.seen.sight.lens).is_parallel;
+        mode.is_parallel = observer.unwrap_or(&self.seen.sight.projection).is_parallel;
         mode.apertures =
             self.seen.apertures.are_needed && observer.is_none() && self.sabotage != Some(Sabotage::Apertures);
         if mode.apertures { self.seen.apertures.exempt } else { u32::MAX }
@@ -119,7 +119,7 @@ impl Planner<'_> {
         listing.update(
             self.world,
             &self.resident.palette,
-            (&self.seen.sight.lens, self.seen.sight.lod_eye),
+            (&self.seen.sight.projection, self.seen.sight.lod_eye),
             self.seen.objects(),
             exempt,
         );

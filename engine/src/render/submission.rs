@@ -11,7 +11,7 @@ use super::planning::Planner;
 use super::resident::Resident;
 use super::target::Attachments;
 use super::{Capture, DrawPath, ErrorTrap, RenderError, Renderer, Target};
-use crate::visibility::{Camera, Lamps, Lens, Shadows, Sights, Visibility};
+use crate::visibility::{Camera, Lamps, Shadows, Sights, ViewProjection, Visibility};
 use crate::world::{CellId, World};
 
 /// What one frame asks of the renderer.
@@ -74,7 +74,8 @@ impl Renderer {
             let (seen, palette) = (seen(camera), &resident.palette);
             let depth = camera.checked_sub(sights.cameras).map_or(0, |at| sights.reflections[at].repeat as usize);
             let has_sky = seen.sees(CellId::OUTDOORS) && seen.eye_cell().is_none_or(|cell| world.is_seen_outside(cell));
-            let observer = self.observer.filter(|_| camera == 0).map(|observer| Lens::new(&observer, world.space()));
+            let observer =
+                self.observer.filter(|_| camera == 0).map(|observer| ViewProjection::new(&observer, world.space()));
             // A reflection is of no use from elsewhere.
             let reflections =
                 sights.reflections.iter().filter(|reflection| reflection.parent == camera && observer.is_none());

@@ -5,7 +5,7 @@ use glam::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};
 use viewcone_shaders::constants::{PICKS_LOD, PYRAMID_LANES, PYRAMID_SPAN, SIDES, STRICT};
 
 use crate::visibility::lamps::{GRID_PITCH, GRID_SIDE, grid_axes};
-use crate::visibility::{Lens, SUN_DEPTH, ShadowView, Visibility};
+use crate::visibility::{SUN_DEPTH, ShadowView, ViewProjection, Visibility};
 use crate::world::World;
 
 /// `View` in the shaders.
@@ -102,32 +102,32 @@ impl Pyramid {
 
 /// For points relative to `origin`. Depth is the near plane's distance over the point's, from 1
 /// toward 0, which puts a float's precision where it is needed and leaves no far plane.
-fn projection(lens: &Lens, origin: DVec3) -> Mat4 {
-    let along = |axis: DVec3| axis.extend(axis.dot(origin - lens.eye()));
-    let [left, right, bottom, top] = lens.window;
-    let w = if lens.is_parallel { DVec4::W } else { along(lens.forward) };
-    let x = (along(lens.right) * 2.0 - w * (left + right)) / (right - left);
-    let y = (along(lens.up) * 2.0 - w * (bottom + top)) / (top - bottom);
+fn clip_from(projection: &ViewProjection, origin: DVec3) -> Mat4 {
+    let along = |axis: DVec3| axis.extend(axis.dot(origin - projection.eye()));
+    let [left, right, bottom, top] = projection.window;
+    let w = if projection.is_parallel { DVec4::W } else { along(projection.forward) };
+    let x = (along(projection.right) * 2.0 - w * (left + right)) / (right - left);
+    let y = (along(projection.up) * 2.0 - w * (bottom + top)) / (top - bottom);
     // With parallel rays the fragment shader writes the depth, and z need only stay in range.
-    let z = DVec4::W * if lens.is_parallel { 0.5 } else { lens.space.near() };
+    let z = DVec4::W * if projection.is_parallel { 0.5 } else { projection.space.near() };
     DMat4::from_cols(x, y, z, w).transpose().as_mat4()
 }
 
 impl View {
     /// With only what casters need. The sun's depths fall evenly from 1 to 0.
-    pub(super) fn of_light(ShadowView { lens, apertures, .. }: &ShadowView) -> Self {
-        let mut rows = projection(lens, lens.eye()).transpose();
-        if lens.is_parallel {
-            rows.z_axis = (-lens.forward / (SUN_DEPTH * lens.space.metre())).extend(1.0).as_vec4();
+    pub(super) fn of_light(ShadowView { projection, apertures, .. }: &ShadowView) -> Self {
+        let mut rows = clip_from(projection, projection.eye()).transpose();
+        if projection.is_parallel {
+            rows.z_axis = (-projection.forward / (SUN_DEPTH * projection.space.metre())).extend(1.0).as_vec4();
         }
-        let ([x, y], [width, height]) = (lens.camera.offset, lens.camera.size);
+        let ([x, y], [width, height]) = (projection.camera.offset, projection.camera.size);
         Self {
             clip_from_relative: rows.transpose(),
-            metre: lens.space.metre() as f32,
-            is_parallel: lens.is_parallel.into(),
+            metre: projection.space.metre() as f32,
+            is_parallel: projection.is_parallel.into(),
             start_side: apertures.start_side,
             tile_shift: apertures.tile_shift,
-            forward: lens.forward.as_vec3(),
+            forward: projection.forward.as_vec3(),
             tiles_across: apertures.tiles_across,
             viewport: glam::UVec4::new(x, y, width, height).as_vec4(),
             ..Self::zeroed()
@@ -135,33 +135,38 @@ impl View {
     }
 
     /// With an `observer`, the picture is taken from there and shows all that was not culled.
-    pub(super) fn new(world: &World, seen: &Visibility, observer: Option<&Lens>, sabotage: Option<Sabotage>) -> Self {
+    pub(super) fn new(
+        world: &World,
+        seen: &Visibility,
+        observer: Option<&ViewProjection>,
+        sabotage: Option<Sabotage>,
+    ) -> Self {
         let pyramid = Pyramid::over(seen.camera().size);
         let lost = if sabotage == Some(Sabotage::ConeTest) { 3.0 * world.space().metre() as f32 } else { 0.0 };
-        let (culling, space, environment) = (&seen.sight.lens, world.space(), world.environment());
-        let lens = observer.unwrap_or(culling);
+        let (culling, space, environment) = (&seen.sight.projection, world.space(), world.environment());
+        let projection = observer.unwrap_or(culling);
         let (eye, eye_remainder) = culling.split_eye();
-        let ([x, y], [width, height]) = (lens.camera.offset, lens.camera.size);
+        let ([x, y], [width, height]) = (projection.camera.offset, projection.camera.size);
         let grid = |axis: DVec3| {
             let squares = axis / (GRID_PITCH * space.metre());
             squares.extend(squares.dot(culling.eye()).rem_euclid(GRID_SIDE.into())).as_vec4()
         };
         Self {
-            clip_from_relative: projection(lens, culling.eye()),
+            clip_from_relative: clip_from(projection, culling.eye()),
             near: seen.cones.near - Vec4::W * lost,
             eye,
             metre: space.metre() as f32,
             eye_remainder,
-            is_parallel: lens.is_parallel.into(),
-            right: lens.right.as_vec3(),
+            is_parallel: projection.is_parallel.into(),
+            right: projection.right.as_vec3(),
             start_side: if observer.is_some() { SIDES } else { seen.apertures.start_side },
-            up: lens.up.as_vec3(),
+            up: projection.up.as_vec3(),
             tile_shift: seen.apertures.tile_shift,
-            forward: lens.forward.as_vec3(),
+            forward: projection.forward.as_vec3(),
             tiles_across: seen.apertures.tiles_across,
-            observer: (lens.eye() - culling.eye()).as_vec3(),
+            observer: (projection.eye() - culling.eye()).as_vec3(),
             lamp_lists: seen.lamps.lists.heads.len() as u32,
-            window: DVec4::from(lens.window).as_vec4(),
+            window: DVec4::from(projection.window).as_vec4(),
             viewport: glam::UVec4::new(x, y, width, height).as_vec4(),
             grid: grid_axes(&space).map(grid),
             world_up: space.up().as_vec3(),

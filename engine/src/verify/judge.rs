@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::caster::{Caster, Hit, Trace};
 use crate::geometry::{Plane, Ray};
-use crate::visibility::Lens;
+use crate::visibility::ViewProjection;
 use crate::world::{Beholder, CellId, ObjectId, Surface, World};
 
 /// Depths that differ by less than this share agree, as those of surfaces in one plane do.
@@ -13,7 +13,7 @@ pub(super) const DEPTH_TOLERANCE: f64 = 2e-3;
 pub(super) struct Judge<'a> {
     pub(super) world: &'a World,
     pub(super) caster: &'a Caster,
-    pub(super) lens: Lens,
+    pub(super) projection: ViewProjection,
     pub(super) root: Option<CellId>,
     /// For the view of a mirror, where its rays start.
     pub(super) threshold: Option<Plane>,
@@ -32,14 +32,14 @@ pub(super) struct Shown {
 impl Judge<'_> {
     /// Distances along it are depths.
     pub(super) fn ray(&self, pixel: DVec2) -> Ray {
-        let lens = &self.lens;
-        let ([left, right, bottom, top], [width, height]) = (lens.window, lens.camera.size.map(f64::from));
-        let aside = lens.right * (left + (right - left) * (pixel.x + 0.5) / width)
-            + lens.up * (top + (bottom - top) * (pixel.y + 0.5) / height);
-        if lens.is_parallel {
-            Ray::new(lens.eye() + aside, lens.forward)
+        let projection = &self.projection;
+        let ([left, right, bottom, top], [width, height]) = (projection.window, projection.camera.size.map(f64::from));
+        let aside = projection.right * (left + (right - left) * (pixel.x + 0.5) / width)
+            + projection.up * (top + (bottom - top) * (pixel.y + 0.5) / height);
+        if projection.is_parallel {
+            Ray::new(projection.eye() + aside, projection.forward)
         } else {
-            Ray::new(lens.eye(), lens.forward + aside)
+            Ray::new(projection.eye(), projection.forward + aside)
         }
     }
 
@@ -57,7 +57,7 @@ impl Judge<'_> {
         } else {
             self.root
         };
-        let near = (self.lens.space.near() - entry).max(0.0);
+        let near = (self.projection.space.near() - entry).max(0.0);
         self.caster.cast(self.world, start.filter(|_| !layout.is_found), &onward, near, &self.beholder, trace);
         trace.shift(entry);
     }

@@ -11,7 +11,7 @@ use super::shadows::ShadowVerdict;
 use super::verdict::{Excuse, PixelVerdict, Verdict};
 use crate::jobs::Workers;
 use crate::render::Capture;
-use crate::visibility::{Camera, Lens, root_of};
+use crate::visibility::{Camera, ViewProjection, root_of};
 use crate::world::{Beholder, ObjectId, World};
 
 /// Checks drawn frames against the ray rule, with a ray caster on the CPU that shares no code
@@ -76,16 +76,19 @@ impl Verifier {
     }
 
     fn judge<'a>(&'a self, world: &'a World, camera: &Camera, capture: &'a Capture, view: usize) -> Judge<'a> {
-        let (lens, drawn, occluded) =
-            (Lens::new(&Camera { near: None, ..*camera }, world.space()), capture.drawn(view), capture.occluded(view));
-        let facing = DMat3::from_cols(lens.right, lens.up, -lens.forward);
+        let (projection, drawn, occluded) = (
+            ViewProjection::new(&Camera { near: None, ..*camera }, world.space()),
+            capture.drawn(view),
+            capture.occluded(view),
+        );
+        let facing = DMat3::from_cols(projection.right, projection.up, -projection.forward);
         let beholder = Beholder { facing, lod_eye: capture.picks_lod.then_some(camera.eye) };
         Judge {
             world,
             caster: &self.caster,
-            root: root_of(&world.layout, &lens),
+            root: root_of(&world.layout, &projection),
             threshold: None,
-            lens,
+            projection,
             beholder,
             drawn,
             occluded,
@@ -94,7 +97,7 @@ impl Verifier {
 
     fn verify_camera(&self, view: usize, judge: &Judge, reflected: &Reflected) -> Verdict {
         let (capture, drawn, Camera { size, offset: [left, top], .. }) =
-            (reflected.capture, judge.drawn, judge.lens.camera);
+            (reflected.capture, judge.drawn, judge.projection.camera);
         let [width, height] = size.map(|side| side as usize);
         let mut pixels = vec![PixelVerdict::Right; width * height];
         let mut rows = vec![Row::default(); height];

@@ -16,9 +16,9 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, DVec4, Vec4, Vec4Swizzles};
 use viewcone_shaders::constants::{CLEAR_OF_ROOMS, COVERS_TILE, FROM_SHIFT, OUTDOORS, SIDES};
 
-use super::lens::{Clipper, Lens};
 use super::octagon::Octagon;
 use super::sight::Sight;
+use super::view_projection::{Clipper, ViewProjection};
 use crate::geometry::{Bounds, polygon, rows};
 use crate::world::{CellId, World};
 
@@ -69,7 +69,7 @@ pub(crate) struct Apertures {
 
 impl Apertures {
     pub(crate) fn update(&mut self, world: &World, sight: &Sight) {
-        let (layout, lens) = (&*world.layout, &sight.lens);
+        let (layout, projection) = (&*world.layout, &sight.projection);
         self.list.clear();
         self.edges.clear();
         self.tiles.clear();
@@ -91,26 +91,26 @@ impl Apertures {
         for (place, admission) in sight.admitted.cells.iter().enumerate() {
             let view = sight.bound(place);
             let cone: ArrayVec<Vec4, 8> =
-                if admission.cell.is_outdoors() { lens.planes_of(view).collect() } else { ArrayVec::new() };
+                if admission.cell.is_outdoors() { projection.planes_of(view).collect() } else { ArrayVec::new() };
             let consider = |row: usize| {
                 let beyond = layout.portals.beyond[row];
                 let is_sealed = world.is_sealed(row, sight.root);
                 let is_there = world.loaded[beyond.index()] || beyond == root;
                 let matters = is_sealed || (layout.is_aperture(row) && is_there && sight.sees(beyond));
-                if matters && world.open[row] && lens.faces(layout, row) {
-                    let bound = lens.bound_portal(layout, row, &mut self.clipper).intersection(view);
+                if matters && world.open[row] && projection.faces(layout, row) {
+                    let bound = projection.bound_portal(layout, row, &mut self.clipper).intersection(view);
                     let is_hidden =
-                        || admission.cell.is_outdoors() && sight.cover.hides_portal(layout, lens, row, bound);
+                        || admission.cell.is_outdoors() && sight.cover.hides_portal(layout, projection, row, bound);
                     if !(bound.is_empty() || is_hidden()) {
-                        self.add(world, lens, row, bound, if is_sealed { 0 } else { layout.side_of(beyond) });
+                        self.add(world, projection, row, bound, if is_sealed { 0 } else { layout.side_of(beyond) });
                     }
                 }
             };
             let in_view = |building: &_| {
                 present.overlaps(building)
                     && sight.is_in_range(building)
-                    && lens.box_touches(building, &cone)
-                    && !sight.cover.hides_box(lens, building)
+                    && projection.box_touches(building, &cone)
+                    && !sight.cover.hides_box(projection, building)
             };
             layout.visit_portals(admission.cell, in_view, consider);
         }
@@ -120,24 +120,28 @@ impl Apertures {
         self.exempt = if is_shut_in || has_seals { 0 } else { CLEAR_OF_ROOMS };
         self.are_needed |= !self.list.is_empty();
         if self.are_needed {
-            self.bin(lens.camera.size);
+            self.bin(projection.camera.size);
         }
     }
 
-    fn add(&mut self, world: &World, lens: &Lens, row: usize, bound: Octagon, leads_to: u32) {
+    fn add(&mut self, world: &World, projection: &ViewProjection, row: usize, bound: Octagon, leads_to: u32) {
         let (plane, corners) = (world.layout.portals.planes[row], world.layout.portals.polygon(row));
-        let mut distance = plane.distance(lens.eye());
+        let mut distance = plane.distance(projection.eye());
         self.clipper.corners.clear();
-        if lens.is_parallel {
-            lens.project(corners, &mut self.clipper);
-        } else if lens.stands_in(&world.layout, row) {
+        if projection.is_parallel {
+            projection.project(corners, &mut self.clipper);
+        } else if projection.stands_in(&world.layout, row) {
             // Every ray that heads through crosses at once. The only edge is the plane's horizon.
             let (across, along) = plane.normal.any_orthonormal_pair();
-            self.clipper.corners.extend([across, along, -across, -along].map(|direction| lens.homogeneous(direction)));
+            self.clipper
+                .corners
+                .extend([across, along, -across, -along].map(|direction| projection.homogeneous(direction)));
             distance = 0.0;
         } else if distance > 0.0 {
             // Edges in homogeneous form need no clipping, even where they run behind the eye.
-            self.clipper.corners.extend(corners.iter().map(|&corner| lens.homogeneous(corner - lens.eye())));
+            self.clipper
+                .corners
+                .extend(corners.iter().map(|&corner| projection.homogeneous(corner - projection.eye())));
         }
         if self.clipper.corners.len() < 3 {
             return;
@@ -145,7 +149,7 @@ impl Apertures {
 
         let first_edge = self.edges.len() as u32;
         let centre = self.clipper.corners.iter().sum::<DVec4>() / self.clipper.corners.len() as f64;
-        let centre = (centre.z > lens.space.near()).then(|| centre.xyw() / centre.w);
+        let centre = (centre.z > projection.space.near()).then(|| centre.xyw() / centre.w);
         for (a, b) in polygon::edges(&self.clipper.corners) {
             let line = b.xyw().cross(a.xyw());
             let slope = line.x.abs() + line.y.abs();
@@ -157,7 +161,7 @@ impl Apertures {
         }
         let nearest = self.clipper.corners.iter().map(|corner| corner.z).fold(f64::INFINITY, f64::min);
         // Early enough for a fragment that lies in the portal's plane to get as far as this one.
-        let nearest_depth = (nearest * 0.99 - lens.space.overhang()).max(0.0) as f32;
+        let nearest_depth = (nearest * 0.99 - projection.space.overhang()).max(0.0) as f32;
         self.order.push((nearest_depth.to_bits(), self.list.len() as u32, bound));
         let plane = plane.normal.extend(distance).as_vec4();
         let leads = leads_to | world.layout.side_of(world.layout.portals.owners[row]).ilog2() << FROM_SHIFT;

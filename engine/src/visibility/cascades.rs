@@ -6,8 +6,8 @@
 use glam::{DVec2, DVec3, dvec3};
 use viewcone_shaders::constants::{CASCADE_SHARE, CASCADES};
 
-use super::lens::Lens;
 use super::sight::Sight;
+use super::view_projection::ViewProjection;
 use super::{Camera, Projection};
 use crate::geometry::Bounds;
 use crate::world::World;
@@ -23,17 +23,17 @@ const STEP: f64 = 0.25;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Cascade {
-    pub(crate) lens: Lens,
+    pub(crate) projection: ViewProjection,
     pub(crate) half_width: f64,
 }
 
 impl Cascade {
     /// Those that have anything to shade in these views, about the first one's eye. They lie two by two.
     pub(super) fn needed(world: &World, sights: &[Sight], side: u32) -> impl Iterator<Item = Self> + use<> {
-        let (space, focus) = (world.space(), sights[0].lens.eye());
+        let (space, focus) = (world.space(), sights[0].projection.eye());
         let toward_sun =
             world.environment().sun_direction.as_dvec3().try_normalize().filter(|_| world.layout.has_outdoors);
-        let axes = Lens::new(&Camera::new(DVec3::ZERO, -toward_sun.unwrap_or(DVec3::X), [side; 2]), space);
+        let axes = ViewProjection::new(&Camera::new(DVec3::ZERO, -toward_sun.unwrap_or(DVec3::X), [side; 2]), space);
         let cells = sights.iter().flat_map(|sight| &sight.admitted.cells).map(|admission| admission.cell);
         let daylit =
             cells.filter(|&cell| toward_sun.is_some() && (world.layout.is_found || world.is_seen_outside(cell)));
@@ -46,21 +46,24 @@ impl Cascade {
             let (half_width, basis) = (half * space.metre(), glam::DMat3::from_cols(axes.right, axes.up, axes.forward));
             let centre = (basis.transpose() * focus / (half_width * STEP)).round() * half_width * STEP;
             let eye = basis * (centre - dvec3(0.0, 0.0, SUN_DEPTH * 0.5 * space.metre()));
-            let projection = Projection::Orthographic { height: 2.0 * half_width };
-            let camera = Camera::new(eye, basis * centre, [side; 2]).with_up(axes.up).with_projection(projection);
-            Self { lens: Lens::new(&camera.with_offset([at % 2 * side, at / 2 * side]), space), half_width }
+            let extent = Projection::Orthographic { height: 2.0 * half_width };
+            let camera = Camera::new(eye, basis * centre, [side; 2]).with_up(axes.up).with_projection(extent);
+            Self {
+                projection: ViewProjection::new(&camera.with_offset([at % 2 * side, at / 2 * side]), space),
+                half_width,
+            }
         })
     }
 
     pub(super) fn touches(&self, bounds: &Bounds) -> bool {
-        let (middle, reach) = across(&self.lens, self.lens.eye(), bounds);
+        let (middle, reach) = across(&self.projection, self.projection.eye(), bounds);
         (middle.abs() - reach).max_element() <= self.half_width
     }
 }
 
 /// A box as the sun sees it: its middle from `origin`, and its half size.
-fn across(lens: &Lens, origin: DVec3, bounds: &Bounds) -> (DVec2, DVec2) {
-    let axes = [lens.right, lens.up];
+fn across(projection: &ViewProjection, origin: DVec3, bounds: &Bounds) -> (DVec2, DVec2) {
+    let axes = [projection.right, projection.up];
     (
         axes.map(|axis| axis.dot(bounds.centre() - origin)).into(),
         axes.map(|axis| axis.abs().dot(bounds.size() * 0.5)).into(),

@@ -87,7 +87,7 @@ impl Casters {
         let sight = &self.sight;
         self.survivors.objects.iter().copied().filter(move |&object| {
             let sphere = world.table(object).spheres[object.row()];
-            sight.range.is_none_or(|range| is_within(sphere, sight.lens.eye(), range))
+            sight.range.is_none_or(|range| is_within(sphere, sight.projection.eye(), range))
                 && world.look_up(object).2.casts_shadows()
         })
     }

@@ -62,7 +62,7 @@ pub(crate) fn each_cone(mut planes: &[Vec4]) -> impl Iterator<Item = &[Vec4]> {
 
 impl Cones {
     pub(crate) fn update(&mut self, world: &World, sight: &Sight) {
-        let lens = &sight.lens;
+        let projection = &sight.projection;
         self.planes.clear();
         self.of_cell.clear();
         self.spans.clear();
@@ -70,7 +70,7 @@ impl Cones {
         self.near = sight.near_plane();
         match sight.views {
             Views::Flooded(_) => {}
-            Views::Screen => self.push(lens.planes_of(lens.screen)),
+            Views::Screen => self.push(projection.planes_of(projection.screen)),
             Views::Unbounded => {
                 self.near = Vec4::W;
                 self.push(std::iter::empty());
@@ -82,13 +82,13 @@ impl Cones {
             let first = self.planes.len() as u32;
             match sight.views {
                 Views::Flooded(Flood::Fast) => {
-                    sight.fast.bounds(place).iter().for_each(|&bound| self.push(lens.planes_of(bound)))
+                    sight.fast.bounds(place).iter().for_each(|&bound| self.push(projection.planes_of(bound)))
                 }
                 Views::Flooded(Flood::Exact) => {
                     sight
                         .exact
                         .views(place)
-                        .for_each(|lines| self.push(lines.iter().map(|&line| lens.plane_of_line(line))));
+                        .for_each(|lines| self.push(lines.iter().map(|&line| projection.plane_of_line(line))));
                 }
                 Views::Screen | Views::Unbounded => self.views = place as u64 + 1,
             }
@@ -101,7 +101,8 @@ impl Cones {
                 add_spans(spans, planes, Span { table, members, objects, cones: cones.clone() });
             };
             let in_view = |chunk: &Bounds| {
-                sight.is_in_range(chunk) && each_cone(&planes[rows(&cones)]).any(|cone| lens.box_touches(chunk, cone))
+                sight.is_in_range(chunk)
+                    && each_cone(&planes[rows(&cones)]).any(|cone| projection.box_touches(chunk, cone))
             };
             world.statics.visit_runs(admission.cell, in_view, |run| {
                 triangles += run.members.len() as u64 * u64::from(run.triangles);
@@ -114,7 +115,7 @@ impl Cones {
             );
             triangles += world.movers.members.range(admission.cell.0).len() as u64 * world.movers.mean_triangles();
         }
-        let pixels: u64 = lens.camera.size.into_iter().map(u64::from).product();
+        let pixels: u64 = projection.camera.size.into_iter().map(u64::from).product();
         let is_worth_it = triangles >= LEAST_TRIANGLES + pixels / PIXELS_A_TRIANGLE;
         self.occludes = sight.occlusion == Occlusion::On || sight.occlusion == Occlusion::Auto && is_worth_it;
     }

@@ -7,8 +7,8 @@
 
 use glam::{DVec2, DVec3};
 
-use super::lens::{Clipper, Lens};
 use super::octagon::Octagon;
+use super::view_projection::{Clipper, ViewProjection};
 use crate::geometry::{Bounds, polygon};
 use crate::world::{Layout, Occluder, World};
 
@@ -36,29 +36,29 @@ impl Cover {
         self.depths.clear();
     }
 
-    pub(super) fn draw(&mut self, world: &World, lens: &Lens) {
-        let tiles_at = |shift: u32| lens.camera.size.map(|side| side.div_ceil(1 << shift));
+    pub(super) fn draw(&mut self, world: &World, projection: &ViewProjection) {
+        let tiles_at = |shift: u32| projection.camera.size.map(|side| side.div_ceil(1 << shift));
         self.shift = (0..).find(|&shift| tiles_at(shift).iter().product::<u32>() <= MOST_TILES).unwrap_or(0);
         self.tiles = tiles_at(self.shift).map(|tiles| tiles as usize);
-        let screen: arrayvec::ArrayVec<_, 8> = lens.planes_of(lens.screen).collect();
+        let screen: arrayvec::ArrayVec<_, 8> = projection.planes_of(projection.screen).collect();
         let is_wanted = |bounds: &Bounds| {
-            bounds.distance_squared(lens.eye()) <= bounds.size().length_squared() * REACH * REACH
-                && lens.box_touches(bounds, &screen)
+            bounds.distance_squared(projection.eye()) <= bounds.size().length_squared() * REACH * REACH
+                && projection.box_touches(bounds, &screen)
         };
-        world.statics.visit_occluders(is_wanted, |occluder| self.add(lens, occluder));
+        world.statics.visit_occluders(is_wanted, |occluder| self.add(projection, occluder));
     }
 
-    fn add(&mut self, lens: &Lens, Occluder { corners, normal }: &Occluder) {
-        if normal.dot(if lens.is_parallel { lens.forward } else { corners[0] - lens.eye() }) > 0.0 {
+    fn add(&mut self, projection: &ViewProjection, Occluder { corners, normal }: &Occluder) {
+        if normal.dot(if projection.is_parallel { projection.forward } else { corners[0] - projection.eye() }) > 0.0 {
             return;
         }
-        lens.project(corners, &mut self.clipper);
-        self.clipper.clip(|corner| corner.z - lens.space.near() * DEEPER);
+        projection.project(corners, &mut self.clipper);
+        self.clipper.clip(|corner| corner.z - projection.space.near() * DEEPER);
         let depth = (self.clipper.corners.iter().map(|corner| corner.z).fold(0.0, f64::max) * DEEPER) as f32;
         self.pixels.clear();
         self.pixels.extend(self.clipper.pixels());
         let area: f64 = polygon::edges(&self.pixels).map(|(a, b)| a.perp_dot(b)).sum::<f64>() * 0.5;
-        let (side, margin) = (f64::from(1u32 << self.shift), f64::from(lens.margin));
+        let (side, margin) = (f64::from(1u32 << self.shift), f64::from(projection.margin));
         if area.abs() < side * side {
             return;
         }
@@ -100,20 +100,27 @@ impl Cover {
 
     /// For a portal with this bound.
     #[inline]
-    pub(super) fn hides_portal(&self, layout: &Layout, lens: &Lens, row: usize, bound: Octagon) -> bool {
-        let depths = || layout.portals.polygon(row).iter().map(|&corner| lens.forward.dot(corner - lens.eye()));
+    pub(super) fn hides_portal(
+        &self,
+        layout: &Layout,
+        projection: &ViewProjection,
+        row: usize,
+        bound: Octagon,
+    ) -> bool {
+        let depths =
+            || layout.portals.polygon(row).iter().map(|&corner| projection.forward.dot(corner - projection.eye()));
         !self.depths.is_empty() && !bound.is_empty() && self.hides(bound, depths().fold(f64::MAX, f64::min))
     }
 
     /// Whether a box is hidden, or too small to cover a sample.
     #[inline]
-    pub(super) fn hides_box(&self, lens: &Lens, bounds: &Bounds) -> bool {
+    pub(super) fn hides_box(&self, projection: &ViewProjection, bounds: &Bounds) -> bool {
         if self.depths.is_empty() {
             return false;
         }
-        let (centre, half) = (bounds.centre() - lens.eye(), bounds.size() * 0.5);
-        let nearest = lens.forward.dot(centre) - lens.forward.abs().dot(half);
-        let bound = lens.bound_box(centre.as_vec3(), glam::Mat3::from_diagonal(half.as_vec3()));
+        let (centre, half) = (bounds.centre() - projection.eye(), bounds.size() * 0.5);
+        let nearest = projection.forward.dot(centre) - projection.forward.abs().dot(half);
+        let bound = projection.bound_box(centre.as_vec3(), glam::Mat3::from_diagonal(half.as_vec3()));
         bound.is_empty() || self.hides(bound, nearest)
     }
 }

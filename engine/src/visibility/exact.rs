@@ -11,8 +11,8 @@ use glam::{DVec2, DVec3, DVec4, Vec4};
 
 use super::admitted::Admitted;
 use super::cover::Cover;
-use super::lens::{Clipper, Lens};
 use super::octagon::Octagon;
+use super::view_projection::{Clipper, ViewProjection};
 use crate::geometry::{polygon, rows};
 use crate::world::{CellId, Layout, World};
 
@@ -84,7 +84,7 @@ impl ExactFlood {
     pub(super) fn run(
         &mut self,
         world: &World,
-        lens: &Lens,
+        projection: &ViewProjection,
         roots: &[CellId],
         cover: &Cover,
         admitted: &mut Admitted,
@@ -93,10 +93,10 @@ impl ExactFlood {
         self.states.clear();
         self.views.clear();
         self.lines.clear();
-        self.lines.extend(lens.screen_lines());
+        self.lines.extend(projection.screen_lines());
         for &cell in roots {
-            let screen = View { cell, lines: 0..4, bound: lens.screen, parent: None, earlier: None };
-            self.append(world, lens, screen, None, admitted);
+            let screen = View { cell, lines: 0..4, bound: projection.screen, parent: None, earlier: None };
+            self.append(world, projection, screen, None, admitted);
         }
 
         let mut tests = 0;
@@ -105,11 +105,11 @@ impl ExactFlood {
             self.states[place].watermark = Some(latest);
             scratch.new_views.clear();
             scratch.new_views.extend(self.views_from(latest).take_while(|&view| Some(view) != watermark));
-            self.find_candidates(world, lens, admitted.cells[place].cell, &mut scratch);
+            self.find_candidates(world, projection, admitted.cells[place].cell, &mut scratch);
 
             for &row in &scratch.portals {
-                let stands_in = lens.stands_in(layout, row);
-                lens.project(layout.portals.polygon(row), &mut scratch.clipper);
+                let stands_in = projection.stands_in(layout, row);
+                projection.project(layout.portals.polygon(row), &mut scratch.clipper);
                 std::mem::swap(&mut scratch.projected, &mut scratch.clipper.corners);
                 if scratch.projected.is_empty() && !stands_in {
                     continue;
@@ -120,16 +120,16 @@ impl ExactFlood {
                     let View { mut lines, mut bound, .. } = self.views[parent as usize].clone();
                     if !stands_in {
                         scratch.clipper.corners.clone_from(&scratch.projected);
-                        let Some(cut) = self.cut(lens, lines, &mut scratch.clipper, &mut scratch.pixels) else {
+                        let Some(cut) = self.cut(projection, lines, &mut scratch.clipper, &mut scratch.pixels) else {
                             continue;
                         };
                         (lines, bound) = cut;
                     }
                     let is_covered =
-                        layout.portals.owners[row].is_outdoors() && cover.hides_portal(layout, lens, row, bound);
+                        layout.portals.owners[row].is_outdoors() && cover.hides_portal(layout, projection, row, bound);
                     if !is_covered && !self.returns_to(cell, parent, admitted) {
                         let view = View { cell, lines, bound, parent: Some(parent), earlier: None };
-                        self.append(world, lens, view, Some(row as u32), admitted);
+                        self.append(world, projection, view, Some(row as u32), admitted);
                     }
                 }
             }
@@ -140,22 +140,22 @@ impl ExactFlood {
 
     /// The portals that face the eye and are open. Outdoors, only those of buildings that lie
     /// in a new view's cone.
-    fn find_candidates(&self, world: &World, lens: &Lens, cell: CellId, scratch: &mut Scratch) {
+    fn find_candidates(&self, world: &World, projection: &ViewProjection, cell: CellId, scratch: &mut Scratch) {
         let Scratch { portals, new_views, planes, .. } = scratch;
         portals.clear();
         planes.clear();
         let lines_of = |&view: &u32| &self.lines[rows(&self.views[view as usize].lines)];
         if cell.is_outdoors() {
-            planes.extend(new_views.iter().flat_map(lines_of).map(|&line| lens.plane_of_line(line)));
+            planes.extend(new_views.iter().flat_map(lines_of).map(|&line| projection.plane_of_line(line)));
         }
         let in_view = |building: &_| {
             let mut rest = &planes[..];
-            new_views
-                .iter()
-                .any(|view| lens.box_touches(building, rest.split_off(..lines_of(view).len()).unwrap_or_default()))
+            new_views.iter().any(|view| {
+                projection.box_touches(building, rest.split_off(..lines_of(view).len()).unwrap_or_default())
+            })
         };
         world.layout.visit_portals(cell, in_view, |row| {
-            if lens.faces(&world.layout, row) && world.passes(row) {
+            if projection.faces(&world.layout, row) && world.passes(row) {
                 portals.push(row);
             }
         });
@@ -164,7 +164,7 @@ impl ExactFlood {
     /// Clips the polygon in `clipper` to a view. `None` if what is left can cover no sample.
     fn cut(
         &mut self,
-        lens: &Lens,
+        projection: &ViewProjection,
         view: Range<u32>,
         clipper: &mut Clipper,
         pixels: &mut Vec<DVec2>,
@@ -178,7 +178,7 @@ impl ExactFlood {
         pixels.clear();
         pixels.extend(clipper.pixels());
         // Half the fast flood's margin, so that rounding never makes this the larger of the two.
-        let bound = Octagon::around(pixels.iter().copied(), lens.margin - 0.0625).intersection(lens.screen);
+        let bound = Octagon::around(pixels.iter().copied(), projection.margin - 0.0625).intersection(projection.screen);
         let area: f64 = polygon::edges(pixels).map(|(a, b)| (a - pixels[0]).perp_dot(b - pixels[0])).sum();
         if bound.is_empty() || area.abs() < LEAST_AREA {
             return None;
@@ -200,7 +200,14 @@ impl ExactFlood {
         was_taken && route.any(|view| self.views[view as usize].cell == cell)
     }
 
-    fn append(&mut self, world: &World, lens: &Lens, mut view: View, via: Option<u32>, admitted: &mut Admitted) {
+    fn append(
+        &mut self,
+        world: &World,
+        projection: &ViewProjection,
+        mut view: View,
+        via: Option<u32>,
+        admitted: &mut Admitted,
+    ) {
         let latest = self.views.len() as u32;
         let (place, was_waiting) = if let Some(place) = admitted.place_of(view.cell) {
             let state = self.states[place];
@@ -216,7 +223,7 @@ impl ExactFlood {
             (admitted.admit(view.cell, via), false)
         };
         if !was_waiting {
-            self.frontier.push(&world.layout, lens.eye(), view.cell, place);
+            self.frontier.push(&world.layout, projection.eye(), view.cell, place);
         }
         self.views.push(view);
     }

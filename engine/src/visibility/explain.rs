@@ -1,8 +1,8 @@
 //! Why something is drawn, or which test rejected it. It asks the same tests that the frame did.
 
-use super::lens::Clipper;
 use super::sight::Views;
 use super::survivors::{OrientedBox, Spheres};
+use super::view_projection::Clipper;
 use super::{Flood, Visibility};
 use crate::world::{CellId, ObjectId, PortalId, World};
 
@@ -72,18 +72,18 @@ impl Visibility<'_> {
         let sides = first.into_iter().flat_map(|row| [Some(row), layout.portals.twins[row as usize]]).flatten();
         let row = sides.map(|row| row as usize).find(|&row| layout.portals.owners[row] == from);
         let Some((row, place)) = row.zip(sight.admitted.place_of(from)) else { return PortalVerdict::NotReached };
-        if !sight.lens.faces(layout, row) {
+        if !sight.projection.faces(layout, row) {
             return PortalVerdict::FacesAway;
         }
         let mut clipper = Clipper::default();
-        let bound = sight.lens.bound_portal(layout, row, &mut clipper);
+        let bound = sight.projection.bound_portal(layout, row, &mut clipper);
         let in_a_view = match sight.views {
             Views::Flooded(Flood::Fast) => {
                 sight.fast.bounds(place).iter().any(|view| !view.intersection(bound).is_empty())
             }
-            Views::Flooded(Flood::Exact) if !sight.lens.stands_in(layout, row) => {
+            Views::Flooded(Flood::Exact) if !sight.projection.stands_in(layout, row) => {
                 sight.exact.views(place).any(|lines| {
-                    sight.lens.project(layout.portals.polygon(row), &mut clipper);
+                    sight.projection.project(layout.portals.polygon(row), &mut clipper);
                     lines.iter().for_each(|&line| clipper.clip_to_line(line));
                     clipper.corners.len() >= 3
                 })
@@ -93,7 +93,10 @@ impl Visibility<'_> {
         let ladder = [
             (bound.is_empty(), PortalVerdict::OffScreen),
             (!in_a_view, PortalVerdict::OutsideViews),
-            (from.is_outdoors() && sight.cover.hides_portal(layout, &sight.lens, row, bound), PortalVerdict::Hidden),
+            (
+                from.is_outdoors() && sight.cover.hides_portal(layout, &sight.projection, row, bound),
+                PortalVerdict::Hidden,
+            ),
             (!world.open[row], PortalVerdict::Shut),
             (!world.passes(row), PortalVerdict::Unloaded),
             (!sight.sees(layout.portals.beyond[row]), PortalVerdict::OutsideViews),
@@ -103,10 +106,10 @@ impl Visibility<'_> {
 
     /// What became of an object, in the cell where it got furthest.
     pub fn explain_object(&self, world: &World, object: ObjectId) -> ObjectVerdict {
-        let lens = &self.sight.lens;
+        let projection = &self.sight.projection;
         let in_cell = |cell: CellId| {
-            let sphere = Spheres::gather(&world.table(object).spheres, &[object.row() as u32], lens);
-            let shape = OrientedBox::of(world, object, lens);
+            let sphere = Spheres::gather(&world.table(object).spheres, &[object.row() as u32], projection);
+            let shape = OrientedBox::of(world, object, projection);
             let lod = world.select_lod(world.look_up(object).0, self.sight.lod_eye);
             if world.statics.submeshes[lod as usize].index_count == 0 {
                 return ObjectVerdict::NothingAtThisDistance(cell);
@@ -120,10 +123,10 @@ impl Visibility<'_> {
             ) {
                 (false, _) => ObjectVerdict::SphereOutside(cell),
                 (true, false) => ObjectVerdict::BoxOutside(cell),
-                (true, true) if self.cones.occludes && !shape.covers_a_sample(lens) => {
+                (true, true) if self.cones.occludes && !shape.covers_a_sample(projection) => {
                     ObjectVerdict::CoversNoSample(cell)
                 }
-                (true, true) if self.cones.occludes && shape.faces_away(world, object, lens) => {
+                (true, true) if self.cones.occludes && shape.faces_away(world, object, projection) => {
                     ObjectVerdict::FacesAway(cell)
                 }
                 (true, true) => ObjectVerdict::Drawn(cell),

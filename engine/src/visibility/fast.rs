@@ -14,8 +14,8 @@ use arrayvec::ArrayVec;
 
 use super::admitted::Admitted;
 use super::cover::Cover;
-use super::lens::{Clipper, Lens, QuickLens};
 use super::octagon::Octagon;
+use super::view_projection::{Clipper, QuickProjection, ViewProjection};
 use crate::geometry::{Bounds, rows};
 use crate::world::{CellId, Layout, Portals};
 
@@ -98,13 +98,13 @@ impl FastFlood {
     pub(super) fn run(
         &mut self,
         layout: &Layout,
-        lens: &Lens,
+        projection: &ViewProjection,
         roots: &[CellId],
         admitted: &mut Admitted,
         entrances: Entrances,
         passes: impl Fn(usize) -> bool,
     ) -> u64 {
-        run_with_widest_simd(self, layout, lens, roots, admitted, entrances, passes)
+        run_with_widest_simd(self, layout, projection, roots, admitted, entrances, passes)
     }
 
     pub(super) fn bounds(&self, place: usize) -> &[Octagon] {
@@ -114,7 +114,7 @@ impl FastFlood {
 
     /// Lists the portals that may face the eye, and returns where.
     #[inline(always)]
-    fn list_exits(&mut self, layout: &Layout, quick: &QuickLens, portals: Range<usize>) -> Range<u32> {
+    fn list_exits(&mut self, layout: &Layout, quick: &QuickProjection, portals: Range<usize>) -> Range<u32> {
         let first = self.exits.len() as u32;
         let Portals { rough_planes, beyond, .. } = &layout.portals;
         for ((row, &plane), &beyond) in portals.clone().zip(&rough_planes[portals.clone()]).zip(&beyond[portals]) {
@@ -130,8 +130,8 @@ impl FastFlood {
     fn project(
         &mut self,
         layout: &Layout,
-        lens: &Lens,
-        quick: &QuickLens,
+        projection: &ViewProjection,
+        quick: &QuickProjection,
         exits: Range<usize>,
         passes: &impl Fn(usize) -> bool,
     ) {
@@ -140,7 +140,7 @@ impl FastFlood {
             if passes(row) {
                 exit.bound = match quick.bound_portal(layout, row) {
                     Some(bound) => bound,
-                    None if lens.faces(layout, row) => lens.bound_portal(layout, row, &mut self.clipper),
+                    None if projection.faces(layout, row) => projection.bound_portal(layout, row, &mut self.clipper),
                     None => Octagon::EMPTY,
                 };
             }
@@ -151,17 +151,17 @@ impl FastFlood {
     fn list_entrances(
         &mut self,
         layout: &Layout,
-        lens: &Lens,
-        quick: &QuickLens,
+        projection: &ViewProjection,
+        quick: &QuickProjection,
         views: &[Octagon],
         Entrances { within, cover }: Entrances,
     ) {
         let cones: ArrayVec<ArrayVec<_, 8>, BOUNDS> =
-            views.iter().map(|&view| lens.planes_of(view).collect()).collect();
+            views.iter().map(|&view| projection.planes_of(view).collect()).collect();
         let in_view = |building: &_| {
             within.overlaps(building)
-                && cones.iter().any(|cone| lens.box_touches(building, cone))
-                && !cover.hides_box(lens, building)
+                && cones.iter().any(|cone| projection.box_touches(building, cone))
+                && !cover.hides_box(projection, building)
         };
         for portals in layout.buildings_where(in_view) {
             self.list_exits(layout, quick, portals);
@@ -211,17 +211,17 @@ fn prefetch<T>(column: &[T], row: usize) {
 fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
     flood: &mut FastFlood,
     layout: &Layout,
-    lens: &Lens,
+    projection: &ViewProjection,
     roots: &[CellId],
     admitted: &mut Admitted,
     entrances: Entrances,
     passes: Passes,
 ) -> u64 {
-    let quick = QuickLens::new(lens);
+    let quick = QuickProjection::new(projection);
     flood.exits.clear();
     flood.states.clear();
     for &root in roots {
-        flood.states.push(State::new(lens.screen));
+        flood.states.push(State::new(projection.screen));
         flood.next_wave.push(admitted.admit(root, None) as u32);
     }
 
@@ -238,10 +238,10 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
                 flood.states[place].exits = flood.list_exits(layout, &quick, layout.portals_of(cell));
             }
             let fetched = flood.exits.len().saturating_sub(FETCH_AHEAD).max(projected);
-            flood.project(layout, lens, &quick, projected..fetched, &passes);
+            flood.project(layout, projection, &quick, projected..fetched, &passes);
             projected = fetched;
         }
-        flood.project(layout, lens, &quick, projected..flood.exits.len(), &passes);
+        flood.project(layout, projection, &quick, projected..flood.exits.len(), &passes);
 
         for at in 0..flood.wave.len() {
             let place = flood.wave[at] as usize;
@@ -252,10 +252,10 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
                 let views: ArrayVec<_, BOUNDS> =
                     (0..BOUNDS).filter(|at| grown >> at & 1 != 0).map(|at| state.bounds[at]).collect();
                 let first = flood.exits.len();
-                flood.list_entrances(layout, lens, &quick, &views, entrances);
-                flood.project(layout, lens, &quick, first..flood.exits.len(), &passes);
+                flood.list_entrances(layout, projection, &quick, &views, entrances);
+                flood.project(layout, projection, &quick, first..flood.exits.len(), &passes);
                 for exit in &mut flood.exits[first..] {
-                    if entrances.cover.hides_portal(layout, lens, exit.row as usize, exit.bound) {
+                    if entrances.cover.hides_portal(layout, projection, exit.row as usize, exit.bound) {
                         exit.bound = Octagon::EMPTY;
                     }
                 }

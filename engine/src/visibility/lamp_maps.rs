@@ -87,12 +87,14 @@ impl LampMaps {
     fn find_wanted(&mut self, world: &World, sights: &[Sight], lamps: &Lamps) {
         self.wanted.clear();
         for sight in sights {
-            let lens = &sight.lens;
-            let focus = (f64::from(lens.camera.size[1]) / (lens.window[3] - lens.window[2])).max(LEAST_FOCUS);
+            let projection = &sight.projection;
+            let focus =
+                (f64::from(projection.camera.size[1]) / (projection.window[3] - projection.window[2])).max(LEAST_FOCUS);
             for (place, admission) in sight.admitted.cells.iter().enumerate() {
-                let cone: ArrayVec<Vec4, 9> = lens.planes_of(sight.bound(place)).chain([sight.near_plane()]).collect();
+                let cone: ArrayVec<Vec4, 9> =
+                    projection.planes_of(sight.bound(place)).chain([sight.near_plane()]).collect();
                 lamps.visit_in(world, admission.cell, |row, light| {
-                    let offset = light.position - lens.eye();
+                    let offset = light.position - projection.eye();
                     if cone.iter().all(|plane| plane.as_dvec4().dot(offset.extend(1.0)) >= -light.range) {
                         let across = 2.0 * focus * light.range / offset.length().max(light.range);
                         let level = (across * TEXELS_A_PIXEL / f64::from(LEAST_SHADOW_SIDE)).log2().round() as u32;

@@ -12,7 +12,7 @@ use super::Camera;
 use super::admitted::Admitted;
 use super::cover::Cover;
 use super::fast::{Entrances, FastFlood};
-use super::lens::Lens;
+use super::view_projection::ViewProjection;
 use crate::geometry::{Bounds, polygon};
 use crate::world::{CellId, Column, Cursor, Layout, Light, Lists, Space, World};
 
@@ -156,13 +156,13 @@ impl Lamps {
             let passes = |row: usize| {
                 world.open[row] && layout.portals.is_within(row, light.position, light.range) && !is_crack(layout, row)
             };
-            let lens = Lens::new(&camera, layout.space);
-            lens.find_roots(layout, root, &mut self.roots);
+            let projection = ViewProjection::new(&camera, layout.space);
+            projection.find_roots(layout, root, &mut self.roots);
             self.admitted.restart(layout);
             let reach = Bounds::around(light.position, DVec3::splat(light.range));
             self.flood.run(
                 layout,
-                &lens,
+                &projection,
                 &self.roots,
                 &mut self.admitted,
                 Entrances { within: &reach, cover: &Cover::default() },

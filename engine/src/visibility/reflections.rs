@@ -5,9 +5,9 @@
 
 use glam::{DVec2, DVec3};
 
-use super::lens::{Clipper, Lens};
 use super::octagon::Octagon;
 use super::sight::Sight;
+use super::view_projection::{Clipper, ViewProjection};
 use super::{Camera, Projection};
 use crate::geometry::polygon;
 use crate::world::{Mirror, World};
@@ -59,11 +59,15 @@ impl Sight {
     }
 
     fn bound_mirror(&self, mirror: &Mirror, clipper: &mut Clipper) -> Octagon {
-        let lens = &self.lens;
-        let toward_eye = if lens.is_parallel { -lens.forward } else { lens.eye() - polygon::centre(&mirror.corners) };
+        let projection = &self.projection;
+        let toward_eye = if projection.is_parallel {
+            -projection.forward
+        } else {
+            projection.eye() - polygon::centre(&mirror.corners)
+        };
         let is_there = self.threshold.is_none_or(|plane| plane.sides_reached(mirror.corners.iter().copied(), 0.0)[0]);
         if is_there && mirror.plane.normal.dot(toward_eye) > 0.0 {
-            lens.bound_clipped(&mirror.corners, clipper)
+            projection.bound_clipped(&mirror.corners, clipper)
         } else {
             Octagon::EMPTY
         }
@@ -74,34 +78,37 @@ impl Reflection {
     /// Its picture lies at the origin, until it is packed.
     pub(super) fn new(
         world: &World,
-        (parent, lens): (usize, &Lens),
+        (parent, projection): (usize, &ViewProjection),
         repeat: u32,
         (mirror, [first, last]): Sighting,
     ) -> Self {
         let transform = world.mirrors.list[mirror as usize].transform;
-        let (is_flipped, [left, right, bottom, top]) = (transform.matrix3.determinant() < 0.0, lens.window);
+        let (is_flipped, [left, right, bottom, top]) = (transform.matrix3.determinant() < 0.0, projection.window);
         let in_window = |pixel: [u32; 2]| {
-            let share = DVec2::from(pixel.map(f64::from)) / DVec2::from(lens.camera.size.map(f64::from));
+            let share = DVec2::from(pixel.map(f64::from)) / DVec2::from(projection.camera.size.map(f64::from));
             DVec2::new(left, top) + share * DVec2::new(right - left, bottom - top)
         };
         let (start, end) = (in_window(first), in_window(last.map(|at| at + 1)));
-        let (shift, projection) = if lens.is_parallel {
+        let (shift, window) = if projection.is_parallel {
             let middle = start.midpoint(end);
-            (lens.right * middle.x + lens.up * middle.y, Projection::Orthographic { height: start.y - end.y })
+            (
+                projection.right * middle.x + projection.up * middle.y,
+                Projection::Orthographic { height: start.y - end.y },
+            )
         } else {
             let [left, right] = if is_flipped { [-end.x, -start.x] } else { [start.x, end.x] };
             (DVec3::ZERO, Projection::Asymmetric { left, right, bottom: end.y, top: start.y })
         };
-        let eye = transform.transform_point3(lens.eye() + shift);
+        let eye = transform.transform_point3(projection.eye() + shift);
         let camera = Camera {
             eye,
-            look: eye + transform.transform_vector3(lens.forward) * lens.space.metre(),
-            up: Some(transform.transform_vector3(lens.up)),
-            projection,
+            look: eye + transform.transform_vector3(projection.forward) * projection.space.metre(),
+            up: Some(transform.transform_vector3(projection.up)),
+            projection: window,
             size: [0, 1].map(|axis| last[axis] + 1 - first[axis]),
             offset: [0; 2],
             cell: None,
-            ..lens.camera
+            ..projection.camera
         };
         Self {
             parent,

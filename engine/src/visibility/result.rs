@@ -41,7 +41,7 @@ impl<'a> Visibility<'a> {
 
     /// The camera.
     pub fn camera(&self) -> &'a Camera {
-        &self.sight.lens.camera
+        &self.sight.projection.camera
     }
 
     /// The cell of the eye. With none, every cell was given the whole screen.
@@ -79,7 +79,7 @@ impl<'a> Visibility<'a> {
     /// Whether anything within a box may be seen in a cell. `shape` makes it of the cube from -1 to 1.
     /// For a host's own objects, with [`World::cells_around`].
     pub fn may_show(&self, cell: CellId, shape: &DAffine3) -> bool {
-        let shape = OrientedBox::new(shape, &self.sight.lens);
+        let shape = OrientedBox::new(shape, &self.sight.projection);
         self.cones_of(cell).any(|cone| cone.iter().chain([&self.cones.near]).all(|&plane| shape.reaches(plane)))
     }
 
@@ -101,10 +101,13 @@ impl<'a> Visibility<'a> {
 
     /// The views of a cell. Each is a polygon across the view cone at `depth` from the eye.
     pub fn views(&self, cell: CellId, depth: f64) -> Vec<Vec<DVec3>> {
-        let lens = &self.sight.lens;
+        let projection = &self.sight.projection;
         let across = |cone: &[glam::Vec4]| {
             let planes = cone.iter().map(|plane| Plane { normal: plane.xyz().as_dvec3(), offset: (-plane.w).into() });
-            polygon::clipped(&lens.corners_at(depth), planes).into_iter().map(|corner| corner + lens.eye()).collect()
+            polygon::clipped(&projection.corners_at(depth), planes)
+                .into_iter()
+                .map(|corner| corner + projection.eye())
+                .collect()
         };
         self.cones_of(cell).map(across).collect()
     }
@@ -119,8 +122,8 @@ impl Camera {
     /// Where a segment lies in the picture, in pixels from its top left corner, once it is cut
     /// at the near plane. `None` if all of it is behind that. For drawing overlays.
     pub fn project_segment(&self, world: &World, ends: [DVec3; 2]) -> Option<[DVec2; 2]> {
-        let lens = super::Lens::new(self, world.space());
-        let ([a, b], near) = (ends.map(|end| lens.homogeneous(end - self.eye)), world.space().near());
+        let projection = super::ViewProjection::new(self, world.space());
+        let ([a, b], near) = (ends.map(|end| projection.homogeneous(end - self.eye)), world.space().near());
         let cut = |end: glam::DVec4| if end.z < near { a.lerp(b, (near - a.z) / (b.z - a.z)) } else { end };
         (a.z.max(b.z) >= near).then(|| [a, b].map(cut).map(|end| end.xy() / end.w + 0.5))
     }

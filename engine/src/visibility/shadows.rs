@@ -15,7 +15,7 @@ use super::extras::{Cost, ExtraView, ViewKind};
 use super::fingerprint::{Changes, fingerprints};
 use super::lamp_maps::LampMaps;
 use super::sight::Start;
-use super::{Apertures, Camera, Cull, Lamps, Lens, Sights};
+use super::{Apertures, Camera, Cull, Lamps, Sights, ViewProjection};
 use crate::geometry::Bounds;
 use crate::jobs::Workers;
 use crate::world::{CellId, Layout, ObjectId, World, sphere_bounds};
@@ -23,7 +23,7 @@ use crate::world::{CellId, Layout, ObjectId, World, sphere_bounds};
 /// A part of a shadow map, to be drawn in this frame.
 #[derive(Debug)]
 pub(crate) struct ShadowView {
-    pub(crate) lens: Lens,
+    pub(crate) projection: ViewProjection,
     pub(crate) apertures: Apertures,
     pub(crate) objects: Vec<ObjectId>,
     pub(crate) cost: Cost,
@@ -78,7 +78,12 @@ impl Painter {
     fn add(&mut self, Setting { world, cull, workers }: Setting, camera: &Camera, start: Start) -> &ShadowView {
         if self.count == self.views.len() {
             let (apertures, objects, cost) = Default::default();
-            self.views.push(ShadowView { lens: Lens::new(camera, world.space()), apertures, objects, cost });
+            self.views.push(ShadowView {
+                projection: ViewProjection::new(camera, world.space()),
+                apertures,
+                objects,
+                cost,
+            });
         }
         let view = &mut self.views[self.count];
         self.count += 1;
@@ -86,7 +91,7 @@ impl Painter {
         view.objects.extend(self.casters.find(world, camera, start, cull, workers));
         let Casters { sight, cones, .. } = &self.casters;
         view.apertures.update(world, sight);
-        view.lens = sight.lens.clone();
+        view.projection = sight.projection.clone();
         let triangles = view.objects.iter().map(|&object| world.look_up(object).1.triangle_count()).sum();
         view.cost = Cost { cells: sight.admitted.cells.len() as u64, objects_tested: cones.objects_tested, triangles };
         view
@@ -125,7 +130,7 @@ impl Shadows {
     pub(crate) fn update(&mut self, world: &World, sights: &Sights, lamps: &mut Lamps, cull: Cull, workers: &Workers) {
         static EDITIONS: AtomicU64 = AtomicU64::new(1);
         let (sights, cull) = (sights.by_portals(), if cull == Cull::Pvs { Cull::Frustum } else { cull });
-        let [width, height] = sights[0].lens.camera.size;
+        let [width, height] = sights[0].projection.camera.size;
         let sides = [if width.max(height) < 1280 { 1024 } else { 2048 }, if height <= 1200 { 6 } else { 7 }];
         if !std::ptr::eq(self.made_for.0.as_ptr(), Arc::as_ptr(&world.layout))
             || (self.made_for.1, self.made_for.2) != (cull, sides)
@@ -134,7 +139,7 @@ impl Shadows {
             (self.made_for, self.lamps.atlas) = ((Arc::downgrade(&world.layout), cull, sides), Atlas::new(sides[1]));
         }
         (self.edition, self.focus, self.painter.count) =
-            (EDITIONS.fetch_add(1, Ordering::Relaxed), sights[0].lens.eye(), 0);
+            (EDITIONS.fetch_add(1, Ordering::Relaxed), sights[0].projection.eye(), 0);
         self.changes.follow(world);
         self.lamps.update(world, sights, lamps);
         let setting = Setting { world, cull, workers };
@@ -178,14 +183,14 @@ impl Shadows {
             let is_near = |bounds: &Bounds| cascade.touches(bounds);
             fingerprints(world, cells.iter().copied(), is_near, |sphere| is_near(&sphere_bounds(sphere)).into())
         };
-        if let Some(map) = self.sun.get_mut(at).filter(|map| map.cascade.lens.camera == cascade.lens.camera)
+        if let Some(map) = self.sun.get_mut(at).filter(|map| map.cascade.projection.camera == cascade.projection.camera)
             && (map.checked == self.changes.count || map.fingerprint == print(&map.cells))
         {
             (map.checked, map.is_fresh) = (self.changes.count, false);
             return;
         }
         puffin::profile_scope!("flood sun's cascade");
-        let view = self.painter.add(setting, &cascade.lens.camera, Start::Sun);
+        let view = self.painter.add(setting, &cascade.projection.camera, Start::Sun);
         let (cost, enters_rooms) = (view.cost, view.apertures.are_needed);
         let mut cells = self.sun.get_mut(at).map(|map| std::mem::take(&mut map.cells)).unwrap_or_default();
         cells.clear();
@@ -196,10 +201,11 @@ impl Shadows {
     }
 
     pub(crate) fn extra_views(&self) -> impl Iterator<Item = ExtraView> {
-        let sun = (0..).zip(self.sun()).map(|(at, SunMap { cascade: Cascade { lens, .. }, cost, is_fresh, .. })| {
-            let middle = lens.eye() + lens.forward * SUN_DEPTH * 0.5 * lens.space.metre();
-            ExtraView::new(ViewKind::Sun(at), middle, lens.camera.size, *is_fresh, &[*cost])
-        });
+        let sun =
+            (0..).zip(self.sun()).map(|(at, SunMap { cascade: Cascade { projection, .. }, cost, is_fresh, .. })| {
+                let middle = projection.eye() + projection.forward * SUN_DEPTH * 0.5 * projection.space.metre();
+                ExtraView::new(ViewKind::Sun(at), middle, projection.camera.size, *is_fresh, &[*cost])
+            });
         let lamps = self.lamps.wanted.iter().filter_map(|(row, _)| self.lamps.maps.get(row));
         sun.chain(lamps.filter_map(|map| {
             Some(ExtraView::new(ViewKind::Lamp, map.drawn?.0.position, [map.tile.side(); 2], map.is_fresh, &map.costs))

@@ -4,8 +4,8 @@ use super::admitted::Admitted;
 use super::cover::Cover;
 use super::exact::ExactFlood;
 use super::fast::{Entrances, FastFlood};
-use super::lens::Lens;
 use super::octagon::Octagon;
+use super::view_projection::ViewProjection;
 use super::{Camera, Cull, Flood, Occlusion, Settings};
 use crate::geometry::{Bounds, Plane};
 use crate::world::{CellId, Layout, Space, World};
@@ -34,7 +34,7 @@ pub(super) enum Start<'a> {
 
 #[derive(Debug)]
 pub(crate) struct Sight {
-    pub(crate) lens: Lens,
+    pub(crate) projection: ViewProjection,
     /// Nothing behind this is there.
     pub(crate) threshold: Option<Plane>,
     /// Nothing further than this matters.
@@ -58,7 +58,7 @@ pub(crate) struct Sight {
 impl Default for Sight {
     fn default() -> Self {
         Self {
-            lens: Lens::new(&Camera::new(glam::DVec3::ZERO, glam::DVec3::X, [1, 1]), Space::default()),
+            projection: ViewProjection::new(&Camera::new(glam::DVec3::ZERO, glam::DVec3::X, [1, 1]), Space::default()),
             threshold: None,
             range: None,
             root: None,
@@ -79,7 +79,7 @@ impl Sight {
     #[inline(never)] // benches/stages.rs counts its instructions by name.
     pub(super) fn update(&mut self, world: &World, camera: &Camera, settings: Settings, start: Start) {
         let layout = &*world.layout;
-        self.lens = Lens::for_flood(camera, layout);
+        self.projection = ViewProjection::for_flood(camera, layout);
         self.find_roots(layout, start);
         self.admitted.restart(layout);
         (self.portal_tests, self.lod_eye) = (0, settings.detail_levels.then_some(camera.eye));
@@ -90,7 +90,7 @@ impl Sight {
         if let (Cull::Portal, Some(root)) = (settings.cull, self.root) {
             let has_way_out = layout.has_outdoors && layout.cells.reaches_outdoors[root.index()];
             if self.occlusion != Occlusion::Off && has_way_out && matches!(start, Start::Eye) {
-                self.cover.draw(world, &self.lens);
+                self.cover.draw(world, &self.projection);
             }
             return self.flood(world, settings.flood);
         }
@@ -114,39 +114,42 @@ impl Sight {
                 return;
             }
             Start::Sun if !layout.is_found => Some(CellId::OUTDOORS),
-            _ => root_of(layout, &self.lens),
+            _ => root_of(layout, &self.projection),
         };
-        self.root.inspect(|&root| self.lens.find_roots(layout, root, &mut self.roots));
+        self.root.inspect(|&root| self.projection.find_roots(layout, root, &mut self.roots));
     }
 
     fn flood(&mut self, world: &World, flood: Flood) {
-        let Self { lens, roots, admitted, cover, fast, exact, .. } = self;
+        let Self { projection, roots, admitted, cover, fast, exact, .. } = self;
         let layout = &*world.layout;
         self.views = Views::Flooded(flood);
         self.portal_tests = match (flood, self.range) {
-            (Flood::Exact, _) => exact.run(world, lens, roots, cover, admitted),
+            (Flood::Exact, _) => exact.run(world, projection, roots, cover, admitted),
             (Flood::Fast, None) => {
                 let entrances = Entrances { within: &world.entrances.present, cover };
-                fast.run(layout, lens, roots, admitted, entrances, |row| world.passes(row))
+                fast.run(layout, projection, roots, admitted, entrances, |row| world.passes(row))
             }
             (Flood::Fast, Some(range)) => {
-                let entrances = Entrances { within: &Bounds::around(lens.eye(), glam::DVec3::splat(range)), cover };
-                let passes = |row| world.passes(row) && layout.portals.is_within(row, lens.eye(), range);
-                fast.run(layout, lens, roots, admitted, entrances, passes)
+                let entrances =
+                    Entrances { within: &Bounds::around(projection.eye(), glam::DVec3::splat(range)), cover };
+                let passes = |row| world.passes(row) && layout.portals.is_within(row, projection.eye(), range);
+                fast.run(layout, projection, roots, admitted, entrances, passes)
             }
         };
     }
 
     #[inline]
     pub(super) fn is_in_range(&self, bounds: &Bounds) -> bool {
-        self.range.is_none_or(|range| bounds.distance_squared(self.lens.eye()) <= range * range)
+        self.range.is_none_or(|range| bounds.distance_squared(self.projection.eye()) <= range * range)
     }
 
     /// The plane that all its cones share, relative to the eye.
     pub(crate) fn near_plane(&self) -> glam::Vec4 {
-        let Self { lens, threshold, .. } = self;
+        let Self { projection, threshold, .. } = self;
         threshold
-            .map_or(lens.forward.extend(-lens.space.near()), |plane| plane.normal.extend(plane.distance(lens.eye())))
+            .map_or(projection.forward.extend(-projection.space.near()), |plane| {
+                plane.normal.extend(plane.distance(projection.eye()))
+            })
             .as_vec4()
     }
 
@@ -159,23 +162,24 @@ impl Sight {
         match self.views {
             Views::Flooded(Flood::Fast) => self.fast.bounds(place).iter().copied().fold(Octagon::EMPTY, Octagon::union),
             Views::Flooded(Flood::Exact) => self.exact.bound(place),
-            Views::Screen | Views::Unbounded => self.lens.screen,
+            Views::Screen | Views::Unbounded => self.projection.screen,
         }
     }
 }
 
 /// The eye's cell. Parallel rays start all over a rectangle, which must lie in it too, unless
 /// the cells were found.
-pub(crate) fn root_of(layout: &Layout, lens: &Lens) -> Option<CellId> {
+pub(crate) fn root_of(layout: &Layout, projection: &ViewProjection) -> Option<CellId> {
     layout
-        .place(lens.camera.cell, lens.eye())
-        .filter(|&cell| !lens.is_parallel || layout.is_found || holds_rectangle(layout, cell, lens))
+        .place(projection.camera.cell, projection.eye())
+        .filter(|&cell| !projection.is_parallel || layout.is_found || holds_rectangle(layout, cell, projection))
 }
 
 /// It must also keep clear of the cell's portals, so that no ray starts in an opening.
-fn holds_rectangle(layout: &Layout, cell: CellId, lens: &Lens) -> bool {
-    let (corners, clearance) = (lens.corners_at(0.0).map(|corner| lens.eye() + corner), 2.0 * layout.space.rounding());
-    let (around, plane) = (Bounds::of(corners).grown(clearance), Plane::through(lens.eye(), lens.forward));
+fn holds_rectangle(layout: &Layout, cell: CellId, projection: &ViewProjection) -> bool {
+    let (corners, clearance) =
+        (projection.corners_at(0.0).map(|corner| projection.eye() + corner), 2.0 * layout.space.rounding());
+    let (around, plane) = (Bounds::of(corners).grown(clearance), Plane::through(projection.eye(), projection.forward));
     let touches = |bounds: &Bounds| {
         let reach = plane.normal.abs().dot(bounds.size() * 0.5) + clearance;
         bounds.overlaps(&around) && plane.distance(bounds.centre()).abs() <= reach

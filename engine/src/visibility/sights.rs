@@ -2,9 +2,9 @@
 
 use viewcone_shaders::constants::MOST_MIRRORS;
 
-use super::lens::Clipper;
 use super::reflections::{MOST_REPEATS, Reflection, Sighting};
 use super::sight::{Sight, Start};
+use super::view_projection::Clipper;
 use super::{Camera, Cull, Settings};
 use crate::jobs::Workers;
 use crate::world::World;
@@ -74,12 +74,12 @@ impl Sights {
     /// Adds the reflections that these views see, on shelves. Returns whether there are any.
     fn reflect(&mut self, world: &World, views: std::ops::Range<usize>, repeat: u32) -> bool {
         let sights = if self.is_scouted { &self.scouts } else { &self.own };
-        let width = sights[..self.cameras].iter().map(|sight| sight.lens.camera.size[0]).max().unwrap_or(0);
+        let width = sights[..self.cameras].iter().map(|sight| sight.projection.camera.size[0]).max().unwrap_or(0);
         let (before, mut next, mut bottom) = (self.reflections.len(), [0, 0], 0);
         for parent in views {
             sights[parent].find_mirrors(world, &mut self.found, &mut self.clipper);
             for (rank, &sighting) in self.found.iter().enumerate() {
-                let mut reflection = Reflection::new(world, (parent, &sights[parent].lens), repeat, sighting);
+                let mut reflection = Reflection::new(world, (parent, &sights[parent].projection), repeat, sighting);
                 let [across, down] = reflection.camera.size;
                 let [x, y] = if next[0] + across <= width { next } else { [0, bottom] };
                 let is_full =

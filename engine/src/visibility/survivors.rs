@@ -6,8 +6,8 @@
 use glam::{Mat3A, Vec3A, Vec4};
 
 use super::cones::{Cones, Span, each_cone};
-use super::lens::Lens;
 use super::sight::Sight;
+use super::view_projection::ViewProjection;
 use crate::geometry::rows;
 use crate::jobs::Workers;
 use crate::world::{ObjectId, World, unpack_normal_cone};
@@ -53,7 +53,7 @@ impl Survivors {
             puffin::profile_scope!("test spans");
             // A local, since neighbouring pieces share a cache line.
             let mut passed = std::mem::take(piece);
-            test_spans(world, &sight.lens, cones, spans, &mut passed);
+            test_spans(world, &sight.projection, cones, spans, &mut passed);
             *piece = passed;
         });
 
@@ -88,16 +88,19 @@ pub(super) struct OrientedBox {
 
 impl OrientedBox {
     #[inline]
-    pub(super) fn new(shape: &glam::DAffine3, lens: &Lens) -> Self {
-        Self { centre: (shape.translation - lens.eye()).as_vec3a(), axes: shape.matrix3.transpose().as_mat3().into() }
+    pub(super) fn new(shape: &glam::DAffine3, projection: &ViewProjection) -> Self {
+        Self {
+            centre: (shape.translation - projection.eye()).as_vec3a(),
+            axes: shape.matrix3.transpose().as_mat3().into(),
+        }
     }
 
     #[inline(always)]
-    pub(super) fn of(world: &World, object: ObjectId, lens: &Lens) -> Self {
+    pub(super) fn of(world: &World, object: ObjectId, projection: &ViewProjection) -> Self {
         let row = &world.table(object).rows[object.row()];
         let submesh = &world.statics.submeshes[row.submesh as usize];
         let [x, y, z] = row.transform.map(|axis| Vec3A::from_vec4(axis) * Vec3A::from(submesh.half));
-        Self { centre: (row.centre(submesh) - lens.eye()).as_vec3a(), axes: Mat3A::from_cols(x, y, z) }
+        Self { centre: (row.centre(submesh) - projection.eye()).as_vec3a(), axes: Mat3A::from_cols(x, y, z) }
     }
 
     #[inline(always)]
@@ -107,14 +110,14 @@ impl OrientedBox {
     }
 
     #[inline(always)]
-    pub(super) fn covers_a_sample(&self, lens: &Lens) -> bool {
-        !lens.bound_box(self.centre.into(), self.axes.transpose().into()).is_empty()
+    pub(super) fn covers_a_sample(&self, projection: &ViewProjection) -> bool {
+        !projection.bound_box(self.centre.into(), self.axes.transpose().into()).is_empty()
     }
 
     /// Whether every triangle of its object does. That survives any transform, so it is worked out
     /// in the mesh's own space, with all lengths scaled by the transform's determinant.
     #[inline(always)]
-    pub(super) fn faces_away(&self, world: &World, object: ObjectId, lens: &Lens) -> bool {
+    pub(super) fn faces_away(&self, world: &World, object: ObjectId, projection: &ViewProjection) -> bool {
         let (row, submesh, _) = world.look_up(object);
         let normal_cone = unpack_normal_cone(submesh.normal_cone);
         if normal_cone.w >= 1.0 {
@@ -123,7 +126,7 @@ impl OrientedBox {
         let ([x, y, z], axis) = (row.transform.map(Vec3A::from_vec4), Vec3A::from_vec4(normal_cone));
         let (adjugate, volume) = (Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y)), x.dot(y.cross(z)));
         let (sight, scale) =
-            if lens.is_parallel { (lens.forward.as_vec3a(), 0.0) } else { (self.centre, volume.abs()) };
+            if projection.is_parallel { (projection.forward.as_vec3a(), 0.0) } else { (self.centre, volume.abs()) };
         let sight = adjugate * sight * if volume == 0.0 { 0.0 } else { volume.signum() };
         sight.dot(axis) - axis.abs().dot(submesh.half.into()) * scale
             > normal_cone.w * (sight.length() + submesh.radius * scale)
@@ -135,8 +138,8 @@ pub(super) struct Spheres([[f32; LANES]; 4]);
 
 impl Spheres {
     #[inline(always)]
-    pub(super) fn gather(spheres: &[Vec4], members: &[u32], lens: &Lens) -> Self {
-        let [coarse, fine] = <[_; 2]>::from(lens.split_eye()).map(|submesh| submesh.extend(0.0));
+    pub(super) fn gather(spheres: &[Vec4], members: &[u32], projection: &ViewProjection) -> Self {
+        let [coarse, fine] = <[_; 2]>::from(projection.split_eye()).map(|submesh| submesh.extend(0.0));
         let mut gathered = [Vec4::ZERO; LANES];
         for (sphere, &row) in gathered.iter_mut().zip(members) {
             *sphere = spheres[row as usize] - coarse - fine;
@@ -160,11 +163,11 @@ impl Spheres {
 }
 
 #[multiversion::multiversion(targets("x86_64+avx+avx2"))]
-fn test_spans(world: &World, lens: &Lens, cones: &Cones, spans: &[Span], passed: &mut Vec<ObjectId>) {
+fn test_spans(world: &World, projection: &ViewProjection, cones: &Cones, spans: &[Span], passed: &mut Vec<ObjectId>) {
     for span in spans {
         let members = if span.table == 0 { &world.statics.members } else { &world.movers.members.items };
         for members in members[rows(&span.members)].chunks(LANES) {
-            let spheres = Spheres::gather(&world.table(ObjectId(span.table)).spheres, members, lens);
+            let spheres = Spheres::gather(&world.table(ObjectId(span.table)).spheres, members, projection);
             let mut undecided = spheres.reaching(&[cones.near]) & ((1 << members.len()) - 1);
             for cone in each_cone(&cones.planes[rows(&span.cones)]) {
                 let mut candidates = undecided & spheres.reaching(cone);
@@ -172,10 +175,12 @@ fn test_spans(world: &World, lens: &Lens, cones: &Cones, spans: &[Span], passed:
                     let lane = candidates.trailing_zeros();
                     candidates &= candidates - 1;
                     let object = ObjectId(members[lane as usize] | span.table);
-                    let shape = OrientedBox::of(world, object, lens);
+                    let shape = OrientedBox::of(world, object, projection);
                     if shape.reaches(cones.near) && cone.iter().all(|&plane| shape.reaches(plane)) {
                         undecided &= !(1 << lane);
-                        if !cones.occludes || shape.covers_a_sample(lens) && !shape.faces_away(world, object, lens) {
+                        if !cones.occludes
+                            || shape.covers_a_sample(projection) && !shape.faces_away(world, object, projection)
+                        {
                             passed.push(object);
                         }
                     }

@@ -21,7 +21,7 @@ fn sample_margin(camera: &Camera) -> f32 {
 ///
 /// A point in homogeneous form is a `DVec4` of x, y, depth and w.
 #[derive(Clone, Debug)]
-pub(crate) struct Lens {
+pub(crate) struct ViewProjection {
     pub(crate) camera: Camera,
     pub(crate) space: Space,
     pub(crate) right: DVec3,
@@ -43,9 +43,9 @@ pub(crate) struct Lens {
 /// and would make a loose bound besides.
 const STEEPEST: f32 = 32.0;
 
-/// The same lens in `f32`, for the portals that lie well before the eye, which most do.
+/// The same projection in `f32`, for the portals that lie well before the eye, which most do.
 #[derive(Clone, Debug)]
-pub(super) struct QuickLens {
+pub(super) struct QuickProjection {
     eye: (glam::Vec3A, glam::Vec3A),
     /// Multiplied with a rough plane, how far the eye is on its owner's side.
     probe: glam::Vec4,
@@ -58,35 +58,35 @@ pub(super) struct QuickLens {
     margin: f32,
 }
 
-impl QuickLens {
-    pub(super) fn new(lens: &Lens) -> Self {
-        let (coarse, fine) = lens.split_eye();
+impl QuickProjection {
+    pub(super) fn new(projection: &ViewProjection) -> Self {
+        let (coarse, fine) = projection.split_eye();
         let error = |size: f64| (size * 8.0 * f64::from(f32::EPSILON)) as f32;
-        let (probe, doubt) = if lens.is_parallel {
-            ((-lens.forward).as_vec3().extend(0.0), error(1.0))
+        let (probe, doubt) = if projection.is_parallel {
+            ((-projection.forward).as_vec3().extend(0.0), error(1.0))
         } else {
-            (coarse.extend(1.0), lens.space.rounding() as f32 + error(lens.eye().abs().element_sum()))
+            (coarse.extend(1.0), projection.space.rounding() as f32 + error(projection.eye().abs().element_sum()))
         };
-        let [x, y, _] = lens.rows;
-        let rows = [x, y, lens.forward.extend(0.0)].map(|row| row.as_vec4().to_array().map(f32x4::splat));
+        let [x, y, _] = projection.rows;
+        let rows = [x, y, projection.forward.extend(0.0)].map(|row| row.as_vec4().to_array().map(f32x4::splat));
         Self {
             eye: (coarse.into(), fine.into()),
             probe,
             doubt,
             rows,
-            is_parallel: lens.is_parallel,
-            screen: lens.screen,
-            margin: lens.margin,
+            is_parallel: projection.is_parallel,
+            screen: projection.screen,
+            margin: projection.margin,
         }
     }
 
-    /// False only if [`Lens::faces`] is.
+    /// False only if [`ViewProjection::faces`] is.
     #[inline(always)]
     pub(super) fn may_face(&self, rough_plane: glam::Vec4) -> bool {
         rough_plane.dot(self.probe) >= -self.doubt
     }
 
-    /// As [`Lens::bound_portal`], with all four corners at once. `None` where it cannot be sure.
+    /// As [`ViewProjection::bound_portal`], with all four corners at once. `None` where it cannot be sure.
     #[inline(always)]
     pub(super) fn bound_portal(&self, layout: &Layout, row: usize) -> Option<Octagon> {
         let outline = &layout.portals.outlines[row];
@@ -134,7 +134,7 @@ impl Clipper {
     }
 }
 
-impl Lens {
+impl ViewProjection {
     pub(crate) fn new(camera: &Camera, space: Space) -> Self {
         let forward = (camera.look - camera.eye).normalize();
         // Looking straight up or down, x is to the right.
@@ -172,18 +172,18 @@ impl Lens {
         }
     }
 
-    /// A lens whose margin allows for a found portal's lying a slack off the triangles round it.
+    /// A projection whose margin allows for a found portal's lying a slack off the triangles round it.
     /// No ray starts nearer than the near plane, where that is the most pixels.
     pub(super) fn for_flood(camera: &Camera, layout: &Layout) -> Self {
-        let mut lens = Self::new(camera, layout.space);
+        let mut projection = Self::new(camera, layout.space);
         if layout.is_found {
-            let [left, right, bottom, top] = lens.window;
+            let [left, right, bottom, top] = projection.window;
             let density = (f64::from(camera.size[0]) / (right - left)).max(f64::from(camera.size[1]) / (top - bottom));
-            let furthest = lens.window.into_iter().map(f64::abs).fold(0.0, f64::max);
-            let nearness = if lens.is_parallel { 1.0 } else { furthest.hypot(1.0) / lens.space.near() };
-            lens.margin += (layout.space.slack() * density * nearness).min(Camera::MAX_SIZE.into()) as f32;
+            let furthest = projection.window.into_iter().map(f64::abs).fold(0.0, f64::max);
+            let nearness = if projection.is_parallel { 1.0 } else { furthest.hypot(1.0) / projection.space.near() };
+            projection.margin += (layout.space.slack() * density * nearness).min(Camera::MAX_SIZE.into()) as f32;
         }
-        lens
+        projection
     }
 
     /// Replaces `roots` with the cells that rays start in, the eye's first. Found cells change no

@@ -2,12 +2,12 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::bsp::BspTree;
-use super::content::{Foundation, Gathered};
-use super::layout::{Cells, Layout};
-use super::linking::{Passage, link};
-use super::regions::{Entrances, Need, Region};
-use super::submeshes::MeshTables;
+use super::cells::bsp::BspTree;
+use super::cells::layout::{Cells, Layout};
+use super::cells::linking::{Passage, link};
+use super::mesh::submeshes::MeshTables;
+use super::stream::content::{Foundation, Gathered};
+use super::stream::regions::{Entrances, Need, Region};
 use super::{
     CellId, Environment, Light, Material, MaterialId, Mesh, MeshId, Mirror, Object, Pvs, RegionId, Space, TOUCHING,
     Texture, TextureId, Volume, World, WorldError,
@@ -227,7 +227,7 @@ impl WorldBuilder {
     pub(crate) fn rows_for(&self, object: &Object) -> usize {
         let (row, submesh) =
             (super::ObjectRow::new(object, object.mesh.submesh), &self.meshes.submeshes[object.mesh.submesh as usize]);
-        super::content::clusters(&row, submesh, &self.layout.space).count()
+        super::stream::content::clusters(&row, submesh, &self.layout.space).count()
     }
 
     /// Adds a light that stays. For those that change, see [`World::add_light`].

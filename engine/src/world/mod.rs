@@ -3,81 +3,63 @@
 //! A [`WorldBuilder`] makes one. Its layout of cells and portals is only ever replaced whole. Doors, movers,
 //! lights and the content of regions change through columns that keep a journal, which is how
 //! the renderer uploads only what changed.
+//!
+//! | Folder | Holds |
+//! |---|---|
+//! | `table` | journalled columns and flat lists, which the rest is made of |
+//! | `cells` | the layout: cells, portals, and the index that finds a cell by position |
+//! | `membership` | which cells an object belongs to |
+//! | `mesh` | meshes, their clusters and LODs, and materials |
+//! | `objects` | static objects, movers, mirrors and lights, and rays against them |
+//! | `stream` | regions and layouts that come and go |
 
-mod annexes;
-mod boxes;
-mod bsp;
 mod builder;
-mod clearance;
-mod column;
-mod content;
-mod division;
+mod cells;
 mod error;
-mod finding;
 mod ids;
-mod layout;
-mod lights;
-mod linking;
-mod lists;
-mod locate;
-mod lod;
-mod material;
-mod material_cache;
+mod membership;
 mod mesh;
-mod mirrors;
-mod movers;
 mod objects;
-mod occluders;
-mod openings;
-mod outlines;
-mod overlaps;
-mod pvs;
 mod queries;
-mod reach;
-mod regions;
-mod resident_layout;
 mod space;
-mod statics;
-mod submeshes;
-mod surfaces;
-mod sweep;
-mod triangles;
-pub(crate) mod volume;
+mod stream;
+mod table;
 
 use std::sync::Arc;
 
-pub(crate) use bsp::{Branch, BspNode, BspTree};
 pub use builder::WorldBuilder;
-pub(crate) use column::{Column, Cursor};
-pub use content::{Content, FinishedContent};
-pub(crate) use division::{Division, Membership};
+pub(crate) use cells::bsp::{Branch, BspNode, BspTree};
+pub(crate) use cells::layers::TOUCHING;
+pub(crate) use cells::layout::{Layout, Portals};
+pub(crate) use cells::portals::Opening;
+pub(crate) use cells::pvs::Pvs;
+pub(crate) use cells::volume;
+pub use cells::volume::Volume;
 pub use error::WorldError;
 pub(crate) use error::in_range;
 pub use ids::{CellId, LightId, MaterialId, MeshId, MoverId, ObjectId, PortalId, RegionId, TextureId};
-pub(crate) use layout::{Layout, Portals};
-pub(crate) use lights::LightSlot;
-pub use lights::{Environment, Light};
-pub(crate) use lists::Lists;
-pub(crate) use lod::MAX_LODS;
-pub(crate) use material::unpack_color;
-pub use material::{Filter, Material, Surface, Texture, Wrap};
-pub(crate) use material_cache::MaterialCache;
-pub use mesh::Mesh;
-pub(crate) use mirrors::Mirror;
-pub use objects::Object;
-pub(crate) use objects::{ObjectRow, ObjectTable, Reach, sphere_bounds};
-pub(crate) use occluders::Occluder;
-pub(crate) use openings::Opening;
-pub(crate) use overlaps::TOUCHING;
-pub(crate) use pvs::Pvs;
+pub(crate) use membership::repartition::{Division, Membership};
+pub(crate) use mesh::clusters::unpack_normal_cone;
+pub(crate) use mesh::lod::MAX_LODS;
+pub(crate) use mesh::material::unpack_color;
+pub use mesh::material::{Filter, Material, Surface, Texture, Wrap};
+pub use mesh::source::Mesh;
+pub(crate) use mesh::submeshes::{CLUSTER_TRIANGLES, Submesh, Vertex};
+pub(crate) use objects::lights::LightSlot;
+pub use objects::lights::{Environment, Light};
+pub(crate) use objects::mirrors::Mirror;
+pub(crate) use objects::occluders::Occluder;
+pub(crate) use objects::raycast::{Beholder, RayHit, Surfaces};
+pub use objects::rows::Object;
+pub(crate) use objects::rows::{ObjectRow, ObjectTable, Reach, sphere_bounds};
 pub use queries::{Census, ObjectInfo, PortalInfo};
-pub(crate) use regions::{Leftovers, Need};
-pub(crate) use resident_layout::{ResidentLayout, TileRegistry};
 pub use space::Space;
-pub(crate) use submeshes::{CLUSTER_TRIANGLES, Submesh, Vertex};
-pub(crate) use surfaces::{Beholder, RayHit, Surfaces};
-pub(crate) use triangles::unpack_normal_cone;
-pub use volume::Volume;
+pub use stream::content::{Content, FinishedContent};
+pub(crate) use stream::material_cache::MaterialCache;
+pub(crate) use stream::regions::{Leftovers, Need};
+pub(crate) use stream::resident_layout::{ResidentLayout, TileRegistry};
+pub(crate) use table::column::{Column, Cursor};
+pub(crate) use table::lists::Lists;
 
 use crate::geometry::Bounds;
 
@@ -88,17 +70,17 @@ pub struct World {
     pub(crate) open: Column<bool>,
     /// For each cell.
     pub(crate) loaded: Column<bool>,
-    pub(crate) statics: statics::StaticObjects,
-    pub(crate) movers: movers::Movers,
+    pub(crate) statics: objects::statics::StaticObjects,
+    pub(crate) movers: objects::movers::Movers,
     pub(crate) materials: Column<Material>,
     pub(crate) textures: Column<Texture>,
-    pub(crate) mirrors: mirrors::Mirrors,
+    pub(crate) mirrors: objects::mirrors::Mirrors,
     pub(crate) lights: Column<LightSlot>,
-    pub(crate) regions: Vec<regions::Region>,
-    pub(crate) entrances: regions::Entrances,
+    pub(crate) regions: Vec<stream::regions::Region>,
+    pub(crate) entrances: stream::regions::Entrances,
     environment: Environment,
     bounds: Bounds,
-    foundation: Arc<content::Foundation>,
+    foundation: Arc<stream::content::Foundation>,
     /// How many of the submeshes belong to the world and not to a region. They come first.
     shared_submeshes: u32,
     free_lights: Vec<u32>,
@@ -111,7 +93,7 @@ impl World {
         self.open[row] && self.loaded[self.layout.portals.beyond[row].index()]
     }
 
-    pub(crate) fn tally(&self) -> submeshes::Tally {
+    pub(crate) fn tally(&self) -> mesh::submeshes::Tally {
         let mut tally = self.statics.tally;
         tally += self.movers.tally;
         tally

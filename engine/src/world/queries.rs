@@ -72,7 +72,7 @@ impl World {
 
     /// How much it holds.
     pub fn census(&self) -> Census {
-        let super::submeshes::Tally { objects, triangles, .. } = self.tally();
+        let super::mesh::submeshes::Tally { objects, triangles, .. } = self.tally();
         Census { cells: self.cells().len() as u64, portals: self.portals().len() as u64, objects, triangles }
     }
 

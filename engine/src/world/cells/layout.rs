@@ -1,0 +1,180 @@
+//! Cells and portals. A layout never changes, though a world may be given another.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use glam::DVec3;
+
+use super::bsp::BspTree;
+use super::outlines::Outline;
+use super::overrides::Annexes;
+use super::volume::{Extent, Notch};
+use crate::geometry::{Bounds, Bvh, Plane, polygon, rows};
+use crate::world::{CellId, Column, PortalId, Pvs, RegionId, Space};
+
+#[derive(Debug)]
+pub(crate) struct Layout {
+    pub(crate) space: Space,
+    pub(crate) has_outdoors: bool,
+    /// Whether the cells were found from the triangles. They then divide all of space by
+    /// `node_tree`, and change nothing in the picture: everything is lit as outdoors, and belongs
+    /// to every cell that it touches.
+    pub(crate) is_found: bool,
+    pub(crate) cells: Cells,
+    pub(crate) portals: Portals,
+    pub(crate) buildings: Buildings,
+    pub(crate) annexes: Annexes,
+    pub(crate) node_tree: Option<BspTree>,
+    /// The tree of found cells as the shaders read it, or nothing.
+    pub(crate) packed_tree: Column<glam::Vec4>,
+    pub(crate) pvs: Option<Pvs>,
+    /// In a world whose cells come and go, those that are there. Other rows are vacant.
+    pub(crate) present: Option<Arc<[CellId]>>,
+}
+
+/// A row for each cell. Row 0 is the outdoors, which has no volume.
+#[derive(Debug, Default)]
+pub(crate) struct Cells {
+    pub(crate) bounds: Vec<Bounds>,
+    /// A point inside.
+    pub(crate) centres: Vec<DVec3>,
+    /// Ranges of `planes`.
+    pub(crate) volumes: Vec<Range<u32>>,
+    /// Rows of [`Portals`].
+    pub(crate) portals: Vec<Range<u32>>,
+    /// Whether portals lead from here to the outdoors, be they open or shut.
+    pub(crate) reaches_outdoors: Vec<bool>,
+    /// Of the cells whose maker has said whether the outdoors can be seen from them.
+    pub(crate) seen_outside: BTreeMap<CellId, bool>,
+    /// Of the rooms that overlap others, each as an object's flag.
+    pub(crate) layers: BTreeMap<CellId, u32>,
+    /// Whether it is a space within walls, and no room.
+    pub(crate) are_cavities: Vec<bool>,
+    pub(crate) regions: Vec<Option<RegionId>>,
+    pub(crate) names: Vec<Option<Box<str>>>,
+    pub(crate) planes: Vec<Plane>,
+    /// Of the few cells that have any.
+    pub(crate) notches: BTreeMap<CellId, Vec<Notch>>,
+    /// Over `by_place`, which lists every indoor cell.
+    pub(crate) index: Bvh,
+    pub(crate) by_place: Vec<CellId>,
+    pub(crate) by_name: OnceLock<Vec<CellId>>,
+}
+
+/// A row for each direction of each portal, grouped by the cell that owns it.
+#[derive(Debug, Default)]
+pub(crate) struct Portals {
+    /// Facing the owner.
+    pub(crate) planes: Vec<Plane>,
+    /// Ranges of `corners`, counter-clockwise as the owner sees them. Where twins lie in one
+    /// plane and do not match, each is cut to the part that they share.
+    pub(crate) polygons: Vec<Range<u32>>,
+    pub(crate) owners: Vec<CellId>,
+    pub(crate) beyond: Vec<CellId>,
+    /// The row that leads back, if one does.
+    pub(crate) twins: Vec<Option<u32>>,
+    pub(crate) ids: Vec<PortalId>,
+    pub(crate) rough_planes: Vec<glam::Vec4>,
+    pub(crate) outlines: Vec<Outline>,
+    pub(crate) corners: Vec<DVec3>,
+    /// For each [`PortalId`], the row that leads from its first cell to its second.
+    pub(crate) rows: Vec<u32>,
+}
+
+/// The outdoors' portals, grouped by the connected rooms that they lead into.
+#[derive(Debug, Default)]
+pub(crate) struct Buildings {
+    /// Over `portals`, with one building in a leaf.
+    pub(crate) index: Bvh,
+    /// Rows of [`Portals`].
+    pub(crate) portals: Vec<Range<u32>>,
+}
+
+impl Cells {
+    pub(crate) fn len(&self) -> usize {
+        self.bounds.len()
+    }
+
+    #[inline]
+    pub(crate) fn volume(&self, cell: CellId) -> &[Plane] {
+        &self.planes[rows(&self.volumes[cell.index()])]
+    }
+
+    #[inline]
+    pub(crate) fn extent(&self, cell: CellId) -> Extent<'_> {
+        Extent { planes: self.volume(cell), notches: self.notches.get(&cell).map_or(&[], |notches| notches) }
+    }
+}
+
+impl Portals {
+    pub(crate) fn len(&self) -> usize {
+        self.planes.len()
+    }
+
+    #[inline]
+    pub(crate) fn polygon(&self, row: usize) -> &[DVec3] {
+        &self.corners[rows(&self.polygons[row])]
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_within(&self, row: usize, point: DVec3, reach: f64) -> bool {
+        self.planes[row].distance(point).abs() <= reach
+            && polygon::is_within(self.polygon(row), &self.planes[row], point, reach)
+    }
+
+    /// Whether it leads from indoors to outdoors or back.
+    #[inline]
+    pub(crate) fn is_entrance(&self, row: usize) -> bool {
+        self.owners[row].is_outdoors() != self.beyond[row].is_outdoors()
+    }
+}
+
+impl Layout {
+    /// The tree of cells that were found.
+    #[inline]
+    pub(crate) fn found_tree(&self) -> Option<&BspTree> {
+        self.node_tree.as_ref().filter(|_| self.is_found)
+    }
+
+    /// Every cell, with the outdoors if there is one.
+    pub(crate) fn cell_ids(&self) -> impl ExactSizeIterator<Item = CellId> + use<> {
+        let present = self.present.clone();
+        let places = u32::from(!self.has_outdoors)..present.as_ref().map_or(self.cells.len(), |all| all.len()) as u32;
+        places.map(move |at| present.as_ref().map_or(CellId(at), |all| all[at as usize]))
+    }
+
+    #[inline]
+    pub(crate) fn has(&self, cell: CellId) -> bool {
+        let is_filled = |bounds: &Bounds| !bounds.is_empty();
+        if cell.is_outdoors() { self.has_outdoors } else { self.cells.bounds.get(cell.index()).is_some_and(is_filled) }
+    }
+
+    /// Whether the cell has sun, sky and weather.
+    #[inline]
+    pub(crate) fn is_seen_outside(&self, cell: CellId) -> bool {
+        self.cells.seen_outside.get(&cell).copied().unwrap_or(self.cells.reaches_outdoors[cell.index()])
+    }
+
+    #[inline]
+    pub(crate) fn portals_of(&self, cell: CellId) -> Range<usize> {
+        rows(&self.cells.portals[cell.index()])
+    }
+
+    /// The portals into each building whose box is `wanted`.
+    #[inline]
+    pub(crate) fn buildings_where(&self, wanted: impl FnMut(&Bounds) -> bool) -> impl Iterator<Item = Range<usize>> {
+        self.buildings.index.leaves(wanted).map(|leaf| rows(&self.buildings.portals[leaf.start as usize]))
+    }
+
+    /// Visits a cell's portals. Outdoors, where there may be thousands, only those of the
+    /// buildings whose boxes are `wanted`.
+    #[inline]
+    pub(crate) fn visit_portals(&self, cell: CellId, wanted: impl FnMut(&Bounds) -> bool, visit: impl FnMut(usize)) {
+        if cell.is_outdoors() {
+            self.buildings_where(wanted).flatten().for_each(visit);
+        } else {
+            self.portals_of(cell).for_each(visit);
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Turns portals as they were declared into the tables of a [`Layout`].
+
+use glam::DVec3;
+
+use super::layout::{Buildings, Cells, Layout, Portals};
+use super::outlines::{Outline, rough_plane};
+use crate::geometry::{Bounds, Bvh, Plane, Sets, polygon};
+use crate::world::{CellId, PortalId};
+
+/// How many portals from the outdoors into found cells count as one building.
+const FOUND_ENTRIES: usize = 32;
+
+/// One direction of a portal.
+#[derive(Clone, Debug)]
+pub(crate) struct Passage {
+    pub(crate) id: PortalId,
+    pub(crate) owner: CellId,
+    pub(crate) beyond: CellId,
+    pub(crate) plane: Plane,
+    pub(crate) corners: Vec<DVec3>,
+}
+
+impl Passage {
+    pub(super) fn reversed(&self) -> Self {
+        let corners = self.corners.iter().rev().copied().collect();
+        Self { id: self.id, owner: self.beyond, beyond: self.owner, plane: self.plane.flipped(), corners }
+    }
+
+    /// A ray passes twins in one plane only where it passes both. Cutting them once, here, saves
+    /// every flood a second clip. Twins on the two faces of a thick wall keep their shapes: a ray
+    /// that passes the first and meets the reveal is already in the cell beyond.
+    pub(super) fn trim_to(&mut self, twin: &Self, tolerance: f64) {
+        if twin.corners.iter().all(|&corner| self.plane.distance(corner).abs() <= tolerance) {
+            let shared = polygon::clipped(&self.corners, polygon::sides(&twin.corners, twin.plane.normal));
+            let shared = polygon::outline(&shared, &self.plane, tolerance * 1e-4);
+            if polygon::plane(&shared).is_some() {
+                self.corners = shared;
+            }
+        }
+    }
+}
+
+/// Fills in the portal and building tables, and the columns of cells that follow from them.
+/// A portal's first direction comes before its second in `passages`.
+pub(crate) fn link(layout: &mut Layout, passages: &[Passage]) {
+    let Layout { cells, portals, buildings, .. } = layout;
+    let groups = connected_rooms(cells.len(), passages);
+
+    let mut order: Vec<usize> = (0..passages.len()).collect();
+    let building = |passage: &Passage| passage.owner.is_outdoors().then(|| groups[passage.beyond.index()]);
+    order.sort_by_key(|&at| (passages[at].owner, building(&passages[at])));
+    // A found building may have thousands of openings, so those are grouped by place instead.
+    let entries = order.partition_point(|&at| passages[at].owner.is_outdoors());
+    let runs: Vec<_> = if layout.is_found {
+        let bounds = |&at: &usize| Bounds::of(passages[at].corners.iter().copied());
+        Bvh::build(&mut order[..entries], FOUND_ENTRIES, bounds).leaves(|_| true).map(|run| run.len()).collect()
+    } else {
+        order[..entries].chunk_by(|&a, &b| building(&passages[a]) == building(&passages[b])).map(<[_]>::len).collect()
+    };
+    *portals = tabulate(passages, &order);
+
+    let first_row = |cell: usize| portals.owners.partition_point(|owner| owner.index() < cell) as u32;
+    cells.portals = (0..cells.len()).map(|cell| first_row(cell)..first_row(cell + 1)).collect();
+    *buildings = group_entries(portals, &runs);
+
+    let mut has_opening = vec![false; cells.len()];
+    has_opening[0] = true;
+    for row in (0..portals.len()).filter(|&row| portals.is_entrance(row)) {
+        has_opening[groups[portals.owners[row].max(portals.beyond[row]).index()]] = true;
+    }
+    cells.reaches_outdoors = groups.iter().map(|&group| has_opening[group]).collect();
+    index_cells(cells, layout.space.rounding());
+    layout.annexes.build_index();
+}
+
+/// For each cell, one cell that stands for all that indoor portals join it to.
+fn connected_rooms(cells: usize, passages: &[Passage]) -> Vec<usize> {
+    let mut groups = Sets::new(cells);
+    for passage in passages.iter().filter(|passage| !passage.owner.is_outdoors() && !passage.beyond.is_outdoors()) {
+        groups.join(passage.owner.index(), passage.beyond.index());
+    }
+    (0..cells).map(|cell| groups.leader(cell)).collect()
+}
+
+fn tabulate(passages: &[Passage], order: &[usize]) -> Portals {
+    let mut portals = Portals::default();
+    let mut row_of = vec![0; passages.len()];
+    for (row, &at) in order.iter().enumerate() {
+        let (passage, first) = (&passages[at], portals.corners.len() as u32);
+        row_of[at] = row as u32;
+        portals.corners.extend(&passage.corners);
+        portals.polygons.push(first..portals.corners.len() as u32);
+        portals.planes.push(passage.plane);
+        portals.owners.push(passage.owner);
+        portals.beyond.push(passage.beyond);
+        portals.ids.push(passage.id);
+        portals.rough_planes.push(rough_plane(&passage.plane));
+        portals.outlines.push(Outline::of(&passage.corners));
+    }
+    portals.twins = vec![None; passages.len()];
+    for (passage, row) in passages.iter().zip(row_of) {
+        match portals.rows.get(passage.id.index()) {
+            None => portals.rows.push(row),
+            Some(&twin) => (portals.twins[row as usize], portals.twins[twin as usize]) = (Some(twin), Some(row)),
+        }
+    }
+    portals
+}
+
+fn group_entries(portals: &Portals, runs: &[usize]) -> Buildings {
+    let mut buildings = Vec::new();
+    let mut first = 0;
+    for run in runs {
+        let corners = (first..first + run).flat_map(|row| portals.polygon(row));
+        buildings.push((first as u32..(first + run) as u32, Bounds::of(corners.copied())));
+        first += run;
+    }
+    // A box with no thickness would be lost to rounding.
+    let index = Bvh::build(&mut buildings, 1, |(_, bounds)| bounds.grown(bounds.size().length() * 1e-3));
+    Buildings { index, portals: buildings.into_iter().map(|(rows, _)| rows).collect() }
+}
+
+fn index_cells(cells: &mut Cells, margin: f64) {
+    cells.by_place =
+        (1..cells.len() as u32).map(CellId).filter(|cell| !cells.bounds[cell.index()].is_empty()).collect();
+    cells.index = Bvh::build(&mut cells.by_place, 2, |cell| cells.bounds[cell.index()].grown(margin));
+}

@@ -1,0 +1,32 @@
+//! Small volumes that belong to a cell whatever the cells' own volumes say.
+//!
+//! An authored portal seldom lies just on its room's boundary. An eye between the two must count
+//! as being on its true side of the portal, or it would see nothing of the other side.
+
+use glam::DVec3;
+
+use crate::geometry::Bvh;
+use crate::world::{CellId, Volume};
+
+#[derive(Debug, Default)]
+pub(crate) struct Annexes {
+    list: Vec<(CellId, Volume)>,
+    index: Bvh,
+}
+
+impl Annexes {
+    pub(crate) fn push(&mut self, cell: CellId, volume: Volume) {
+        self.list.push((cell, volume));
+    }
+
+    pub(super) fn build_index(&mut self) {
+        self.index = Bvh::build(&mut self.list, 2, |(_, volume)| volume.bounds);
+    }
+
+    #[inline]
+    pub(crate) fn cell_at(&self, point: DVec3) -> Option<CellId> {
+        let near = self.index.leaves(|bounds| bounds.distance_squared(point) == 0.0).flatten();
+        let holds = |volume: &Volume| super::volume::depth(&volume.planes, point) >= 0.0;
+        near.map(|at| &self.list[at as usize]).find(|(_, volume)| holds(volume)).map(|&(cell, _)| cell)
+    }
+}

@@ -1,0 +1,120 @@
+//! Adding portals to a [`WorldBuilder`].
+
+use glam::DVec3;
+
+use super::linking::Passage;
+use crate::geometry::{Plane, polygon};
+use crate::world::error::in_range;
+use crate::world::{CellId, PortalId, WorldBuilder, WorldError};
+
+/// One side of a portal, from a format that says which way that faces.
+#[derive(Clone, Debug)]
+pub(crate) struct Opening {
+    pub(crate) owner: CellId,
+    pub(crate) beyond: CellId,
+    /// Counter-clockwise as the owner sees them.
+    pub(crate) corners: Vec<DVec3>,
+    /// If not, it passes only what its twin does too.
+    pub(crate) is_exact: bool,
+}
+
+impl Opening {
+    pub(crate) fn reversed(&self) -> Self {
+        let corners = self.corners.iter().rev().copied().collect();
+        Self { owner: self.beyond, beyond: self.owner, corners, is_exact: self.is_exact }
+    }
+}
+
+impl WorldBuilder {
+    /// Adds an opening that works both ways. `corners` are those of a flat convex polygon, in
+    /// either winding; a concave one is taken as its convex outline.
+    pub fn add_portal(&mut self, from: CellId, to: CellId, corners: &[DVec3]) -> Result<PortalId, WorldError> {
+        let passage = self.passage(from, to, corners)?;
+        let back = passage.reversed();
+        Ok(self.push_portal([passage, back]))
+    }
+
+    /// Adds an opening with no twin: `to` is seen from `from`, and not the other way.
+    pub fn add_one_way_portal(&mut self, from: CellId, to: CellId, corners: &[DVec3]) -> Result<PortalId, WorldError> {
+        let passage = self.passage(from, to, corners)?;
+        Ok(self.push_portal([passage]))
+    }
+
+    /// Adds an opening whose two sides differ, as where each room has drawn its own. Twins in
+    /// one plane pass only what passes both; those on the two faces of a wall each pass their own.
+    pub fn add_twin_portals(
+        &mut self,
+        from: (CellId, &[DVec3]),
+        to: (CellId, &[DVec3]),
+    ) -> Result<PortalId, WorldError> {
+        let (mut there, mut back) = (self.passage(from.0, to.0, from.1)?, self.passage(to.0, from.0, to.1)?);
+        there.trim_to(&back, self.layout.space.overhang());
+        back.trim_to(&there, self.layout.space.overhang());
+        Ok(self.push_portal([there, back]))
+    }
+
+    /// Adds a portal whose sides are taken as they are given.
+    pub(crate) fn add_openings(&mut self, there: &Opening, back: Option<&Opening>) -> Result<PortalId, WorldError> {
+        let mut side = |opening: &Opening| self.wound_passage(opening.owner, opening.beyond, &opening.corners);
+        let (mut first, mut second) = (side(there)?, back.map(side).transpose()?);
+        if let Some((second, back)) = second.as_mut().zip(back) {
+            let (whole, tolerance) = (first.clone(), self.layout.space.overhang());
+            (!there.is_exact).then(|| first.trim_to(second, tolerance));
+            (!back.is_exact).then(|| second.trim_to(&whole, tolerance));
+        }
+        Ok(self.push_portal([first].into_iter().chain(second)))
+    }
+
+    fn push_portal(&mut self, passages: impl IntoIterator<Item = Passage>) -> PortalId {
+        self.passages.extend(passages);
+        self.portal_count += 1;
+        PortalId(self.portal_count - 1)
+    }
+
+    /// Where the cells have no convex volumes to tell the sides by, the corners must run
+    /// counter-clockwise as `owner` sees them.
+    fn passage(&mut self, owner: CellId, beyond: CellId, corners: &[DVec3]) -> Result<Passage, WorldError> {
+        let mut plane = self.portal_plane(owner, beyond, corners)?;
+        let cells = &self.layout.cells;
+        let side = |cell: CellId| {
+            if cells.volume(cell).is_empty() { 0.0 } else { plane.distance(cells.centres[cell.index()]) }
+        };
+        let is_notched = [owner, beyond].iter().any(|cell| cells.notches.contains_key(cell));
+        if side(owner) - side(beyond) < -self.layout.space.rounding() && !is_notched {
+            plane = plane.flipped();
+        }
+        self.passage_in(plane, owner, beyond, corners)
+    }
+
+    fn wound_passage(&mut self, owner: CellId, beyond: CellId, corners: &[DVec3]) -> Result<Passage, WorldError> {
+        let plane = self.portal_plane(owner, beyond, corners)?;
+        self.passage_in(plane, owner, beyond, corners)
+    }
+
+    fn portal_plane(&mut self, owner: CellId, beyond: CellId, corners: &[DVec3]) -> Result<Plane, WorldError> {
+        if owner == beyond {
+            return WorldError::invalid("a portal leads from a cell to itself");
+        }
+        if !corners.iter().copied().all(in_range) {
+            return Err(WorldError::NotFinite("portal"));
+        }
+        let plane = polygon::plane(corners).ok_or_else(no_area)?;
+        self.use_cell(owner).and_then(|()| self.use_cell(beyond)).map(|()| plane)
+    }
+
+    fn passage_in(
+        &self,
+        plane: Plane,
+        owner: CellId,
+        beyond: CellId,
+        corners: &[DVec3],
+    ) -> Result<Passage, WorldError> {
+        let corners = polygon::outline(corners, &plane, self.layout.space.rounding() * 0.01);
+        polygon::plane(&corners).ok_or_else(no_area)?;
+        Ok(Passage { id: PortalId(self.portal_count), owner, beyond, plane, corners })
+    }
+}
+
+fn no_area() -> WorldError {
+    WorldError::Invalid("a portal has no area".into())
+}

@@ -1,0 +1,299 @@
+//! Objects that are added, moved and removed at run time.
+//!
+//! Moving one has a costly half that touches only its own row (the new sphere, the portals that
+//! it crossed, the cells that it reaches) and a rare half that edits the lists of those cells.
+//! The first runs in parallel; the second runs afterwards in slot order, so the lists come out
+//! the same on any number of threads.
+
+use std::ops::Range;
+
+use glam::{DAffine3, Vec4};
+
+use super::rows::{ObjectRow, ObjectTable, Reach, check_transform, sphere_bounds};
+use crate::geometry::Bounds;
+use crate::jobs::Workers;
+use crate::world::Layout;
+use crate::world::mesh::material::pack_color;
+use crate::world::mesh::submeshes::{Submesh, Tally};
+use crate::world::table::lists::Lists;
+use crate::world::{CellId, MoverId, Object, World, WorldError};
+
+/// About 60 µs of work, so that a single piece is not worth a worker's wake-up.
+const MOVERS_PER_PIECE: usize = 1024;
+
+#[derive(Debug, Default)]
+pub(crate) struct Movers {
+    pub(crate) objects: ObjectTable,
+    /// For each cell, rows of `objects`.
+    pub(crate) members: Lists<u32>,
+    pub(crate) tally: Tally,
+    /// For each mover, the cells that list it, its own first.
+    cells: Lists<CellId>,
+    slots: Vec<Slot>,
+    free: Vec<u32>,
+    pieces: Vec<Piece>,
+    found: Vec<CellId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    /// Raised on removal, which makes old handles stale.
+    generation: u32,
+    reach: Reach,
+    /// False for a free slot and for a hidden mover.
+    shown: bool,
+}
+
+/// What one piece of a parallel move did.
+#[derive(Debug)]
+struct Piece {
+    moved: Range<u32>,
+    changed_cells: Vec<u32>,
+    bounds: Bounds,
+    refused: Option<WorldError>,
+    found: Vec<CellId>,
+}
+
+impl Piece {
+    fn new() -> Self {
+        let (changed_cells, found) = (Vec::with_capacity(MOVERS_PER_PIECE), Vec::with_capacity(16));
+        Self { moved: 0..0, changed_cells, bounds: Bounds::EMPTY, refused: None, found }
+    }
+}
+
+/// What moving reads of the world.
+#[derive(Clone, Copy)]
+struct Surroundings<'a> {
+    layout: &'a Layout,
+    submeshes: &'a [Submesh],
+    open: &'a [bool],
+}
+
+impl Surroundings<'_> {
+    /// Returns the new sphere. A mover that leaves every cell stays with its last.
+    #[inline]
+    fn carry(self, row: &mut ObjectRow, reach: Reach, transform: &DAffine3) -> Vec4 {
+        let submesh = &self.submeshes[row.submesh as usize];
+        let from = row.centre(submesh);
+        row.set_transform(transform);
+        if reach != Reach::Nowhere {
+            row.cell = self.layout.track(CellId(row.cell), from, row.centre(submesh)).map_or(row.cell, |cell| cell.0);
+        }
+        row.sphere(submesh)
+    }
+
+    #[inline]
+    fn find_cells(self, home: CellId, sphere: Vec4, reach: Reach, cells: &mut Vec<CellId>) {
+        let (centre, radius) = (sphere.truncate().as_dvec3(), f64::from(sphere.w));
+        if let Some(tree) = self.layout.found_tree() {
+            // Found cells change no picture, so what pokes through a wall shows beyond it.
+            cells.clear();
+            cells.push(home);
+            tree.cells_around(centre, glam::DMat3::ZERO, radius, cells);
+            return;
+        }
+        self.layout.spread(home, sphere, cells, |row| {
+            let allowed = reach == Reach::Portals || (reach == Reach::OpenPortals && self.open[row]);
+            allowed && self.layout.portals.is_within(row, centre, radius)
+        });
+    }
+}
+
+impl Movers {
+    fn check(&self, id: MoverId) -> Result<(), WorldError> {
+        match self.slots.get(id.index()) {
+            Some(slot) if slot.generation == id.generation => Ok(()),
+            Some(_) => Err(WorldError::Stale("mover")),
+            None => Err(WorldError::Unknown("mover")),
+        }
+    }
+
+    /// Brings the lists of cells and members in line with where a mover is now.
+    fn relink(&mut self, around: Surroundings, slot: u32) {
+        let Slot { reach, shown, .. } = self.slots[slot as usize];
+        self.found.clear();
+        if shown {
+            let home = CellId(self.objects.rows[slot as usize].cell);
+            around.find_cells(home, self.objects.spheres[slot as usize], reach, &mut self.found);
+        }
+        let before = self.cells.get(slot);
+        if before == self.found {
+            return;
+        }
+        for left in before.iter().filter(|cell| !self.found.contains(cell)) {
+            self.members.remove(left.0, |&member| member == slot);
+        }
+        for entered in self.found.iter().filter(|cell| !before.contains(cell)) {
+            self.members.push(entered.0, slot);
+        }
+        self.cells.clear(slot);
+        self.found.iter().for_each(|&cell| self.cells.push(slot, cell));
+        self.objects.rows.at_mut(slot).flags = ObjectRow::flags_for(around.layout, &self.found);
+    }
+
+    #[inline]
+    pub(crate) fn mean_triangles(&self) -> u64 {
+        self.tally.triangles / self.tally.objects.max(1)
+    }
+
+    pub(crate) fn cells_of(&self, slot: u32) -> &[CellId] {
+        self.cells.get(slot)
+    }
+}
+
+impl World {
+    fn split(&mut self) -> (&mut Movers, Surroundings<'_>) {
+        (&mut self.movers, Surroundings { layout: &self.layout, submeshes: &self.statics.submeshes, open: &self.open })
+    }
+
+    /// Adds an object that can move. Its mesh must be the world's own, not a region's.
+    pub fn add_mover(&mut self, object: Object) -> Result<MoverId, WorldError> {
+        if object.mesh.regional || object.mesh.submesh >= self.shared_submeshes {
+            return Err(WorldError::Unknown("mesh"));
+        }
+        let slot = self.movers.free.last().copied().unwrap_or(self.movers.slots.len() as u32);
+        self.put_mover(slot, &object)?;
+        self.movers.free.pop();
+        self.movers.tally += Tally::from(&self.statics.submeshes[object.mesh.submesh as usize]);
+        Ok(MoverId { slot, generation: self.movers.slots[slot as usize].generation })
+    }
+
+    /// Puts every mover in the cells of a new layout.
+    pub(crate) fn relodge_movers(&mut self) {
+        let (movers, around) = self.split();
+        (movers.members, movers.cells) = Default::default();
+        for slot in 0..movers.slots.len() as u32 {
+            let centre = movers.objects.spheres[slot as usize].truncate().as_dvec3();
+            movers.objects.rows.at_mut(slot).cell = around.layout.locate(centre).unwrap_or(CellId::OUTDOORS).0;
+            movers.relink(around, slot);
+        }
+    }
+
+    fn put_mover(&mut self, slot: u32, object: &Object) -> Result<(), WorldError> {
+        self.layout.check_cell(object.cell)?;
+        check_transform(&object.transform)?;
+        let (movers, around) = self.split();
+        let mut row = ObjectRow::new(object, object.mesh.submesh);
+        row.flags = ObjectRow::flags_for(around.layout, movers.cells.get(slot));
+        let sphere = around.carry(&mut row, object.reach, &object.transform);
+        let generation = movers.slots.get(slot as usize).map_or(0, |slot| slot.generation);
+        let state = Slot { generation, reach: object.reach, shown: true };
+        movers.slots.resize(movers.slots.len().max(slot as usize + 1), state);
+        movers.pieces.resize_with(movers.slots.len().div_ceil(MOVERS_PER_PIECE), Piece::new);
+        movers.objects.rows.grow(slot + 1, row);
+        movers.objects.spheres.grow(slot + 1, sphere);
+        movers.slots[slot as usize] = state;
+        (*movers.objects.rows.at_mut(slot), *movers.objects.spheres.at_mut(slot)) = (row, sphere);
+        movers.relink(around, slot);
+        self.bounds = self.bounds.union(sphere_bounds(sphere));
+        Ok(())
+    }
+
+    /// Puts a mover somewhere else at once, shown, as if it had just been added with its mesh.
+    pub(crate) fn replace_mover(&mut self, id: MoverId, object: Object) -> Result<(), WorldError> {
+        self.movers.check(id)?;
+        assert_eq!(object.mesh.submesh, self.movers.objects.rows[id.index()].submesh);
+        self.put_mover(id.slot, &object)
+    }
+
+    /// Takes a mover out of every cell, until it is replaced.
+    pub(crate) fn hide_mover(&mut self, id: MoverId) -> Result<(), WorldError> {
+        let (movers, around) = self.split();
+        movers.check(id)?;
+        movers.slots[id.index()].shown = false;
+        movers.relink(around, id.slot);
+        Ok(())
+    }
+
+    /// Removes a mover, and makes its handle stale.
+    pub fn remove_mover(&mut self, id: MoverId) -> Result<(), WorldError> {
+        self.hide_mover(id)?;
+        let (movers, around) = self.split();
+        movers.slots[id.index()].generation = id.generation.wrapping_add(1);
+        movers.free.push(id.slot);
+        movers.tally -= Tally::from(&around.submeshes[movers.objects.rows[id.index()].submesh as usize]);
+        Ok(())
+    }
+
+    /// Moves a mover in a straight line. It changes cell by the portals that it crosses, and is
+    /// located afresh if it went through a wall.
+    pub fn set_transform(&mut self, id: MoverId, transform: DAffine3) -> Result<(), WorldError> {
+        let (movers, around) = self.split();
+        movers.check(id)?;
+        check_transform(&transform)?;
+        let sphere = around.carry(movers.objects.rows.at_mut(id.slot), movers.slots[id.index()].reach, &transform);
+        *movers.objects.spheres.at_mut(id.slot) = sphere;
+        movers.relink(around, id.slot);
+        self.bounds = self.bounds.union(sphere_bounds(sphere));
+        Ok(())
+    }
+
+    /// Moves many movers in parallel, each as by [`World::set_transform`].
+    ///
+    /// `step` is asked about every mover, and answers `None` for one that stays. A mover whose
+    /// transform is refused stays too; the others move, and the first refusal is returned.
+    pub fn set_transforms(
+        &mut self,
+        workers: &Workers,
+        step: impl Fn(MoverId) -> Option<DAffine3> + Sync,
+    ) -> Result<(), WorldError> {
+        let (movers, around) = self.split();
+        let Movers { objects, slots, cells, pieces, .. } = movers;
+        let rows = objects.rows.unmarked_mut().chunks_mut(MOVERS_PER_PIECE);
+        let spheres = objects.spheres.unmarked_mut().chunks_mut(MOVERS_PER_PIECE);
+        workers.for_each(rows.zip(spheres).zip(pieces.iter_mut()).enumerate(), |(at, ((rows, spheres), piece))| {
+            puffin::profile_scope!("move piece");
+            // Locals, since neighbouring pieces share cache lines.
+            let (mut moved, mut bounds, mut found) = (0..0, Bounds::EMPTY, std::mem::take(&mut piece.found));
+            for ((slot, row), sphere) in ((at * MOVERS_PER_PIECE) as u32..).zip(rows).zip(spheres) {
+                let Slot { generation, reach, shown } = slots[slot as usize];
+                let Some(transform) = shown.then(|| step(MoverId { slot, generation })).flatten() else { continue };
+                if let Err(refusal) = check_transform(&transform) {
+                    piece.refused = Some(refusal);
+                    continue;
+                }
+                *sphere = around.carry(row, reach, &transform);
+                around.find_cells(CellId(row.cell), *sphere, reach, &mut found);
+                if found != cells.get(slot) {
+                    piece.changed_cells.push(slot);
+                }
+                moved = if moved.is_empty() { slot } else { moved.start }..slot + 1;
+                bounds = bounds.union(sphere_bounds(*sphere));
+            }
+            (piece.moved, piece.bounds, piece.found) = (moved, bounds, found);
+        });
+
+        puffin::profile_scope!("relink");
+        let mut pieces = std::mem::take(&mut movers.pieces);
+        let (mut bounds, mut refused) = (Bounds::EMPTY, None);
+        for piece in &mut pieces {
+            if !piece.moved.is_empty() {
+                movers.objects.rows.mark(piece.moved.clone());
+                movers.objects.spheres.mark(piece.moved.clone());
+            }
+            piece.changed_cells.drain(..).for_each(|slot| movers.relink(around, slot));
+            bounds = bounds.union(piece.bounds);
+            refused = refused.or(piece.refused.take());
+        }
+        movers.pieces = pieces;
+        self.bounds = self.bounds.union(bounds);
+        refused.map_or(Ok(()), Err)
+    }
+
+    /// Changes a mover's tint; see [`Object::tinted`].
+    pub fn set_tint(&mut self, id: MoverId, tint: Vec4) -> Result<(), WorldError> {
+        self.movers.check(id)?;
+        self.movers.objects.rows.at_mut(id.slot).tint = pack_color(tint);
+        Ok(())
+    }
+
+    /// Where a mover is.
+    pub fn transform(&self, id: MoverId) -> Result<DAffine3, WorldError> {
+        self.movers.check(id).map(|()| self.movers.objects.rows[id.index()].affine())
+    }
+
+    /// The cells that a mover belongs to. The one that holds its centre comes first.
+    pub fn mover_cells(&self, id: MoverId) -> Result<&[CellId], WorldError> {
+        self.movers.check(id).map(|()| self.movers.cells_of(id.slot))
+    }
+}

@@ -1,0 +1,135 @@
+//! Every triangle of a world, indexed for rays. It knows nothing of cells.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use crate::geometry::{Bounds, Bvh, Ray};
+use crate::world::{Cursor, ObjectId, World};
+
+#[derive(Debug, Default)]
+pub(crate) struct Surfaces {
+    /// Still objects, then movers.
+    tables: [Table; 2],
+    /// For each submesh, made when a ray first comes near it.
+    submeshes: Vec<OnceLock<(Bvh, Vec<[DVec3; 3]>)>>,
+    seen_submeshes: Cursor,
+}
+
+#[derive(Debug, Default)]
+struct Table {
+    index: Bvh,
+    objects: Vec<(ObjectId, Bounds)>,
+    seen: [Cursor; 2],
+}
+
+/// Where a ray meets a triangle that would be drawn for it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RayHit {
+    pub(crate) distance: f64,
+    pub(crate) object: ObjectId,
+    /// Tells the triangles of one object apart.
+    pub(crate) triangle: usize,
+}
+
+/// What the shapes of objects depend on, of the camera that sees them.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Beholder {
+    /// Turns billboards.
+    pub(crate) facing: DMat3,
+    /// Picks levels of detail.
+    pub(crate) lod_eye: Option<DVec3>,
+}
+
+/// A flat box would lose rays to rounding.
+fn padded(bounds: Bounds) -> Bounds {
+    bounds.grown(1e-7 * (bounds.size().length() + bounds.centre().length() * 1e-3))
+}
+
+impl Surfaces {
+    pub(crate) fn follow(&mut self, world: &World) {
+        self.submeshes.resize_with(world.statics.submeshes.len(), OnceLock::new);
+        for submesh in world.statics.submeshes.changes(&mut self.seen_submeshes).flatten() {
+            self.submeshes[submesh as usize] = OnceLock::new();
+        }
+        for (table, tag) in self.tables.iter_mut().zip([0, ObjectId::MOVER]) {
+            // Unloading a region marks no object's row, but it always marks the submeshes.
+            let now = [world.table(ObjectId(tag)).rows.cursor(), world.statics.submeshes.cursor()];
+            if std::mem::replace(&mut table.seen, now) != now {
+                let bound = |object| {
+                    let (row, submesh, material) = world.look_up(object);
+                    let sphere = crate::world::sphere_bounds(row.sphere(submesh));
+                    (
+                        object,
+                        padded(if material.billboard { sphere } else { submesh.bounds().transformed(&row.affine()) }),
+                    )
+                };
+                table.objects = world.objects_of(tag).map(bound).collect();
+                table.index = Bvh::build(&mut table.objects, 2, |(_, bounds)| *bounds);
+            }
+        }
+    }
+
+    /// Offers `meet` what the ray meets within a range of distances, in no exact order. It may
+    /// lower the limit.
+    pub(crate) fn along(
+        &self,
+        world: &World,
+        ray: &Ray,
+        Range { start: near, end: mut limit }: Range<f64>,
+        beholder: &Beholder,
+        mut meet: impl FnMut(RayHit, &mut f64),
+    ) {
+        for table in &self.tables {
+            table.index.along(ray, &mut limit, |at, limit| {
+                let (object, bounds) = &table.objects[at];
+                if ray.enters(bounds, *limit).is_some() {
+                    self.meet_object(world, *object, ray, beholder, limit, &mut |hit, limit| {
+                        if (near..=*limit).contains(&hit.distance) {
+                            meet(hit, limit);
+                        }
+                    });
+                }
+            });
+        }
+    }
+
+    fn meet_object(
+        &self,
+        world: &World,
+        object: ObjectId,
+        ray: &Ray,
+        beholder: &Beholder,
+        limit: &mut f64,
+        meet: &mut impl FnMut(RayHit, &mut f64),
+    ) {
+        let (row, _, material) = world.look_up(object);
+        let lod = world.select_lod(row, beholder.lod_eye);
+        let (index, triangles) = self.submeshes[lod as usize].get_or_init(|| {
+            let mut triangles: Vec<_> = world.statics.meshes().triangles(lod).collect();
+            (Bvh::build(&mut triangles, 4, |corners| padded(Bounds::of(*corners))), triangles)
+        });
+        let mut transform = row.affine();
+        if material.billboard {
+            transform = DAffine3::from_mat3_translation(
+                beholder.facing * transform.matrix3.x_axis.length(),
+                transform.translation,
+            );
+        }
+        let mut test = |ray: &Ray, triangle: usize, corners, limit: &mut f64| {
+            if let Some(hit) = ray.hits(corners).filter(|hit| hit.front || material.two_sided) {
+                meet(RayHit { distance: hit.distance, object, triangle }, limit);
+            }
+        };
+        if transform.matrix3.determinant() == 0.0 {
+            // A flattened object has no space of its own to take the ray into.
+            for (at, corners) in triangles.iter().enumerate() {
+                test(ray, at, corners.map(|corner| transform.transform_point3(corner)), limit);
+            }
+        } else {
+            let local = ray.transformed(&transform.inverse());
+            index.along(&local, limit, |at, limit| test(&local, at, triangles[at], limit));
+        }
+    }
+}

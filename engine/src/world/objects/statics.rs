@@ -1,0 +1,165 @@
+//! The still objects that are loaded, and the meshes of all objects.
+//!
+//! Each region takes one run of rows in every table, and gives them back when it leaves.
+
+use std::ops::Range;
+
+use bytemuck::Zeroable;
+
+use super::occluders::Occluder;
+use super::rows::{ObjectRow, ObjectTable};
+use crate::geometry::Bounds;
+use crate::world::CellId;
+use crate::world::mesh::lookup::REGIONAL;
+use crate::world::mesh::submeshes::{Meshes, Submesh, Tally, Vertex};
+use crate::world::stream::content::{Batch, Sorted};
+use crate::world::table::column::{Column, Rows};
+use crate::world::table::lists::Lists;
+
+#[derive(Debug, Default)]
+pub(crate) struct StaticObjects {
+    pub(crate) objects: ObjectTable,
+    /// Rows of `objects`, in runs that each belong to one cell.
+    pub(crate) members: Column<u32>,
+    pub(crate) vertices: Column<Vertex>,
+    pub(crate) indices: Column<u32>,
+    pub(crate) submeshes: Column<Submesh>,
+    pub(crate) tally: Tally,
+    /// For each cell, its batches, by region allocation and place.
+    batches: Lists<(u32, u32)>,
+    /// The world's own content, then each region's.
+    allocations: Vec<Option<RegionAllocation>>,
+    free: Tables<Rows>,
+}
+
+/// One value for each table that a region takes rows in.
+#[derive(Debug, Default)]
+struct Tables<T> {
+    objects: T,
+    members: T,
+    vertices: T,
+    indices: T,
+    submeshes: T,
+}
+
+#[derive(Debug)]
+struct RegionAllocation {
+    taken: Tables<Range<u32>>,
+    batches: Vec<Batch>,
+    tally: Tally,
+    bounds: Bounds,
+}
+
+/// A run of a cell's members.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Run {
+    pub(crate) members: Range<u32>,
+    /// Covers every row that the members name.
+    pub(crate) objects: Range<u32>,
+    /// Of one member, on average.
+    pub(crate) triangles: u32,
+}
+
+impl StaticObjects {
+    pub(crate) fn meshes(&self) -> Meshes<'_> {
+        Meshes { vertices: &self.vertices, indices: &self.indices, submeshes: &self.submeshes }
+    }
+
+    pub(crate) fn has(&self, allocation: usize) -> bool {
+        self.allocations.get(allocation).is_some_and(Option::is_some)
+    }
+
+    pub(crate) fn has_any_in(&self, cell: CellId) -> bool {
+        !self.batches.get(cell.0).is_empty()
+    }
+
+    pub(crate) fn join(&mut self, allocation: usize, content: &mut Sorted) {
+        self.leave(allocation);
+        let meshes = &mut content.meshes;
+        let taken = Tables {
+            objects: self.free.objects.take(content.rows.len()),
+            members: self.free.members.take(content.members.len()),
+            vertices: self.free.vertices.take(meshes.vertices.len()),
+            indices: self.free.indices.take(meshes.indices.len()),
+            submeshes: self.free.submeshes.take(meshes.submeshes.len()),
+        };
+        for submesh in &mut meshes.submeshes {
+            submesh.first_index += taken.indices.start;
+            submesh.mirrored_first_index += taken.indices.start;
+            submesh.base_vertex += taken.vertices.start;
+        }
+        for row in content.rows.iter_mut().filter(|row| row.submesh & REGIONAL != 0) {
+            row.submesh = (row.submesh & !REGIONAL) + taken.submeshes.start;
+        }
+        content.members.iter_mut().for_each(|row| *row += taken.objects.start);
+        for (at, batch) in content.batches.iter_mut().enumerate() {
+            batch.members = shifted(&batch.members, taken.members.start);
+            batch.objects = shifted(&batch.objects, taken.objects.start);
+            self.batches.push(batch.cell.0, (allocation as u32, at as u32));
+        }
+        self.tally += content.tally;
+        self.objects.rows.store(taken.objects.start, &mut content.rows);
+        self.objects.spheres.store(taken.objects.start, &mut content.spheres);
+        self.members.store(taken.members.start, &mut content.members);
+        self.vertices.store(taken.vertices.start, &mut meshes.vertices);
+        self.indices.store(taken.indices.start, &mut meshes.indices);
+        self.submeshes.store(taken.submeshes.start, &mut meshes.submeshes);
+        let batches = std::mem::take(&mut content.batches);
+        self.allocations.resize_with(self.allocations.len().max(allocation + 1), || None);
+        self.allocations[allocation] =
+            Some(RegionAllocation { taken, batches, tally: content.tally, bounds: content.bounds });
+    }
+
+    pub(crate) fn leave(&mut self, allocation: usize) -> Vec<Batch> {
+        let Some(RegionAllocation { taken, batches, tally, .. }) =
+            self.allocations.get_mut(allocation).and_then(Option::take)
+        else {
+            return Vec::new();
+        };
+        for batch in &batches {
+            self.batches.remove(batch.cell.0, |&(owner, _)| owner as usize == allocation);
+        }
+        self.tally -= tally;
+        // Not marked: no member names these rows any more, so copies may keep what they have.
+        self.objects.rows.unmarked_mut()[crate::geometry::rows(&taken.objects)].fill(ObjectRow::zeroed());
+        self.submeshes.edit(taken.submeshes.clone()).fill(Submesh::zeroed());
+        self.free.objects.give_back(taken.objects);
+        self.free.members.give_back(taken.members);
+        self.free.vertices.give_back(taken.vertices);
+        self.free.indices.give_back(taken.indices);
+        self.free.submeshes.give_back(taken.submeshes);
+        batches
+    }
+
+    /// Of all that is loaded.
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.allocations.iter().flatten().map(|allocation| allocation.bounds).fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    /// Visits at least the occluders whose boxes are `wanted`.
+    pub(crate) fn visit_occluders(&self, mut wanted: impl FnMut(&Bounds) -> bool, mut visit: impl FnMut(&Occluder)) {
+        for &(allocation, at) in self.batches.get(CellId::OUTDOORS.0) {
+            let batch = self.allocations[allocation as usize].iter().map(|allocation| &allocation.batches[at as usize]);
+            batch.for_each(|batch| batch.occluders.within(&mut wanted).for_each(&mut visit));
+        }
+    }
+
+    /// Visits a cell's members. In a cell large enough to have an index, only the runs whose
+    /// boxes are `wanted`.
+    #[inline]
+    pub(crate) fn visit_runs(&self, cell: CellId, mut wanted: impl FnMut(&Bounds) -> bool, mut visit: impl FnMut(Run)) {
+        for &(allocation, at) in self.batches.get(cell.0) {
+            let Some(allocation) = &self.allocations[allocation as usize] else { continue };
+            let Batch { members, objects, index, triangles, .. } = &allocation.batches[at as usize];
+            let mut visit = |members| visit(Run { members, objects: objects.clone(), triangles: *triangles });
+            match index {
+                None => visit(members.clone()),
+                Some(index) => index.leaves(&mut wanted).for_each(|leaf| visit(shifted(&leaf, members.start))),
+            }
+        }
+    }
+}
+
+fn shifted(range: &Range<u32>, by: u32) -> Range<u32> {
+    range.start + by..range.end + by
+}

@@ -1,0 +1,197 @@
+//! Cells and portals that come and go.
+//!
+//! A world too large to hold is cut into districts, which only the outdoors joins. The loader links
+//! those round the eye into one layout, and the world takes that between two frames. A district
+//! keeps its cells' and regions' numbers while it stays, so what is loaded in it needs no change.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::content::Foundation;
+use super::regions::{Entrances, Need, Region};
+use crate::geometry::Bounds;
+use crate::world::cells::linking::{Passage, link};
+use crate::world::table::column::Rows;
+use crate::world::{CellId, Column, PortalId, Pvs, RegionId, Space, Volume, World, WorldBuilder};
+
+/// The cells, portals and regions of one part of a world.
+#[derive(Debug)]
+pub(crate) struct District {
+    builder: WorldBuilder,
+    /// Its rows in the world. Those of cells do not count the outdoors.
+    cells: Range<u32>,
+    regions: Range<u32>,
+}
+
+/// The districts that are there, by their keys.
+#[derive(Debug, Default)]
+pub(crate) struct TileRegistry {
+    districts: BTreeMap<u16, District>,
+    free_cells: Rows,
+    free_regions: Rows,
+    /// The most rows of cells there have been. Tables that follow their number then seldom change.
+    most_cells: u32,
+}
+
+/// A layout, with all that a world keeps for each of its rows.
+#[derive(Debug)]
+pub(crate) struct ResidentLayout {
+    foundation: Arc<Foundation>,
+    regions: Vec<Region>,
+    entrances: Entrances,
+    open: Column<bool>,
+    loaded: Column<bool>,
+    bounds: Bounds,
+    /// The regions of the last resident layout that this one lacks. Their numbers may be in use again.
+    gone: Vec<RegionId>,
+}
+
+impl District {
+    /// The world's number for one of its builder's cells.
+    pub(crate) fn cell(&self, own: CellId) -> CellId {
+        if own.is_outdoors() { own } else { CellId(own.0 + self.cells.start) }
+    }
+
+    fn region(&self, own: RegionId) -> RegionId {
+        RegionId(own.0 + self.regions.start)
+    }
+
+    fn regions(&self) -> impl Iterator<Item = RegionId> + use<> {
+        self.regions.clone().map(RegionId)
+    }
+
+    fn add_to(&self, whole: &mut WorldBuilder, lists: &mut [Box<[CellId]>], outdoor_list: &mut Vec<CellId>) {
+        let (own, cells) = (&self.builder.layout, &mut whole.layout.cells);
+        let list = |from: CellId| own.pvs.iter().flat_map(move |pvs| pvs.list(from)).map(|&cell| self.cell(cell));
+        for room in own.cell_ids().filter(|cell| !cell.is_outdoors()) {
+            let (from, cell, first) = (room.index(), self.cell(room), cells.planes.len() as u32);
+            let to = cell.index();
+            cells.planes.extend(own.cells.volume(room));
+            cells.volumes[to] = first..cells.planes.len() as u32;
+            (cells.bounds[to], cells.centres[to]) = (own.cells.bounds[from], own.cells.centres[from]);
+            cells.regions[to] = own.cells.regions[from].map(|region| self.region(region));
+            cells.names[to].clone_from(&own.cells.names[from]);
+            cells.seen_outside.extend(own.cells.seen_outside.get(&room).map(|&is_seen| (cell, is_seen)));
+            cells.layers.extend(own.cells.layers.get(&room).map(|&layer| (cell, layer)));
+            lists[to] = list(room).collect();
+        }
+        outdoor_list.extend(list(CellId::OUTDOORS));
+        whole.layout.has_outdoors |= own.has_outdoors;
+        whole.passages.extend(self.builder.passages.iter().map(|passage| Passage {
+            id: PortalId(passage.id.0 + whole.portal_count),
+            owner: self.cell(passage.owner),
+            beyond: self.cell(passage.beyond),
+            ..passage.clone()
+        }));
+        whole.portal_count += self.builder.portal_count;
+        for (id, region) in self.regions().zip(&self.builder.regions) {
+            let cells = region.cells.iter().map(|&cell| self.cell(cell)).collect();
+            whole.regions[id.index()] = Region { cells, ..*region };
+        }
+    }
+}
+
+impl TileRegistry {
+    /// The key of the district that has a region, the district, and its builder's number for the region.
+    pub(crate) fn owner_of(&self, region: RegionId) -> Option<(u16, &District, RegionId)> {
+        let (&key, district) = self.districts.iter().find(|(_, district)| district.regions.contains(&region.0))?;
+        Some((key, district, RegionId(region.0 - district.regions.start)))
+    }
+
+    /// The resident layout of just these districts. `make` gives those that are new, with lists as their PVS.
+    pub(crate) fn survey(
+        &mut self,
+        space: Space,
+        has_outdoors: bool,
+        keys: &[u16],
+        mut make: impl FnMut(u16) -> WorldBuilder,
+    ) -> ResidentLayout {
+        let mut gone = Vec::new();
+        for (_, district) in self.districts.extract_if(.., |key, _| !keys.contains(key)) {
+            gone.extend(district.regions());
+            self.free_cells.give_back(district.cells);
+            self.free_regions.give_back(district.regions);
+        }
+        for &key in keys {
+            self.districts.entry(key).or_insert_with(|| {
+                let mut builder = make(key);
+                builder.link();
+                let cells = self.free_cells.take(builder.layout.cells.len() - 1);
+                self.most_cells = self.most_cells.max(cells.end);
+                District { cells, regions: self.free_regions.take(builder.regions.len()), builder }
+            });
+        }
+        let WorldBuilder { mut layout, passages, regions, .. } = self.join(space);
+        layout.has_outdoors |= has_outdoors;
+        link(&mut layout, &passages);
+        let rooms = (1..=self.most_cells).map(CellId).filter(|&cell| layout.has(cell));
+        layout.present = Some([CellId::OUTDOORS].into_iter().chain(rooms).collect());
+        ResidentLayout {
+            entrances: Entrances::new(&layout, &regions),
+            open: vec![true; layout.portals.len()].into(),
+            loaded: layout.cells.regions.iter().map(Option::is_none).collect::<Vec<_>>().into(),
+            bounds: regions.iter().map(|region| region.bounds).fold(Bounds::EMPTY, Bounds::union),
+            foundation: Arc::new(Foundation {
+                layout: Arc::new(layout),
+                meshes: Default::default(),
+                materials: Vec::new(),
+            }),
+            regions,
+            gone,
+        }
+    }
+
+    fn join(&self, space: Space) -> WorldBuilder {
+        let mut whole = WorldBuilder::new(space);
+        (0..self.most_cells).for_each(|_| _ = whole.push_cell(&Volume::in_tree(Bounds::EMPTY, DVec3::ZERO)));
+        let regions = self.districts.values().map(|district| district.regions.end).max().unwrap_or(0);
+        let vacant = Region { bounds: Bounds::EMPTY, cells: Vec::new(), has_shell: false, need: Need::Never };
+        whole.regions = vec![vacant; regions as usize];
+        let (mut lists, mut outdoor_list) = (vec![Box::default(); whole.layout.cells.len()], Vec::new());
+        self.districts.values().for_each(|district| district.add_to(&mut whole, &mut lists, &mut outdoor_list));
+        outdoor_list.sort_unstable();
+        lists[0] = outdoor_list.into();
+        whole.set_pvs(Pvs::Lists(lists));
+        whole
+    }
+}
+
+impl ResidentLayout {
+    pub(crate) fn gone(&self) -> &[RegionId] {
+        &self.gone
+    }
+}
+
+impl World {
+    /// Takes other cells and portals, and leaves the old ones in `new` for another thread to free.
+    /// The world must have no meshes or movers of its own.
+    pub(crate) fn move_to(&mut self, new: &mut ResidentLayout) {
+        use std::mem::swap;
+        puffin::profile_function!();
+        new.gone.iter().for_each(|region| _ = self.statics.leave(region.index() + 1));
+        swap(&mut self.foundation, &mut new.foundation);
+        swap(&mut self.regions, &mut new.regions);
+        swap(&mut self.entrances, &mut new.entrances);
+        swap(&mut self.open, &mut new.open);
+        swap(&mut self.loaded, &mut new.loaded);
+        self.layout = self.foundation.layout.clone();
+        self.bounds = self.statics.bounds().union(new.bounds);
+        let loaded = self.loaded.unmarked_mut();
+        for (_, region) in (1..).zip(&self.regions).filter(|&(allocation, _)| self.statics.has(allocation)) {
+            region.cells.iter().for_each(|cell| loaded[cell.index()] = true);
+        }
+        self.find_entrances();
+
+        // Portals are numbered afresh, so those that were shut are known by their shapes.
+        let (old, portals) = (&new.foundation.layout.portals, &self.layout.portals);
+        for shut in (0..old.len()).filter(|&row| !new.open[row]) {
+            let mut rows = self.layout.portals_of(old.owners[shut]);
+            if let Some(row) = rows.find(|&row| portals.polygon(row) == old.polygon(shut)) {
+                *self.open.at_mut(row as u32) = false;
+            }
+        }
+    }
+}

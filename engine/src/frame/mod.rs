@@ -219,7 +219,7 @@ impl Frame {
             objects_drawn: tests_on_cpu.then(|| survivors.iter().map(|passed| passed.objects.len() as u64).sum()),
             triangles_drawn: tests_on_cpu.then(|| survivors.iter().map(|passed| passed.triangles).sum()),
             mirror_views: reflected.reflections.len() as u64,
-            mirrors_left_blank: reflected.crowded_out,
+            mirrors_left_blank: reflected.crowded_out.len() as u64,
             shadow_views: shadows.views().len() as u64,
             shadow_triangles_drawn: shadows.views().iter().map(|view| view.cost.triangles).sum(),
             lamps_in_view,

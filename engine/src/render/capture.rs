@@ -20,8 +20,8 @@ pub struct Capture {
     /// What its mirrors show, and for each depth of mirrors the picture that has those views.
     pub(crate) reflections: Vec<Reflection>,
     pub(crate) sheets: Vec<Capture>,
-    /// Whether no mirror was left blank for want of room.
-    pub(crate) has_every_reflection: bool,
+    /// Each mirror that was left blank for want of room, after the view that it is seen in.
+    pub(crate) crowded_out: Vec<(usize, u32)>,
     pub(super) report: DrawReport,
 }
 
@@ -140,7 +140,7 @@ impl Reader {
             picks_lod: false,
             reflections,
             sheets,
-            has_every_reflection: true,
+            crowded_out: Vec::new(),
             report,
         })
     }

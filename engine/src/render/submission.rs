@@ -203,7 +203,7 @@ impl Renderer {
             self.sheet_readers.push(reader);
         }
         capture.reflections.clone_from(&sights.reflections);
-        capture.has_every_reflection = sights.crowded_out == 0;
+        capture.crowded_out.clone_from(&sights.crowded_out);
         for (at, seen) in (0..sights.all().len()).map(seen).enumerate() {
             let mut traced = self.flights.traced.get(at).cloned().unwrap_or_default();
             traced.drawn.extend(seen.objects());

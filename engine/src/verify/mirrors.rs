@@ -35,7 +35,8 @@ impl Reflected<'_> {
             };
             let Some(at) = capture.reflections.iter().position(|found| (found.parent, found.mirror) == (view, mirror))
             else {
-                let may_be_blank = !capture.has_every_reflection || world.mirrors.shown.get(mirror).is_empty();
+                let may_be_blank =
+                    capture.crowded_out.contains(&(view, mirror)) || world.mirrors.shown.get(mirror).is_empty();
                 return if may_be_blank { Ok(None) } else { Err(PixelVerdict::Lost(object)) };
             };
             let (reflection, centre) = (&capture.reflections[at], |pixel: [u32; 2]| DVec2::from(pixel.map(f64::from)));

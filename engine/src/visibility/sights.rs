@@ -25,8 +25,8 @@ pub(crate) struct Sights {
     pub(crate) cameras: usize,
     /// Those that are less deep come first.
     pub(crate) reflections: Vec<Reflection>,
-    /// Mirrors in view that were left blank for want of room.
-    pub(crate) crowded_out: u64,
+    /// Each mirror that was left blank for want of room, after the view that it is seen in.
+    pub(crate) crowded_out: Vec<(usize, u32)>,
     found: Vec<Sighting>,
     clipper: Clipper,
 }
@@ -45,7 +45,8 @@ impl Sights {
     pub(crate) fn update(&mut self, world: &World, cameras: &[Camera], settings: Settings, workers: &Workers) {
         let has_mirrors = world.has_mirrors();
         self.is_scouted = settings.cull != Cull::Portal && (has_mirrors || settings.shadows);
-        (self.cameras, self.crowded_out) = (cameras.len(), 0);
+        self.cameras = cameras.len();
+        self.crowded_out.clear();
         self.reflections.clear();
         let mut done = 0;
         for repeat in 1.. {
@@ -85,7 +86,7 @@ impl Sights {
                 let is_full =
                     rank >= MOST_MIRRORS as usize || self.reflections.len() >= MOST_REFLECTIONS * self.cameras;
                 if is_full || (x + across).max(y + down) > MOST_SIDE {
-                    self.crowded_out += 1;
+                    self.crowded_out.push((parent, reflection.mirror));
                     continue;
                 }
                 (reflection.camera.offset, next, bottom) = ([x, y], [x + across, y], bottom.max(y + down));

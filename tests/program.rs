@@ -128,9 +128,6 @@ fn a_full_disk_is_an_error() {
 #[test]
 fn too_little_gpu_memory_is_status_3() {
     let folder = tempfile::tempdir().unwrap();
-    if std::env::var_os("CI").is_none() && !run(folder.path(), "adapters", 0).out.contains("llvmpipe") {
-        return eprintln!("skipped: this needs lavapipe");
-    }
     let script = r#"ulimit -v 1500000; exec "$0" render gen:halls,cells=4 --threads 1 --size 16000x16000 --out a.png"#;
     let mut shell = std::process::Command::new("sh");
     // Threads reserve address space, and their number would follow the machine.

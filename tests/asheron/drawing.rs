@@ -160,11 +160,9 @@ fn the_commands_list_pick_and_name_what_is_there() {
 }
 
 #[test]
-fn the_shared_files_give_their_depths() {
-    let shared = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/asherons-call");
-    if !shared.exists() {
-        return eprintln!("skipped: there is no ../shared/asherons-call");
-    }
+#[ignore = "needs the outside models"]
+fn outside_models_give_their_depths() {
+    let shared = crate::support::external::outside_model("asherons-call");
     for (name, landblock, frames) in [("town", "A9B4", 12), ("dungeon", "0190", 6)] {
         let folder = tempfile::tempdir().unwrap();
         let mut command =

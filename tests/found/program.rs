@@ -1,7 +1,5 @@
 //! `--cells`, and real buildings.
 
-use std::path::Path;
-
 use viewcone::{Assets, Level, OpenOptions};
 
 use super::plans::{Plan, Twins, two_sided};
@@ -33,11 +31,9 @@ fn every_command_finds_cells_unless_it_is_told_not_to() {
 }
 
 #[test]
-fn a_real_building_draws_little_and_keeps_its_depths() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/buildings/duplex.glb");
-    if !path.exists() {
-        return eprintln!("skipped: there is no ../shared/buildings");
-    }
+#[ignore = "needs the outside models"]
+fn an_outside_model_of_a_real_building_draws_little_and_keeps_its_depths() {
+    let path = crate::support::external::outside_model("buildings/duplex.glb");
     let plain = Level::open(&path, &Assets::default()).unwrap();
     let found = Level::open_with(&path, &Assets::default(), &OpenOptions::default()).unwrap();
     let (mut twins, tour) = (Twins::new(), found.tour(300));

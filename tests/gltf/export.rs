@@ -1,6 +1,5 @@
 //! Levels written and read back.
 
-use std::path::Path;
 use std::process::Command;
 
 use viewcone::glam::{DAffine3, DMat3, DQuat, DVec3, Vec2, Vec3, Vec4};
@@ -152,17 +151,13 @@ fn links_by_id(world: &World) -> Vec<(CellId, CellId, bool)> {
 }
 
 #[test]
+#[ignore = "needs the Khronos glTF validator, which tools/test installs"]
 fn exports_pass_the_khronos_validator() {
     const SCRIPT: &str = "
         const bytes = new Uint8Array(require('fs').readFileSync(process.argv[1]));
         require('gltf-validator').validateBytes(bytes, {maxIssues: 0}).then(({issues}) =>
             console.log(JSON.stringify(issues.messages.filter(issue => issue.severity < 2).slice(0, 5))));";
-    let Some(modules) = std::env::var_os("VIEWCONE_GLTF_VALIDATOR") else {
-        assert!(std::env::var_os("CI").is_none(), "CI must set VIEWCONE_GLTF_VALIDATOR; see docs/blender.md");
-        return eprintln!("skipped: VIEWCONE_GLTF_VALIDATOR is not set");
-    };
-    // Tests run in their package's folder, and a relative path is meant from the workspace's.
-    let modules = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(modules);
+    let modules = crate::support::external::gltf_validator();
     let folder = tempfile::tempdir().unwrap();
     let [own, empty, out] = ["own.glb", "empty.glb", "out.glb"].map(|name| folder.path().join(name));
     std::fs::write(&own, everything().to_glb().unwrap()).unwrap();

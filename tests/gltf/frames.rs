@@ -17,11 +17,10 @@ fn depths(path: &Path) -> Vec<f32> {
 }
 
 #[test]
-fn the_hamlet_matches_its_depths_however_it_is_marked() {
-    let levels = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/levels");
-    let Ok(bytes) = std::fs::read(levels.join("hamlet.glb")) else {
-        return eprintln!("skipped: there is no ../shared/levels");
-    };
+#[ignore = "needs the outside models"]
+fn an_outside_model_of_a_hamlet_matches_its_depths_however_it_is_marked() {
+    let levels = crate::support::external::outside_model("levels");
+    let bytes = std::fs::read(levels.join("hamlet.glb")).unwrap();
     // No bounds, and one name for all the rooms.
     let mut sparse = Gltf::from_glb(&bytes);
     for (at, node) in sparse.json["nodes"].as_array_mut().unwrap().iter_mut().enumerate() {

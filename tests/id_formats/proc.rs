@@ -51,11 +51,9 @@ fn one_area_needs_no_nodes() {
 }
 
 #[test]
-fn files_from_real_compilers_load() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/levels");
-    if !folder.is_dir() {
-        return println!("skipped: there is no {}", folder.display());
-    }
+#[ignore = "needs the outside models"]
+fn outside_models_from_real_compilers_load() {
+    let folder = crate::support::external::outside_model("levels");
     for (name, inside) in [("blendo_test1.proc", DVec3::ZERO), ("opentech_test.proc", DVec3::new(0.0, 0.0, 64.0))] {
         let level = Level::open(folder.join(name), &Assets::default()).unwrap();
         assert!(

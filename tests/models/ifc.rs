@@ -134,6 +134,7 @@ fn damaged_files_end_in_a_level_or_a_message_that_names_them() {
 }
 
 #[test]
-fn the_shared_duplex_is_like_its_twin() {
+#[ignore = "needs the outside models"]
+fn an_outside_model_of_a_duplex_is_like_its_twin() {
     assert_like_twin("duplex.ifc");
 }

@@ -33,13 +33,10 @@ fn damaged(text: &str, random: &mut fastrand::Rng) -> String {
     words.concat()
 }
 
-/// Requires that a shared building gives the depths of its `.glb` twin.
+/// Requires that an outside model gives the depths of its `.glb` twin.
 fn assert_like_twin(name: &str) {
-    let buildings = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/buildings");
-    let (model, folder) = (buildings.join(name), tempfile::tempdir().unwrap());
-    if !model.exists() {
-        return eprintln!("skipped: there is no ../shared/buildings");
-    }
+    let (model, folder) =
+        (crate::support::external::outside_model("buildings").join(name), tempfile::tempdir().unwrap());
     let [found, expected] = [model.clone(), model.with_extension("glb")].map(|level| {
         let mut command = crate::support::program(folder.path(), "render --size 96x54 --depth depths --path");
         assert!(command.arg(model.with_extension("path.json")).arg(level).output().unwrap().status.success());

@@ -1,6 +1,7 @@
 //! What several groups of tests need.
 
 pub(crate) mod allocations;
+pub(crate) mod external;
 pub(crate) mod plot;
 
 use std::path::Path;

@@ -24,7 +24,7 @@ fn fly(recipe: &str, flood: Flood, frames: usize) {
     }
 }
 
-#[library_benchmark(config = within("Sight::update"))]
+#[library_benchmark(config = within("ViewVisibility::update"))]
 #[bench::offices(OFFICES, Flood::Fast)]
 #[bench::offices_exact(OFFICES, Flood::Exact)]
 #[bench::halls("halls,cells=1024,objects=1024", Flood::Fast)]

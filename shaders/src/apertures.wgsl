@@ -54,8 +54,8 @@ fn crossing_of(entry: u32, aperture: Aperture, origin: vec3f, position: vec3f, p
     let rounding = 3e-4 * view.metre + 2e-5 * aperture.nearest_depth;
     var is_crossed = beyond >= -rounding;
     if REFLECTED {
-        // A mirror's rays start at its threshold.
-        is_crossed &= past_threshold(mix(origin, position, before / (before + beyond))) >= 0.0;
+        // A mirror's rays start at its clip plane.
+        is_crossed &= past_clip_plane(mix(origin, position, before / (before + beyond))) >= 0.0;
     }
     if is_crossed {
         is_crossed = covers(entry, aperture, pixel);

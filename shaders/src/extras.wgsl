@@ -2,7 +2,7 @@
 
 struct Extras {
     // For the view of a mirror, nothing behind this plane is there.
-    threshold: vec4f,
+    clip_plane: vec4f,
     // The sun's right, up and forward, each with the eye's distance along it from the cascades' focus.
     sun_axes: array<vec4f, 3>,
     // Where the focus is from a cascade's own eye, along those axes, and its half width.
@@ -25,8 +25,8 @@ struct Extras {
 // Whether this is the view of a mirror.
 override REFLECTED: bool;
 
-fn past_threshold(position: vec3f) -> f32 {
-    return dot(extras.threshold, vec4f(position, 1.0));
+fn past_clip_plane(position: vec3f) -> f32 {
+    return dot(extras.clip_plane, vec4f(position, 1.0));
 }
 
 // What a mirror shows at a pixel of the target, with an alpha of 0 if it has no view.

@@ -151,7 +151,7 @@ fn shade_or_discard(given: Fragment, is_front: bool) -> Output {
     let texels = texels_at(in);
     let side = side_of(in);
     let is_hidden_back = BLENDED && !is_front && (in.ids.w & TWO_SIDED) == 0u;
-    let is_absent = (APERTURES && side == 0u) || (REFLECTED && past_threshold(in.position) < 0.0);
+    let is_absent = (APERTURES && side == 0u) || (REFLECTED && past_clip_plane(in.position) < 0.0);
     if is_absent || (CUTOUT && texels.base.a < in.emissive.a) || is_hidden_back {
         discard;
     }

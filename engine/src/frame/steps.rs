@@ -6,7 +6,7 @@ use super::error::FrameError;
 use super::scene::{Held, Scene};
 use crate::jobs::{Access, Job, Slot, Workers, of};
 use crate::sim::Simulation;
-use crate::visibility::{Apertures, Camera, Cones, Lamps, Settings, Shadows, Sight, Sights, Survivors};
+use crate::visibility::{Apertures, Camera, Cones, Lamps, Settings, Shadows, Sights, Survivors, ViewVisibility};
 use crate::world::World;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,7 +79,7 @@ pub(super) struct Results {
 pub(super) fn rows_for<'a, T: Default>(
     list: &'a mut Vec<T>,
     sights: &'a Sights,
-) -> impl ExactSizeIterator<Item = (&'a mut T, &'a Sight)> {
+) -> impl ExactSizeIterator<Item = (&'a mut T, &'a ViewVisibility)> {
     list.resize_with(list.len().max(sights.all().len()), T::default);
     list.iter_mut().zip(sights.all())
 }

@@ -19,7 +19,7 @@ pub struct Capture {
     pub(crate) picks_lod: bool,
     /// What its mirrors show, and for each depth of mirrors the picture that has those views.
     pub(crate) reflections: Vec<Reflection>,
-    pub(crate) sheets: Vec<Capture>,
+    pub(crate) reflection_atlases: Vec<Capture>,
     /// Each mirror that was left blank for want of room, after the view that it is seen in.
     pub(crate) crowded_out: Vec<(usize, u32)>,
     pub(super) report: DrawReport,
@@ -130,7 +130,7 @@ impl Reader {
         let layers = (0..self.samples.count()).map(|sample| self.read_sample(gpu, world, attachments, sample));
         let mut layers = layers.collect::<Result<Vec<_>, _>>()?;
         layers.extend((layers.len() > 1).then(|| Layer::at_centres(&layers)));
-        let (traced, report, reflections, sheets) = Default::default();
+        let (traced, report, reflections, reflection_atlases) = Default::default();
         Ok(Capture {
             size: self.target.size(),
             rgba,
@@ -139,7 +139,7 @@ impl Reader {
             traced,
             picks_lod: false,
             reflections,
-            sheets,
+            reflection_atlases,
             crowded_out: Vec::new(),
             report,
         })

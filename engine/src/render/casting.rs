@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::buffers::{Section, bind};
 use super::listing::Listing;
-use super::pipelines::{Mode, Pipelines, Recipe, Shading, Traits};
+use super::pipelines::{PipelineKey, Pipelines, Shading, SurfaceKey, ViewKey};
 use super::plan::{Plan, Stage};
 use super::records::{COMMAND_BYTES, Command};
 use super::resident::Resident;
@@ -58,12 +58,13 @@ impl Casting {
         if views.is_empty() {
             return Ok(());
         }
-        let mode = Mode {
+        let mode = ViewKey {
             overlaps: world.layout.has_overlaps(),
             casts: true,
-            ..Mode::plain(DEPTH_FORMAT, Samples::One, Shading::Lit)
+            ..ViewKey::plain(DEPTH_FORMAT, Samples::One, Shading::Lit)
         };
-        let mut pipeline = |mode, surface| pipelines.get(gpu, Recipe { mode, surface, pulls: false, depth_only: true });
+        let mut pipeline =
+            |mode, surface| pipelines.get(gpu, PipelineKey { mode, surface, pulls: false, depth_only: true });
         self.clear = Some(pipeline(mode, None));
         for view @ ShadowView { projection, apertures, objects, .. } in views {
             // Every one of the sun's texels must say which side it is on, if any does.
@@ -81,10 +82,12 @@ impl Casting {
             let (first_draw, first) = (self.draws.len(), self.commands.len());
             for (list, commands) in self.listing.lists.iter().enumerate().filter(|(_, commands)| !commands.is_empty()) {
                 let (bucket, is_tested) = resident.palette.bucket_of(list);
-                let Traits { cutout, two_sided, textures, .. } = bucket.traits;
-                let traits = Traits { cutout, two_sided, textures: textures && cutout, ..Traits::default() };
-                let pipeline =
-                    pipeline(Mode { apertures: is_tested, is_parallel: projection.is_parallel, ..mode }, Some(traits));
+                let SurfaceKey { cutout, two_sided, textures, .. } = bucket.traits;
+                let traits = SurfaceKey { cutout, two_sided, textures: textures && cutout, ..SurfaceKey::default() };
+                let pipeline = pipeline(
+                    ViewKey { apertures: is_tested, is_parallel: projection.is_parallel, ..mode },
+                    Some(traits),
+                );
                 let commands = first + commands.start as usize..first + commands.end as usize;
                 self.draws.push(Draw { pipeline, textures: bucket.textures, commands });
             }

@@ -101,7 +101,7 @@ impl Compaction {
         let Stage { gpu, plan, resident, .. } = stage;
         let (camera, batches) = (&plan.cameras[round.camera], &plan.batches[work.batches.clone()]);
         let [view, lists] = [camera.shot.view, work.lists.1].map(|section| move || plan.data.binding(section));
-        let [submeshes, materials] = [&resident.submeshes, &resident.materials].map(|mirror| move || mirror.binding());
+        let [submeshes, materials] = [&resident.submeshes, &resident.materials].map(|column| move || column.binding());
         let [tallies, commands, counters] =
             [&self.tallies, &self.commands, &self.counters].map(|list| move || list.binding());
         let pages = || {

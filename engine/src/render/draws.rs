@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::palette::Palette;
-use super::pipelines::{Mode, Pipelines, Recipe, Shading};
+use super::pipelines::{PipelineKey, Pipelines, Shading, ViewKey};
 use super::plan::{Call, Draw, Plan};
 use super::records::List;
 use super::{DrawPath, Gpu};
@@ -23,7 +23,7 @@ pub(super) struct Chooser<'a> {
     pub(super) path: DrawPath,
     pub(super) can_pull: bool,
     /// With `apertures` if any object needs that test.
-    pub(super) mode: Mode,
+    pub(super) mode: ViewKey,
     pub(super) has_sky: bool,
 }
 
@@ -98,19 +98,20 @@ impl Chooser<'_> {
         if self.has_sky && list == self.palette.blended_list() && self.mode.shading != Shading::Overdraw {
             let pipeline = self
                 .pipelines
-                .get(self.gpu, Recipe { mode: self.mode, surface: None, pulls: false, depth_only: false });
+                .get(self.gpu, PipelineKey { mode: self.mode, surface: None, pulls: false, depth_only: false });
             plan.draws.push(Draw { pipeline, textures: self.palette.blended.textures, list, call: Call::Sky });
         }
     }
 
     fn add(&mut self, plan: &mut Plan, list: usize, call: Call) {
         let (bucket, is_tested) = self.palette.bucket_of(list);
-        let mode = Mode { apertures: self.mode.apertures && is_tested, ..self.mode };
+        let mode = ViewKey { apertures: self.mode.apertures && is_tested, ..self.mode };
         // A picture of overdraw ignores depths, but the pyramid and a capture still need them.
         let needs_depths = mode.shading == Shading::Overdraw && !bucket.traits.blended;
         for depth_only in [false, true].into_iter().take(1 + usize::from(needs_depths)) {
-            let recipe = Recipe { mode, surface: Some(bucket.traits), pulls: matches!(call, Call::Spill), depth_only };
-            let pipeline = self.pipelines.get(self.gpu, recipe);
+            let key =
+                PipelineKey { mode, surface: Some(bucket.traits), pulls: matches!(call, Call::Spill), depth_only };
+            let pipeline = self.pipelines.get(self.gpu, key);
             plan.draws.push(Draw { pipeline, textures: bucket.textures, list, call: call.clone() });
         }
     }

@@ -7,7 +7,7 @@ use wgpu::TextureUsages;
 
 use super::target::{Attachments, DEPTH_FORMAT, OBJECT_FORMAT, Samples, Target};
 use super::{Gpu, RenderError, buffers};
-use crate::visibility::{Cascade, Reflection, SUN_DEPTH, Shadows, Sight};
+use crate::visibility::{Cascade, Reflection, SUN_DEPTH, Shadows, ViewVisibility};
 
 /// Pictures of reflections grow by so many pixels at a time, and never shrink.
 const GROWTH: u32 = 256;
@@ -16,7 +16,7 @@ const GROWTH: u32 = 256;
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Extras {
-    threshold: Vec4,
+    clip_plane: Vec4,
     sun_axes: [Vec4; 3],
     cascades: [Vec4; CASCADES as usize],
     cascade_count: u32,
@@ -29,12 +29,12 @@ pub(super) struct Extras {
 impl Extras {
     /// `None` if it would be all zeros. `reflections` are those that it sees.
     pub(super) fn new<'a>(
-        sight: &Sight,
+        sight: &ViewVisibility,
         reflections: impl Iterator<Item = &'a Reflection>,
         shadows: Option<&Shadows>,
     ) -> Option<Self> {
         let (mut extras, [left, top]) = (Self::zeroed(), sight.projection.camera.offset.map(u32::cast_signed));
-        extras.threshold = sight.threshold.map_or(Vec4::ZERO, |_| sight.near_plane());
+        extras.clip_plane = sight.clip_plane.map_or(Vec4::ZERO, |_| sight.near_plane());
         for (entry, reflection) in extras.mirrors.iter_mut().zip(reflections) {
             let [[x, y], [from_x, from_y]] =
                 [reflection.camera.offset, reflection.corner].map(|pixel| pixel.map(u32::cast_signed));
@@ -43,7 +43,7 @@ impl Extras {
             extras.mirror_count += 1;
         }
         shadows.inspect(|shadows| extras.add_sun(shadows, sight.projection.eye()));
-        Some(extras).filter(|extras| sight.threshold.is_some() || extras.mirror_count + extras.cascade_count > 0)
+        Some(extras).filter(|extras| sight.clip_plane.is_some() || extras.mirror_count + extras.cascade_count > 0)
     }
 
     fn add_sun(&mut self, shadows: &Shadows, eye: DVec3) {
@@ -63,7 +63,7 @@ impl Extras {
 
 /// The pictures of all the reflections that are equally many mirrors deep.
 #[derive(Debug)]
-pub(super) struct Sheet {
+pub(super) struct ReflectionAtlas {
     pub(super) target: Target,
     pub(super) attachments: Attachments,
 }
@@ -71,7 +71,7 @@ pub(super) struct Sheet {
 #[derive(Debug)]
 pub(super) struct ExtraTargets {
     /// The first is one mirror deep.
-    pub(super) sheets: Vec<Sheet>,
+    pub(super) reflection_atlases: Vec<ReflectionAtlas>,
     /// The lamps', and the sun's.
     pub(super) shadow_maps: [Option<Target>; 2],
     /// That of the last shadows that were drawn into those.
@@ -85,7 +85,7 @@ impl ExtraTargets {
     pub(super) fn new(gpu: &Gpu) -> Self {
         let blank = Target::create(gpu, [1; 2], OBJECT_FORMAT, Samples::One, TextureUsages::TEXTURE_BINDING);
         Self {
-            sheets: Vec::new(),
+            reflection_atlases: Vec::new(),
             shadow_maps: [None, None],
             edition: 0,
             blank: blank.expect("every device can make one texel"),
@@ -94,14 +94,14 @@ impl ExtraTargets {
     }
 
     /// They are like the frame's own target and attachments.
-    pub(super) fn reserve_sheets(
+    pub(super) fn reserve_reflection_atlases(
         &mut self,
         gpu: &Gpu,
         reflections: &[Reflection],
         (format, own): (wgpu::TextureFormat, &Attachments),
     ) -> Result<(), RenderError> {
         for (at, level) in reflections.chunk_by(|a, b| a.repeat == b.repeat).enumerate() {
-            let old = (at < self.sheets.len()).then(|| self.sheets.remove(at));
+            let old = (at < self.reflection_atlases.len()).then(|| self.reflection_atlases.remove(at));
             let size = [0, 1].map(|axis| {
                 let ends = level.iter().map(|Reflection { camera, .. }| camera.offset[axis] + camera.size[axis]);
                 ends.chain(old.as_ref().map(|old| old.target.size()[axis])).max().unwrap_or(1).next_multiple_of(GROWTH)
@@ -112,7 +112,7 @@ impl ExtraTargets {
                     None => (Target::create(gpu, size, format, Samples::One, TextureUsages::TEXTURE_BINDING)?, None),
                 };
             let attachments = Attachments::new(gpu, &target, own.samples, own.objects.is_some(), last)?;
-            self.sheets.insert(at, Sheet { target, attachments });
+            self.reflection_atlases.insert(at, ReflectionAtlas { target, attachments });
         }
         Ok(())
     }
@@ -130,7 +130,7 @@ impl ExtraTargets {
     /// The shadow maps, and the reflections for a view that is so many mirrors deep. A shadow map's own view has none.
     pub(super) fn textures(&self, depth: Option<usize>) -> [wgpu::BindingResource<'_>; 3] {
         let [lamps, sun] = self.shadow_maps.each_ref().map(|map| map.as_ref().filter(|_| depth.is_some()));
-        let reflections = depth.and_then(|depth| self.sheets.get(depth)).map(|sheet| &sheet.target);
+        let reflections = depth.and_then(|depth| self.reflection_atlases.get(depth)).map(|atlas| &atlas.target);
         [lamps, sun, reflections].map(|target| wgpu::BindingResource::TextureView(&target.unwrap_or(&self.blank).view))
     }
 }

@@ -107,7 +107,7 @@ impl Usage {
 
 /// Its readback holds the timestamps, the frame's counters, and then each list's count.
 #[derive(Debug)]
-pub(super) struct Flight {
+pub(super) struct FrameInFlight {
     pub(super) report: DrawReport,
     passes: Vec<Pass>,
     rounds: Vec<([u32; 3], Range<usize>)>,
@@ -120,7 +120,7 @@ pub(super) struct Flight {
 
 const FIRST_LIST: u64 = TIMESTAMP_BYTES + COUNTERS_BYTES;
 
-impl Flight {
+impl FrameInFlight {
     fn new(gpu: &Gpu) -> Self {
         let (report, passes, rounds, counted, marks) = Default::default();
         Self { report, passes, rounds, counted, marks, readback: Readback::new(gpu, FIRST_LIST) }
@@ -221,11 +221,11 @@ impl Flight {
 }
 
 #[derive(Debug)]
-pub(super) struct Flights {
+pub(super) struct FramesInFlight {
     /// The frame being prepared.
-    pub(super) next: Flight,
-    submitted: VecDeque<(Flight, wgpu::SubmissionIndex, puffin::NanoSecond)>,
-    spare: Vec<Flight>,
+    pub(super) next: FrameInFlight,
+    submitted: VecDeque<(FrameInFlight, wgpu::SubmissionIndex, puffin::NanoSecond)>,
+    spare: Vec<FrameInFlight>,
     pub(super) reports: VecDeque<DrawReport>,
     /// For each camera of the latest frame to finish, if that was traced. In the order of ids.
     pub(super) traced: Vec<Traced>,
@@ -235,11 +235,11 @@ pub(super) struct Flights {
     busy_until: puffin::NanoSecond,
 }
 
-impl Flights {
+impl FramesInFlight {
     pub(super) fn new(gpu: &Gpu) -> Self {
         let (submitted, spare, traced, usages) = Default::default();
         let reports = VecDeque::with_capacity(KEPT_REPORTS);
-        Self { next: Flight::new(gpu), submitted, spare, reports, traced, usages, busy_until: 0 }
+        Self { next: FrameInFlight::new(gpu), submitted, spare, reports, traced, usages, busy_until: 0 }
     }
 
     /// That of the latest frame which is sure to have finished. A later one may have too, but
@@ -249,7 +249,7 @@ impl Flights {
     }
 
     pub(super) fn launch(&mut self, gpu: &Gpu, submission: wgpu::SubmissionIndex) {
-        let mut fresh = self.spare.pop().unwrap_or_else(|| Flight::new(gpu));
+        let mut fresh = self.spare.pop().unwrap_or_else(|| FrameInFlight::new(gpu));
         fresh.report = DrawReport { frame: self.next.report.frame + 1, ..DrawReport::default() };
         let flight = std::mem::replace(&mut self.next, fresh);
         flight.marks.iter().map(|(.., marks)| marks).chain([&flight.readback]).for_each(Readback::request);
@@ -257,7 +257,7 @@ impl Flights {
     }
 
     /// Waits until there is room for another frame, or with `all` until none is left.
-    pub(super) fn land(&mut self, gpu: &Gpu, timer: &Timer, all: bool) -> Result<(), RenderError> {
+    pub(super) fn retire(&mut self, gpu: &Gpu, timer: &Timer, all: bool) -> Result<(), RenderError> {
         while self.submitted.len() >= if all { 1 } else { FRAMES_IN_FLIGHT } {
             let Some((flight, submission, submitted_at)) = self.submitted.pop_front() else { break };
             puffin::profile_scope!("wait for gpu");

@@ -17,7 +17,7 @@ const FEW_WRITES: usize = 16;
 const STAGING_BYTES: u64 = 64 << 20;
 
 #[derive(Debug)]
-pub(super) struct Mirror {
+pub(super) struct GpuColumn {
     label: &'static str,
     usage: wgpu::BufferUsages,
     /// With none, the column must fit one buffer.
@@ -45,7 +45,7 @@ impl Uploader<'_> {
     }
 }
 
-impl Mirror {
+impl GpuColumn {
     pub(super) fn new(label: &'static str, usage: wgpu::BufferUsages, page_rows: Option<u32>) -> Self {
         Self { label, usage, page_rows, pages: Vec::new(), cursor: Cursor::default(), edits: Vec::new() }
     }

@@ -7,8 +7,8 @@ use viewcone_shaders::constants;
 
 use super::error::within_limit;
 use super::mirror::Uploader;
-use super::pipelines::{Pipelines, Traits};
-use super::textures::{Sampler, Stack, side_for};
+use super::pipelines::{Pipelines, SurfaceKey};
+use super::textures::{Sampler, TextureArray, side_for};
 use super::{RenderError, buffers};
 use crate::world::{Column, Cursor, Filter, Material, Surface, World, Wrap};
 
@@ -32,7 +32,7 @@ pub(super) struct MaterialRow {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Bucket {
-    pub(super) traits: Traits,
+    pub(super) traits: SurfaceKey,
     /// Which of the [`Palette::textures`] it samples.
     pub(super) textures: usize,
 }
@@ -46,8 +46,8 @@ pub(super) struct Palette {
     /// Each binds one array of textures and its sampler, with the lightmaps.
     pub(super) textures: Vec<wgpu::BindGroup>,
     /// The first is for blended surfaces.
-    stacks: Vec<Stack>,
-    lightmaps: Stack,
+    stacks: Vec<TextureArray>,
+    lightmaps: TextureArray,
     seen_textures: Cursor,
 }
 
@@ -66,13 +66,13 @@ impl Palette {
             limits.max_texture_dimension_2d,
         );
         let Self { stacks, lightmaps, seen_textures, .. } = self;
-        stacks.resize_with(stacks.len().max(1), Stack::default);
+        stacks.resize_with(stacks.len().max(1), TextureArray::default);
         for changed in world.textures.changes(seen_textures) {
             stacks.iter_mut().chain([&mut *lightmaps]).for_each(|stack| stack.forget(&changed));
         }
         let has_lightmaps = world.materials.iter().any(|material| material.lightmap.is_some());
         let mut blended = Bucket {
-            traits: Traits { blended: true, two_sided: true, lightmaps: has_lightmaps, ..Traits::default() },
+            traits: SurfaceKey { blended: true, two_sided: true, lightmaps: has_lightmaps, ..SurfaceKey::default() },
             textures: 0,
         };
         let (mut rows, mut buckets, mut bindings) = (Vec::new(), Vec::new(), vec![(0, Sampler::default())]);
@@ -84,7 +84,7 @@ impl Palette {
                 .flatten()
                 .map(|texture| side_for(&world.textures[texture.index()], material.filter))
                 .max();
-            let traits = Traits {
+            let traits = SurfaceKey {
                 textures: side.is_some(),
                 glow: material.emissive_texture.is_some(),
                 lightmaps: has_lightmaps && material.surface != Surface::Sky,
@@ -168,14 +168,14 @@ impl Palette {
 }
 
 /// An opaque stack of this side that has a material's two textures, or can take them.
-fn stack_for(stacks: &mut Vec<Stack>, material: &Material, side: u32, most_layers: usize) -> usize {
-    let fits = |stack: &Stack| {
+fn stack_for(stacks: &mut Vec<TextureArray>, material: &Material, side: u32, most_layers: usize) -> usize {
+    let fits = |stack: &TextureArray| {
         let sampled = [material.texture, material.emissive_texture].into_iter().flatten();
         let lacking = sampled.filter(|&texture| !stack.layers.contains(&Some((texture, material.filter)))).count();
         stack.side == side && stack.layers.iter().flatten().count() + lacking <= stack.room(most_layers)
     };
     (1..stacks.len()).find(|&at| fits(&stacks[at])).unwrap_or_else(|| {
-        stacks.push(Stack::of_side(side));
+        stacks.push(TextureArray::of_side(side));
         stacks.len() - 1
     })
 }

@@ -29,7 +29,7 @@ impl Shading {
 
 /// What a bucket's materials ask of the fragment shader.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Traits {
+pub(super) struct SurfaceKey {
     pub(super) textures: bool,
     pub(super) glow: bool,
     pub(super) lightmaps: bool,
@@ -42,7 +42,7 @@ pub(super) struct Traits {
 
 /// What a camera's frame asks of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Mode {
+pub(super) struct ViewKey {
     pub(super) format: wgpu::TextureFormat,
     pub(super) samples: Samples,
     pub(super) captures: bool,
@@ -60,10 +60,10 @@ pub(super) struct Mode {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Recipe {
-    pub(super) mode: Mode,
+pub(super) struct PipelineKey {
+    pub(super) mode: ViewKey,
     /// `None` for the sky, or for what clears a part of a shadow map.
-    pub(super) surface: Option<Traits>,
+    pub(super) surface: Option<SurfaceKey>,
     /// Whether it pulls its own vertices.
     pub(super) pulls: bool,
     pub(super) depth_only: bool,
@@ -77,7 +77,7 @@ pub(super) struct Pipelines {
     pull_layout: Option<wgpu::BindGroupLayout>,
     /// For each kind of sampling.
     modules: [Option<wgpu::ShaderModule>; 3],
-    made: Vec<(Recipe, wgpu::RenderPipeline)>,
+    made: Vec<(PipelineKey, wgpu::RenderPipeline)>,
 }
 
 const READ_ONLY: wgpu::BindingType = kernel::buffer(wgpu::BufferBindingType::Storage { read_only: true });
@@ -101,7 +101,7 @@ const SPILL: [wgpu::VertexBufferLayout; 1] = [wgpu::VertexBufferLayout {
     attributes: &wgpu::vertex_attr_array![0 => Uint32x2],
 }];
 
-impl Mode {
+impl ViewKey {
     /// With every switch off.
     pub(super) fn plain(format: wgpu::TextureFormat, samples: Samples, shading: Shading) -> Self {
         let [captures, apertures, is_parallel, lamps, found, overlaps, shadows, is_reflected, casts] = [false; 9];
@@ -122,14 +122,14 @@ impl Mode {
     }
 }
 
-impl Recipe {
-    fn traits(&self) -> Traits {
+impl PipelineKey {
+    fn traits(&self) -> SurfaceKey {
         self.surface.unwrap_or_default()
     }
 
     /// Whether it decides for itself if a sample is covered, or how deep that is.
     fn tests_samples(&self) -> bool {
-        let Mode { apertures, is_parallel, is_reflected, .. } = self.mode;
+        let ViewKey { apertures, is_parallel, is_reflected, .. } = self.mode;
         apertures || self.surface.is_some_and(|traits| traits.cutout || is_parallel || is_reflected)
     }
 
@@ -238,18 +238,18 @@ impl Pipelines {
         self.pull_layout.as_ref().expect("a pipeline that pulls has been made")
     }
 
-    pub(super) fn get(&mut self, gpu: &Gpu, recipe: Recipe) -> wgpu::RenderPipeline {
-        let known = self.made.iter().find(|(other, _)| *other == recipe);
+    pub(super) fn get(&mut self, gpu: &Gpu, key: PipelineKey) -> wgpu::RenderPipeline {
+        let known = self.made.iter().find(|(other, _)| *other == key);
         known.map(|(_, pipeline)| pipeline.clone()).unwrap_or_else(|| {
-            let pipeline = self.make(gpu, recipe);
-            self.made.push((recipe, pipeline.clone()));
+            let pipeline = self.make(gpu, key);
+            self.made.push((key, pipeline.clone()));
             pipeline
         })
     }
 
-    fn make(&mut self, gpu: &Gpu, recipe: Recipe) -> wgpu::RenderPipeline {
+    fn make(&mut self, gpu: &Gpu, key: PipelineKey) -> wgpu::RenderPipeline {
         puffin::profile_scope!("make pipeline");
-        let sampling = recipe.sampling();
+        let sampling = key.sampling();
         // wgpu's OpenGL backend caches programs by module and entry point, whatever their constants.
         if gpu.is_opengl() {
             self.modules = Default::default();
@@ -257,15 +257,15 @@ impl Pipelines {
         let module = &*self.modules[sampling as usize]
             .get_or_insert_with(|| kernel::module(gpu, viewcone_shaders::DRAW, sampling));
         let mut layouts = vec![&self.view_layout, &self.texture_layout];
-        if recipe.pulls {
+        if key.pulls {
             layouts.push(
                 self.pull_layout
                     .get_or_insert_with(|| kernel::layout(gpu, &[(wgpu::ShaderStages::VERTEX, READ_ONLY); 4])),
             );
         }
-        let ((vertex, buffers, fragment), constants, targets) = (recipe.stages(), recipe.constants(), recipe.targets());
+        let ((vertex, buffers, fragment), constants, targets) = (key.stages(), key.constants(), key.targets());
         let options = || wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
-        let cull_mode = recipe.surface.filter(|traits| !traits.two_sided).map(|_| wgpu::Face::Back);
+        let cull_mode = key.surface.filter(|traits| !traits.two_sided).map(|_| wgpu::Face::Back);
         gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: fragment,
             layout: Some(&kernel::pipeline_layout(gpu, &layouts)),
@@ -274,11 +274,11 @@ impl Pipelines {
                 module,
                 entry_point: Some(fragment),
                 compilation_options: options(),
-                targets: &targets[..usize::from(!recipe.mode.casts) + usize::from(recipe.mode.captures)],
+                targets: &targets[..usize::from(!key.mode.casts) + usize::from(key.mode.captures)],
             }),
             primitive: wgpu::PrimitiveState { cull_mode, ..Default::default() },
-            depth_stencil: Some(recipe.depth()),
-            multisample: wgpu::MultisampleState { count: recipe.mode.samples.count(), ..Default::default() },
+            depth_stencil: Some(key.depth()),
+            multisample: wgpu::MultisampleState { count: key.mode.samples.count(), ..Default::default() },
             multiview: None,
             cache: None,
         })

@@ -13,12 +13,12 @@ use super::buffers::{FrameData, Section};
 use super::extras::ExtraTargets;
 use super::history::{History, PageLists};
 use super::listing::Listing;
-use super::mirror::Mirror;
+use super::mirror::GpuColumn;
 use super::records::{List, Page};
 use super::resident::{Resident, ResidentObjects};
 use super::target::Attachments;
 use super::timing::{Pass, Timer};
-use super::view::Pyramid;
+use super::view::HiZLayout;
 use super::{Gpu, RenderError};
 use crate::visibility::Apertures;
 
@@ -57,7 +57,7 @@ pub(super) struct CameraPlan {
     /// The apertures, their edges and the tiles.
     pub(super) apertures: [Section; 3],
     pub(super) planes: Section,
-    pub(super) pyramid: Pyramid,
+    pub(super) pyramid: HiZLayout,
     /// The most blended objects that can survive.
     pub(super) blended: u32,
 }
@@ -233,7 +233,7 @@ impl Stage<'_> {
         extras: Option<Section>,
         depth: Option<usize>,
     ) -> [wgpu::BindingResource<'a>; 11] {
-        let [lamps, lists, listed] = self.resident.lamps.each_ref().map(Mirror::binding);
+        let [lamps, lists, listed] = self.resident.lamps.each_ref().map(GpuColumn::binding);
         let extras = extras.map_or(self.extras.zeros.as_entire_binding(), |section| self.plan.data.binding(section));
         let [lamp_maps, sun_maps, reflections] = self.extras.textures(depth);
         [view, list, edges, tiles, lamps, lists, listed, extras, lamp_maps, sun_maps, reflections]
@@ -244,7 +244,7 @@ impl Stage<'_> {
     }
 
     /// The batch's page of one of its table's columns.
-    pub(super) fn page(&self, batch: &Batch, column: fn(&ResidentObjects) -> &Mirror) -> wgpu::BindingResource<'_> {
+    pub(super) fn page(&self, batch: &Batch, column: fn(&ResidentObjects) -> &GpuColumn) -> wgpu::BindingResource<'_> {
         let table = &self.resident.objects[usize::from(batch.page.table != 0)];
         column(table).page(batch.page.first_object / self.resident.paging.objects).as_entire_binding()
     }

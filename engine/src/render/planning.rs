@@ -11,7 +11,7 @@ use super::plan::{Batch, CameraPlan, Dispatch, GpuRound, Plan, Round, Shot, Sour
 use super::records::Page;
 use super::resident::Resident;
 use super::timing::Pass;
-use super::view::{Pyramid, Sabotage, View};
+use super::view::{HiZLayout, Sabotage, View};
 use super::{Gpu, RenderError};
 use crate::visibility::{ViewProjection, Visibility};
 use crate::world::{ObjectId, World};
@@ -67,7 +67,7 @@ impl Planner<'_> {
             } else {
                 Default::default()
             },
-            pyramid: Pyramid::over(seen.camera().size),
+            pyramid: HiZLayout::over(seen.camera().size),
             blended: self.world.tally().blended.min(seen.cones.objects_tested) as u32,
         };
         plan.cameras[camera] = camera_plan;

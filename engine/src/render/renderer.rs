@@ -3,7 +3,7 @@ use super::casting::Casting;
 use super::compaction::Compaction;
 use super::culling::Culling;
 use super::extras::ExtraTargets;
-use super::flight::Flights;
+use super::flight::FramesInFlight;
 use super::pipelines::Pipelines;
 use super::plan::Plan;
 use super::planning::Workspace;
@@ -38,13 +38,13 @@ pub struct Renderer {
     pub(super) resident: Option<Resident>,
     pub(super) attachments: Option<Attachments>,
     pub(super) reader: Option<Reader>,
-    pub(super) sheet_readers: Vec<Reader>,
+    pub(super) atlas_readers: Vec<Reader>,
     pub(super) extras: ExtraTargets,
     pub(super) casting: Casting,
     pub(super) plan: Plan,
     pub(super) workspace: Workspace,
     pub(super) timer: Timer,
-    pub(super) flights: Flights,
+    pub(super) frames: FramesInFlight,
 }
 
 impl Renderer {
@@ -70,13 +70,13 @@ impl Renderer {
             resident: None,
             attachments: None,
             reader: None,
-            sheet_readers: Vec::new(),
+            atlas_readers: Vec::new(),
             extras: ExtraTargets::new(gpu),
             casting: Casting::default(),
             plan: Plan::new(gpu, path > DrawPath::Direct),
             workspace: Workspace::default(),
             timer: Timer::new(gpu),
-            flights: Flights::new(gpu),
+            frames: FramesInFlight::new(gpu),
         };
         trap.check().map(|()| renderer)
     }
@@ -135,7 +135,7 @@ impl Renderer {
     /// The objects that passed a camera's cone test but were hidden, in the order of their ids.
     /// They are of the latest frame to finish, and there are none unless that was traced or captured.
     pub fn occluded(&self, camera: usize) -> &[ObjectId] {
-        self.flights.traced.get(camera).map_or(&[], |traced| &traced.occluded)
+        self.frames.traced.get(camera).map_or(&[], |traced| &traced.occluded)
     }
 
     /// Breaks the culling on purpose, to show that a check notices. No part of the stable interface.
@@ -152,13 +152,13 @@ impl Renderer {
 
     /// Waits until the GPU has finished every frame.
     pub fn finish(&mut self) -> Result<(), RenderError> {
-        self.flights.land(&self.gpu, &self.timer, true)
+        self.frames.retire(&self.gpu, &self.timer, true)
     }
 
     /// The reports of frames that have finished since this was last called, oldest first. A
     /// frame's comes a frame or two later, or after [`finish`](Self::finish). The last 16 are kept.
     pub fn take_reports(&mut self) -> impl Iterator<Item = DrawReport> {
-        self.flights.reports.drain(..)
+        self.frames.reports.drain(..)
     }
 
     /// The cameras whose pictures are drawn.
@@ -172,7 +172,7 @@ impl Renderer {
     }
 
     pub(crate) fn wait_for_room(&mut self) -> Result<(), RenderError> {
-        self.flights.land(&self.gpu, &self.timer, false)
+        self.frames.retire(&self.gpu, &self.timer, false)
     }
 
     /// A software driver holds a submission until the one before is drawn. Waiting here instead
@@ -186,7 +186,8 @@ impl Renderer {
         self.compute = self.compute.as_ref().map(|_| (Culling::new(&self.gpu), Compaction::new(&self.gpu)));
         self.plan = Plan::new(&self.gpu, self.compute.is_some());
         self.extras = ExtraTargets::new(&self.gpu);
-        self.sheet_readers.clear();
-        (self.resident, self.attachments, self.reader, self.flights) = (None, None, None, Flights::new(&self.gpu));
+        self.atlas_readers.clear();
+        (self.resident, self.attachments, self.reader, self.frames) =
+            (None, None, None, FramesInFlight::new(&self.gpu));
     }
 }

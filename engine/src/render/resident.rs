@@ -2,7 +2,7 @@
 
 use wgpu::BufferUsages;
 
-use super::mirror::{Mirror, Uploader};
+use super::mirror::{GpuColumn, Uploader};
 use super::palette::Palette;
 use super::pipelines::Pipelines;
 use super::records::Instance;
@@ -31,9 +31,9 @@ impl Paging {
 /// What the cone test reads of the still objects, or of the movers.
 #[derive(Debug)]
 pub(super) struct ResidentObjects {
-    pub(super) spheres: Mirror,
-    pub(super) rows: Mirror,
-    pub(super) members: Mirror,
+    pub(super) spheres: GpuColumn,
+    pub(super) rows: GpuColumn,
+    pub(super) members: GpuColumn,
 }
 
 #[derive(Debug)]
@@ -42,14 +42,14 @@ pub(super) struct Resident {
     world: Cursor,
     pub(super) paging: Paging,
     pub(super) palette: Palette,
-    pub(super) materials: Mirror,
-    pub(super) vertices: Mirror,
-    pub(super) indices: Mirror,
-    pub(super) submeshes: Mirror,
+    pub(super) materials: GpuColumn,
+    pub(super) vertices: GpuColumn,
+    pub(super) indices: GpuColumn,
+    pub(super) submeshes: GpuColumn,
     /// Still objects, then movers.
     pub(super) objects: [ResidentObjects; 2],
-    pub(super) lamps: [Mirror; 3],
-    pub(super) found_tree: Mirror,
+    pub(super) lamps: [GpuColumn; 3],
+    pub(super) found_tree: GpuColumn,
     /// For each opaque bucket, two for each of its submeshes: plain and mirrored.
     pub(super) most_commands: Vec<u32>,
     /// Whether vertex shaders can read storage.
@@ -60,15 +60,15 @@ pub(super) struct Resident {
 impl Resident {
     pub(super) fn new(gpu: &Gpu, world: &World, may_pull: bool) -> Self {
         let paging = Paging::of(gpu);
-        let storage = |label, page_rows| Mirror::new(label, BufferUsages::STORAGE, page_rows);
+        let storage = |label, page_rows| GpuColumn::new(label, BufferUsages::STORAGE, page_rows);
         let pulled = if may_pull { BufferUsages::STORAGE } else { BufferUsages::empty() };
         Self {
             world: world.materials.cursor(),
             paging,
             palette: Palette::default(),
             materials: storage("materials", None),
-            vertices: Mirror::new("vertices", BufferUsages::VERTEX | pulled, None),
-            indices: Mirror::new("indices", BufferUsages::INDEX | pulled, None),
+            vertices: GpuColumn::new("vertices", BufferUsages::VERTEX | pulled, None),
+            indices: GpuColumn::new("indices", BufferUsages::INDEX | pulled, None),
             submeshes: storage("meshes and clusters", None),
             objects: std::array::from_fn(|_| ResidentObjects {
                 spheres: storage("spheres", Some(paging.objects)),
@@ -104,7 +104,7 @@ impl Resident {
 
     /// Whether the meshes fit a binding, and all their instances' vertices can be numbered.
     pub(super) fn can_pull(&self, gpu: &Gpu, world: &World) -> bool {
-        let fits = |mirror: &Mirror| mirror.page(0).size() <= buffers::size_limit(gpu, BufferUsages::STORAGE);
+        let fits = |column: &GpuColumn| column.page(0).size() <= buffers::size_limit(gpu, BufferUsages::STORAGE);
         self.may_pull && fits(&self.vertices) && fits(&self.indices) && world.tally().triangles * 3 <= u32::MAX.into()
     }
 

@@ -3,9 +3,9 @@
 use super::capture::Reader;
 use super::drawing::Drawing;
 use super::draws::Chooser;
-use super::extras::{Extras, Sheet};
+use super::extras::{Extras, ReflectionAtlas};
 use super::mirror::Uploader;
-use super::pipelines::Mode;
+use super::pipelines::ViewKey;
 use super::plan::{Round, Source, Stage};
 use super::planning::Planner;
 use super::resident::Resident;
@@ -40,7 +40,7 @@ impl Renderer {
         resident.follow_materials(&mut uploader, world, &self.pipelines, self.anisotropy)?;
         resident.follow(&mut uploader, world, lamps, request.culls_on_gpu)?;
         self.resident = Some(resident);
-        self.flights.next.report.upload_bytes = uploader.bytes;
+        self.frames.next.report.upload_bytes = uploader.bytes;
         Ok(())
     }
 
@@ -53,17 +53,17 @@ impl Renderer {
         shadows: Option<&Shadows>,
         Request { target, captures, culls_on_gpu }: Request,
     ) -> Result<(), RenderError> {
-        let Self { gpu, plan, pipelines, flights, samples, extras, .. } = self;
+        let Self { gpu, plan, pipelines, frames, samples, extras, .. } = self;
         let (resident, format) = (self.resident.as_ref().expect("the upload job has run"), target.texture.format());
         let attachments = Attachments::new(gpu, target, *samples, captures, self.attachments.take())?;
-        extras.reserve_sheets(gpu, &sights.reflections, (format, self.attachments.insert(attachments)))?;
-        let mode = Mode {
+        extras.reserve_reflection_atlases(gpu, &sights.reflections, (format, self.attachments.insert(attachments)))?;
+        let mode = ViewKey {
             captures,
             lamps: !world.lights.is_empty(),
             found: world.layout.is_found,
             overlaps: world.layout.has_overlaps(),
             shadows: shadows.is_some(),
-            ..Mode::plain(format, *samples, self.shading)
+            ..ViewKey::plain(format, *samples, self.shading)
         };
         plan.restart(sights.all().len(), mode.found);
         shadows.map_or(Ok(()), |shadows| extras.reserve_shadow_maps(gpu, shadows))?;
@@ -79,7 +79,7 @@ impl Renderer {
             // A reflection is of no use from elsewhere.
             let reflections =
                 sights.reflections.iter().filter(|reflection| reflection.parent == camera && observer.is_none());
-            let mode = Mode { is_reflected: depth > 0, ..mode };
+            let mode = ViewKey { is_reflected: depth > 0, ..mode };
             let planner = Planner {
                 gpu,
                 world,
@@ -91,38 +91,38 @@ impl Renderer {
                 observer,
                 chooser: Chooser { gpu, pipelines, palette, path: self.path, can_pull, mode, has_sky },
                 culls_on_gpu,
-                target_size: depth.checked_sub(1).map_or(target, |at| &extras.sheets[at].target).size(),
+                target_size: depth.checked_sub(1).map_or(target, |at| &extras.reflection_atlases[at].target).size(),
                 sabotage: self.sabotage,
-                usage: flights.known_usage(),
+                usage: frames.known_usage(),
             };
             planner.add_to(plan, &mut self.workspace)?;
-            let (report, listed) = (&mut flights.next.report, plan.listings.get(camera));
+            let (report, listed) = (&mut frames.next.report, plan.listings.get(camera));
             report.objects_drawn += seen.objects().len() as u64;
             report.triangles_drawn += seen.survivors.triangles;
             report.needed_commands +=
                 listed.filter(|_| !seen.objects().is_empty()).map_or(0, |listing| listing.commands.len() as u64);
         }
-        flights.next.report.upload_bytes += plan.data.upload(gpu)?;
+        frames.next.report.upload_bytes += plan.data.upload(gpu)?;
         if let Some((culling, compaction)) = &mut self.compute {
             culling.reserve(gpu, plan, *samples)?;
             compaction.reserve(gpu, plan)?;
         }
-        flights.next.expect(gpu, plan, captures || self.is_tracing);
+        frames.next.expect(gpu, plan, captures || self.is_tracing);
         let (calls, commands) = self.casting.calls_and_commands(self.path);
-        flights.next.report.draw_calls += calls;
-        flights.next.report.indirect_commands += commands;
+        frames.next.report.draw_calls += calls;
+        frames.next.report.indirect_commands += commands;
         Ok(())
     }
 
-    /// The sheet that a round draws into, unless that is the host's target.
-    fn sheet(&self, round: &Round) -> Option<&Sheet> {
-        self.plan.cameras[round.camera].depth.checked_sub(1).map(|at| &self.extras.sheets[at])
+    /// The reflection atlas that a round draws into, unless that is the host's target.
+    fn atlas(&self, round: &Round) -> Option<&ReflectionAtlas> {
+        self.plan.cameras[round.camera].depth.checked_sub(1).map(|at| &self.extras.reflection_atlases[at])
     }
 
-    fn stage<'a>(&'a self, sheet: Option<&'a Sheet>) -> Stage<'a> {
+    fn stage<'a>(&'a self, atlas: Option<&'a ReflectionAtlas>) -> Stage<'a> {
         let (resident, attachments) =
             self.resident.as_ref().zip(self.attachments.as_ref()).expect("the frame is prepared");
-        let attachments = sheet.map_or(attachments, |sheet| &sheet.attachments);
+        let attachments = atlas.map_or(attachments, |atlas| &atlas.attachments);
         Stage { gpu: &self.gpu, plan: &self.plan, resident, attachments, extras: &self.extras, timer: &self.timer }
     }
 
@@ -133,11 +133,11 @@ impl Renderer {
         encoded.extend(self.plan.rounds.iter().map(|round| {
             let (Source::Gpu(work), Some((culling, compaction))) = (&round.source, &self.compute) else { return None };
             let (mut encoder, stage) =
-                (self.gpu.device.create_command_encoder(&Default::default()), self.stage(self.sheet(round)));
+                (self.gpu.device.create_command_encoder(&Default::default()), self.stage(self.atlas(round)));
             compaction.clear(&mut encoder, &self.plan, round, work, self.path == DrawPath::Fixed);
             culling.encode(&mut encoder, stage, round, work, &compaction.counters);
             compaction.encode(&mut encoder, stage, round, work);
-            self.flights.next.encode_counts(&mut encoder, stage, round, work, &compaction.counters.buffer);
+            self.frames.next.encode_counts(&mut encoder, stage, round, work, &compaction.counters.buffer);
             Some(encoder.finish())
         }));
     }
@@ -147,13 +147,13 @@ impl Renderer {
         encoded.clear();
         encoded.push(self.casting.encode(self.stage(None), &self.pipelines, self.path));
         encoded.extend(self.plan.rounds.iter().map(|round| {
-            let sheet = self.sheet(round);
-            let (stage, target) = (self.stage(sheet), sheet.map_or(target, |sheet| &sheet.target));
+            let atlas = self.atlas(round);
+            let (stage, target) = (self.stage(atlas), atlas.map_or(target, |atlas| &atlas.target));
             let drawing = Drawing { stage, compaction, pipelines: &self.pipelines, target, path: self.path };
             let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
             drawing.encode(&mut encoder, round);
             if round.passes.end == self.plan.passes.len() {
-                self.flights.next.encode_times(&mut encoder, &self.timer);
+                self.frames.next.encode_times(&mut encoder, &self.timer);
             }
             Some(encoder.finish())
         }));
@@ -162,7 +162,7 @@ impl Renderer {
     pub(crate) fn submit(&mut self, culling: &mut Encoded, drawing: &mut Encoded) {
         let in_turn = culling.drain(..).zip(drawing.drain(..)).flat_map(<[_; 2]>::from).flatten();
         let submission = self.gpu.queue.submit(in_turn);
-        self.flights.launch(&self.gpu, submission);
+        self.frames.launch(&self.gpu, submission);
     }
 
     /// A target that holds every camera's picture, for a capture.
@@ -196,22 +196,22 @@ impl Renderer {
         let (reader, attachments) = self.reader.as_ref().zip(self.attachments.as_ref()).expect("a capture was drawn");
         let mut capture = reader.read(&self.gpu, world, attachments)?;
         let deepest = sights.reflections.last().map_or(0, |last| last.repeat as usize);
-        let mut readers = std::mem::take(&mut self.sheet_readers).into_iter();
-        for sheet in &self.extras.sheets[..deepest] {
-            let reader = self.reader_like(readers.next(), sheet.target.size())?;
-            capture.sheets.push(reader.read(&self.gpu, world, &sheet.attachments)?);
-            self.sheet_readers.push(reader);
+        let mut readers = std::mem::take(&mut self.atlas_readers).into_iter();
+        for atlas in &self.extras.reflection_atlases[..deepest] {
+            let reader = self.reader_like(readers.next(), atlas.target.size())?;
+            capture.reflection_atlases.push(reader.read(&self.gpu, world, &atlas.attachments)?);
+            self.atlas_readers.push(reader);
         }
         capture.reflections.clone_from(&sights.reflections);
         capture.crowded_out.clone_from(&sights.crowded_out);
         for (at, seen) in (0..sights.all().len()).map(seen).enumerate() {
-            let mut traced = self.flights.traced.get(at).cloned().unwrap_or_default();
+            let mut traced = self.frames.traced.get(at).cloned().unwrap_or_default();
             traced.drawn.extend(seen.objects());
             traced.drawn.sort_unstable();
             capture.traced.push(traced);
             capture.picks_lod = seen.sight.lod_eye.is_some();
         }
-        capture.report = self.flights.reports.back().copied().unwrap_or_default();
+        capture.report = self.frames.reports.back().copied().unwrap_or_default();
         Ok(capture)
     }
 }

@@ -10,7 +10,7 @@ use crate::world::{Filter, Texture, TextureId, Wrap};
 
 /// Textures that will share an array.
 #[derive(Debug, Default)]
-pub(super) struct Stack {
+pub(super) struct TextureArray {
     pub(super) side: u32,
     /// `None` for a layer that is free again.
     pub(super) layers: Vec<Option<(TextureId, Filter)>>,
@@ -19,7 +19,7 @@ pub(super) struct Stack {
     fresh: Vec<usize>,
 }
 
-impl Stack {
+impl TextureArray {
     pub(super) fn of_side(side: u32) -> Self {
         Self { side, ..Self::default() }
     }

@@ -41,7 +41,7 @@ pub(super) struct View {
     near_distance: f32,
     ambient: Vec3,
     zero: u32,
-    levels: [u32; Pyramid::LEVELS],
+    levels: [u32; HiZLayout::LEVELS],
     top_level: u32,
     sample_margin: f32,
     hiding_ratio: f32,
@@ -66,7 +66,7 @@ pub enum Sabotage {
 
 /// Where the levels of a camera's depth pyramid lie in its buffer.
 #[derive(Debug, Default)]
-pub(super) struct Pyramid {
+pub(super) struct HiZLayout {
     size: [u32; 2],
     starts: [u32; Self::LEVELS],
     /// Even, since they are made two at a time.
@@ -74,7 +74,7 @@ pub(super) struct Pyramid {
     pub(super) texels: u32,
 }
 
-impl Pyramid {
+impl HiZLayout {
     const LEVELS: usize = 16;
 
     pub(super) fn over(size: [u32; 2]) -> Self {
@@ -141,7 +141,7 @@ impl View {
         observer: Option<&ViewProjection>,
         sabotage: Option<Sabotage>,
     ) -> Self {
-        let pyramid = Pyramid::over(seen.camera().size);
+        let pyramid = HiZLayout::over(seen.camera().size);
         let lost = if sabotage == Some(Sabotage::ConeTest) { 3.0 * world.space().metre() as f32 } else { 0.0 };
         let (culling, space, environment) = (&seen.sight.projection, world.space(), world.environment());
         let projection = observer.unwrap_or(culling);

@@ -57,8 +57,8 @@ impl Reflected<'_> {
                 // It leads into solid rock.
                 return Err(PixelVerdict::Leak);
             }
-            shown =
-                capture.sheets[sheet].shown(sample, [0, 1].map(|axis| reflection.camera.offset[axis] + pixel[axis]));
+            shown = capture.reflection_atlases[sheet]
+                .shown(sample, [0, 1].map(|axis| reflection.camera.offset[axis] + pixel[axis]));
             if let Some(excuse) = judge.pixel(place, shown, &mut trace)? {
                 return Ok(Some(excuse));
             }

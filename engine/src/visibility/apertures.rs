@@ -17,7 +17,7 @@ use glam::{DVec3, DVec4, Vec4, Vec4Swizzles};
 use viewcone_shaders::constants::{CLEAR_OF_ROOMS, COVERS_TILE, FROM_SHIFT, OUTDOORS, SIDES};
 
 use super::octagon::Octagon;
-use super::sight::Sight;
+use super::sight::ViewVisibility;
 use super::view_projection::{Clipper, ViewProjection};
 use crate::geometry::{Bounds, polygon, rows};
 use crate::world::{CellId, World};
@@ -68,7 +68,7 @@ pub(crate) struct Apertures {
 }
 
 impl Apertures {
-    pub(crate) fn update(&mut self, world: &World, sight: &Sight) {
+    pub(crate) fn update(&mut self, world: &World, sight: &ViewVisibility) {
         let (layout, projection) = (&*world.layout, &sight.projection);
         self.list.clear();
         self.edges.clear();
@@ -99,8 +99,10 @@ impl Apertures {
                 let matters = is_sealed || (layout.is_aperture(row) && is_there && sight.sees(beyond));
                 if matters && world.open[row] && projection.faces(layout, row) {
                     let bound = projection.bound_portal(layout, row, &mut self.clipper).intersection(view);
-                    let is_hidden =
-                        || admission.cell.is_outdoors() && sight.cover.hides_portal(layout, projection, row, bound);
+                    let is_hidden = || {
+                        admission.cell.is_outdoors()
+                            && sight.occlusion_buffer.hides_portal(layout, projection, row, bound)
+                    };
                     if !(bound.is_empty() || is_hidden()) {
                         self.add(world, projection, row, bound, if is_sealed { 0 } else { layout.side_of(beyond) });
                     }
@@ -110,7 +112,7 @@ impl Apertures {
                 present.overlaps(building)
                     && sight.is_in_range(building)
                     && projection.box_touches(building, &cone)
-                    && !sight.cover.hides_box(projection, building)
+                    && !sight.occlusion_buffer.hides_box(projection, building)
             };
             layout.visit_portals(admission.cell, in_view, consider);
         }

@@ -6,7 +6,7 @@
 use glam::{DVec2, DVec3, dvec3};
 use viewcone_shaders::constants::{CASCADE_SHARE, CASCADES};
 
-use super::sight::Sight;
+use super::sight::ViewVisibility;
 use super::view_projection::ViewProjection;
 use super::{Camera, Projection};
 use crate::geometry::Bounds;
@@ -29,7 +29,7 @@ pub(crate) struct Cascade {
 
 impl Cascade {
     /// Those that have anything to shade in these views, about the first one's eye. They lie two by two.
-    pub(super) fn needed(world: &World, sights: &[Sight], side: u32) -> impl Iterator<Item = Self> + use<> {
+    pub(super) fn needed(world: &World, sights: &[ViewVisibility], side: u32) -> impl Iterator<Item = Self> + use<> {
         let (space, focus) = (world.space(), sights[0].projection.eye());
         let toward_sun =
             world.environment().sun_direction.as_dvec3().try_normalize().filter(|_| world.layout.has_outdoors);

@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec4};
 
 use super::cones::Cones;
-use super::sight::{Sight, Start};
+use super::sight::{Start, ViewVisibility};
 use super::survivors::Survivors;
 use super::{Camera, Cull, Occlusion, Projection, Settings};
 use crate::geometry::Bounds;
@@ -29,7 +29,7 @@ const RESOLUTION: u32 = 1024;
 /// So are blended objects and the sky.
 #[derive(Debug)]
 pub struct Casters {
-    pub(super) sight: Sight,
+    pub(super) sight: ViewVisibility,
     pub(super) cones: Cones,
     survivors: Survivors,
     workers: Workers,

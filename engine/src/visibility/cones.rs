@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use glam::Vec4;
 
-use super::sight::{Sight, Views};
+use super::sight::{ViewVisibility, Views};
 use super::{Flood, Occlusion};
 use crate::geometry::{Bounds, rows};
 use crate::world::{ObjectId, World};
@@ -61,7 +61,7 @@ pub(crate) fn each_cone(mut planes: &[Vec4]) -> impl Iterator<Item = &[Vec4]> {
 }
 
 impl Cones {
-    pub(crate) fn update(&mut self, world: &World, sight: &Sight) {
+    pub(crate) fn update(&mut self, world: &World, sight: &ViewVisibility) {
         let projection = &sight.projection;
         self.planes.clear();
         self.of_cell.clear();

@@ -20,7 +20,7 @@ const REACH: f64 = 12.0;
 const DEEPER: f64 = 1.001;
 
 #[derive(Debug, Default)]
-pub(super) struct Cover {
+pub(super) struct OcclusionBuffer {
     /// Empty if nothing is covered.
     depths: Vec<f32>,
     shift: u32,
@@ -31,7 +31,7 @@ pub(super) struct Cover {
     edges: Vec<DVec3>,
 }
 
-impl Cover {
+impl OcclusionBuffer {
     pub(super) fn clear(&mut self) {
         self.depths.clear();
     }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use glam::{DVec2, DVec3, DVec4, Vec4};
 
 use super::admitted::Admitted;
-use super::cover::Cover;
+use super::cover::OcclusionBuffer;
 use super::octagon::Octagon;
 use super::view_projection::{Clipper, ViewProjection};
 use crate::geometry::{polygon, rows};
@@ -86,7 +86,7 @@ impl ExactFlood {
         world: &World,
         projection: &ViewProjection,
         roots: &[CellId],
-        cover: &Cover,
+        occlusion_buffer: &OcclusionBuffer,
         admitted: &mut Admitted,
     ) -> u64 {
         let (layout, mut scratch) = (&*world.layout, std::mem::take(&mut self.scratch));
@@ -125,8 +125,8 @@ impl ExactFlood {
                         };
                         (lines, bound) = cut;
                     }
-                    let is_covered =
-                        layout.portals.owners[row].is_outdoors() && cover.hides_portal(layout, projection, row, bound);
+                    let is_covered = layout.portals.owners[row].is_outdoors()
+                        && occlusion_buffer.hides_portal(layout, projection, row, bound);
                     if !is_covered && !self.returns_to(cell, parent, admitted) {
                         let view = View { cell, lines, bound, parent: Some(parent), earlier: None };
                         self.append(world, projection, view, Some(row as u32), admitted);

@@ -94,7 +94,7 @@ impl Visibility<'_> {
             (bound.is_empty(), PortalVerdict::OffScreen),
             (!in_a_view, PortalVerdict::OutsideViews),
             (
-                from.is_outdoors() && sight.cover.hides_portal(layout, &sight.projection, row, bound),
+                from.is_outdoors() && sight.occlusion_buffer.hides_portal(layout, &sight.projection, row, bound),
                 PortalVerdict::Hidden,
             ),
             (!world.open[row], PortalVerdict::Shut),

@@ -13,7 +13,7 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::admitted::Admitted;
-use super::cover::Cover;
+use super::cover::OcclusionBuffer;
 use super::octagon::Octagon;
 use super::view_projection::{Clipper, QuickProjection, ViewProjection};
 use crate::geometry::{Bounds, rows};
@@ -28,7 +28,7 @@ const FETCH_AHEAD: usize = 16;
 #[derive(Clone, Copy)]
 pub(super) struct Entrances<'a> {
     pub(super) within: &'a Bounds,
-    pub(super) cover: &'a Cover,
+    pub(super) occlusion_buffer: &'a OcclusionBuffer,
 }
 
 #[derive(Debug, Default)]
@@ -154,14 +154,14 @@ impl FastFlood {
         projection: &ViewProjection,
         quick: &QuickProjection,
         views: &[Octagon],
-        Entrances { within, cover }: Entrances,
+        Entrances { within, occlusion_buffer }: Entrances,
     ) {
         let cones: ArrayVec<ArrayVec<_, 8>, BOUNDS> =
             views.iter().map(|&view| projection.planes_of(view).collect()).collect();
         let in_view = |building: &_| {
             within.overlaps(building)
                 && cones.iter().any(|cone| projection.box_touches(building, cone))
-                && !cover.hides_box(projection, building)
+                && !occlusion_buffer.hides_box(projection, building)
         };
         for portals in layout.buildings_where(in_view) {
             self.list_exits(layout, quick, portals);
@@ -255,7 +255,7 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
                 flood.list_entrances(layout, projection, &quick, &views, entrances);
                 flood.project(layout, projection, &quick, first..flood.exits.len(), &passes);
                 for exit in &mut flood.exits[first..] {
-                    if entrances.cover.hides_portal(layout, projection, exit.row as usize, exit.bound) {
+                    if entrances.occlusion_buffer.hides_portal(layout, projection, exit.row as usize, exit.bound) {
                         exit.bound = Octagon::EMPTY;
                     }
                 }

@@ -9,7 +9,7 @@ use viewcone_shaders::constants::LEAST_SHADOW_SIDE;
 use super::atlas::{Atlas, Tile, places};
 use super::extras::Cost;
 use super::lamps::Lamps;
-use super::sight::Sight;
+use super::sight::ViewVisibility;
 use crate::world::{Light, World};
 
 /// Lamps in view beyond this many, the least first, cast no shadows.
@@ -44,7 +44,7 @@ pub(super) struct LampMaps {
 }
 
 impl LampMaps {
-    pub(super) fn update(&mut self, world: &World, sights: &[Sight], lamps: &mut Lamps) {
+    pub(super) fn update(&mut self, world: &World, sights: &[ViewVisibility], lamps: &mut Lamps) {
         self.find_wanted(world, sights, lamps);
         let needs = |less: u32| {
             self.wanted.iter().take(MOST_MAPS).map(|&(_, level)| places(level.saturating_sub(less))).sum::<u32>()
@@ -84,7 +84,7 @@ impl LampMaps {
         }
     }
 
-    fn find_wanted(&mut self, world: &World, sights: &[Sight], lamps: &Lamps) {
+    fn find_wanted(&mut self, world: &World, sights: &[ViewVisibility], lamps: &Lamps) {
         self.wanted.clear();
         for sight in sights {
             let projection = &sight.projection;

@@ -10,7 +10,7 @@ use glam::{DVec3, Vec3};
 
 use super::Camera;
 use super::admitted::Admitted;
-use super::cover::Cover;
+use super::cover::OcclusionBuffer;
 use super::fast::{Entrances, FastFlood};
 use super::view_projection::ViewProjection;
 use crate::geometry::{Bounds, polygon};
@@ -165,7 +165,7 @@ impl Lamps {
                 &projection,
                 &self.roots,
                 &mut self.admitted,
-                Entrances { within: &reach, cover: &Cover::default() },
+                Entrances { within: &reach, occlusion_buffer: &OcclusionBuffer::default() },
                 passes,
             );
             gets_outdoors |= self.admitted.place_of(CellId::OUTDOORS).is_some();

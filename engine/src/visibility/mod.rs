@@ -1,6 +1,6 @@
 //! What a camera sees. None of this needs a GPU.
 //!
-//! 1. [`Sight`]: the flood lists the cells in view, each with the views that reach it.
+//! 1. [`ViewVisibility`]: the flood lists the cells in view, each with the views that reach it.
 //! 2. [`Cones`]: views become planes, and cells become spans of objects to test against them.
 //! 3. The test itself runs in `cull.wgsl`, or in its twin, [`Survivors`].
 //!
@@ -47,7 +47,7 @@ pub(crate) use reflections::{MOST_REPEATS, Reflection};
 pub use result::Visibility;
 pub use settings::{Cone, Cull, Flood, Occlusion, Settings};
 pub(crate) use shadows::{ShadowView, Shadows};
-pub(crate) use sight::{Sight, root_of};
+pub(crate) use sight::{ViewVisibility, root_of};
 pub(crate) use sights::Sights;
 pub(crate) use survivors::Survivors;
 pub use tracking::{ChaseCamera, TrackedEye};

@@ -6,7 +6,7 @@
 use glam::{DVec2, DVec3};
 
 use super::octagon::Octagon;
-use super::sight::Sight;
+use super::sight::ViewVisibility;
 use super::view_projection::{Clipper, ViewProjection};
 use super::{Camera, Projection};
 use crate::geometry::polygon;
@@ -32,7 +32,7 @@ pub(crate) struct Reflection {
 /// A mirror, and the first and the last pixel that it may cover.
 pub(super) type Sighting = (u32, [[u32; 2]; 2]);
 
-impl Sight {
+impl ViewVisibility {
     /// Replaces `found` with the mirrors in view, the largest first.
     pub(super) fn find_mirrors(&self, world: &World, found: &mut Vec<Sighting>, clipper: &mut Clipper) {
         found.clear();
@@ -65,7 +65,7 @@ impl Sight {
         } else {
             projection.eye() - polygon::centre(&mirror.corners)
         };
-        let is_there = self.threshold.is_none_or(|plane| plane.sides_reached(mirror.corners.iter().copied(), 0.0)[0]);
+        let is_there = self.clip_plane.is_none_or(|plane| plane.sides_reached(mirror.corners.iter().copied(), 0.0)[0]);
         if is_there && mirror.plane.normal.dot(toward_eye) > 0.0 {
             projection.bound_clipped(&mirror.corners, clipper)
         } else {

@@ -6,7 +6,7 @@ use glam::{DAffine3, DVec2, DVec3, Vec4Swizzles};
 
 use super::cones::{Cones, each_cone};
 use super::lamps::Lamps;
-use super::sight::Sight;
+use super::sight::ViewVisibility;
 use super::survivors::OrientedBox;
 use super::{Apertures, Camera, Sights, Survivors};
 use crate::geometry::{Plane, polygon, rows};
@@ -17,7 +17,7 @@ use crate::world::{CellId, LightId, ObjectId, World};
 /// Methods that take a world must be given the one that the frame ran on.
 #[derive(Clone, Copy, Debug)]
 pub struct Visibility<'a> {
-    pub(crate) sight: &'a Sight,
+    pub(crate) sight: &'a ViewVisibility,
     pub(crate) cones: &'a Cones,
     pub(crate) apertures: &'a Apertures,
     pub(crate) survivors: &'a Survivors,

@@ -1,7 +1,7 @@
 //! The first step of visibility: which cells one camera sees, and through which views.
 
 use super::admitted::Admitted;
-use super::cover::Cover;
+use super::cover::OcclusionBuffer;
 use super::exact::ExactFlood;
 use super::fast::{Entrances, FastFlood};
 use super::octagon::Octagon;
@@ -33,10 +33,10 @@ pub(super) enum Start<'a> {
 }
 
 #[derive(Debug)]
-pub(crate) struct Sight {
+pub(crate) struct ViewVisibility {
     pub(crate) projection: ViewProjection,
     /// Nothing behind this is there.
-    pub(crate) threshold: Option<Plane>,
+    pub(crate) clip_plane: Option<Plane>,
     /// Nothing further than this matters.
     pub(super) range: Option<f64>,
     /// The cell that every ray starts in, if there is one.
@@ -49,17 +49,17 @@ pub(crate) struct Sight {
     pub(crate) lod_eye: Option<glam::DVec3>,
     /// `Auto` only with portals.
     pub(super) occlusion: Occlusion,
-    pub(super) cover: Cover,
+    pub(super) occlusion_buffer: OcclusionBuffer,
     pub(super) views: Views,
     pub(super) fast: FastFlood,
     pub(super) exact: ExactFlood,
 }
 
-impl Default for Sight {
+impl Default for ViewVisibility {
     fn default() -> Self {
         Self {
             projection: ViewProjection::new(&Camera::new(glam::DVec3::ZERO, glam::DVec3::X, [1, 1]), Space::default()),
-            threshold: None,
+            clip_plane: None,
             range: None,
             root: None,
             roots: Vec::new(),
@@ -67,7 +67,7 @@ impl Default for Sight {
             portal_tests: 0,
             lod_eye: None,
             occlusion: Occlusion::Off,
-            cover: Cover::default(),
+            occlusion_buffer: OcclusionBuffer::default(),
             views: Views::Screen,
             fast: FastFlood::default(),
             exact: ExactFlood::default(),
@@ -75,7 +75,7 @@ impl Default for Sight {
     }
 }
 
-impl Sight {
+impl ViewVisibility {
     #[inline(never)] // benches/stages.rs counts its instructions by name.
     pub(super) fn update(&mut self, world: &World, camera: &Camera, settings: Settings, start: Start) {
         let layout = &*world.layout;
@@ -83,14 +83,14 @@ impl Sight {
         self.find_roots(layout, start);
         self.admitted.restart(layout);
         (self.portal_tests, self.lod_eye) = (0, settings.detail_levels.then_some(camera.eye));
-        self.cover.clear();
+        self.occlusion_buffer.clear();
         let is_baseline = settings.cull != Cull::Portal && settings.occlusion == Occlusion::Auto;
         self.occlusion = if is_baseline { Occlusion::Off } else { settings.occlusion };
 
         if let (Cull::Portal, Some(root)) = (settings.cull, self.root) {
             let has_way_out = layout.has_outdoors && layout.cells.reaches_outdoors[root.index()];
             if self.occlusion != Occlusion::Off && has_way_out && matches!(start, Start::Eye) {
-                self.cover.draw(world, &self.projection);
+                self.occlusion_buffer.draw(world, &self.projection);
             }
             return self.flood(world, settings.flood);
         }
@@ -105,10 +105,10 @@ impl Sight {
     }
 
     fn find_roots(&mut self, layout: &Layout, start: Start) {
-        (self.threshold, self.range) = (None, if let Start::Lamp(range) = start { Some(range) } else { None });
+        (self.clip_plane, self.range) = (None, if let Start::Lamp(range) = start { Some(range) } else { None });
         self.root = match start {
-            Start::Beyond(cells, threshold) => {
-                self.threshold = Some(threshold);
+            Start::Beyond(cells, clip_plane) => {
+                self.clip_plane = Some(clip_plane);
                 cells.clone_into(&mut self.roots);
                 self.root = cells.first().copied();
                 return;
@@ -120,18 +120,20 @@ impl Sight {
     }
 
     fn flood(&mut self, world: &World, flood: Flood) {
-        let Self { projection, roots, admitted, cover, fast, exact, .. } = self;
+        let Self { projection, roots, admitted, occlusion_buffer, fast, exact, .. } = self;
         let layout = &*world.layout;
         self.views = Views::Flooded(flood);
         self.portal_tests = match (flood, self.range) {
-            (Flood::Exact, _) => exact.run(world, projection, roots, cover, admitted),
+            (Flood::Exact, _) => exact.run(world, projection, roots, occlusion_buffer, admitted),
             (Flood::Fast, None) => {
-                let entrances = Entrances { within: &world.entrances.present, cover };
+                let entrances = Entrances { within: &world.entrances.present, occlusion_buffer };
                 fast.run(layout, projection, roots, admitted, entrances, |row| world.passes(row))
             }
             (Flood::Fast, Some(range)) => {
-                let entrances =
-                    Entrances { within: &Bounds::around(projection.eye(), glam::DVec3::splat(range)), cover };
+                let entrances = Entrances {
+                    within: &Bounds::around(projection.eye(), glam::DVec3::splat(range)),
+                    occlusion_buffer,
+                };
                 let passes = |row| world.passes(row) && layout.portals.is_within(row, projection.eye(), range);
                 fast.run(layout, projection, roots, admitted, entrances, passes)
             }
@@ -145,8 +147,8 @@ impl Sight {
 
     /// The plane that all its cones share, relative to the eye.
     pub(crate) fn near_plane(&self) -> glam::Vec4 {
-        let Self { projection, threshold, .. } = self;
-        threshold
+        let Self { projection, clip_plane, .. } = self;
+        clip_plane
             .map_or(projection.forward.extend(-projection.space.near()), |plane| {
                 plane.normal.extend(plane.distance(projection.eye()))
             })

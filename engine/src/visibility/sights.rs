@@ -3,7 +3,7 @@
 use viewcone_shaders::constants::MOST_MIRRORS;
 
 use super::reflections::{MOST_REPEATS, Reflection, Sighting};
-use super::sight::{Sight, Start};
+use super::sight::{Start, ViewVisibility};
 use super::view_projection::Clipper;
 use super::{Camera, Cull, Settings};
 use crate::jobs::Workers;
@@ -17,10 +17,10 @@ const MOST_SIDE: u32 = 8192;
 #[derive(Debug, Default)]
 pub(crate) struct Sights {
     /// It never shrinks, so that a mirror that comes and goes allocates nothing.
-    own: Vec<Sight>,
+    own: Vec<ViewVisibility>,
     /// A baseline admits cells that cannot be seen. Which mirrors and lamps get a view must not
     /// depend on that, so there these flood the portals.
-    scouts: Vec<Sight>,
+    scouts: Vec<ViewVisibility>,
     is_scouted: bool,
     pub(crate) cameras: usize,
     /// Those that are less deep come first.
@@ -33,12 +33,12 @@ pub(crate) struct Sights {
 
 impl Sights {
     /// The cameras', and then the reflections'.
-    pub(crate) fn all(&self) -> &[Sight] {
+    pub(crate) fn all(&self) -> &[ViewVisibility] {
         &self.own[..self.cameras + self.reflections.len()]
     }
 
     /// The same, with no cell that the portals do not show.
-    pub(super) fn by_portals(&self) -> &[Sight] {
+    pub(super) fn by_portals(&self) -> &[ViewVisibility] {
         if self.is_scouted { &self.scouts[..self.all().len()] } else { self.all() }
     }
 
@@ -53,7 +53,7 @@ impl Sights {
             let views = done..cameras.len() + self.reflections.len();
             let scouts = Some((&mut self.scouts, settings.with_cull(Cull::Portal))).filter(|_| self.is_scouted);
             for (sights, settings) in [(&mut self.own, settings)].into_iter().chain(scouts) {
-                sights.resize_with(sights.len().max(views.end), Sight::default);
+                sights.resize_with(sights.len().max(views.end), ViewVisibility::default);
                 workers.for_each(sights[views.clone()].iter_mut().zip(views.clone()), |(sight, view)| {
                     let Some(Reflection { mirror, camera, .. }) =
                         view.checked_sub(cameras.len()).map(|at| self.reflections[at])
@@ -61,8 +61,8 @@ impl Sights {
                         return sight.update(world, &cameras[view], settings, Start::Eye);
                     };
                     puffin::profile_scope!("flood mirror");
-                    let threshold = world.mirrors.list[mirror as usize].threshold(&world.layout);
-                    sight.update(world, &camera, settings, Start::Beyond(world.mirrors.shown.get(mirror), threshold));
+                    let clip_plane = world.mirrors.list[mirror as usize].threshold(&world.layout);
+                    sight.update(world, &camera, settings, Start::Beyond(world.mirrors.shown.get(mirror), clip_plane));
                 });
             }
             done = views.end;

@@ -6,7 +6,7 @@
 use glam::{Mat3A, Vec3A, Vec4};
 
 use super::cones::{Cones, Span, each_cone};
-use super::sight::Sight;
+use super::sight::ViewVisibility;
 use super::view_projection::ViewProjection;
 use crate::geometry::rows;
 use crate::jobs::Workers;
@@ -45,7 +45,7 @@ impl Survivors {
     }
 
     #[inline(never)] // benches/stages.rs counts its instructions by name.
-    pub(crate) fn update(&mut self, world: &World, sight: &Sight, cones: &Cones, workers: &Workers) {
+    pub(crate) fn update(&mut self, world: &World, sight: &ViewVisibility, cones: &Cones, workers: &Workers) {
         self.clear();
         let count = cones.spans.len().div_ceil(SPANS_PER_PIECE);
         self.pieces.resize_with(self.pieces.len().max(count), Vec::new);

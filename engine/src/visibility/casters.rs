@@ -2,9 +2,9 @@
 
 use glam::{DVec3, Vec4};
 
-use super::cones::Cones;
-use super::sight::{Start, ViewVisibility};
-use super::survivors::Survivors;
+use super::cull::cones::Cones;
+use super::cull::survivors::Survivors;
+use super::flood::driver::{Start, ViewVisibility};
 use super::{Camera, Cull, Occlusion, Projection, Settings};
 use crate::geometry::Bounds;
 use crate::jobs::Workers;

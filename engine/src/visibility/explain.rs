@@ -1,7 +1,7 @@
 //! Why something is drawn, or which test rejected it. It asks the same tests that the frame did.
 
-use super::sight::Views;
-use super::survivors::{OrientedBox, Spheres};
+use super::cull::survivors::{OrientedBox, Spheres};
+use super::flood::driver::Views;
 use super::view_projection::Clipper;
 use super::{Flood, Visibility};
 use crate::world::{CellId, ObjectId, PortalId, World};

@@ -5,8 +5,8 @@
 
 use glam::{DVec2, DVec3};
 
+use super::flood::driver::ViewVisibility;
 use super::octagon::Octagon;
-use super::sight::ViewVisibility;
 use super::view_projection::{Clipper, ViewProjection};
 use super::{Camera, Projection};
 use crate::geometry::polygon;

@@ -4,10 +4,10 @@ use std::sync::LazyLock;
 
 use glam::{DAffine3, DVec2, DVec3, Vec4Swizzles};
 
-use super::cones::{Cones, each_cone};
-use super::lamps::Lamps;
-use super::sight::ViewVisibility;
-use super::survivors::OrientedBox;
+use super::cull::cones::{Cones, each_cone};
+use super::cull::survivors::OrientedBox;
+use super::flood::driver::ViewVisibility;
+use super::lights::lamps::Lamps;
 use super::{Apertures, Camera, Sights, Survivors};
 use crate::geometry::{Plane, polygon, rows};
 use crate::world::{CellId, LightId, ObjectId, World};

@@ -2,8 +2,8 @@
 
 use viewcone_shaders::constants::MOST_MIRRORS;
 
+use super::flood::driver::{Start, ViewVisibility};
 use super::reflections::{MOST_REPEATS, Reflection, Sighting};
-use super::sight::{Start, ViewVisibility};
 use super::view_projection::Clipper;
 use super::{Camera, Cull, Settings};
 use crate::jobs::Workers;

@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use glam::Vec4;
 
-use super::sight::{ViewVisibility, Views};
-use super::{Flood, Occlusion};
 use crate::geometry::{Bounds, rows};
+use crate::visibility::flood::driver::{ViewVisibility, Views};
+use crate::visibility::{Flood, Occlusion};
 use crate::world::{ObjectId, World};
 
 /// These two bound the work of one workgroup. That balances the load, and keeps a shader under
@@ -40,7 +40,7 @@ pub(crate) struct Cones {
     /// The plane that every cone shares.
     pub(crate) near: Vec4,
     /// For each admitted cell, its part of `planes`.
-    pub(super) of_cell: Vec<Range<u32>>,
+    pub(crate) of_cell: Vec<Range<u32>>,
     /// Nearest cell first.
     pub(crate) spans: Vec<Span>,
     pub(crate) views: u64,

@@ -10,10 +10,10 @@ use std::ops::Range;
 use glam::{DVec2, DVec3, DVec4, Vec4};
 
 use super::admitted::Admitted;
-use super::cover::OcclusionBuffer;
-use super::octagon::Octagon;
-use super::view_projection::{Clipper, ViewProjection};
+use super::occlusion_buffer::OcclusionBuffer;
 use crate::geometry::{polygon, rows};
+use crate::visibility::octagon::Octagon;
+use crate::visibility::view_projection::{Clipper, ViewProjection};
 use crate::world::{CellId, Layout, World};
 
 /// An edge shorter than this, in pixels, has no reliable direction. Leaving it out only widens
@@ -23,7 +23,7 @@ const SHORTEST_EDGE: f64 = 1e-7;
 const LEAST_AREA: f64 = 1e-9;
 
 #[derive(Debug, Default)]
-pub(super) struct ExactFlood {
+pub(crate) struct ExactFlood {
     /// One for each admitted cell.
     states: Vec<State>,
     views: Vec<View>,
@@ -81,7 +81,7 @@ impl Frontier {
 
 impl ExactFlood {
     /// Returns how many times a view was tested against a portal.
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
         world: &World,
         projection: &ViewProjection,
@@ -233,11 +233,11 @@ impl ExactFlood {
     }
 
     /// The edges of each of a cell's views.
-    pub(super) fn views(&self, place: usize) -> impl Iterator<Item = &[DVec3]> {
+    pub(crate) fn views(&self, place: usize) -> impl Iterator<Item = &[DVec3]> {
         self.views_from(self.states[place].latest).map(|view| &self.lines[rows(&self.views[view as usize].lines)])
     }
 
-    pub(super) fn bound(&self, place: usize) -> Octagon {
+    pub(crate) fn bound(&self, place: usize) -> Octagon {
         self.states[place].bound
     }
 }

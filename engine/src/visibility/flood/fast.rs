@@ -13,10 +13,10 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::admitted::Admitted;
-use super::cover::OcclusionBuffer;
-use super::octagon::Octagon;
-use super::view_projection::{Clipper, QuickProjection, ViewProjection};
+use super::occlusion_buffer::OcclusionBuffer;
 use crate::geometry::{Bounds, rows};
+use crate::visibility::octagon::Octagon;
+use crate::visibility::view_projection::{Clipper, QuickProjection, ViewProjection};
 use crate::world::{CellId, Layout, Portals};
 
 /// Enough to keep distant doorways apart.
@@ -26,13 +26,13 @@ const FETCH_AHEAD: usize = 16;
 
 /// Which of the outdoors' portals may be passed.
 #[derive(Clone, Copy)]
-pub(super) struct Entrances<'a> {
-    pub(super) within: &'a Bounds,
-    pub(super) occlusion_buffer: &'a OcclusionBuffer,
+pub(crate) struct Entrances<'a> {
+    pub(crate) within: &'a Bounds,
+    pub(crate) occlusion_buffer: &'a OcclusionBuffer,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct FastFlood {
+pub(crate) struct FastFlood {
     /// One for each admitted cell.
     states: Vec<State>,
     exits: Vec<Exit>,
@@ -95,7 +95,7 @@ impl State {
 impl FastFlood {
     /// Floods from `roots` through the portals that `passes` accepts, and returns how many times
     /// a view was tested against a portal.
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
         layout: &Layout,
         projection: &ViewProjection,
@@ -107,7 +107,7 @@ impl FastFlood {
         run_with_widest_simd(self, layout, projection, roots, admitted, entrances, passes)
     }
 
-    pub(super) fn bounds(&self, place: usize) -> &[Octagon] {
+    pub(crate) fn bounds(&self, place: usize) -> &[Octagon] {
         let state = &self.states[place];
         &state.bounds[..state.count.into()]
     }

@@ -8,12 +8,12 @@ use std::sync::{Arc, Weak};
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
-use super::Camera;
-use super::admitted::Admitted;
-use super::cover::OcclusionBuffer;
-use super::fast::{Entrances, FastFlood};
-use super::view_projection::ViewProjection;
 use crate::geometry::{Bounds, polygon};
+use crate::visibility::Camera;
+use crate::visibility::flood::admitted::Admitted;
+use crate::visibility::flood::fast::{Entrances, FastFlood};
+use crate::visibility::flood::occlusion_buffer::OcclusionBuffer;
+use crate::visibility::view_projection::ViewProjection;
 use crate::world::{CellId, Column, Cursor, Layout, Light, Lists, Space, World};
 
 /// The pixels along a side of a light's views. Any touch of a pixel counts, so fewer would only
@@ -90,7 +90,7 @@ impl Lamps {
     }
 
     /// Whether the light in this row of the world's table reaches a cell.
-    pub(super) fn reaches(&self, world: &World, light: u32, cell: CellId) -> bool {
+    pub(crate) fn reaches(&self, world: &World, light: u32, cell: CellId) -> bool {
         let first_square = world.layout.cells.len() as u32;
         self.listed_in
             .get(light)
@@ -99,14 +99,14 @@ impl Lamps {
     }
 
     /// The cells that the light in this row reaches.
-    pub(super) fn cells_of(&self, world: &World, light: u32) -> impl Iterator<Item = CellId> {
+    pub(crate) fn cells_of(&self, world: &World, light: u32) -> impl Iterator<Item = CellId> {
         let lists = self.listed_in.get(light);
         let (rooms, squares) = lists.split_at(lists.partition_point(|&list| list < world.layout.cells.len() as u32));
         rooms.iter().map(|&room| CellId(room)).chain(squares.first().map(|_| CellId::OUTDOORS))
     }
 
     /// Visits the lights that reach a cell, each with its row.
-    pub(super) fn visit_in(&self, world: &World, cell: CellId, mut visit: impl FnMut(u32, &Light)) {
+    pub(crate) fn visit_in(&self, world: &World, cell: CellId, mut visit: impl FnMut(u32, &Light)) {
         let visit = |row: u32| world.lights[row as usize].light.iter().for_each(|light| visit(row, light));
         if cell.is_outdoors() {
             (0..world.lights.len() as u32).filter(|&row| self.reaches(world, row, cell)).for_each(visit);
@@ -115,7 +115,7 @@ impl Lamps {
         }
     }
 
-    pub(super) fn set_shadow(&mut self, light: u32, shadow: u32) {
+    pub(crate) fn set_shadow(&mut self, light: u32, shadow: u32) {
         if self.table[light as usize].shadow != shadow {
             self.table.at_mut(light).shadow = shadow;
         }

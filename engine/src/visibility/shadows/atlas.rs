@@ -8,27 +8,27 @@ use std::collections::BTreeMap;
 use viewcone_shaders::constants::LEAST_SHADOW_SIDE;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Tile {
+pub(crate) struct Tile {
     first: u32,
     /// Its faces are the least side, doubled so many times.
-    pub(super) level: u32,
+    pub(crate) level: u32,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Atlas {
+pub(crate) struct Atlas {
     /// Of a tile that would fill it.
-    pub(super) level: u32,
+    pub(crate) level: u32,
     /// The start and the end of each tile.
     taken: BTreeMap<u32, u32>,
 }
 
 /// How many of the smallest tiles one of this level stands on.
-pub(super) fn places(level: u32) -> u32 {
+pub(crate) fn places(level: u32) -> u32 {
     1 << (2 * level)
 }
 
 impl Tile {
-    pub(super) fn side(self) -> u32 {
+    pub(crate) fn side(self) -> u32 {
         LEAST_SHADOW_SIDE << self.level
     }
 
@@ -37,29 +37,29 @@ impl Tile {
     }
 
     /// The texel at the top left of a face.
-    pub(super) fn corner(self, face: u32) -> [u32; 2] {
+    pub(crate) fn corner(self, face: u32) -> [u32; 2] {
         let [x, y] = self.place().map(|place| place * LEAST_SHADOW_SIDE);
         [3 * x + face % 3 * self.side(), 2 * y + face / 3 * self.side()]
     }
 
     /// As a lamp holds it for the shaders. It is never 0.
-    pub(super) fn code(self) -> u32 {
+    pub(crate) fn code(self) -> u32 {
         let [x, y] = self.place();
         x | y << 8 | self.side() << 16
     }
 }
 
 impl Atlas {
-    pub(super) fn new(level: u32) -> Self {
+    pub(crate) fn new(level: u32) -> Self {
         Self { level, taken: BTreeMap::new() }
     }
 
-    pub(super) fn size(&self) -> [u32; 2] {
+    pub(crate) fn size(&self) -> [u32; 2] {
         [3, 2].map(|faces| faces * (LEAST_SHADOW_SIDE << self.level))
     }
 
     /// The first that is free.
-    pub(super) fn take(&mut self, level: u32) -> Option<Tile> {
+    pub(crate) fn take(&mut self, level: u32) -> Option<Tile> {
         let (length, mut first) = (places(level), 0);
         for (&start, &end) in &self.taken {
             if first + length <= start {
@@ -73,7 +73,7 @@ impl Atlas {
         })
     }
 
-    pub(super) fn give_back(&mut self, tile: Tile) {
+    pub(crate) fn give_back(&mut self, tile: Tile) {
         self.taken.remove(&tile.first);
     }
 }

@@ -9,13 +9,13 @@ use crate::world::{CellId, Cursor, World};
 
 /// Counts the frames in which any door, mover or region has changed. In others nothing need be summed.
 #[derive(Debug, Default)]
-pub(super) struct Changes {
-    pub(super) count: u64,
+pub(crate) struct Changes {
+    pub(crate) count: u64,
     seen: [Cursor; 5],
 }
 
 impl Changes {
-    pub(super) fn follow(&mut self, world: &World) {
+    pub(crate) fn follow(&mut self, world: &World) {
         let (movers, statics) = (&world.movers.objects.rows, &world.statics);
         let now = [
             world.open.cursor(),
@@ -36,7 +36,7 @@ fn hash(value: impl Hash) -> u64 {
 
 /// One for each of a light's views: of the doors, regions and movers of the cells that it reaches.
 /// `is_near` tells whether a box is in its reach, and `views_of` gives a bit for each view that may see a sphere.
-pub(super) fn fingerprints<const VIEWS: usize>(
+pub(crate) fn fingerprints<const VIEWS: usize>(
     world: &World,
     cells: impl Iterator<Item = CellId>,
     is_near: impl Fn(&Bounds) -> bool,

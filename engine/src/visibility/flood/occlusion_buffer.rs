@@ -7,9 +7,9 @@
 
 use glam::{DVec2, DVec3};
 
-use super::octagon::Octagon;
-use super::view_projection::{Clipper, ViewProjection};
 use crate::geometry::{Bounds, polygon};
+use crate::visibility::octagon::Octagon;
+use crate::visibility::view_projection::{Clipper, ViewProjection};
 use crate::world::{Layout, Occluder, World};
 
 /// Tiles are a power of two wide, and the smallest of which there are no more than this.
@@ -20,7 +20,7 @@ const REACH: f64 = 12.0;
 const DEEPER: f64 = 1.001;
 
 #[derive(Debug, Default)]
-pub(super) struct OcclusionBuffer {
+pub(crate) struct OcclusionBuffer {
     /// Empty if nothing is covered.
     depths: Vec<f32>,
     shift: u32,
@@ -32,11 +32,11 @@ pub(super) struct OcclusionBuffer {
 }
 
 impl OcclusionBuffer {
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.depths.clear();
     }
 
-    pub(super) fn draw(&mut self, world: &World, projection: &ViewProjection) {
+    pub(crate) fn draw(&mut self, world: &World, projection: &ViewProjection) {
         let tiles_at = |shift: u32| projection.camera.size.map(|side| side.div_ceil(1 << shift));
         self.shift = (0..).find(|&shift| tiles_at(shift).iter().product::<u32>() <= MOST_TILES).unwrap_or(0);
         self.tiles = tiles_at(self.shift).map(|tiles| tiles as usize);
@@ -100,7 +100,7 @@ impl OcclusionBuffer {
 
     /// For a portal with this bound.
     #[inline]
-    pub(super) fn hides_portal(
+    pub(crate) fn hides_portal(
         &self,
         layout: &Layout,
         projection: &ViewProjection,
@@ -114,7 +114,7 @@ impl OcclusionBuffer {
 
     /// Whether a box is hidden, or too small to cover a sample.
     #[inline]
-    pub(super) fn hides_box(&self, projection: &ViewProjection, bounds: &Bounds) -> bool {
+    pub(crate) fn hides_box(&self, projection: &ViewProjection, bounds: &Bounds) -> bool {
         if self.depths.is_empty() {
             return false;
         }

@@ -6,10 +6,10 @@
 use glam::{DVec2, DVec3, dvec3};
 use viewcone_shaders::constants::{CASCADE_SHARE, CASCADES};
 
-use super::sight::ViewVisibility;
-use super::view_projection::ViewProjection;
-use super::{Camera, Projection};
 use crate::geometry::Bounds;
+use crate::visibility::flood::driver::ViewVisibility;
+use crate::visibility::view_projection::ViewProjection;
+use crate::visibility::{Camera, Projection};
 use crate::world::World;
 
 /// In metres: how far each reaches to either side.
@@ -29,7 +29,7 @@ pub(crate) struct Cascade {
 
 impl Cascade {
     /// Those that have anything to shade in these views, about the first one's eye. They lie two by two.
-    pub(super) fn needed(world: &World, sights: &[ViewVisibility], side: u32) -> impl Iterator<Item = Self> + use<> {
+    pub(crate) fn needed(world: &World, sights: &[ViewVisibility], side: u32) -> impl Iterator<Item = Self> + use<> {
         let (space, focus) = (world.space(), sights[0].projection.eye());
         let toward_sun =
             world.environment().sun_direction.as_dvec3().try_normalize().filter(|_| world.layout.has_outdoors);
@@ -55,7 +55,7 @@ impl Cascade {
         })
     }
 
-    pub(super) fn touches(&self, bounds: &Bounds) -> bool {
+    pub(crate) fn touches(&self, bounds: &Bounds) -> bool {
         let (middle, reach) = across(&self.projection, self.projection.eye(), bounds);
         (middle.abs() - reach).max_element() <= self.half_width
     }

@@ -16,10 +16,10 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, DVec4, Vec4, Vec4Swizzles};
 use viewcone_shaders::constants::{CLEAR_OF_ROOMS, COVERS_TILE, FROM_SHIFT, OUTDOORS, SIDES};
 
-use super::octagon::Octagon;
-use super::sight::ViewVisibility;
-use super::view_projection::{Clipper, ViewProjection};
 use crate::geometry::{Bounds, polygon, rows};
+use crate::visibility::flood::driver::ViewVisibility;
+use crate::visibility::octagon::Octagon;
+use crate::visibility::view_projection::{Clipper, ViewProjection};
 use crate::world::{CellId, World};
 
 /// Edges are pushed out by this many pixels, which is more than a rasteriser snaps the wall

@@ -10,14 +10,14 @@ use glam::DVec3;
 
 use super::atlas::Atlas;
 use super::cascades::{Cascade, SUN_DEPTH};
-use super::casters::{Casters, face_camera, faces_touched, is_within};
-use super::extras::{Cost, ExtraView, ViewKind};
 use super::fingerprint::{Changes, fingerprints};
 use super::lamp_maps::LampMaps;
-use super::sight::Start;
-use super::{Apertures, Camera, Cull, Lamps, Sights, ViewProjection};
 use crate::geometry::Bounds;
 use crate::jobs::Workers;
+use crate::visibility::casters::{Casters, face_camera, faces_touched, is_within};
+use crate::visibility::extras::{Cost, ExtraView, ViewKind};
+use crate::visibility::flood::driver::Start;
+use crate::visibility::{Apertures, Camera, Cull, Lamps, Sights, ViewProjection};
 use crate::world::{CellId, Layout, ObjectId, World, sphere_bounds};
 
 /// A part of a shadow map, to be drawn in this frame.

@@ -8,7 +8,7 @@ use crate::world::{CellId, Layout};
 pub(crate) struct Admitted {
     pub(crate) cells: Vec<Admission>,
     /// The cells of the flood before.
-    pub(super) previous: Vec<Admission>,
+    pub(crate) previous: Vec<Admission>,
     /// For each cell of the world: the last flood to reach it, and its place then.
     marks: Vec<(u32, u32)>,
     flood: u32,
@@ -24,7 +24,7 @@ pub(crate) struct Admission {
 }
 
 impl Admitted {
-    pub(super) fn restart(&mut self, layout: &Layout) {
+    pub(crate) fn restart(&mut self, layout: &Layout) {
         std::mem::swap(&mut self.cells, &mut self.previous);
         self.cells.clear();
         if self.marks.len() != layout.cells.len() || self.flood == u32::MAX {
@@ -40,7 +40,7 @@ impl Admitted {
 
     /// Lists a cell that is not listed yet, and returns its place.
     #[inline(always)]
-    pub(super) fn admit(&mut self, cell: CellId, via: Option<u32>) -> usize {
+    pub(crate) fn admit(&mut self, cell: CellId, via: Option<u32>) -> usize {
         let (mark, place) = (&mut self.marks[cell.index()], self.cells.len());
         self.cells.push(Admission { cell, via, is_new: mark.0 != self.flood - 1 });
         *mark = (self.flood, place as u32);

@@ -1,18 +1,18 @@
 //! The first step of visibility: which cells one camera sees, and through which views.
 
 use super::admitted::Admitted;
-use super::cover::OcclusionBuffer;
 use super::exact::ExactFlood;
 use super::fast::{Entrances, FastFlood};
-use super::octagon::Octagon;
-use super::view_projection::ViewProjection;
-use super::{Camera, Cull, Flood, Occlusion, Settings};
+use super::occlusion_buffer::OcclusionBuffer;
 use crate::geometry::{Bounds, Plane};
+use crate::visibility::octagon::Octagon;
+use crate::visibility::view_projection::ViewProjection;
+use crate::visibility::{Camera, Cull, Flood, Occlusion, Settings};
 use crate::world::{CellId, Layout, Space, World};
 
 /// Where the admitted cells' views are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Views {
+pub(crate) enum Views {
     Flooded(Flood),
     /// Every cell has the whole screen.
     Screen,
@@ -22,7 +22,7 @@ pub(super) enum Views {
 
 /// Where a camera's rays start, and how far they go.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Start<'a> {
+pub(crate) enum Start<'a> {
     Eye,
     /// In these cells, where they cross this plane. The eye is behind a mirror.
     Beyond(&'a [CellId], Plane),
@@ -38,7 +38,7 @@ pub(crate) struct ViewVisibility {
     /// Nothing behind this is there.
     pub(crate) clip_plane: Option<Plane>,
     /// Nothing further than this matters.
-    pub(super) range: Option<f64>,
+    pub(crate) range: Option<f64>,
     /// The cell that every ray starts in, if there is one.
     pub(crate) root: Option<CellId>,
     /// That cell, and any others that the near plane reaches into.
@@ -48,11 +48,11 @@ pub(crate) struct ViewVisibility {
     /// What levels of detail are picked from, if they are.
     pub(crate) lod_eye: Option<glam::DVec3>,
     /// `Auto` only with portals.
-    pub(super) occlusion: Occlusion,
-    pub(super) occlusion_buffer: OcclusionBuffer,
-    pub(super) views: Views,
-    pub(super) fast: FastFlood,
-    pub(super) exact: ExactFlood,
+    pub(crate) occlusion: Occlusion,
+    pub(crate) occlusion_buffer: OcclusionBuffer,
+    pub(crate) views: Views,
+    pub(crate) fast: FastFlood,
+    pub(crate) exact: ExactFlood,
 }
 
 impl Default for ViewVisibility {
@@ -77,7 +77,7 @@ impl Default for ViewVisibility {
 
 impl ViewVisibility {
     #[inline(never)] // benches/stages.rs counts its instructions by name.
-    pub(super) fn update(&mut self, world: &World, camera: &Camera, settings: Settings, start: Start) {
+    pub(crate) fn update(&mut self, world: &World, camera: &Camera, settings: Settings, start: Start) {
         let layout = &*world.layout;
         self.projection = ViewProjection::for_flood(camera, layout);
         self.find_roots(layout, start);
@@ -141,7 +141,7 @@ impl ViewVisibility {
     }
 
     #[inline]
-    pub(super) fn is_in_range(&self, bounds: &Bounds) -> bool {
+    pub(crate) fn is_in_range(&self, bounds: &Bounds) -> bool {
         self.range.is_none_or(|range| bounds.distance_squared(self.projection.eye()) <= range * range)
     }
 
@@ -160,7 +160,7 @@ impl ViewVisibility {
     }
 
     /// One bound round all of an admitted cell's views.
-    pub(super) fn bound(&self, place: usize) -> Octagon {
+    pub(crate) fn bound(&self, place: usize) -> Octagon {
         match self.views {
             Views::Flooded(Flood::Fast) => self.fast.bounds(place).iter().copied().fold(Octagon::EMPTY, Octagon::union),
             Views::Flooded(Flood::Exact) => self.exact.bound(place),

@@ -7,9 +7,9 @@ use glam::Vec4;
 use viewcone_shaders::constants::LEAST_SHADOW_SIDE;
 
 use super::atlas::{Atlas, Tile, places};
-use super::extras::Cost;
-use super::lamps::Lamps;
-use super::sight::ViewVisibility;
+use crate::visibility::extras::Cost;
+use crate::visibility::flood::driver::ViewVisibility;
+use crate::visibility::lights::lamps::Lamps;
 use crate::world::{Light, World};
 
 /// Lamps in view beyond this many, the least first, cast no shadows.
@@ -22,29 +22,29 @@ const LEAST_FOCUS: f64 = 620.0;
 const LEEWAY: u32 = 1;
 
 #[derive(Debug)]
-pub(super) struct LampMap {
-    pub(super) tile: Tile,
+pub(crate) struct LampMap {
+    pub(crate) tile: Tile,
     /// What its faces were last drawn for, and the count of changes when that was last compared.
-    pub(super) drawn: Option<(Light, [u64; 6], u64)>,
-    pub(super) costs: [Cost; 6],
-    pub(super) is_fresh: bool,
+    pub(crate) drawn: Option<(Light, [u64; 6], u64)>,
+    pub(crate) costs: [Cost; 6],
+    pub(crate) is_fresh: bool,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct LampMaps {
-    pub(super) atlas: Atlas,
+pub(crate) struct LampMaps {
+    pub(crate) atlas: Atlas,
     /// By the light's row. One that is out of view stays until its room is needed.
-    pub(super) maps: BTreeMap<u32, LampMap>,
+    pub(crate) maps: BTreeMap<u32, LampMap>,
     /// The rows of the lamps in view, each with the level that it should have, the largest first.
-    pub(super) wanted: Vec<(u32, u32)>,
+    pub(crate) wanted: Vec<(u32, u32)>,
     /// Of those, how many have a smaller map than that or none, for want of room.
-    pub(super) shrunk: u64,
+    pub(crate) shrunk: u64,
     /// Rows in order, for searching.
     in_view: Vec<u32>,
 }
 
 impl LampMaps {
-    pub(super) fn update(&mut self, world: &World, sights: &[ViewVisibility], lamps: &mut Lamps) {
+    pub(crate) fn update(&mut self, world: &World, sights: &[ViewVisibility], lamps: &mut Lamps) {
         self.find_wanted(world, sights, lamps);
         let needs = |less: u32| {
             self.wanted.iter().take(MOST_MAPS).map(|&(_, level)| places(level.saturating_sub(less))).sum::<u32>()

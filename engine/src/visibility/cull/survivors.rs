@@ -6,10 +6,10 @@
 use glam::{Mat3A, Vec3A, Vec4};
 
 use super::cones::{Cones, Span, each_cone};
-use super::sight::ViewVisibility;
-use super::view_projection::ViewProjection;
 use crate::geometry::rows;
 use crate::jobs::Workers;
+use crate::visibility::flood::driver::ViewVisibility;
+use crate::visibility::view_projection::ViewProjection;
 use crate::world::{ObjectId, World, unpack_normal_cone};
 
 const LANES: usize = 8;
@@ -80,7 +80,7 @@ impl Survivors {
 }
 
 /// An object's oriented box, relative to the eye.
-pub(super) struct OrientedBox {
+pub(crate) struct OrientedBox {
     centre: Vec3A,
     /// A row for each half axis.
     axes: Mat3A,
@@ -88,7 +88,7 @@ pub(super) struct OrientedBox {
 
 impl OrientedBox {
     #[inline]
-    pub(super) fn new(shape: &glam::DAffine3, projection: &ViewProjection) -> Self {
+    pub(crate) fn new(shape: &glam::DAffine3, projection: &ViewProjection) -> Self {
         Self {
             centre: (shape.translation - projection.eye()).as_vec3a(),
             axes: shape.matrix3.transpose().as_mat3().into(),
@@ -96,7 +96,7 @@ impl OrientedBox {
     }
 
     #[inline(always)]
-    pub(super) fn of(world: &World, object: ObjectId, projection: &ViewProjection) -> Self {
+    pub(crate) fn of(world: &World, object: ObjectId, projection: &ViewProjection) -> Self {
         let row = &world.table(object).rows[object.row()];
         let submesh = &world.statics.submeshes[row.submesh as usize];
         let [x, y, z] = row.transform.map(|axis| Vec3A::from_vec4(axis) * Vec3A::from(submesh.half));
@@ -104,20 +104,20 @@ impl OrientedBox {
     }
 
     #[inline(always)]
-    pub(super) fn reaches(&self, plane: Vec4) -> bool {
+    pub(crate) fn reaches(&self, plane: Vec4) -> bool {
         let normal = Vec3A::from_vec4(plane);
         normal.dot(self.centre) + plane.w >= -(self.axes * normal).abs().element_sum()
     }
 
     #[inline(always)]
-    pub(super) fn covers_a_sample(&self, projection: &ViewProjection) -> bool {
+    pub(crate) fn covers_a_sample(&self, projection: &ViewProjection) -> bool {
         !projection.bound_box(self.centre.into(), self.axes.transpose().into()).is_empty()
     }
 
     /// Whether every triangle of its object does. That survives any transform, so it is worked out
     /// in the mesh's own space, with all lengths scaled by the transform's determinant.
     #[inline(always)]
-    pub(super) fn faces_away(&self, world: &World, object: ObjectId, projection: &ViewProjection) -> bool {
+    pub(crate) fn faces_away(&self, world: &World, object: ObjectId, projection: &ViewProjection) -> bool {
         let (row, submesh, _) = world.look_up(object);
         let normal_cone = unpack_normal_cone(submesh.normal_cone);
         if normal_cone.w >= 1.0 {
@@ -134,11 +134,11 @@ impl OrientedBox {
 }
 
 /// Eight spheres relative to the eye, as x, y, z and radius.
-pub(super) struct Spheres([[f32; LANES]; 4]);
+pub(crate) struct Spheres([[f32; LANES]; 4]);
 
 impl Spheres {
     #[inline(always)]
-    pub(super) fn gather(spheres: &[Vec4], members: &[u32], projection: &ViewProjection) -> Self {
+    pub(crate) fn gather(spheres: &[Vec4], members: &[u32], projection: &ViewProjection) -> Self {
         let [coarse, fine] = <[_; 2]>::from(projection.split_eye()).map(|submesh| submesh.extend(0.0));
         let mut gathered = [Vec4::ZERO; LANES];
         for (sphere, &row) in gathered.iter_mut().zip(members) {
@@ -149,7 +149,7 @@ impl Spheres {
 
     /// A bit for each sphere that reaches the inner side of every plane.
     #[inline(always)]
-    pub(super) fn reaching(&self, planes: &[Vec4]) -> u32 {
+    pub(crate) fn reaching(&self, planes: &[Vec4]) -> u32 {
         let [x, y, z, radius] = &self.0;
         let mut least = [f32::INFINITY; LANES];
         for plane in planes {

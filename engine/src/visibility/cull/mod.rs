@@ -1,0 +1,3 @@
+pub(super) mod apertures;
+pub(super) mod cones;
+pub(super) mod survivors;

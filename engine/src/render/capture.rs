@@ -1,8 +1,10 @@
 //! A finished frame, read back.
 
-use super::flight::{Readback, Traced};
-use super::target::{Attachments, OBJECT_FORMAT, Samples, Target};
-use super::{DrawReport, Gpu, RenderError, buffers, kernel};
+use super::passes::in_flight::{Readback, Traced};
+use super::resources::buffers;
+use super::resources::kernel;
+use super::resources::target::{Attachments, OBJECT_FORMAT, Samples, Target};
+use super::{DrawReport, Gpu, RenderError};
 use crate::visibility::Reflection;
 use crate::world::{ObjectId, Surface, World};
 

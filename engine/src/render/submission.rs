@@ -1,15 +1,15 @@
 //! What the renderer does in each of a frame's jobs.
 
 use super::capture::Reader;
-use super::drawing::Drawing;
-use super::draws::Chooser;
-use super::extras::{Extras, ReflectionAtlas};
-use super::mirror::Uploader;
-use super::pipelines::ViewKey;
-use super::plan::{Round, Source, Stage};
-use super::planning::Planner;
-use super::resident::Resident;
-use super::target::Attachments;
+use super::passes::drawing::Drawing;
+use super::plan::draws::Chooser;
+use super::plan::extras::{Extras, ReflectionAtlas};
+use super::plan::planner::Planner;
+use super::plan::rounds::{Round, Source, Stage};
+use super::resources::column::Uploader;
+use super::resources::pipelines::ViewKey;
+use super::resources::resident::Resident;
+use super::resources::target::Attachments;
 use super::{Capture, DrawPath, ErrorTrap, RenderError, Renderer, Target};
 use crate::visibility::{Camera, Lamps, Shadows, Sights, ViewProjection, Visibility};
 use crate::world::{CellId, World};

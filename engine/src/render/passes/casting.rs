@@ -2,21 +2,21 @@
 
 use std::ops::Range;
 
-use super::buffers::{Section, bind};
-use super::listing::Listing;
-use super::pipelines::{PipelineKey, Pipelines, Shading, SurfaceKey, ViewKey};
-use super::plan::{Plan, Stage};
-use super::records::{COMMAND_BYTES, Command};
-use super::resident::Resident;
-use super::target::{DEPTH_FORMAT, Samples};
 use super::timing::Pass;
-use super::view::View;
-use super::{DrawPath, Gpu, RenderError};
+use crate::render::plan::listing::Listing;
+use crate::render::plan::rounds::{Plan, Stage};
+use crate::render::plan::view::View;
+use crate::render::records::{COMMAND_BYTES, Command};
+use crate::render::resources::buffers::{Section, bind};
+use crate::render::resources::pipelines::{PipelineKey, Pipelines, Shading, SurfaceKey, ViewKey};
+use crate::render::resources::resident::Resident;
+use crate::render::resources::target::{DEPTH_FORMAT, Samples};
+use crate::render::{DrawPath, Gpu, RenderError};
 use crate::visibility::ShadowView;
 use crate::world::World;
 
 #[derive(Debug, Default)]
-pub(super) struct Casting {
+pub(crate) struct Casting {
     /// The lamps' come first.
     submeshes: Vec<Submesh>,
     draws: Vec<Draw>,
@@ -46,7 +46,7 @@ struct Draw {
 }
 
 impl Casting {
-    pub(super) fn prepare(
+    pub(crate) fn prepare(
         &mut self,
         (gpu, pipelines, plan): (&Gpu, &mut Pipelines, &mut Plan),
         (world, resident): (&World, &Resident),
@@ -112,13 +112,13 @@ impl Casting {
     }
 
     /// The calls made to wgpu, and the indirect commands in them.
-    pub(super) fn calls_and_commands(&self, path: DrawPath) -> (u64, u64) {
+    pub(crate) fn calls_and_commands(&self, path: DrawPath) -> (u64, u64) {
         let [submeshes, draws, commands] =
             [self.submeshes.len(), self.draws.len(), self.commands.len()].map(|count| count as u64);
         if path == DrawPath::Direct { (submeshes + commands, 0) } else { (submeshes + draws, commands) }
     }
 
-    pub(super) fn encode(&self, stage: Stage, pipelines: &Pipelines, path: DrawPath) -> Option<wgpu::CommandBuffer> {
+    pub(crate) fn encode(&self, stage: Stage, pipelines: &Pipelines, path: DrawPath) -> Option<wgpu::CommandBuffer> {
         let (Stage { gpu, plan, resident, extras, timer, .. }, clear) =
             (stage, self.clear.as_ref().filter(|_| !self.submeshes.is_empty())?);
         let mut encoder = gpu.device.create_command_encoder(&Default::default());

@@ -5,15 +5,17 @@ use std::mem::offset_of;
 use viewcone_shaders::constants::{BLOCK_KEYS, SORT_WAYS};
 use wgpu::BufferUsages;
 
-use super::buffers::Scratch;
-use super::kernel::{Kernel, Numbers};
-use super::plan::{GpuRound, Plan, Round, Stage};
-use super::records::{BLENDED_BYTES, COMMAND_BYTES, COUNTERS_BYTES, Counters, INSTANCE_BYTES, Page, SPILL_BYTES};
 use super::timing::Pass;
-use super::{Gpu, RenderError};
+use crate::render::plan::rounds::{GpuRound, Plan, Round, Stage};
+use crate::render::records::{
+    BLENDED_BYTES, COMMAND_BYTES, COUNTERS_BYTES, Counters, INSTANCE_BYTES, Page, SPILL_BYTES,
+};
+use crate::render::resources::buffers::Scratch;
+use crate::render::resources::kernel::{Kernel, Numbers};
+use crate::render::{Gpu, RenderError};
 
 #[derive(Debug)]
-pub(super) struct Compaction {
+pub(crate) struct Compaction {
     count: Kernel,
     command: Kernel,
     place: Kernel,
@@ -24,11 +26,11 @@ pub(super) struct Compaction {
     tallies: Scratch,
     /// The sort goes back and forth between the two.
     blended: [Scratch; 2],
-    pub(super) counters: Scratch,
+    pub(crate) counters: Scratch,
     /// Opaque, then blended.
-    pub(super) instances: [Scratch; 2],
-    pub(super) commands: Scratch,
-    pub(super) spills: Scratch,
+    pub(crate) instances: [Scratch; 2],
+    pub(crate) commands: Scratch,
+    pub(crate) spills: Scratch,
 }
 
 /// As `tallies.wgsl` lays them out. The counts with the aperture test come last, and are left out
@@ -39,7 +41,7 @@ fn tally_bytes(Page { keys, buckets, exempt, .. }: Page) -> u64 {
 }
 
 impl Compaction {
-    pub(super) fn new(gpu: &Gpu) -> Self {
+    pub(crate) fn new(gpu: &Gpu) -> Self {
         let scratch = |label, usage| Scratch::new(gpu, label, BufferUsages::STORAGE | usage);
         Self {
             count: Kernel::new(gpu, viewcone_shaders::COUNT),
@@ -60,7 +62,7 @@ impl Compaction {
     }
 
     /// Makes every list large enough for the worst that the plan can bring.
-    pub(super) fn reserve(&mut self, gpu: &Gpu, plan: &Plan) -> Result<(), RenderError> {
+    pub(crate) fn reserve(&mut self, gpu: &Gpu, plan: &Plan) -> Result<(), RenderError> {
         for (round, work) in plan.gpu_rounds() {
             let (blended, lists) = (u64::from(plan.cameras[round.camera].blended), work.lists.0.len() as u64);
             self.counters.reserve(gpu, COUNTERS_BYTES + lists * 4)?;
@@ -75,7 +77,7 @@ impl Compaction {
     }
 
     /// Call before anything else in the round. With `has_spare`, its draws run unused commands too.
-    pub(super) fn clear(
+    pub(crate) fn clear(
         &self,
         encoder: &mut wgpu::CommandEncoder,
         plan: &Plan,
@@ -97,7 +99,7 @@ impl Compaction {
         }
     }
 
-    pub(super) fn encode(&self, encoder: &mut wgpu::CommandEncoder, stage: Stage, round: &Round, work: &GpuRound) {
+    pub(crate) fn encode(&self, encoder: &mut wgpu::CommandEncoder, stage: Stage, round: &Round, work: &GpuRound) {
         let Stage { gpu, plan, resident, .. } = stage;
         let (camera, batches) = (&plan.cameras[round.camera], &plan.batches[work.batches.clone()]);
         let [view, lists] = [camera.shot.view, work.lists.1].map(|section| move || plan.data.binding(section));

@@ -4,14 +4,14 @@ use viewcone_shaders::Sampling;
 use viewcone_shaders::constants::FIRST_PHASE;
 use wgpu::BufferUsages;
 
-use super::buffers::Scratch;
-use super::kernel::{self, Kernel, Numbers};
-use super::plan::{GpuRound, Plan, Round, Stage};
 use super::timing::Pass;
-use super::{Gpu, RenderError, Samples};
+use crate::render::plan::rounds::{GpuRound, Plan, Round, Stage};
+use crate::render::resources::buffers::Scratch;
+use crate::render::resources::kernel::{self, Kernel, Numbers};
+use crate::render::{Gpu, RenderError, Samples};
 
 #[derive(Debug)]
-pub(super) struct Culling {
+pub(crate) struct Culling {
     cull: Kernel,
     occlude: Kernel,
     /// For the pyramid's first step and for the rest. Made when first needed, for one kind of depth buffer.
@@ -21,7 +21,7 @@ pub(super) struct Culling {
 }
 
 impl Culling {
-    pub(super) fn new(gpu: &Gpu) -> Self {
+    pub(crate) fn new(gpu: &Gpu) -> Self {
         Self {
             cull: Kernel::new(gpu, viewcone_shaders::CULL),
             occlude: Kernel::new(gpu, viewcone_shaders::OCCLUDE),
@@ -31,7 +31,7 @@ impl Culling {
         }
     }
 
-    pub(super) fn reserve(&mut self, gpu: &Gpu, plan: &Plan, samples: Samples) -> Result<(), RenderError> {
+    pub(crate) fn reserve(&mut self, gpu: &Gpu, plan: &Plan, samples: Samples) -> Result<(), RenderError> {
         for (round, _) in plan.gpu_rounds().filter(|(_, work)| work.makes_pyramid) {
             self.pyramid.reserve(gpu, u64::from(plan.cameras[round.camera].pyramid.texels) * 4)?;
             if self.reduce.as_ref().is_none_or(|&(made_for, _)| made_for != samples) {
@@ -41,7 +41,7 @@ impl Culling {
         Ok(())
     }
 
-    pub(super) fn encode(
+    pub(crate) fn encode(
         &self,
         encoder: &mut wgpu::CommandEncoder,
         stage: Stage,

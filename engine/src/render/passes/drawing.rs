@@ -1,23 +1,23 @@
 //! The render pass of a round.
 
-use super::buffers::bind;
 use super::compaction::Compaction;
-use super::pipelines::Pipelines;
-use super::plan::{Call, Draw, Round, Source, Stage};
-use super::records::{COMMAND_BYTES, COUNTERS_BYTES, SPILL_BYTES};
-use super::{DrawPath, Target};
 use crate::geometry::rows;
+use crate::render::plan::rounds::{Call, Draw, Round, Source, Stage};
+use crate::render::records::{COMMAND_BYTES, COUNTERS_BYTES, SPILL_BYTES};
+use crate::render::resources::buffers::bind;
+use crate::render::resources::pipelines::Pipelines;
+use crate::render::{DrawPath, Target};
 
-pub(super) struct Drawing<'a> {
-    pub(super) stage: Stage<'a>,
-    pub(super) compaction: Option<&'a Compaction>,
-    pub(super) pipelines: &'a Pipelines,
-    pub(super) target: &'a Target,
-    pub(super) path: DrawPath,
+pub(crate) struct Drawing<'a> {
+    pub(crate) stage: Stage<'a>,
+    pub(crate) compaction: Option<&'a Compaction>,
+    pub(crate) pipelines: &'a Pipelines,
+    pub(crate) target: &'a Target,
+    pub(crate) path: DrawPath,
 }
 
 impl Drawing<'_> {
-    pub(super) fn encode(&self, encoder: &mut wgpu::CommandEncoder, round: &Round) {
+    pub(crate) fn encode(&self, encoder: &mut wgpu::CommandEncoder, round: &Round) {
         let Stage { gpu, plan, resident, timer, attachments, .. } = self.stage;
         let camera = &plan.cameras[round.camera];
         let next = plan.rounds.iter().find(|next| next.passes.start == round.passes.end);

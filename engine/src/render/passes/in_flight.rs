@@ -9,10 +9,11 @@ use std::time::Duration;
 
 use viewcone_shaders::constants::{DRAWN, FIRST_PHASE, LISTED, MARKS};
 
-use super::plan::{Call, GpuRound, Plan, Round, Stage};
-use super::records::{COUNTERS_BYTES, Counters, Page};
 use super::timing::{Pass, TIMESTAMP_BYTES, Timer};
-use super::{Gpu, RenderError, buffers};
+use crate::render::plan::rounds::{Call, GpuRound, Plan, Round, Stage};
+use crate::render::records::{COUNTERS_BYTES, Counters, Page};
+use crate::render::resources::buffers;
+use crate::render::{Gpu, RenderError};
 use crate::world::ObjectId;
 
 /// The GPU works on one frame while the CPU prepares the next.
@@ -49,13 +50,13 @@ pub struct DrawReport {
 
 /// A buffer that the CPU reads once the GPU has filled it.
 #[derive(Debug)]
-pub(super) struct Readback {
-    pub(super) buffer: wgpu::Buffer,
+pub(crate) struct Readback {
+    pub(crate) buffer: wgpu::Buffer,
     is_mapped: Arc<AtomicBool>,
 }
 
 impl Readback {
-    pub(super) fn new(gpu: &Gpu, bytes: u64) -> Self {
+    pub(crate) fn new(gpu: &Gpu, bytes: u64) -> Self {
         Self {
             buffer: buffers::create(gpu, "readback", bytes, wgpu::BufferUsages::MAP_READ),
             is_mapped: Arc::default(),
@@ -63,14 +64,14 @@ impl Readback {
     }
 
     /// Call after submitting what fills it.
-    pub(super) fn request(&self) {
+    pub(crate) fn request(&self) {
         let is_mapped = self.is_mapped.clone();
         self.buffer
             .map_async(wgpu::MapMode::Read, .., move |result| is_mapped.store(result.is_ok(), Ordering::Release));
     }
 
     /// Call after waiting for that submission.
-    pub(super) fn read<T>(&self, read: impl FnOnce(&[u8]) -> T) -> Result<T, RenderError> {
+    pub(crate) fn read<T>(&self, read: impl FnOnce(&[u8]) -> T) -> Result<T, RenderError> {
         if !self.is_mapped.swap(false, Ordering::Acquire) {
             return Err(RenderError::DeviceLost);
         }
@@ -83,20 +84,20 @@ impl Readback {
 /// What became of the objects that passed one camera's cone test.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Traced {
-    pub(super) drawn: Vec<ObjectId>,
-    pub(super) occluded: Vec<ObjectId>,
+    pub(crate) drawn: Vec<ObjectId>,
+    pub(crate) occluded: Vec<ObjectId>,
 }
 
 /// How many commands each list had in each of a frame's rounds on the GPU.
 #[derive(Debug, Default)]
-pub(super) struct Usage {
+pub(crate) struct Usage {
     /// A round's camera, phase and number, and its part of `commands`.
     rounds: Vec<([u32; 3], Range<usize>)>,
     commands: Vec<u32>,
 }
 
 impl Usage {
-    pub(super) fn of(&self, round: [u32; 3]) -> &[u32] {
+    pub(crate) fn of(&self, round: [u32; 3]) -> &[u32] {
         // The occluders of two phases are about what one phase alone draws.
         let is_like = |[camera, phase, number]: [u32; 3]| {
             [camera, phase.max(FIRST_PHASE), number] == [round[0], round[1].max(FIRST_PHASE), round[2]]
@@ -107,8 +108,8 @@ impl Usage {
 
 /// Its readback holds the timestamps, the frame's counters, and then each list's count.
 #[derive(Debug)]
-pub(super) struct FrameInFlight {
-    pub(super) report: DrawReport,
+pub(crate) struct FrameInFlight {
+    pub(crate) report: DrawReport,
     passes: Vec<Pass>,
     rounds: Vec<([u32; 3], Range<usize>)>,
     /// For each draw that runs as many commands as its list has, that list.
@@ -127,7 +128,7 @@ impl FrameInFlight {
     }
 
     /// Makes ready to read back what a plan will leave.
-    pub(super) fn expect(&mut self, gpu: &Gpu, plan: &Plan, is_traced: bool) {
+    pub(crate) fn expect(&mut self, gpu: &Gpu, plan: &Plan, is_traced: bool) {
         (self.report.draw_calls, self.report.indirect_commands) = plan.calls_and_commands();
         self.passes.clone_from(&plan.passes);
         self.rounds.clear();
@@ -148,7 +149,7 @@ impl FrameInFlight {
     }
 
     /// Call after a round's compute passes.
-    pub(super) fn encode_counts(
+    pub(crate) fn encode_counts(
         &self,
         encoder: &mut wgpu::CommandEncoder,
         stage: Stage,
@@ -184,7 +185,7 @@ impl FrameInFlight {
     }
 
     /// Call after the last pass.
-    pub(super) fn encode_times(&self, encoder: &mut wgpu::CommandEncoder, timer: &Timer) {
+    pub(crate) fn encode_times(&self, encoder: &mut wgpu::CommandEncoder, timer: &Timer) {
         timer.resolve(encoder, self.passes.len(), &self.readback.buffer);
     }
 
@@ -221,14 +222,14 @@ impl FrameInFlight {
 }
 
 #[derive(Debug)]
-pub(super) struct FramesInFlight {
+pub(crate) struct FramesInFlight {
     /// The frame being prepared.
-    pub(super) next: FrameInFlight,
+    pub(crate) next: FrameInFlight,
     submitted: VecDeque<(FrameInFlight, wgpu::SubmissionIndex, puffin::NanoSecond)>,
     spare: Vec<FrameInFlight>,
-    pub(super) reports: VecDeque<DrawReport>,
+    pub(crate) reports: VecDeque<DrawReport>,
     /// For each camera of the latest frame to finish, if that was traced. In the order of ids.
-    pub(super) traced: Vec<Traced>,
+    pub(crate) traced: Vec<Traced>,
     /// Of the latest frames to finish, each in the place that its number gives.
     usages: [Usage; FRAMES_IN_FLIGHT],
     /// When the last pass in the profile ended.
@@ -236,7 +237,7 @@ pub(super) struct FramesInFlight {
 }
 
 impl FramesInFlight {
-    pub(super) fn new(gpu: &Gpu) -> Self {
+    pub(crate) fn new(gpu: &Gpu) -> Self {
         let (submitted, spare, traced, usages) = Default::default();
         let reports = VecDeque::with_capacity(KEPT_REPORTS);
         Self { next: FrameInFlight::new(gpu), submitted, spare, reports, traced, usages, busy_until: 0 }
@@ -244,11 +245,11 @@ impl FramesInFlight {
 
     /// That of the latest frame which is sure to have finished. A later one may have too, but
     /// counts must not depend on timing.
-    pub(super) fn known_usage(&self) -> &Usage {
+    pub(crate) fn known_usage(&self) -> &Usage {
         &self.usages[self.next.report.frame as usize % FRAMES_IN_FLIGHT]
     }
 
-    pub(super) fn launch(&mut self, gpu: &Gpu, submission: wgpu::SubmissionIndex) {
+    pub(crate) fn launch(&mut self, gpu: &Gpu, submission: wgpu::SubmissionIndex) {
         let mut fresh = self.spare.pop().unwrap_or_else(|| FrameInFlight::new(gpu));
         fresh.report = DrawReport { frame: self.next.report.frame + 1, ..DrawReport::default() };
         let flight = std::mem::replace(&mut self.next, fresh);
@@ -257,7 +258,7 @@ impl FramesInFlight {
     }
 
     /// Waits until there is room for another frame, or with `all` until none is left.
-    pub(super) fn retire(&mut self, gpu: &Gpu, timer: &Timer, all: bool) -> Result<(), RenderError> {
+    pub(crate) fn retire(&mut self, gpu: &Gpu, timer: &Timer, all: bool) -> Result<(), RenderError> {
         while self.submitted.len() >= if all { 1 } else { FRAMES_IN_FLIGHT } {
             let Some((flight, submission, submitted_at)) = self.submitted.pop_front() else { break };
             puffin::profile_scope!("wait for gpu");

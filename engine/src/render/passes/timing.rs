@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::Gpu;
+use crate::render::Gpu;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Pass {
+pub(crate) enum Pass {
     ConeTest,
     Occlusion,
     Compact,
@@ -18,10 +18,10 @@ const NAMES: [&str; 5] = ["gpu cone test", "gpu occlusion", "gpu compact", "gpu 
 const MOST_PASSES: usize = 256;
 /// A start and an end.
 const PASS_BYTES: u64 = 16;
-pub(super) const TIMESTAMP_BYTES: u64 = MOST_PASSES as u64 * PASS_BYTES;
+pub(crate) const TIMESTAMP_BYTES: u64 = MOST_PASSES as u64 * PASS_BYTES;
 
 #[derive(Debug)]
-pub(super) struct Timer {
+pub(crate) struct Timer {
     /// `None` on a device without timestamps.
     queries: Option<(wgpu::QuerySet, wgpu::Buffer)>,
     scopes: [puffin::ScopeId; NAMES.len()],
@@ -29,12 +29,12 @@ pub(super) struct Timer {
 }
 
 impl Timer {
-    pub(super) fn new(gpu: &Gpu) -> Self {
+    pub(crate) fn new(gpu: &Gpu) -> Self {
         let queries = gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| {
             let (ty, count) = (wgpu::QueryType::Timestamp, MOST_PASSES as u32 * 2);
             let set = gpu.device.create_query_set(&wgpu::QuerySetDescriptor { label: None, ty, count });
             let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
-            (set, super::buffers::create(gpu, "timestamps", TIMESTAMP_BYTES, usage))
+            (set, crate::render::resources::buffers::create(gpu, "timestamps", TIMESTAMP_BYTES, usage))
         });
         let scopes = NAMES.map(crate::profile::named_scope);
         Self { queries, scopes, nanos_per_tick: gpu.queue.get_timestamp_period().into() }
@@ -45,7 +45,7 @@ impl Timer {
         self.queries.as_ref().filter(|_| number < MOST_PASSES).map(|(set, _)| (set, number as u32 * 2))
     }
 
-    pub(super) fn compute_pass(&self, number: usize, pass: Pass) -> wgpu::ComputePassDescriptor<'_> {
+    pub(crate) fn compute_pass(&self, number: usize, pass: Pass) -> wgpu::ComputePassDescriptor<'_> {
         let timestamp_writes = self.query(number).map(|(query_set, first)| wgpu::ComputePassTimestampWrites {
             query_set,
             beginning_of_pass_write_index: Some(first),
@@ -54,7 +54,7 @@ impl Timer {
         wgpu::ComputePassDescriptor { label: Some(NAMES[pass as usize]), timestamp_writes }
     }
 
-    pub(super) fn render_pass(&self, number: usize) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
+    pub(crate) fn render_pass(&self, number: usize) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
         self.query(number).map(|(query_set, first)| wgpu::RenderPassTimestampWrites {
             query_set,
             beginning_of_pass_write_index: Some(first),
@@ -63,7 +63,7 @@ impl Timer {
     }
 
     /// Copies the timestamps of so many passes to the start of `to`.
-    pub(super) fn resolve(&self, encoder: &mut wgpu::CommandEncoder, passes: usize, to: &wgpu::Buffer) {
+    pub(crate) fn resolve(&self, encoder: &mut wgpu::CommandEncoder, passes: usize, to: &wgpu::Buffer) {
         let Some((set, resolved)) = &self.queries else { return };
         let timed = passes.min(MOST_PASSES) as u32;
         encoder.resolve_query_set(set, 0..timed * 2, resolved, 0);
@@ -72,7 +72,7 @@ impl Timer {
 
     /// The time spent culling and drawing, where that is known. The GPU's clock is not the CPU's,
     /// so in the profile the first pass is put at `start`, which is moved to the end of the last.
-    pub(super) fn read(&self, bytes: &[u8], passes: &[Pass], start: &mut puffin::NanoSecond) -> [Option<Duration>; 2] {
+    pub(crate) fn read(&self, bytes: &[u8], passes: &[Pass], start: &mut puffin::NanoSecond) -> [Option<Duration>; 2] {
         if self.queries.is_none() {
             return [None; 2];
         }

@@ -7,42 +7,42 @@
 
 use std::ops::Range;
 
-use super::palette::Palette;
-use super::pipelines::{PipelineKey, Pipelines, Shading, ViewKey};
-use super::plan::{Call, Draw, Plan};
-use super::records::List;
-use super::{DrawPath, Gpu};
+use super::rounds::{Call, Draw, Plan};
+use crate::render::records::List;
+use crate::render::resources::palette::Palette;
+use crate::render::resources::pipelines::{PipelineKey, Pipelines, Shading, ViewKey};
+use crate::render::{DrawPath, Gpu};
 
 /// A list that can have no more commands than this always has room for all.
 const FEW_COMMANDS: u32 = 8;
 
-pub(super) struct Chooser<'a> {
-    pub(super) gpu: &'a Gpu,
-    pub(super) pipelines: &'a mut Pipelines,
-    pub(super) palette: &'a Palette,
-    pub(super) path: DrawPath,
-    pub(super) can_pull: bool,
+pub(crate) struct Chooser<'a> {
+    pub(crate) gpu: &'a Gpu,
+    pub(crate) pipelines: &'a mut Pipelines,
+    pub(crate) palette: &'a Palette,
+    pub(crate) path: DrawPath,
+    pub(crate) can_pull: bool,
     /// With `apertures` if any object needs that test.
-    pub(super) mode: ViewKey,
-    pub(super) has_sky: bool,
+    pub(crate) mode: ViewKey,
+    pub(crate) has_sky: bool,
 }
 
 /// What the CPU knows of a round on the GPU.
-pub(super) struct Forecast<'a> {
+pub(crate) struct Forecast<'a> {
     /// For each bucket, the most commands that its submeshes can make.
-    pub(super) submeshes: &'a [u32],
-    pub(super) candidates: u32,
+    pub(crate) submeshes: &'a [u32],
+    pub(crate) candidates: u32,
     /// Whether any object can be drawn without the aperture test.
-    pub(super) has_exempt: bool,
+    pub(crate) has_exempt: bool,
     /// The most blended objects, in a camera's last round.
-    pub(super) blended: Option<u32>,
+    pub(crate) blended: Option<u32>,
     /// The commands that each of its lists had in an earlier frame, if that is known.
-    pub(super) earlier: &'a [u32],
+    pub(crate) earlier: &'a [u32],
 }
 
 impl Chooser<'_> {
     /// For commands that the CPU has listed.
-    pub(super) fn add_listed(&mut self, plan: &mut Plan, camera: usize) {
+    pub(crate) fn add_listed(&mut self, plan: &mut Plan, camera: usize) {
         for list in 0..=self.palette.blended_list() {
             self.add_sky_before(plan, list);
             let commands = plan.listings[camera].lists[list].clone();
@@ -58,7 +58,7 @@ impl Chooser<'_> {
 
     /// For commands that the GPU will write. Adds the round's lists too, and returns how many
     /// commands they can hold and whether any can spill.
-    pub(super) fn add_forecast(&mut self, plan: &mut Plan, forecast: &Forecast) -> (u32, bool) {
+    pub(crate) fn add_forecast(&mut self, plan: &mut Plan, forecast: &Forecast) -> (u32, bool) {
         let (buckets, mut first, mut spills) = (self.palette.buckets.len(), 0, false);
         for list in 0..=self.palette.blended_list() {
             let is_blended = list == self.palette.blended_list();

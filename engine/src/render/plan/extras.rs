@@ -5,8 +5,9 @@ use glam::{DVec3, IVec4, Vec4};
 use viewcone_shaders::constants::{CASCADES, MOST_MIRRORS};
 use wgpu::TextureUsages;
 
-use super::target::{Attachments, DEPTH_FORMAT, OBJECT_FORMAT, Samples, Target};
-use super::{Gpu, RenderError, buffers};
+use crate::render::resources::buffers;
+use crate::render::resources::target::{Attachments, DEPTH_FORMAT, OBJECT_FORMAT, Samples, Target};
+use crate::render::{Gpu, RenderError};
 use crate::visibility::{Cascade, Reflection, SUN_DEPTH, Shadows, ViewVisibility};
 
 /// Pictures of reflections grow by so many pixels at a time, and never shrink.
@@ -15,7 +16,7 @@ const GROWTH: u32 = 256;
 /// `Extras` in the shaders.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Extras {
+pub(crate) struct Extras {
     clip_plane: Vec4,
     sun_axes: [Vec4; 3],
     cascades: [Vec4; CASCADES as usize],
@@ -28,7 +29,7 @@ pub(super) struct Extras {
 
 impl Extras {
     /// `None` if it would be all zeros. `reflections` are those that it sees.
-    pub(super) fn new<'a>(
+    pub(crate) fn new<'a>(
         sight: &ViewVisibility,
         reflections: impl Iterator<Item = &'a Reflection>,
         shadows: Option<&Shadows>,
@@ -63,26 +64,26 @@ impl Extras {
 
 /// The pictures of all the reflections that are equally many mirrors deep.
 #[derive(Debug)]
-pub(super) struct ReflectionAtlas {
-    pub(super) target: Target,
-    pub(super) attachments: Attachments,
+pub(crate) struct ReflectionAtlas {
+    pub(crate) target: Target,
+    pub(crate) attachments: Attachments,
 }
 
 #[derive(Debug)]
-pub(super) struct ExtraTargets {
+pub(crate) struct ExtraTargets {
     /// The first is one mirror deep.
-    pub(super) reflection_atlases: Vec<ReflectionAtlas>,
+    pub(crate) reflection_atlases: Vec<ReflectionAtlas>,
     /// The lamps', and the sun's.
-    pub(super) shadow_maps: [Option<Target>; 2],
+    pub(crate) shadow_maps: [Option<Target>; 2],
     /// That of the last shadows that were drawn into those.
-    pub(super) edition: u64,
+    pub(crate) edition: u64,
     /// These two stand in for what is not there.
     blank: Target,
-    pub(super) zeros: wgpu::Buffer,
+    pub(crate) zeros: wgpu::Buffer,
 }
 
 impl ExtraTargets {
-    pub(super) fn new(gpu: &Gpu) -> Self {
+    pub(crate) fn new(gpu: &Gpu) -> Self {
         let blank = Target::create(gpu, [1; 2], OBJECT_FORMAT, Samples::One, TextureUsages::TEXTURE_BINDING);
         Self {
             reflection_atlases: Vec::new(),
@@ -94,7 +95,7 @@ impl ExtraTargets {
     }
 
     /// They are like the frame's own target and attachments.
-    pub(super) fn reserve_reflection_atlases(
+    pub(crate) fn reserve_reflection_atlases(
         &mut self,
         gpu: &Gpu,
         reflections: &[Reflection],
@@ -117,7 +118,7 @@ impl ExtraTargets {
         Ok(())
     }
 
-    pub(super) fn reserve_shadow_maps(&mut self, gpu: &Gpu, shadows: &Shadows) -> Result<(), RenderError> {
+    pub(crate) fn reserve_shadow_maps(&mut self, gpu: &Gpu, shadows: &Shadows) -> Result<(), RenderError> {
         for (map, size) in self.shadow_maps.iter_mut().zip(shadows.sizes()) {
             if let Some(size) = size.filter(|&size| map.as_ref().is_none_or(|map| map.size() != size)) {
                 *map = Some(Target::create(gpu, size, DEPTH_FORMAT, Samples::One, TextureUsages::TEXTURE_BINDING)?);
@@ -128,7 +129,7 @@ impl ExtraTargets {
     }
 
     /// The shadow maps, and the reflections for a view that is so many mirrors deep. A shadow map's own view has none.
-    pub(super) fn textures(&self, depth: Option<usize>) -> [wgpu::BindingResource<'_>; 3] {
+    pub(crate) fn textures(&self, depth: Option<usize>) -> [wgpu::BindingResource<'_>; 3] {
         let [lamps, sun] = self.shadow_maps.each_ref().map(|map| map.as_ref().filter(|_| depth.is_some()));
         let reflections = depth.and_then(|depth| self.reflection_atlases.get(depth)).map(|atlas| &atlas.target);
         [lamps, sun, reflections].map(|target| wgpu::BindingResource::TextureView(&target.unwrap_or(&self.blank).view))

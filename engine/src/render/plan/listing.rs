@@ -4,25 +4,25 @@ use std::ops::Range;
 
 use viewcone_shaders::constants::LAYERS;
 
-use super::palette::Palette;
-use super::records::{Command, Instance};
+use crate::render::records::{Command, Instance};
+use crate::render::resources::palette::Palette;
 use crate::visibility::ViewProjection;
 use crate::world::{ObjectId, World, unpack_color};
 
 /// One camera's draws, in the order that the GPU would have put them.
 #[derive(Debug, Default)]
-pub(super) struct Listing {
-    pub(super) instances: Vec<Instance>,
-    pub(super) commands: Vec<Command>,
+pub(crate) struct Listing {
+    pub(crate) instances: Vec<Instance>,
+    pub(crate) commands: Vec<Command>,
     /// The commands of each list.
-    pub(super) lists: Vec<Range<u32>>,
+    pub(crate) lists: Vec<Range<u32>>,
     /// A list, a rank within it, and the object.
     order: Vec<(u32, i64, ObjectId)>,
 }
 
 impl Listing {
     /// Objects with any of the `exempt` flags do not need the aperture test.
-    pub(super) fn update(
+    pub(crate) fn update(
         &mut self,
         world: &World,
         palette: &Palette,

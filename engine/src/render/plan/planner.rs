@@ -6,19 +6,19 @@ use viewcone_shaders::constants::{BLOCK_KEYS, FIRST_PHASE, OBSERVED_PHASE, SECON
 
 use super::draws::{Chooser, Forecast};
 use super::extras::Extras;
-use super::flight::Usage;
-use super::plan::{Batch, CameraPlan, Dispatch, GpuRound, Plan, Round, Shot, Source};
-use super::records::Page;
-use super::resident::Resident;
-use super::timing::Pass;
+use super::rounds::{Batch, CameraPlan, Dispatch, GpuRound, Plan, Round, Shot, Source};
 use super::view::{HiZLayout, Sabotage, View};
-use super::{Gpu, RenderError};
+use crate::render::passes::in_flight::Usage;
+use crate::render::passes::timing::Pass;
+use crate::render::records::Page;
+use crate::render::resources::resident::Resident;
+use crate::render::{Gpu, RenderError};
 use crate::visibility::{ViewProjection, Visibility};
 use crate::world::{ObjectId, World};
 
 /// Working lists, kept so that a steady frame allocates nothing.
 #[derive(Debug, Default)]
-pub(super) struct Workspace {
+pub(crate) struct Workspace {
     paged: Vec<PagedSpan>,
     records: Vec<[u32; 4]>,
     pages: Vec<Batch>,
@@ -33,26 +33,26 @@ struct PagedSpan {
 }
 
 /// What one camera is planned against.
-pub(super) struct Planner<'a> {
-    pub(super) gpu: &'a Gpu,
-    pub(super) world: &'a World,
-    pub(super) resident: &'a Resident,
+pub(crate) struct Planner<'a> {
+    pub(crate) gpu: &'a Gpu,
+    pub(crate) world: &'a World,
+    pub(crate) resident: &'a Resident,
     /// Its place among the frame's views, and how many mirrors deep it is.
-    pub(super) camera: usize,
-    pub(super) depth: usize,
-    pub(super) extras: Option<Extras>,
-    pub(super) seen: Visibility<'a>,
-    pub(super) observer: Option<ViewProjection>,
-    pub(super) chooser: Chooser<'a>,
-    pub(super) culls_on_gpu: bool,
-    pub(super) target_size: [u32; 2],
-    pub(super) sabotage: Option<Sabotage>,
+    pub(crate) camera: usize,
+    pub(crate) depth: usize,
+    pub(crate) extras: Option<Extras>,
+    pub(crate) seen: Visibility<'a>,
+    pub(crate) observer: Option<ViewProjection>,
+    pub(crate) chooser: Chooser<'a>,
+    pub(crate) culls_on_gpu: bool,
+    pub(crate) target_size: [u32; 2],
+    pub(crate) sabotage: Option<Sabotage>,
     /// Of an earlier frame.
-    pub(super) usage: &'a Usage,
+    pub(crate) usage: &'a Usage,
 }
 
 impl Planner<'_> {
-    pub(super) fn add_to(mut self, plan: &mut Plan, workspace: &mut Workspace) -> Result<(), RenderError> {
+    pub(crate) fn add_to(mut self, plan: &mut Plan, workspace: &mut Workspace) -> Result<(), RenderError> {
         let (camera, seen) = (self.camera, self.seen);
         let on_gpu = self.culls_on_gpu && !seen.cones.spans.is_empty();
         let shot = self.shot(plan, None);

@@ -9,74 +9,74 @@
 
 use std::ops::Range;
 
-use super::buffers::{FrameData, Section};
 use super::extras::ExtraTargets;
-use super::history::{History, PageLists};
 use super::listing::Listing;
-use super::mirror::GpuColumn;
-use super::records::{List, Page};
-use super::resident::{Resident, ResidentObjects};
-use super::target::Attachments;
-use super::timing::{Pass, Timer};
 use super::view::HiZLayout;
-use super::{Gpu, RenderError};
+use crate::render::passes::timing::{Pass, Timer};
+use crate::render::records::{List, Page};
+use crate::render::resources::buffers::{FrameData, Section};
+use crate::render::resources::column::GpuColumn;
+use crate::render::resources::history::{History, PageLists};
+use crate::render::resources::resident::{Resident, ResidentObjects};
+use crate::render::resources::target::Attachments;
+use crate::render::{Gpu, RenderError};
 use crate::visibility::Apertures;
 
 #[derive(Debug)]
-pub(super) struct Plan {
-    pub(super) data: FrameData,
-    pub(super) cameras: Vec<CameraPlan>,
-    pub(super) rounds: Vec<Round>,
-    pub(super) batches: Vec<Batch>,
-    pub(super) dispatches: Vec<Dispatch>,
-    pub(super) draws: Vec<Draw>,
+pub(crate) struct Plan {
+    pub(crate) data: FrameData,
+    pub(crate) cameras: Vec<CameraPlan>,
+    pub(crate) rounds: Vec<Round>,
+    pub(crate) batches: Vec<Batch>,
+    pub(crate) dispatches: Vec<Dispatch>,
+    pub(crate) draws: Vec<Draw>,
     /// Those of every round on the GPU, one round after another.
-    pub(super) lists: Vec<List>,
+    pub(crate) lists: Vec<List>,
     /// Every pass, in order.
-    pub(super) passes: Vec<Pass>,
+    pub(crate) passes: Vec<Pass>,
     /// These two have a row for each camera, and outlast the frame.
-    pub(super) listings: Vec<Listing>,
-    pub(super) histories: Vec<History>,
-    pub(super) has_found_cells: bool,
+    pub(crate) listings: Vec<Listing>,
+    pub(crate) histories: Vec<History>,
+    pub(crate) has_found_cells: bool,
 }
 
 /// A view, and the part of the target that it draws into.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Shot {
-    pub(super) view: Section,
-    pub(super) viewport: [u32; 4],
+pub(crate) struct Shot {
+    pub(crate) view: Section,
+    pub(crate) viewport: [u32; 4],
 }
 
 #[derive(Debug, Default)]
-pub(super) struct CameraPlan {
+pub(crate) struct CameraPlan {
     /// How many mirrors deep it is.
-    pub(super) depth: usize,
-    pub(super) extras: Option<Section>,
+    pub(crate) depth: usize,
+    pub(crate) extras: Option<Section>,
     /// The camera that culls.
-    pub(super) shot: Shot,
+    pub(crate) shot: Shot,
     /// The apertures, their edges and the tiles.
-    pub(super) apertures: [Section; 3],
-    pub(super) planes: Section,
-    pub(super) pyramid: HiZLayout,
+    pub(crate) apertures: [Section; 3],
+    pub(crate) planes: Section,
+    pub(crate) pyramid: HiZLayout,
     /// The most blended objects that can survive.
-    pub(super) blended: u32,
+    pub(crate) blended: u32,
 }
 
 #[derive(Debug)]
-pub(super) struct Round {
-    pub(super) camera: usize,
-    pub(super) shot: Shot,
-    pub(super) clears: bool,
+pub(crate) struct Round {
+    pub(crate) camera: usize,
+    pub(crate) shot: Shot,
+    pub(crate) clears: bool,
     /// Of [`Plan::draws`].
-    pub(super) draws: Range<usize>,
+    pub(crate) draws: Range<usize>,
     /// Of [`Plan::passes`]. The last is its render pass.
-    pub(super) passes: Range<usize>,
-    pub(super) source: Source,
+    pub(crate) passes: Range<usize>,
+    pub(crate) source: Source,
 }
 
 /// Who writes a round's instances and commands.
 #[derive(Debug)]
-pub(super) enum Source {
+pub(crate) enum Source {
     Gpu(GpuRound),
     /// They are the camera's [`Listing`].
     Cpu {
@@ -86,57 +86,57 @@ pub(super) enum Source {
 }
 
 #[derive(Debug)]
-pub(super) struct GpuRound {
+pub(crate) struct GpuRound {
     /// Of [`Plan::batches`].
-    pub(super) batches: Range<usize>,
+    pub(crate) batches: Range<usize>,
     /// Of [`Plan::lists`], and the same as uploaded.
-    pub(super) lists: (Range<usize>, Section),
+    pub(crate) lists: (Range<usize>, Section),
     /// 0 without occlusion culling.
-    pub(super) phase: u32,
+    pub(crate) phase: u32,
     /// Its place among the rounds of its phase.
-    pub(super) number: u32,
-    pub(super) makes_pyramid: bool,
+    pub(crate) number: u32,
+    pub(crate) makes_pyramid: bool,
     /// Whether it is its camera's last.
-    pub(super) is_last: bool,
+    pub(crate) is_last: bool,
     /// The most objects that can survive, and the most commands in all its lists.
-    pub(super) candidates: u32,
-    pub(super) commands: u32,
+    pub(crate) candidates: u32,
+    pub(crate) commands: u32,
     /// Whether any list may have more commands than room.
-    pub(super) spills: bool,
+    pub(crate) spills: bool,
 }
 
 /// One page in one round.
 #[derive(Clone, Debug)]
-pub(super) struct Batch {
-    pub(super) page: Page,
-    pub(super) uniform: Section,
+pub(crate) struct Batch {
+    pub(crate) page: Page,
+    pub(crate) uniform: Section,
     /// Of [`Plan::dispatches`].
-    pub(super) dispatches: Range<usize>,
+    pub(crate) dispatches: Range<usize>,
     /// The most objects that can survive.
-    pub(super) candidates: u32,
+    pub(crate) candidates: u32,
     /// Which of its camera's [`History::pages`] it uses.
-    pub(super) lists: usize,
+    pub(crate) lists: usize,
 }
 
 /// Spans whose members lie in one page, few enough for one dispatch.
 #[derive(Debug)]
-pub(super) struct Dispatch {
-    pub(super) member_page: u32,
-    pub(super) spans: Section,
-    pub(super) groups: u32,
+pub(crate) struct Dispatch {
+    pub(crate) member_page: u32,
+    pub(crate) spans: Section,
+    pub(crate) groups: u32,
 }
 
 #[derive(Debug)]
-pub(super) struct Draw {
-    pub(super) pipeline: wgpu::RenderPipeline,
+pub(crate) struct Draw {
+    pub(crate) pipeline: wgpu::RenderPipeline,
     /// Which of the palette's bind groups it samples.
-    pub(super) textures: usize,
-    pub(super) list: usize,
-    pub(super) call: Call,
+    pub(crate) textures: usize,
+    pub(crate) list: usize,
+    pub(crate) call: Call,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Call {
+pub(crate) enum Call {
     /// A draw for each of these commands of the camera's listing.
     Direct(Range<u32>),
     /// One multi-draw of these commands, empty ones included.
@@ -149,7 +149,7 @@ pub(super) enum Call {
 }
 
 impl Plan {
-    pub(super) fn new(gpu: &Gpu, can_draw_indirect: bool) -> Self {
+    pub(crate) fn new(gpu: &Gpu, can_draw_indirect: bool) -> Self {
         Self {
             data: FrameData::new(gpu, can_draw_indirect),
             cameras: Vec::new(),
@@ -165,7 +165,7 @@ impl Plan {
         }
     }
 
-    pub(super) fn restart(&mut self, cameras: usize, has_found_cells: bool) {
+    pub(crate) fn restart(&mut self, cameras: usize, has_found_cells: bool) {
         self.data.clear();
         self.cameras.clear();
         self.cameras.resize_with(cameras, Default::default);
@@ -178,7 +178,7 @@ impl Plan {
         self.has_found_cells = has_found_cells;
     }
 
-    pub(super) fn add_apertures(&mut self, apertures: &Apertures) -> Result<[Section; 3], RenderError> {
+    pub(crate) fn add_apertures(&mut self, apertures: &Apertures) -> Result<[Section; 3], RenderError> {
         Ok([
             self.data.bound("openings in view", &apertures.list)?,
             self.data.bound("edges of openings in view", &apertures.edges)?,
@@ -186,14 +186,14 @@ impl Plan {
         ])
     }
 
-    pub(super) fn gpu_rounds(&self) -> impl Iterator<Item = (&Round, &GpuRound)> {
+    pub(crate) fn gpu_rounds(&self) -> impl Iterator<Item = (&Round, &GpuRound)> {
         self.rounds
             .iter()
             .filter_map(|round| if let Source::Gpu(work) = &round.source { Some((round, work)) } else { None })
     }
 
     /// The calls made to wgpu, and the indirect commands that are known before the GPU has run.
-    pub(super) fn calls_and_commands(&self) -> (u64, u64) {
+    pub(crate) fn calls_and_commands(&self) -> (u64, u64) {
         self.draws.iter().fold((0, 0), |(calls, commands), draw| match &draw.call {
             Call::Direct(range) => (calls + range.len() as u64, commands),
             Call::Fixed(range) => (calls + 1, commands + range.len() as u64),
@@ -205,17 +205,17 @@ impl Plan {
 
 /// What encoding reads.
 #[derive(Clone, Copy)]
-pub(super) struct Stage<'a> {
-    pub(super) gpu: &'a Gpu,
-    pub(super) plan: &'a Plan,
-    pub(super) resident: &'a Resident,
-    pub(super) attachments: &'a Attachments,
-    pub(super) extras: &'a ExtraTargets,
-    pub(super) timer: &'a Timer,
+pub(crate) struct Stage<'a> {
+    pub(crate) gpu: &'a Gpu,
+    pub(crate) plan: &'a Plan,
+    pub(crate) resident: &'a Resident,
+    pub(crate) attachments: &'a Attachments,
+    pub(crate) extras: &'a ExtraTargets,
+    pub(crate) timer: &'a Timer,
 }
 
 impl Stage<'_> {
-    pub(super) fn compute_pass<'e>(
+    pub(crate) fn compute_pass<'e>(
         &self,
         encoder: &'e mut wgpu::CommandEncoder,
         round: &Round,
@@ -227,7 +227,7 @@ impl Stage<'_> {
     }
 
     /// All that a view binds, from the first four. `depth` is as for [`ExtraTargets::textures`].
-    pub(super) fn view_resources<'a>(
+    pub(crate) fn view_resources<'a>(
         &'a self,
         [view, list, edges, tiles]: [wgpu::BindingResource<'a>; 4],
         extras: Option<Section>,
@@ -239,12 +239,12 @@ impl Stage<'_> {
         [view, list, edges, tiles, lamps, lists, listed, extras, lamp_maps, sun_maps, reflections]
     }
 
-    pub(super) fn lists_of(&self, round: &Round, batch: &Batch) -> &PageLists {
+    pub(crate) fn lists_of(&self, round: &Round, batch: &Batch) -> &PageLists {
         &self.plan.histories[round.camera].pages[batch.lists]
     }
 
     /// The batch's page of one of its table's columns.
-    pub(super) fn page(&self, batch: &Batch, column: fn(&ResidentObjects) -> &GpuColumn) -> wgpu::BindingResource<'_> {
+    pub(crate) fn page(&self, batch: &Batch, column: fn(&ResidentObjects) -> &GpuColumn) -> wgpu::BindingResource<'_> {
         let table = &self.resident.objects[usize::from(batch.page.table != 0)];
         column(table).page(batch.page.first_object / self.resident.paging.objects).as_entire_binding()
     }

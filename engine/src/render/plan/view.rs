@@ -4,14 +4,14 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};
 use viewcone_shaders::constants::{PICKS_LOD, PYRAMID_LANES, PYRAMID_SPAN, SIDES, STRICT};
 
-use crate::visibility::lamps::{GRID_PITCH, GRID_SIDE, grid_axes};
+use crate::visibility::{GRID_PITCH, GRID_SIDE, grid_axes};
 use crate::visibility::{SUN_DEPTH, ShadowView, ViewProjection, Visibility};
 use crate::world::World;
 
 /// `View` in the shaders.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct View {
+pub(crate) struct View {
     clip_from_relative: Mat4,
     near: Vec4,
     eye: Vec3,
@@ -66,18 +66,18 @@ pub enum Sabotage {
 
 /// Where the levels of a camera's depth pyramid lie in its buffer.
 #[derive(Debug, Default)]
-pub(super) struct HiZLayout {
+pub(crate) struct HiZLayout {
     size: [u32; 2],
     starts: [u32; Self::LEVELS],
     /// Even, since they are made two at a time.
-    pub(super) top: u32,
-    pub(super) texels: u32,
+    pub(crate) top: u32,
+    pub(crate) texels: u32,
 }
 
 impl HiZLayout {
     const LEVELS: usize = 16;
 
-    pub(super) fn over(size: [u32; 2]) -> Self {
+    pub(crate) fn over(size: [u32; 2]) -> Self {
         let mut pyramid = Self { size, starts: [0; Self::LEVELS], top: 0, texels: 0 };
         while pyramid.top == 0
             || pyramid.top % 2 == 1
@@ -95,7 +95,7 @@ impl HiZLayout {
     }
 
     /// The workgroups that make the two levels above this one.
-    pub(super) fn groups(&self, source: u32) -> [u32; 2] {
+    pub(crate) fn groups(&self, source: u32) -> [u32; 2] {
         self.sides(source + 2).map(|side| side.div_ceil(PYRAMID_LANES))
     }
 }
@@ -115,7 +115,7 @@ fn clip_from(projection: &ViewProjection, origin: DVec3) -> Mat4 {
 
 impl View {
     /// With only what casters need. The sun's depths fall evenly from 1 to 0.
-    pub(super) fn of_light(ShadowView { projection, apertures, .. }: &ShadowView) -> Self {
+    pub(crate) fn of_light(ShadowView { projection, apertures, .. }: &ShadowView) -> Self {
         let mut rows = clip_from(projection, projection.eye()).transpose();
         if projection.is_parallel {
             rows.z_axis = (-projection.forward / (SUN_DEPTH * projection.space.metre())).extend(1.0).as_vec4();
@@ -135,7 +135,7 @@ impl View {
     }
 
     /// With an `observer`, the picture is taken from there and shows all that was not culled.
-    pub(super) fn new(
+    pub(crate) fn new(
         world: &World,
         seen: &Visibility,
         observer: Option<&ViewProjection>,

@@ -5,19 +5,19 @@ use std::num::NonZeroU64;
 use bytemuck::Pod;
 use wgpu::BufferUsages;
 
-use super::error::within_limit;
-use super::{Gpu, RenderError};
+use crate::render::error::within_limit;
+use crate::render::{Gpu, RenderError};
 
 /// No record is larger. A binding must hold one even when its list is empty.
 const LEAST_BYTES: u64 = 256;
 
-pub(super) fn create(gpu: &Gpu, label: &'static str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
+pub(crate) fn create(gpu: &Gpu, label: &'static str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
     let (size, usage) = (size.max(LEAST_BYTES), usage | BufferUsages::COPY_DST);
     gpu.device.create_buffer(&wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false })
 }
 
 /// The most bytes that a buffer can have and still be used whole in these ways.
-pub(super) fn size_limit(gpu: &Gpu, usage: BufferUsages) -> u64 {
+pub(crate) fn size_limit(gpu: &Gpu, usage: BufferUsages) -> u64 {
     let limits = gpu.device.limits();
     let binding = usage.contains(BufferUsages::STORAGE).then_some(limits.max_storage_buffer_binding_size.into());
     limits.max_buffer_size.min(binding.unwrap_or(u64::MAX))
@@ -25,18 +25,18 @@ pub(super) fn size_limit(gpu: &Gpu, usage: BufferUsages) -> u64 {
 
 /// A buffer whose contents need not outlast a frame.
 #[derive(Debug)]
-pub(super) struct Scratch {
+pub(crate) struct Scratch {
     label: &'static str,
     limit: u64,
-    pub(super) buffer: wgpu::Buffer,
+    pub(crate) buffer: wgpu::Buffer,
 }
 
 impl Scratch {
-    pub(super) fn new(gpu: &Gpu, label: &'static str, usage: BufferUsages) -> Self {
+    pub(crate) fn new(gpu: &Gpu, label: &'static str, usage: BufferUsages) -> Self {
         Self { label, limit: size_limit(gpu, usage), buffer: create(gpu, label, 0, usage) }
     }
 
-    pub(super) fn reserve(&mut self, gpu: &Gpu, bytes: u64) -> Result<(), RenderError> {
+    pub(crate) fn reserve(&mut self, gpu: &Gpu, bytes: u64) -> Result<(), RenderError> {
         if bytes > self.buffer.size() {
             within_limit(self.label, bytes, self.limit)?;
             self.buffer = create(gpu, self.label, bytes.next_power_of_two().min(self.limit & !3), self.buffer.usage());
@@ -44,22 +44,22 @@ impl Scratch {
         Ok(())
     }
 
-    pub(super) fn binding(&self) -> wgpu::BindingResource<'_> {
+    pub(crate) fn binding(&self) -> wgpu::BindingResource<'_> {
         self.buffer.as_entire_binding()
     }
 }
 
 /// A part of the [`FrameData`].
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Section {
-    pub(super) offset: u64,
-    pub(super) size: u64,
+pub(crate) struct Section {
+    pub(crate) offset: u64,
+    pub(crate) size: u64,
 }
 
 /// Everything that a frame sends besides the world's changes. It goes in one write, since each
 /// costs wgpu a staging buffer.
 #[derive(Debug)]
-pub(super) struct FrameData {
+pub(crate) struct FrameData {
     bytes: Vec<u8>,
     alignment: usize,
     binding_limit: u64,
@@ -67,7 +67,7 @@ pub(super) struct FrameData {
 }
 
 impl FrameData {
-    pub(super) fn new(gpu: &Gpu, can_draw_indirect: bool) -> Self {
+    pub(crate) fn new(gpu: &Gpu, can_draw_indirect: bool) -> Self {
         let limits = gpu.device.limits();
         let indirect = if can_draw_indirect { BufferUsages::INDIRECT } else { BufferUsages::empty() };
         let usage = BufferUsages::UNIFORM | BufferUsages::STORAGE | BufferUsages::VERTEX | indirect;
@@ -81,17 +81,17 @@ impl FrameData {
         }
     }
 
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.bytes.clear();
     }
 
     /// Adds a section for a shader to bind.
-    pub(super) fn bound<T: Pod>(&mut self, what: &'static str, records: &[T]) -> Result<Section, RenderError> {
+    pub(crate) fn bound<T: Pod>(&mut self, what: &'static str, records: &[T]) -> Result<Section, RenderError> {
         within_limit(what, records.len() as u64, self.binding_limit / size_of::<T>() as u64)?;
         Ok(if records.is_empty() { self.push(&[T::zeroed()]) } else { self.push(records) })
     }
 
-    pub(super) fn push<T: Pod>(&mut self, records: &[T]) -> Section {
+    pub(crate) fn push<T: Pod>(&mut self, records: &[T]) -> Section {
         self.bytes.resize(self.bytes.len().next_multiple_of(self.alignment), 0);
         let offset = self.bytes.len() as u64;
         self.bytes.extend_from_slice(bytemuck::cast_slice(records));
@@ -99,24 +99,24 @@ impl FrameData {
     }
 
     /// Returns how many bytes it sent.
-    pub(super) fn upload(&mut self, gpu: &Gpu) -> Result<u64, RenderError> {
+    pub(crate) fn upload(&mut self, gpu: &Gpu) -> Result<u64, RenderError> {
         self.scratch.reserve(gpu, self.bytes.len() as u64)?;
         gpu.queue.write_buffer(&self.scratch.buffer, 0, &self.bytes);
         Ok(self.bytes.len() as u64)
     }
 
-    pub(super) fn buffer(&self) -> &wgpu::Buffer {
+    pub(crate) fn buffer(&self) -> &wgpu::Buffer {
         &self.scratch.buffer
     }
 
-    pub(super) fn binding(&self, section: Section) -> wgpu::BindingResource<'_> {
+    pub(crate) fn binding(&self, section: Section) -> wgpu::BindingResource<'_> {
         let size = NonZeroU64::new(section.size);
         wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: self.buffer(), offset: section.offset, size })
     }
 }
 
 /// Binds resources to the numbers 0, 1, 2 and so on.
-pub(super) fn bind<const N: usize>(
+pub(crate) fn bind<const N: usize>(
     gpu: &Gpu,
     layout: &wgpu::BindGroupLayout,
     resources: [wgpu::BindingResource; N],

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
-use super::error::within_limit;
-use super::{Gpu, RenderError, buffers};
+use super::buffers;
+use crate::render::error::within_limit;
+use crate::render::{Gpu, RenderError};
 use crate::world::{Column, Cursor};
 
 /// Edits closer than this go in one write, which costs about as much as copying that many bytes.
@@ -17,7 +18,7 @@ const FEW_WRITES: usize = 16;
 const STAGING_BYTES: u64 = 64 << 20;
 
 #[derive(Debug)]
-pub(super) struct GpuColumn {
+pub(crate) struct GpuColumn {
     label: &'static str,
     usage: wgpu::BufferUsages,
     /// With none, the column must fit one buffer.
@@ -28,13 +29,13 @@ pub(super) struct GpuColumn {
 }
 
 /// Counts what is written to the queue.
-pub(super) struct Uploader<'a> {
-    pub(super) gpu: &'a Gpu,
-    pub(super) bytes: u64,
+pub(crate) struct Uploader<'a> {
+    pub(crate) gpu: &'a Gpu,
+    pub(crate) bytes: u64,
 }
 
 impl Uploader<'_> {
-    pub(super) fn count(&mut self, bytes: usize) -> Result<(), RenderError> {
+    pub(crate) fn count(&mut self, bytes: usize) -> Result<(), RenderError> {
         let before = self.bytes;
         self.bytes += bytes as u64;
         if before / STAGING_BYTES == self.bytes / STAGING_BYTES {
@@ -46,20 +47,20 @@ impl Uploader<'_> {
 }
 
 impl GpuColumn {
-    pub(super) fn new(label: &'static str, usage: wgpu::BufferUsages, page_rows: Option<u32>) -> Self {
+    pub(crate) fn new(label: &'static str, usage: wgpu::BufferUsages, page_rows: Option<u32>) -> Self {
         Self { label, usage, page_rows, pages: Vec::new(), cursor: Cursor::default(), edits: Vec::new() }
     }
 
     /// There is always a first page, once [`follow`](Self::follow) has run.
-    pub(super) fn page(&self, page: u32) -> &wgpu::Buffer {
+    pub(crate) fn page(&self, page: u32) -> &wgpu::Buffer {
         &self.pages[page as usize]
     }
 
-    pub(super) fn binding(&self) -> wgpu::BindingResource<'_> {
+    pub(crate) fn binding(&self) -> wgpu::BindingResource<'_> {
         self.page(0).as_entire_binding()
     }
 
-    pub(super) fn follow<T: Pod>(&mut self, uploader: &mut Uploader, column: &Column<T>) -> Result<(), RenderError> {
+    pub(crate) fn follow<T: Pod>(&mut self, uploader: &mut Uploader, column: &Column<T>) -> Result<(), RenderError> {
         if self.cursor == column.cursor() {
             return Ok(());
         }

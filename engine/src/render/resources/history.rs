@@ -4,8 +4,8 @@ use glam::DVec3;
 use wgpu::BufferUsages;
 
 use super::buffers::Scratch;
-use super::records::{Page, SURVIVOR_BYTES};
-use super::{Gpu, RenderError};
+use crate::render::records::{Page, SURVIVOR_BYTES};
+use crate::render::{Gpu, RenderError};
 use crate::visibility::ViewProjection;
 
 /// A camera that moves more metres than this in a frame, or turns by more than the angle with
@@ -14,24 +14,24 @@ const CUT_DISTANCE: f64 = 2.0;
 const CUT_COSINE: f64 = 0.8;
 
 #[derive(Debug, Default)]
-pub(super) struct History {
+pub(crate) struct History {
     /// Where it was and which way it looked, if its last frame had two phases.
-    pub(super) last: Option<(DVec3, DVec3)>,
-    pub(super) pages: Vec<PageLists>,
+    pub(crate) last: Option<(DVec3, DVec3)>,
+    pub(crate) pages: Vec<PageLists>,
 }
 
 #[derive(Debug)]
-pub(super) struct PageLists {
+pub(crate) struct PageLists {
     /// The page's table and its first object.
     key: [u32; 2],
     /// This frame's, and those of the last that saw the page.
-    pub(super) marks: [Scratch; 2],
-    pub(super) survivors: Scratch,
+    pub(crate) marks: [Scratch; 2],
+    pub(crate) survivors: Scratch,
 }
 
 impl History {
     /// Starts a frame, and returns whether the last one's marks are worth reading.
-    pub(super) fn advance(&mut self, projection: &ViewProjection, occludes: bool) -> bool {
+    pub(crate) fn advance(&mut self, projection: &ViewProjection, occludes: bool) -> bool {
         let last = std::mem::replace(&mut self.last, occludes.then_some((projection.eye(), projection.forward)));
         last.is_some_and(|(eye, forward)| {
             eye.distance(projection.eye()) <= CUT_DISTANCE * projection.space.metre()
@@ -40,7 +40,7 @@ impl History {
     }
 
     /// Readies a page's lists for this frame, and returns their place.
-    pub(super) fn open(&mut self, gpu: &Gpu, page: &Page, candidates: u32) -> Result<usize, RenderError> {
+    pub(crate) fn open(&mut self, gpu: &Gpu, page: &Page, candidates: u32) -> Result<usize, RenderError> {
         let key = [page.table, page.first_object];
         let at = self.pages.iter().position(|lists| lists.key == key).unwrap_or_else(|| {
             let marks =

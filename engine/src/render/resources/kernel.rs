@@ -3,34 +3,35 @@
 use viewcone_shaders::constants::LANES;
 use viewcone_shaders::{Sampling, Shader};
 
-use super::{Gpu, buffers};
+use super::buffers;
+use crate::render::Gpu;
 
 /// The CPU knows only the most that a list can hold, and spare groups are not free.
 const MOST_GROUPS: u32 = 1024;
 
-pub(super) fn module(gpu: &Gpu, shader: Shader, sampling: Sampling) -> wgpu::ShaderModule {
+pub(crate) fn module(gpu: &Gpu, shader: Shader, sampling: Sampling) -> wgpu::ShaderModule {
     let source = wgpu::ShaderSource::Wgsl(shader.source(sampling).into());
     gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(shader.name), source })
 }
 
 /// A layout whose bindings are numbered 0, 1, 2 and so on.
-pub(super) fn layout(gpu: &Gpu, bindings: &[(wgpu::ShaderStages, wgpu::BindingType)]) -> wgpu::BindGroupLayout {
+pub(crate) fn layout(gpu: &Gpu, bindings: &[(wgpu::ShaderStages, wgpu::BindingType)]) -> wgpu::BindGroupLayout {
     let entry = |(binding, &(visibility, ty))| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
     let entries: Vec<_> = (0..).zip(bindings).map(entry).collect();
     gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
 }
 
-pub(super) fn pipeline_layout(gpu: &Gpu, bind_group_layouts: &[&wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
+pub(crate) fn pipeline_layout(gpu: &Gpu, bind_group_layouts: &[&wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
     gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })
 }
 
-pub(super) const fn buffer(ty: wgpu::BufferBindingType) -> wgpu::BindingType {
+pub(crate) const fn buffer(ty: wgpu::BufferBindingType) -> wgpu::BindingType {
     wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
 }
 
 /// What was drawn into, read texel by texel. Depths are bound this way too, since GLSL cannot
 /// load from a depth texture.
-pub(super) fn attachment(sampling: Sampling) -> wgpu::BindingType {
+pub(crate) fn attachment(sampling: Sampling) -> wgpu::BindingType {
     wgpu::BindingType::Texture {
         sample_type: wgpu::TextureSampleType::Float { filterable: false },
         view_dimension: wgpu::TextureViewDimension::D2,
@@ -39,18 +40,18 @@ pub(super) fn attachment(sampling: Sampling) -> wgpu::BindingType {
 }
 
 #[derive(Debug)]
-pub(super) struct Kernel {
+pub(crate) struct Kernel {
     pipeline: wgpu::ComputePipeline,
     layout: wgpu::BindGroupLayout,
     most_groups: u32,
 }
 
 impl Kernel {
-    pub(super) fn new(gpu: &Gpu, shader: Shader) -> Self {
+    pub(crate) fn new(gpu: &Gpu, shader: Shader) -> Self {
         Self::with(gpu, &module(gpu, shader, Sampling::Single), None, &[])
     }
 
-    pub(super) fn with(
+    pub(crate) fn with(
         gpu: &Gpu,
         module: &wgpu::ShaderModule,
         layout: Option<&wgpu::PipelineLayout>,
@@ -72,7 +73,7 @@ impl Kernel {
         Self { layout: pipeline.get_bind_group_layout(0), pipeline, most_groups }
     }
 
-    pub(super) fn run<const N: usize>(
+    pub(crate) fn run<const N: usize>(
         &self,
         gpu: &Gpu,
         pass: &mut wgpu::ComputePass,
@@ -85,7 +86,7 @@ impl Kernel {
     }
 
     /// For a shader that strides over a list of at most so many items.
-    pub(super) fn stride<const N: usize>(
+    pub(crate) fn stride<const N: usize>(
         &self,
         gpu: &Gpu,
         pass: &mut wgpu::ComputePass,
@@ -98,13 +99,13 @@ impl Kernel {
 
 /// The small numbers, each as a uniform, for telling a shader which of its passes it is.
 #[derive(Debug)]
-pub(super) struct Numbers {
+pub(crate) struct Numbers {
     buffer: wgpu::Buffer,
     stride: u64,
 }
 
 impl Numbers {
-    pub(super) fn new(gpu: &Gpu) -> Self {
+    pub(crate) fn new(gpu: &Gpu) -> Self {
         const COUNT: u32 = 16;
         let stride = gpu.device.limits().min_uniform_buffer_offset_alignment;
         let words: Vec<u32> = (0..COUNT * stride / 4).map(|word| word * 4 / stride).collect();
@@ -113,7 +114,7 @@ impl Numbers {
         Self { buffer, stride: stride.into() }
     }
 
-    pub(super) fn binding(&self, number: u32) -> wgpu::BindingResource<'_> {
+    pub(crate) fn binding(&self, number: u32) -> wgpu::BindingResource<'_> {
         let (offset, size) = (u64::from(number) * self.stride, wgpu::BufferSize::new(16));
         wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: &self.buffer, offset, size })
     }

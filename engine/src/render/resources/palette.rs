@@ -5,11 +5,12 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 use viewcone_shaders::constants;
 
-use super::error::within_limit;
-use super::mirror::Uploader;
+use super::buffers;
+use super::column::Uploader;
 use super::pipelines::{Pipelines, SurfaceKey};
 use super::textures::{Sampler, TextureArray, side_for};
-use super::{RenderError, buffers};
+use crate::render::RenderError;
+use crate::render::error::within_limit;
 use crate::world::{Column, Cursor, Filter, Material, Surface, World, Wrap};
 
 /// Each size of texture costs draw calls, so there are few.
@@ -21,30 +22,30 @@ const BLENDED_SIDE: u32 = 512;
 /// `Material` in the shaders.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct MaterialRow {
-    pub(super) color: Vec4,
-    pub(super) emissive: Vec4,
-    pub(super) layers: u32,
-    pub(super) flags: u32,
-    pub(super) bucket: u32,
+pub(crate) struct MaterialRow {
+    pub(crate) color: Vec4,
+    pub(crate) emissive: Vec4,
+    pub(crate) layers: u32,
+    pub(crate) flags: u32,
+    pub(crate) bucket: u32,
     padding: u32,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Bucket {
-    pub(super) traits: SurfaceKey,
+pub(crate) struct Bucket {
+    pub(crate) traits: SurfaceKey,
     /// Which of the [`Palette::textures`] it samples.
-    pub(super) textures: usize,
+    pub(crate) textures: usize,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Palette {
-    pub(super) rows: Column<MaterialRow>,
+pub(crate) struct Palette {
+    pub(crate) rows: Column<MaterialRow>,
     /// The opaque ones. Cutouts come last, since they are slow to write depths.
-    pub(super) buckets: Vec<Bucket>,
-    pub(super) blended: Bucket,
+    pub(crate) buckets: Vec<Bucket>,
+    pub(crate) blended: Bucket,
     /// Each binds one array of textures and its sampler, with the lightmaps.
-    pub(super) textures: Vec<wgpu::BindGroup>,
+    pub(crate) textures: Vec<wgpu::BindGroup>,
     /// The first is for blended surfaces.
     stacks: Vec<TextureArray>,
     lightmaps: TextureArray,
@@ -53,7 +54,7 @@ pub(super) struct Palette {
 
 impl Palette {
     /// Sorts the materials afresh, and uploads only the textures that are new.
-    pub(super) fn follow(
+    pub(crate) fn follow(
         &mut self,
         uploader: &mut Uploader,
         world: &World,
@@ -156,12 +157,12 @@ impl Palette {
 
     /// Each bucket has a list of commands without the aperture test, then each has one with it,
     /// and this one comes last.
-    pub(super) fn blended_list(&self) -> usize {
+    pub(crate) fn blended_list(&self) -> usize {
         2 * self.buckets.len()
     }
 
     /// A list's bucket, and whether it has the aperture test.
-    pub(super) fn bucket_of(&self, list: usize) -> (&Bucket, bool) {
+    pub(crate) fn bucket_of(&self, list: usize) -> (&Bucket, bool) {
         let bucket = if list == self.blended_list() { &self.blended } else { &self.buckets[list % self.buckets.len()] };
         (bucket, list >= self.buckets.len())
     }

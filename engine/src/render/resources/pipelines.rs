@@ -2,9 +2,10 @@
 
 use viewcone_shaders::{Sampling, constants};
 
-use super::records::{INSTANCE_BYTES, SPILL_BYTES};
+use super::kernel;
 use super::target::{DEPTH_FORMAT, OBJECT_FORMAT, Samples};
-use super::{Gpu, kernel};
+use crate::render::Gpu;
+use crate::render::records::{INSTANCE_BYTES, SPILL_BYTES};
 use crate::world::Vertex;
 
 /// What the colours of a picture mean.
@@ -29,50 +30,50 @@ impl Shading {
 
 /// What a bucket's materials ask of the fragment shader.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct SurfaceKey {
-    pub(super) textures: bool,
-    pub(super) glow: bool,
-    pub(super) lightmaps: bool,
-    pub(super) cutout: bool,
-    pub(super) sky: bool,
-    pub(super) two_sided: bool,
-    pub(super) blended: bool,
-    pub(super) mirrors: bool,
+pub(crate) struct SurfaceKey {
+    pub(crate) textures: bool,
+    pub(crate) glow: bool,
+    pub(crate) lightmaps: bool,
+    pub(crate) cutout: bool,
+    pub(crate) sky: bool,
+    pub(crate) two_sided: bool,
+    pub(crate) blended: bool,
+    pub(crate) mirrors: bool,
 }
 
 /// What a camera's frame asks of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct ViewKey {
-    pub(super) format: wgpu::TextureFormat,
-    pub(super) samples: Samples,
-    pub(super) captures: bool,
-    pub(super) apertures: bool,
-    pub(super) is_parallel: bool,
-    pub(super) lamps: bool,
-    pub(super) found: bool,
-    pub(super) overlaps: bool,
-    pub(super) shadows: bool,
+pub(crate) struct ViewKey {
+    pub(crate) format: wgpu::TextureFormat,
+    pub(crate) samples: Samples,
+    pub(crate) captures: bool,
+    pub(crate) apertures: bool,
+    pub(crate) is_parallel: bool,
+    pub(crate) lamps: bool,
+    pub(crate) found: bool,
+    pub(crate) overlaps: bool,
+    pub(crate) shadows: bool,
     /// Whether it is the view of a mirror.
-    pub(super) is_reflected: bool,
+    pub(crate) is_reflected: bool,
     /// Whether it draws into a shadow map, which has no colours.
-    pub(super) casts: bool,
-    pub(super) shading: Shading,
+    pub(crate) casts: bool,
+    pub(crate) shading: Shading,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct PipelineKey {
-    pub(super) mode: ViewKey,
+pub(crate) struct PipelineKey {
+    pub(crate) mode: ViewKey,
     /// `None` for the sky, or for what clears a part of a shadow map.
-    pub(super) surface: Option<SurfaceKey>,
+    pub(crate) surface: Option<SurfaceKey>,
     /// Whether it pulls its own vertices.
-    pub(super) pulls: bool,
-    pub(super) depth_only: bool,
+    pub(crate) pulls: bool,
+    pub(crate) depth_only: bool,
 }
 
 #[derive(Debug)]
-pub(super) struct Pipelines {
-    pub(super) view_layout: wgpu::BindGroupLayout,
-    pub(super) texture_layout: wgpu::BindGroupLayout,
+pub(crate) struct Pipelines {
+    pub(crate) view_layout: wgpu::BindGroupLayout,
+    pub(crate) texture_layout: wgpu::BindGroupLayout,
     /// Some devices have no storage in vertex shaders, so this is made when it is first needed.
     pull_layout: Option<wgpu::BindGroupLayout>,
     /// For each kind of sampling.
@@ -103,7 +104,7 @@ const SPILL: [wgpu::VertexBufferLayout; 1] = [wgpu::VertexBufferLayout {
 
 impl ViewKey {
     /// With every switch off.
-    pub(super) fn plain(format: wgpu::TextureFormat, samples: Samples, shading: Shading) -> Self {
+    pub(crate) fn plain(format: wgpu::TextureFormat, samples: Samples, shading: Shading) -> Self {
         let [captures, apertures, is_parallel, lamps, found, overlaps, shadows, is_reflected, casts] = [false; 9];
         Self {
             format,
@@ -210,7 +211,7 @@ impl PipelineKey {
 }
 
 impl Pipelines {
-    pub(super) fn new(gpu: &Gpu) -> Self {
+    pub(crate) fn new(gpu: &Gpu) -> Self {
         use wgpu::ShaderStages;
         let mut buffers = [(ShaderStages::FRAGMENT, READ_ONLY); 11];
         buffers[0] = (ShaderStages::VERTEX_FRAGMENT, kernel::buffer(wgpu::BufferBindingType::Uniform));
@@ -234,11 +235,11 @@ impl Pipelines {
         }
     }
 
-    pub(super) fn pull_layout(&self) -> &wgpu::BindGroupLayout {
+    pub(crate) fn pull_layout(&self) -> &wgpu::BindGroupLayout {
         self.pull_layout.as_ref().expect("a pipeline that pulls has been made")
     }
 
-    pub(super) fn get(&mut self, gpu: &Gpu, key: PipelineKey) -> wgpu::RenderPipeline {
+    pub(crate) fn get(&mut self, gpu: &Gpu, key: PipelineKey) -> wgpu::RenderPipeline {
         let known = self.made.iter().find(|(other, _)| *other == key);
         known.map(|(_, pipeline)| pipeline.clone()).unwrap_or_else(|| {
             let pipeline = self.make(gpu, key);

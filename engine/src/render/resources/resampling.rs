@@ -38,7 +38,7 @@ fn reader(texture: &Texture) -> impl Fn(u32, u32) -> Vec4 {
 }
 
 /// Averages blocks that are one or two texels across and down.
-pub(super) fn shrunk(texture: &Texture, [across, down]: [u32; 2]) -> Texture {
+pub(crate) fn shrunk(texture: &Texture, [across, down]: [u32; 2]) -> Texture {
     let texel = reader(texture);
     from_fn(texture.width / across, texture.height / down, |x, y| {
         let (left, right, top, bottom) = (x * across, x * across + across - 1, y * down, y * down + down - 1);
@@ -46,7 +46,7 @@ pub(super) fn shrunk(texture: &Texture, [across, down]: [u32; 2]) -> Texture {
     })
 }
 
-pub(super) fn resized(mut texture: Texture, side: u32, filter: Filter) -> Texture {
+pub(crate) fn resized(mut texture: Texture, side: u32, filter: Filter) -> Texture {
     while texture.width.max(texture.height) >= side * 2 {
         texture =
             shrunk(&texture, [texture.width, texture.height].map(|length| if length >= side * 2 { 2 } else { 1 }));

@@ -2,24 +2,25 @@
 
 use wgpu::BufferUsages;
 
-use super::mirror::{GpuColumn, Uploader};
+use super::buffers;
+use super::column::{GpuColumn, Uploader};
 use super::palette::Palette;
 use super::pipelines::Pipelines;
-use super::records::Instance;
-use super::{Gpu, RenderError, buffers};
+use crate::render::records::Instance;
+use crate::render::{Gpu, RenderError};
 use crate::visibility::Lamps;
 use crate::world::{Column, Cursor, ObjectTable, World};
 
 /// How many rows of a table go in one buffer. A page of objects must fit one binding even when
 /// every one of them becomes an instance, so no list on the GPU can overflow.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Paging {
-    pub(super) objects: u32,
-    pub(super) members: u32,
+pub(crate) struct Paging {
+    pub(crate) objects: u32,
+    pub(crate) members: u32,
 }
 
 impl Paging {
-    pub(super) fn of(gpu: &Gpu) -> Self {
+    pub(crate) fn of(gpu: &Gpu) -> Self {
         // Larger pages would only make the scratch buffers larger.
         const MOST_BYTES: u64 = 128 << 20;
         let bytes = buffers::size_limit(gpu, BufferUsages::STORAGE).min(MOST_BYTES);
@@ -30,35 +31,35 @@ impl Paging {
 
 /// What the cone test reads of the still objects, or of the movers.
 #[derive(Debug)]
-pub(super) struct ResidentObjects {
-    pub(super) spheres: GpuColumn,
-    pub(super) rows: GpuColumn,
-    pub(super) members: GpuColumn,
+pub(crate) struct ResidentObjects {
+    pub(crate) spheres: GpuColumn,
+    pub(crate) rows: GpuColumn,
+    pub(crate) members: GpuColumn,
 }
 
 #[derive(Debug)]
-pub(super) struct Resident {
+pub(crate) struct Resident {
     /// Which world this is a copy of.
     world: Cursor,
-    pub(super) paging: Paging,
-    pub(super) palette: Palette,
-    pub(super) materials: GpuColumn,
-    pub(super) vertices: GpuColumn,
-    pub(super) indices: GpuColumn,
-    pub(super) submeshes: GpuColumn,
+    pub(crate) paging: Paging,
+    pub(crate) palette: Palette,
+    pub(crate) materials: GpuColumn,
+    pub(crate) vertices: GpuColumn,
+    pub(crate) indices: GpuColumn,
+    pub(crate) submeshes: GpuColumn,
     /// Still objects, then movers.
-    pub(super) objects: [ResidentObjects; 2],
-    pub(super) lamps: [GpuColumn; 3],
-    pub(super) found_tree: GpuColumn,
+    pub(crate) objects: [ResidentObjects; 2],
+    pub(crate) lamps: [GpuColumn; 3],
+    pub(crate) found_tree: GpuColumn,
     /// For each opaque bucket, two for each of its submeshes: plain and mirrored.
-    pub(super) most_commands: Vec<u32>,
+    pub(crate) most_commands: Vec<u32>,
     /// Whether vertex shaders can read storage.
     may_pull: bool,
     counted_submeshes: Cursor,
 }
 
 impl Resident {
-    pub(super) fn new(gpu: &Gpu, world: &World, may_pull: bool) -> Self {
+    pub(crate) fn new(gpu: &Gpu, world: &World, may_pull: bool) -> Self {
         let paging = Paging::of(gpu);
         let storage = |label, page_rows| GpuColumn::new(label, BufferUsages::STORAGE, page_rows);
         let pulled = if may_pull { BufferUsages::STORAGE } else { BufferUsages::empty() };
@@ -83,11 +84,11 @@ impl Resident {
         }
     }
 
-    pub(super) fn is_copy_of(&self, world: &World) -> bool {
+    pub(crate) fn is_copy_of(&self, world: &World) -> bool {
         world.materials.is_followed_by(self.world)
     }
 
-    pub(super) fn follow_materials(
+    pub(crate) fn follow_materials(
         &mut self,
         uploader: &mut Uploader,
         world: &World,
@@ -103,13 +104,13 @@ impl Resident {
     }
 
     /// Whether the meshes fit a binding, and all their instances' vertices can be numbered.
-    pub(super) fn can_pull(&self, gpu: &Gpu, world: &World) -> bool {
+    pub(crate) fn can_pull(&self, gpu: &Gpu, world: &World) -> bool {
         let fits = |column: &GpuColumn| column.page(0).size() <= buffers::size_limit(gpu, BufferUsages::STORAGE);
         self.may_pull && fits(&self.vertices) && fits(&self.indices) && world.tally().triangles * 3 <= u32::MAX.into()
     }
 
     /// Uploads what changed. Objects are left out while the CPU does the culling.
-    pub(super) fn follow(
+    pub(crate) fn follow(
         &mut self,
         uploader: &mut Uploader,
         world: &World,

@@ -3,12 +3,12 @@
 use viewcone_shaders::Sampling;
 use wgpu::TextureUsages;
 
-use super::error::within_limit;
-use super::{Gpu, RenderError};
+use crate::render::error::within_limit;
+use crate::render::{Gpu, RenderError};
 
-pub(super) const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+pub(crate) const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 /// The four bytes of an id. No 32-bit integer format can be multisampled everywhere.
-pub(super) const OBJECT_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+pub(crate) const OBJECT_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
 /// How many samples each pixel has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -34,7 +34,7 @@ impl Samples {
         if self == Self::One { &[[0.0; 2]] } else { &FOUR }
     }
 
-    pub(super) fn sampling(self) -> Sampling {
+    pub(crate) fn sampling(self) -> Sampling {
         if self == Self::One { Sampling::Single } else { Sampling::Shared }
     }
 }
@@ -44,8 +44,8 @@ impl Samples {
 /// The renderer keeps no hold on it once its frame is finished, so a swap chain can be resized.
 #[derive(Clone, Debug)]
 pub struct Target {
-    pub(super) texture: wgpu::Texture,
-    pub(super) view: wgpu::TextureView,
+    pub(crate) texture: wgpu::Texture,
+    pub(crate) view: wgpu::TextureView,
 }
 
 impl Target {
@@ -58,13 +58,13 @@ impl Target {
 
     /// A texture of its own, for drawing without a window.
     pub fn offscreen(gpu: &Gpu, size: [u32; 2]) -> Result<Self, RenderError> {
-        let trap = super::ErrorTrap::set(&gpu.device);
+        let trap = crate::render::ErrorTrap::set(&gpu.device);
         let target =
             Self::create(gpu, size, wgpu::TextureFormat::Rgba8UnormSrgb, Samples::One, TextureUsages::COPY_SRC);
         trap.check().and(target)
     }
 
-    pub(super) fn create(
+    pub(crate) fn create(
         gpu: &Gpu,
         [width, height]: [u32; 2],
         format: wgpu::TextureFormat,
@@ -96,18 +96,18 @@ impl Target {
 
 /// What a frame draws into besides the host's target.
 #[derive(Debug)]
-pub(super) struct Attachments {
-    pub(super) samples: Samples,
+pub(crate) struct Attachments {
+    pub(crate) samples: Samples,
     depth: Target,
     /// Stands in for the target if there are several samples, and is resolved into it.
     multisampled: Option<Target>,
     /// Only in a capture.
-    pub(super) objects: Option<Target>,
+    pub(crate) objects: Option<Target>,
 }
 
 impl Attachments {
     /// Reuses what it can of the last frame's.
-    pub(super) fn new(
+    pub(crate) fn new(
         gpu: &Gpu,
         target: &Target,
         samples: Samples,
@@ -131,11 +131,11 @@ impl Attachments {
         })
     }
 
-    pub(super) fn depths(&self) -> wgpu::BindingResource<'_> {
+    pub(crate) fn depths(&self) -> wgpu::BindingResource<'_> {
         wgpu::BindingResource::TextureView(&self.depth.view)
     }
 
-    pub(super) fn begin<'a>(
+    pub(crate) fn begin<'a>(
         &self,
         encoder: &'a mut wgpu::CommandEncoder,
         target: &Target,
@@ -169,7 +169,7 @@ impl Attachments {
 }
 
 impl Target {
-    pub(super) fn attached(&self, clears: bool, is_kept: bool) -> wgpu::RenderPassColorAttachment<'_> {
+    pub(crate) fn attached(&self, clears: bool, is_kept: bool) -> wgpu::RenderPassColorAttachment<'_> {
         let ops = operations(clears.then_some(wgpu::Color::BLACK), is_kept);
         wgpu::RenderPassColorAttachment { view: &self.view, depth_slice: None, resolve_target: None, ops }
     }

@@ -3,33 +3,33 @@
 
 use std::ops::Range;
 
-use super::mirror::Uploader;
+use super::column::Uploader;
 use super::resampling::{resized, shrunk};
-use super::{Gpu, RenderError};
+use crate::render::{Gpu, RenderError};
 use crate::world::{Filter, Texture, TextureId, Wrap};
 
 /// Textures that will share an array.
 #[derive(Debug, Default)]
-pub(super) struct TextureArray {
-    pub(super) side: u32,
+pub(crate) struct TextureArray {
+    pub(crate) side: u32,
     /// `None` for a layer that is free again.
-    pub(super) layers: Vec<Option<(TextureId, Filter)>>,
+    pub(crate) layers: Vec<Option<(TextureId, Filter)>>,
     array: Option<wgpu::Texture>,
     /// The layers that `array` lacks.
     fresh: Vec<usize>,
 }
 
 impl TextureArray {
-    pub(super) fn of_side(side: u32) -> Self {
+    pub(crate) fn of_side(side: u32) -> Self {
         Self { side, ..Self::default() }
     }
 
     /// The most layers that it may have. Many drivers cannot make one image of more bytes than this.
-    pub(super) fn room(&self, most_layers: usize) -> usize {
+    pub(crate) fn room(&self, most_layers: usize) -> usize {
         most_layers.min((1 << 29) / (self.side.max(1) as usize).pow(2) / 4)
     }
 
-    pub(super) fn layer_of(&mut self, texture: TextureId, filter: Filter) -> u32 {
+    pub(crate) fn layer_of(&mut self, texture: TextureId, filter: Filter) -> u32 {
         let find = |wanted| self.layers.iter().position(|&layer| layer == wanted);
         if let Some(known) = find(Some((texture, filter))) {
             return known as u32;
@@ -42,13 +42,13 @@ impl TextureArray {
     }
 
     /// Frees the layers of textures that have been replaced.
-    pub(super) fn forget(&mut self, textures: &Range<u32>) {
+    pub(crate) fn forget(&mut self, textures: &Range<u32>) {
         for layer in &mut self.layers {
             layer.take_if(|(texture, _)| textures.contains(&texture.0));
         }
     }
 
-    pub(super) fn upload(
+    pub(crate) fn upload(
         &mut self,
         uploader: &mut Uploader,
         textures: &[Texture],
@@ -110,7 +110,7 @@ fn create(gpu: &Gpu, side: u32, levels: u32, layers: usize) -> wgpu::Texture {
 
 /// The side of the square, a power of two, that has about as many texels as the texture. Sharp
 /// texels that do not divide it need more, so that their edges stay in place.
-pub(super) fn side_for(texture: &Texture, filter: Filter) -> u32 {
+pub(crate) fn side_for(texture: &Texture, filter: Filter) -> u32 {
     const SHARP_SIDE: u32 = 512;
     let (width, height) = (texture.width, texture.height);
     match filter {
@@ -121,13 +121,13 @@ pub(super) fn side_for(texture: &Texture, filter: Filter) -> u32 {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Sampler {
-    pub(super) wrap: [Wrap; 2],
-    pub(super) filter: Filter,
+pub(crate) struct Sampler {
+    pub(crate) wrap: [Wrap; 2],
+    pub(crate) filter: Filter,
 }
 
 impl Sampler {
-    pub(super) fn create(self, gpu: &Gpu, anisotropy: u16) -> wgpu::Sampler {
+    pub(crate) fn create(self, gpu: &Gpu, anisotropy: u16) -> wgpu::Sampler {
         let [address_mode_u, address_mode_v] = self.wrap.map(|wrap| match wrap {
             Wrap::Repeat => wgpu::AddressMode::Repeat,
             Wrap::Clamp => wgpu::AddressMode::ClampToEdge,

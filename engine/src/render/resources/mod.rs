@@ -1,0 +1,10 @@
+pub(super) mod buffers;
+pub(super) mod column;
+pub(super) mod history;
+pub(super) mod kernel;
+pub(super) mod palette;
+pub(super) mod pipelines;
+pub(super) mod resampling;
+pub(super) mod resident;
+pub(super) mod target;
+pub(super) mod textures;

@@ -10,7 +10,7 @@ use super::label;
 use crate::geometry::{Ray, spiral};
 use crate::level::{Fault, Level, Severity, Viewpoint};
 use crate::verify::{Caster, Standing, Trace};
-use crate::world::{CellId, Surface, Volume, World, volume};
+use crate::world::{CellId, Hint, Surface, Volume, World, volume};
 
 /// Rays for the whole level, which take a few seconds.
 const RAYS: usize = 1 << 20;
@@ -61,7 +61,7 @@ pub(super) fn eyes(level: &Level, random: &mut fastrand::Rng) -> Vec<(DVec3, Cel
     let mut eyes: Vec<_> = level.spawns.iter().map(|spawn| (spawn.eye, spawn.cell)).collect();
     for cell in world.cells().filter(|cell| !cell.is_outdoors()) {
         let (centre, planes) = (cells.centres[cell.index()], cells.volume(cell));
-        match (&world.layout.node_tree, planes) {
+        match (world.layout.index.bsp(), planes) {
             (Some(_), []) => eyes.push((centre, None)),
             (Some(_), _) => {}
             (None, _) => eyes.extend((0..EYES_PER_ROOM).filter_map(|_| {
@@ -71,7 +71,13 @@ pub(super) fn eyes(level: &Level, random: &mut fastrand::Rng) -> Vec<(DVec3, Cel
         }
     }
     let indoors = |(eye, cell)| {
-        Some((eye, world.layout.place(cell, eye).filter(|cell| !cell.is_outdoors() && world.loaded[cell.index()])?))
+        Some((
+            eye,
+            world
+                .layout
+                .locate_with(eye, Hint::Given(cell))
+                .filter(|cell| !cell.is_outdoors() && world.loaded[cell.index()])?,
+        ))
     };
     eyes.into_iter().filter_map(indoors).collect()
 }
@@ -85,7 +91,7 @@ impl Search<'_> {
         let world = self.world;
         let leak = self.cast(cell, &ray);
         let stray = self.trace.hits.iter().find(|hit| hit.standing == Standing::Stray).map(|hit| hit.at);
-        if let Some(at) = stray.filter(|at| !at.object.is_mover() && world.layout.node_tree.is_none())
+        if let Some(at) = stray.filter(|at| !at.object.is_mover() && !world.layout.index.is_bsp())
             && let Some(room) = world.cell_at(ray.at(at.distance))
         {
             let owner = CellId(world.look_up(at.object).0.cell);
@@ -120,7 +126,7 @@ impl Search<'_> {
     }
 
     fn faults(self) -> Vec<Fault> {
-        let (world, is_compiled) = (self.world, self.world.layout.node_tree.is_some());
+        let (world, is_compiled) = (self.world, self.world.layout.index.is_bsp());
         let mut leaks = Vec::from_iter(self.leaks);
         leaks.sort_by_key(|(_, sighting)| std::cmp::Reverse(sighting.count));
         let (severity, remedy) = if is_compiled {

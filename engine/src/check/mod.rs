@@ -14,10 +14,9 @@ pub(crate) use shape::Outline;
 
 use crate::level::{Fault, Level};
 use crate::verify::Caster;
+pub(crate) use crate::world::THICKEST_WALL;
 use crate::world::{CellId, World};
 
-/// How far, in metres, a portal may lie from a room and still be in its wall.
-pub(crate) const THICKEST_WALL: f64 = 0.6;
 /// Portals that share less of their area than this only meet at an edge.
 pub(crate) const SLIVER: f64 = 0.01;
 

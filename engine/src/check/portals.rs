@@ -30,7 +30,7 @@ pub(super) fn off_boundary(world: &World) -> impl Iterator<Item = Fault> {
         let fault = |severity, problem: String, remedy| {
             Some(Fault::new(severity, "off-boundary-portal", place(world, row), problem, remedy).at(centre))
         };
-        if layout.node_tree.is_some() {
+        if layout.index.is_bsp() {
             // A convex cell was cut from the tree, and its portals with it.
             let steps = [0.01, 0.1, THICKEST_WALL].map(|metres| metres * metre);
             let adjoins = |&(cell, inward): &(CellId, DVec3)| {

@@ -3,7 +3,7 @@
 use super::{THICKEST_WALL, label};
 use crate::geometry::Bounds;
 use crate::level::{Fault, Level, Severity};
-use crate::world::{CellId, TOUCHING, World};
+use crate::world::{CellId, Hint, TOUCHING, World};
 
 /// A sealed space narrower than this, in metres, is a pocket that a map compiler left, not a room.
 const POCKET: f64 = 1.5;
@@ -39,7 +39,7 @@ pub(super) fn unreachable(level: &Level) -> Vec<Fault> {
         }
         group
     };
-    let spawned = level.spawns.iter().filter_map(|spawn| layout.place(spawn.cell, spawn.eye));
+    let spawned = level.spawns.iter().filter_map(|spawn| layout.locate_with(spawn.eye, Hint::Given(spawn.cell)));
     let seen: usize =
         spawned.chain(layout.has_outdoors.then_some(CellId::OUTDOORS)).map(|cell| flood(cell).len()).sum();
     let mut groups: Vec<_> = world.cells().map(flood).filter(|group| !group.is_empty()).collect();
@@ -52,7 +52,7 @@ pub(super) fn unreachable(level: &Level) -> Vec<Fault> {
     let is_leftover = |group: &[CellId]| {
         let bounds = extent(group);
         let is_void = !layout.cells.volume(group[0]).is_empty() && inner.union(bounds) != inner;
-        layout.node_tree.is_some() && (is_void || bounds.size().min_element() < POCKET * layout.space.metre())
+        layout.index.is_bsp() && (is_void || bounds.size().min_element() < POCKET * layout.space.metre())
     };
     let fault = |group: &Vec<CellId>| {
         let problem = match group.len() - 1 {

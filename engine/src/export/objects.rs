@@ -119,7 +119,7 @@ fn batches(world: &World, basis: Basis) -> BTreeMap<Batch, Vec<ObjectId>> {
 
         cells.sort_by_key(|cell| cell.0 != row.cell);
         let host = cells.iter().copied().find(|cell| !cell.is_outdoors()).unwrap_or(CellId::OUTDOORS);
-        let markup_suffices = world.layout.node_tree.is_none() && host == cells[0] && {
+        let markup_suffices = !world.layout.index.is_bsp() && host == cells[0] && {
             world.spread(ObjectRow { submesh, cell: host.0, ..row }, &mut spread);
             spread.len() == cells.len() && spread.iter().all(|cell| cells.contains(cell))
         };

@@ -75,7 +75,7 @@ pub(super) fn write(
         let name = world.cell_name(cell).filter(|&own| own != name).map(str::to_owned);
         let notches = cells.extent(cell).notches.iter();
         let notches: Vec<_> = notches.map(|notch| notch.iter().map(|plane| basis.plane(plane)).collect()).collect();
-        let is_shapeless = world.layout.node_tree.is_some() || !notches.is_empty();
+        let is_shapeless = world.layout.index.is_bsp() || !notches.is_empty();
         let inside = is_shapeless.then(|| basis.point(cells.centres[at]).into());
         let seen_outside = Some(world.is_seen_outside(cell)).filter(|&is_seen| is_seen != world.reaches_outdoors(cell));
         if name.is_some() || inside.is_some() || seen_outside.is_some() {
@@ -142,10 +142,10 @@ fn marker(name: String, faces: &[Vec<DVec3>], basis: Basis, out: &mut Document) 
 }
 
 pub(super) fn tree(world: &World, names: &Names, basis: Basis) -> Option<extras::Tree> {
-    let tree = world.layout.node_tree.as_ref()?;
+    let tree = world.layout.index.bsp()?;
     let branch = |branch: Branch| match branch {
         Branch::Node(node) => extras::Branch::Node(node),
-        Branch::Cell(cell) => extras::Branch::Cell(names.of(cell).into()),
+        Branch::Leaf(cell) => extras::Branch::Cell(names.of(cell).into()),
         Branch::Solid => extras::Branch::Solid,
     };
     let node =

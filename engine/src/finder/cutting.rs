@@ -7,9 +7,10 @@ use glam::DVec3;
 
 use super::panels::Panel;
 use super::progress::{Halt, Task};
-use crate::geometry::partition::{Child, Partition, Solid};
+use crate::geometry::bsp::Branch;
+use crate::geometry::partition::{Partition, Solid};
 use crate::geometry::{Bounds, Plane, polygon};
-use crate::world::{Branch, BspNode, BspTree, CellId, Space, Volume, volume};
+use crate::world::{MAX_FOUND_DEPTH, Space, Volume, volume};
 
 /// The metres of outdoors round the walls.
 const MARGIN: f64 = 1.0;
@@ -53,7 +54,7 @@ struct Bud {
     /// In order of sheet.
     fragments: Vec<Fragment>,
     /// The node above, and which child of it this is.
-    parent: Option<(usize, usize)>,
+    parent: Option<(u32, usize)>,
 }
 
 enum Growth {
@@ -86,7 +87,7 @@ impl Leaves {
             steps += fragments * 8;
             let has_room =
                 leaves.list.len() + 2 * buds.len() <= most_leaves && fragments <= 4 * panels.len() + most_leaves;
-            let goes_on = has_room && steps <= task.most_steps && depth < BspTree::FOUND_DEPTH;
+            let goes_on = has_room && steps <= task.most_steps && depth < MAX_FOUND_DEPTH;
             leaves.is_coarse |= !goes_on && fragments > 0;
 
             let before = std::mem::replace(&mut share, 1.0 - (fragments as f32 / panels.len() as f32).min(1.0));
@@ -104,11 +105,11 @@ impl Leaves {
         Ok(leaves)
     }
 
-    fn attach(&mut self, parent: Option<(usize, usize)>, growth: Growth, buds: &mut Vec<Bud>) {
+    fn attach(&mut self, parent: Option<(u32, usize)>, growth: Growth, buds: &mut Vec<Bud>) {
         let child = match growth {
             Growth::Leaf(leaf) => {
                 self.list.push(leaf);
-                Child::Leaf(self.list.len() - 1)
+                Branch::Leaf(self.list.len() - 1)
             }
             Growth::Fork { plane, cut, covers, halves } => {
                 let node = self.tree.push(plane, cut);
@@ -119,10 +120,10 @@ impl Leaves {
                     fragments,
                     parent: Some((node, side)),
                 }));
-                Child::Node(node)
+                Branch::Node(node)
             }
         };
-        parent.into_iter().for_each(|(node, side)| self.tree.nodes[node].children[side] = child);
+        parent.into_iter().for_each(|parent| self.tree.attach(parent, child));
     }
 
     fn grow(&self, solid: Solid, mut fragments: Vec<Fragment>, panels: &[Panel]) -> Growth {
@@ -214,26 +215,6 @@ impl Leaves {
             faces.fold((0.0, 0.0), |(surface, volume), (area, height)| (surface + area, volume + area * height / 3.0));
         let inner = self.within.grown(-self.space.slack());
         Leaf { bounds, centre, volume, surface, is_unbounded: inner.union(bounds) != inner }
-    }
-
-    /// The tree that tells cells apart, without the nodes that only cut one up.
-    pub(super) fn node_tree(&self, cell_of_leaf: &[CellId]) -> BspTree {
-        let (mut nodes, mut branches) = (Vec::new(), vec![Branch::Solid; self.tree.nodes.len()]);
-        // Children come after their parents.
-        for (at, node) in self.tree.nodes.iter().enumerate().rev() {
-            let children = node.children.map(|child| match child {
-                Child::Node(node) => branches[node],
-                Child::Leaf(leaf) => Branch::Cell(cell_of_leaf[leaf]),
-                Child::Solid => Branch::Solid,
-            });
-            branches[at] = if children[0] == children[1] {
-                children[0]
-            } else {
-                nodes.push(BspNode { plane: node.plane, children });
-                Branch::Node(nodes.len() as u32 - 1)
-            };
-        }
-        BspTree { nodes, root: branches[0] }
     }
 }
 

@@ -87,7 +87,8 @@ fn in_node(
     let tolerance = leaves.within.min.abs().max(leaves.within.max.abs()).max_element() * 1e-14;
     let reach = |&panel: &u32| (panel, panels[panel as usize].bounds().grown(2.0 * leaves.space.slack()));
     let mut covers: Vec<_> = leaves.covers[node as usize].iter().map(reach).collect();
-    let (index, plane) = (Bvh::build(&mut covers, 4, |&(_, bounds)| bounds), leaves.tree.nodes[node as usize].plane);
+    let (index, plane) =
+        (Bvh::build(&mut covers, 4, |&(_, bounds)| bounds), leaves.tree.bsp.nodes[node as usize].plane);
     let mut faces = Vec::new();
     // A contact is kept, which costs several steps.
     for Contact { leaves: pair, corners } in

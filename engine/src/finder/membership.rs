@@ -7,7 +7,7 @@ use glam::{DMat3, DVec3};
 use super::merging::Merged;
 use super::model::{Model, Placed, Shape};
 use super::progress::{Halt, Meter, Task};
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Convex};
 use crate::world::{BspTree, CLUSTER_TRIANGLES, CellId, Membership};
 
 /// A mesh with fewer triangles is drawn whole from each of its rooms, since a cluster costs about
@@ -65,10 +65,11 @@ impl MembershipSearch<'_> {
 
     fn cells_around(&self, bounds: &Bounds, meter: &mut Meter) -> Result<Vec<CellId>, Halt> {
         let (transform, mut cells) = (&self.object.transform, Vec::new());
+        let centre = transform.transform_point3(bounds.centre());
         let axes = transform.matrix3 * DMat3::from_diagonal(bounds.size() * 0.5);
         // The box was rounded to `f32`.
         let margin = self.margin + (transform.matrix3.abs() * bounds.min.abs().max(bounds.max.abs())).length() * 1e-6;
-        let steps = self.tree.cells_around(transform.transform_point3(bounds.centre()), axes, margin, &mut cells);
+        let steps = self.tree.leaves_touching(Convex::Box { centre, axes }, margin, &mut cells);
         meter.spend(steps * (1 + cells.len() / 64)).map(|()| cells)
     }
 
@@ -81,7 +82,8 @@ impl MembershipSearch<'_> {
     ) -> Result<Vec<CellId>, Halt> {
         let mut cells = Vec::new();
         for triangle in triangles {
-            let steps = self.tree.cells_touching(&self.object.triangle(self.shape, triangle), self.margin, &mut cells);
+            let corners = self.object.triangle(self.shape, triangle);
+            let steps = self.tree.leaves_touching(Convex::Polygon(&corners), self.margin, &mut cells);
             meter.spend(steps * (1 + cells.len() / 64))?;
             if cells.len() == most {
                 break;

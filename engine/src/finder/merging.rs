@@ -146,7 +146,7 @@ impl Zones {
             let [front, back] = link.leaves.map(|leaf| sets.leader(leaf as usize));
             let (&Link { area, passage, sight: [sight_out, sight_in], .. }, up) = (link, leaves.space.up());
             let level_passage =
-                if leaves.tree.nodes[link.node as usize].plane.normal.dot(up).abs() > 0.9 { passage } else { 0.0 };
+                if leaves.tree.bsp.nodes[link.node as usize].plane.normal.dot(up).abs() > 0.9 { passage } else { 0.0 };
             let border = Border { area, passage, level_passage, sight_out, sight_in };
             if front != back {
                 list[front].borders.entry(back).or_default().add(border);

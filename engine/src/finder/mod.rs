@@ -160,7 +160,7 @@ fn search(model: &Model, most_leaves: usize, task: Task) -> Result<FoundCells, H
     if merged.rooms() == 0 {
         return nothing(leaves.is_coarse);
     }
-    let tree = leaves.node_tree(&merged.cell_of_leaf);
+    let tree = leaves.tree.bsp.map(|leaf| merged.cell_of_leaf[leaf]).pruned();
     let memberships = membership::in_tree(model, &tree, &merged, task.part(0.87, 1.0))?;
     // Only a model at the very edge of what a world can hold is refused.
     let Ok(cells) = build(model, &merged, tree, &portals) else { return nothing(true) };

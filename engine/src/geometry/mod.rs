@@ -1,10 +1,12 @@
-//! Boxes, planes, convex polygons and a bounding-volume tree.
+//! AABBs, planes, convex shapes, a BVH and a BSP tree.
 //!
 //! All of it is `f64`, so that a level far from the origin is as exact as one beside it. Hot
 //! loops subtract the eye first and only then drop to `f32`.
 
 mod bounds;
+pub(crate) mod bsp;
 mod bvh;
+mod convex;
 mod directions;
 mod hull;
 pub(crate) mod partition;
@@ -15,6 +17,7 @@ mod sets;
 
 pub use bounds::Bounds;
 pub(crate) use bvh::Bvh;
+pub(crate) use convex::Convex;
 pub(crate) use directions::spiral;
 pub(crate) use hull::Hull;
 pub use plane::Plane;

@@ -6,24 +6,12 @@
 
 use glam::DVec3;
 
+use super::bsp::{Branch, BspNode, BspTree};
 use super::{Bounds, Plane, polygon};
 
 /// What reaches less far than this past a plane is not cut by it. It is a thousand times the
 /// rounding of an `f64` at the edge of the largest level, and far below that of a file's `f32`.
 pub(crate) const THIN: f64 = 1e-6;
-
-pub(crate) struct Node {
-    pub(crate) plane: Plane,
-    /// In front of the plane, and behind it.
-    pub(crate) children: [Child; 2],
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Child {
-    Node(usize),
-    Leaf(usize),
-    Solid,
-}
 
 /// A convex solid, as its inward planes and their faces.
 pub(crate) struct Solid(pub(crate) Vec<(Plane, Vec<DVec3>)>);
@@ -66,21 +54,33 @@ pub(crate) struct Contact {
     pub(crate) corners: Vec<DVec3>,
 }
 
-/// A tree in which every node has space on both sides.
-#[derive(Default)]
+/// A BSP tree in which every node has space on both sides.
+#[derive(Debug)]
 pub(crate) struct Partition {
-    /// The root is the first.
-    pub(crate) nodes: Vec<Node>,
+    /// The root is the first node.
+    pub(crate) bsp: BspTree<usize>,
     /// For each node, where its plane crosses its space.
     cuts: Vec<Vec<DVec3>>,
 }
 
+impl Default for Partition {
+    fn default() -> Self {
+        Self { bsp: BspTree { nodes: Vec::new(), root: Branch::Solid }, cuts: Vec::new() }
+    }
+}
+
 impl Partition {
     /// Adds a node whose children are yet to be set, and returns its row.
-    pub(crate) fn push(&mut self, plane: Plane, cut: Vec<DVec3>) -> usize {
-        self.nodes.push(Node { plane, children: [Child::Solid; 2] });
+    pub(crate) fn push(&mut self, plane: Plane, cut: Vec<DVec3>) -> u32 {
+        self.bsp.root = Branch::Node(0);
+        self.bsp.nodes.push(BspNode { plane, children: [Branch::Solid; 2] });
         self.cuts.push(cut);
-        self.nodes.len() - 1
+        self.cuts.len() as u32 - 1
+    }
+
+    /// Sets the front (0) or the back (1) child of a node.
+    pub(crate) fn attach(&mut self, (node, side): (u32, usize), child: Branch<usize>) {
+        self.bsp.nodes[node as usize].children[side] = child;
     }
 
     /// The contacts in one node's plane. A piece that reaches less than `tolerance` past a plane
@@ -91,9 +91,9 @@ impl Partition {
         tolerance: f64,
         mut spend: impl FnMut(usize) -> Result<(), E>,
     ) -> Result<Vec<Contact>, E> {
-        let (Node { plane, children }, cut) = (&self.nodes[node], &self.cuts[node]);
+        let (BspNode { plane, children }, cut) = (&self.bsp.nodes[node], &self.cuts[node]);
         let mut contacts = Vec::new();
-        if cut.len() >= 3 && !children.contains(&Child::Solid) {
+        if cut.len() >= 3 && !children.contains(&Branch::Solid) {
             for (front, piece) in self.scatter(cut.clone(), children[0], plane.normal, tolerance, &mut spend)? {
                 let pieces = self.scatter(piece, children[1], -plane.normal, tolerance, &mut spend)?;
                 contacts.extend(pieces.into_iter().map(|(back, corners)| Contact { leaves: [front, back], corners }));
@@ -107,7 +107,7 @@ impl Partition {
     fn scatter<E>(
         &self,
         corners: Vec<DVec3>,
-        child: Child,
+        child: Branch<usize>,
         toward: DVec3,
         tolerance: f64,
         spend: &mut impl FnMut(usize) -> Result<(), E>,
@@ -115,11 +115,11 @@ impl Partition {
         let (mut pieces, mut waiting) = (Vec::new(), vec![(child, corners)]);
         while let Some((child, corners)) = waiting.pop() {
             match child {
-                Child::Solid => {}
-                Child::Leaf(leaf) => pieces.push((leaf, corners)),
-                Child::Node(node) => {
+                Branch::Solid => {}
+                Branch::Leaf(leaf) => pieces.push((leaf, corners)),
+                Branch::Node(node) => {
                     spend(corners.len())?;
-                    let Node { plane, children: [front, back] } = self.nodes[node];
+                    let BspNode { plane, children: [front, back] } = self.bsp.nodes[node as usize];
                     match plane.sides_reached(corners.iter().copied(), tolerance) {
                         [true, true] => waiting.extend([
                             (front, polygon::clipped(&corners, [plane])),

@@ -1,13 +1,13 @@
-//! The convex leaves of a file's node tree, and the openings between them.
+//! The convex leaves of a file's BSP tree, and the openings between them.
 
 use glam::DVec3;
 
 use super::Problem;
 use super::limits::{self, Budget};
-use crate::geometry::partition::{self, Solid, THIN};
-pub(super) use crate::geometry::partition::{Child, Contact, Node};
+use crate::geometry::bsp::{Branch, BspNode, BspTree};
+use crate::geometry::partition::{self, Contact, Solid, THIN};
 use crate::geometry::{Bounds, Plane, polygon};
-use crate::world::{Branch, BspNode, BspTree, CellId, Volume, volume};
+use crate::world::{CellId, Volume, volume};
 
 /// Space around the level, so that no surface lies on the box at which leaky leaves end.
 const MARGIN: f64 = 64.0;
@@ -36,8 +36,9 @@ pub(super) fn plane(normal: DVec3, offset: f64) -> Result<Plane, Problem> {
 }
 
 impl Partition {
-    pub(super) fn new(nodes: &[Node], root: Child, level: Bounds) -> Result<Self, Problem> {
-        check_tree(nodes, root)?;
+    pub(super) fn new(nodes: &[BspNode<usize>], root: Branch<usize>, level: Bounds) -> Result<Self, Problem> {
+        limits::at_most(nodes.len() as u64, limits::NODES, "nodes")?;
+        let file = BspTree::new(nodes.to_vec(), root).map_err(Problem::new)?;
         let within = level.grown(MARGIN);
         let steps = Budget::new(limits::TREE_STEPS, "steps in cutting the level along its node tree");
         let (mut tree, mut leaves) = (partition::Partition::default(), Vec::new());
@@ -45,23 +46,23 @@ impl Partition {
         let walls = Volume::cuboid(within.min, within.max).planes;
         for &plane in &walls {
             let row = tree.push(plane, Vec::new());
-            tree.nodes[row].children[0] = Child::Node(row + 1);
+            tree.attach((row, 0), Branch::Node(row + 1));
         }
-        let mut waiting = vec![(root, Solid(volume::faces(&walls, &within).collect()), (walls.len() - 1, 0), 0)];
-        while let Some((child, solid, (parent, side), depth)) = waiting.pop() {
+        let mut waiting = vec![(root, Solid(volume::faces(&walls, &within).collect()), (walls.len() as u32 - 1, 0), 0)];
+        while let Some((child, solid, parent, depth)) = waiting.pop() {
             limits::at_most(depth, limits::TREE_DEPTH, "levels in the node tree")?;
-            tree.nodes[parent].children[side] = match child {
-                Child::Solid => Child::Solid,
-                Child::Leaf(number) => {
+            let grown = match child {
+                Branch::Solid => Branch::Solid,
+                Branch::Leaf(number) => {
                     leaves.push(Leaf { number, volume: volume_of(&solid) });
-                    Child::Leaf(leaves.len() - 1)
+                    Branch::Leaf(leaves.len() - 1)
                 }
-                Child::Node(node) => {
-                    let Node { plane, children } = nodes[node];
+                Branch::Node(node) => {
+                    let BspNode { plane, children } = file.nodes[node as usize];
                     steps.spend(solid.corners().count())?;
                     let [in_front, behind] = solid.sides(&plane);
                     if !(in_front && behind) {
-                        waiting.push((children[usize::from(behind)], solid, (parent, side), depth));
+                        waiting.push((children[usize::from(behind)], solid, parent, depth));
                         continue;
                     }
                     // Each face clips the cut, which may gain a corner from each.
@@ -70,16 +71,17 @@ impl Partition {
                     let row = tree.push(plane, cut);
                     waiting
                         .extend([(children[1], back, (row, 1), depth + 1), (children[0], front, (row, 0), depth + 1)]);
-                    Child::Node(row)
+                    Branch::Node(row)
                 }
             };
+            tree.attach(parent, grown);
         }
         Ok(Self { tree, leaves, steps })
     }
 
     pub(super) fn openings(&self) -> Result<Vec<Contact>, Problem> {
         let mut openings = Vec::new();
-        for node in 0..self.tree.nodes.len() {
+        for node in 0..self.tree.bsp.nodes.len() {
             openings.extend(self.tree.contacts(node, THIN, |steps| self.steps.spend(steps))?);
             limits::at_most(openings.len() as u64, limits::LEAF_PORTALS, "portals")?;
         }
@@ -95,11 +97,11 @@ impl Partition {
         let mut waiting = Vec::new();
         for (bounds, triangles) in objects {
             let (mut nodes, mut leaves) = (0, 0);
-            waiting.push(Child::Node(0));
+            waiting.push(Branch::Node(0));
             while let Some(child) = waiting.pop() {
-                leaves += usize::from(matches!(child, Child::Leaf(_)));
-                let Child::Node(node) = child else { continue };
-                let Node { plane, children: [front, back] } = self.tree.nodes[node];
+                leaves += usize::from(matches!(child, Branch::Leaf(_)));
+                let Branch::Node(node) = child else { continue };
+                let BspNode { plane, children: [front, back] } = self.tree.bsp.nodes[node as usize];
                 let (middle, reach) = (plane.distance(bounds.centre()), plane.normal.abs().dot(bounds.size()) / 2.0);
                 waiting
                     .extend((middle >= -reach).then_some(front).into_iter().chain((middle <= reach).then_some(back)));
@@ -111,31 +113,9 @@ impl Partition {
     }
 
     /// The tree for the world to locate points with, given the cell of each row of `leaves`.
-    pub(super) fn node_tree(&self, cell: impl Fn(usize) -> CellId) -> Result<BspTree, Problem> {
-        let branch = |child| match child {
-            Child::Node(node) => Branch::Node(node as u32),
-            Child::Leaf(leaf) => Branch::Cell(cell(leaf)),
-            Child::Solid => Branch::Solid,
-        };
-        let nodes =
-            self.tree.nodes.iter().map(|node| BspNode { plane: node.plane, children: node.children.map(branch) });
-        BspTree::new(nodes.collect(), Branch::Node(0)).map_err(Problem::new)
+    pub(super) fn bsp(&self, cell: impl Fn(usize) -> CellId) -> BspTree<CellId> {
+        self.tree.bsp.map(cell)
     }
-}
-
-fn check_tree(nodes: &[Node], root: Child) -> Result<(), Problem> {
-    limits::at_most(nodes.len() as u64, limits::NODES, "nodes")?;
-    let (mut reached, mut waiting) = (vec![false; nodes.len()], vec![root]);
-    while let Some(child) = waiting.pop() {
-        let Child::Node(node) = child else { continue };
-        match reached.get_mut(node) {
-            None => return Err(Problem::new(format!("node {node} is out of range: there are {}", nodes.len()))),
-            Some(true) => return Err(Problem::new(format!("node {node} is reached twice, so the nodes form no tree"))),
-            Some(reached) => *reached = true,
-        }
-        waiting.extend(nodes[node].children);
-    }
-    Ok(())
 }
 
 fn volume_of(solid: &Solid) -> Volume {

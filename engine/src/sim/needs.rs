@@ -2,7 +2,7 @@
 
 use glam::{DVec3, IVec2};
 
-use crate::world::{CellId, Need, RegionId, World};
+use crate::world::{CellId, Hint, Need, RegionId, World};
 
 /// Regions leave this much further out than they join, so that none flickers at the border.
 const HYSTERESIS: f64 = 1.2;
@@ -47,7 +47,7 @@ impl Needs {
     }
 
     pub(super) fn follow(&mut self, world: &World, eye: DVec3, given: Option<CellId>) {
-        let cell = world.layout.place(given, eye);
+        let cell = world.layout.locate_with(eye, Hint::Given(given));
         (self.eye, self.has_way_out) = (eye, cell.is_none_or(|cell| world.reaches_outdoors(cell)));
         self.cell = cell.or(self.cell).filter(|&cell| world.layout.has(cell));
         if self.listed_for != self.cell {

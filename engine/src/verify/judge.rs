@@ -52,11 +52,8 @@ impl Judge<'_> {
         let (entry, layout) = (self.entry(ray), &self.world.layout);
         let onward = Ray::new(ray.at(entry), ray.direction);
         // A node tree may cut a mirror into several cells.
-        let start = if self.threshold.is_some() && layout.node_tree.is_some() {
-            layout.locate(onward.origin)
-        } else {
-            self.root
-        };
+        let start =
+            if self.threshold.is_some() && layout.index.is_bsp() { layout.locate(onward.origin) } else { self.root };
         let near = (self.projection.space.near() - entry).max(0.0);
         self.caster.cast(self.world, start.filter(|_| !layout.is_found), &onward, near, &self.beholder, trace);
         trace.shift(entry);

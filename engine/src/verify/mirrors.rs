@@ -53,7 +53,7 @@ impl Reflected<'_> {
             }
             let place = centre(pixel) + DVec2::from(capture.samples.offsets()[sample]);
             let ray = judge.ray(place);
-            if world.layout.node_tree.is_some() && world.cell_at(ray.at(judge.entry(&ray))).is_none() {
+            if world.layout.index.is_bsp() && world.cell_at(ray.at(judge.entry(&ray))).is_none() {
                 // It leads into solid rock.
                 return Err(PixelVerdict::Leak);
             }

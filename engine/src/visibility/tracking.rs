@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::world::{CellId, World};
+use crate::world::{CellId, Hint, World};
 
 /// An eye that keeps its cell, and changes it by crossing portals.
 ///
@@ -24,7 +24,7 @@ impl TrackedEye {
 
     /// The same where a position does not settle the cell. A room that does not hold it is ignored.
     pub fn in_cell(world: &World, position: DVec3, cell: Option<CellId>) -> Self {
-        Self { position, cell: world.layout.place(cell, position), is_astray: false }
+        Self { position, cell: world.layout.locate_with(position, Hint::Given(cell)), is_astray: false }
     }
 
     /// Where it is.
@@ -41,7 +41,7 @@ impl TrackedEye {
     /// stays outdoors until it crosses a portal or a wall, whatever rooms lie in the same place.
     pub fn move_to(&mut self, world: &World, position: DVec3) {
         let (layout, from) = (&*world.layout, std::mem::replace(&mut self.position, position));
-        let Some(start) = self.cell.filter(|&cell| layout.has(cell) && layout.node_tree.is_none()) else {
+        let Some(start) = self.cell.filter(|&cell| layout.has(cell) && !layout.index.is_bsp()) else {
             return *self = Self::new(world, position);
         };
         let (cell, done) = layout.cross_portals(start, from, position);
@@ -51,7 +51,7 @@ impl TrackedEye {
         }
         // An outdoors with nothing in it has no walls to tell by.
         let stays_out = cell.is_outdoors() && !self.is_astray && world.statics.has_any_in(cell);
-        self.cell = if stays_out { Some(cell) } else { layout.locate_near(cell, position) };
+        self.cell = if stays_out { Some(cell) } else { layout.locate_with(position, Hint::Near(cell)) };
         // Through the wall of a room it has not yet passed the shell round that.
         self.is_astray = self.cell == Some(CellId::OUTDOORS) && (self.is_astray || !cell.is_outdoors());
     }

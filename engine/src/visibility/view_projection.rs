@@ -191,10 +191,11 @@ impl ViewProjection {
     pub(super) fn find_roots(&self, layout: &Layout, eye_cell: CellId, roots: &mut Vec<CellId>) {
         roots.clear();
         roots.push(eye_cell);
-        if let Some(tree) = layout.found_tree() {
+        if layout.index.only_culls() {
             let [corner, right, opposite, above] = self.corners_at(self.space.near());
             let axes = glam::DMat3::from_cols(right - corner, above - corner, DVec3::ZERO) * 0.5;
-            tree.cells_around(self.eye() + corner.midpoint(opposite), axes, self.space.rounding(), roots);
+            let near_plane = crate::geometry::Convex::Box { centre: self.eye() + corner.midpoint(opposite), axes };
+            layout.cells_touching(near_plane, self.space.rounding(), roots);
         }
     }
 

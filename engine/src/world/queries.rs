@@ -1,9 +1,9 @@
 //! What a game or a tool asks of a world.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
 use super::{CellId, Lists, ObjectId, PortalId, Space, World, WorldError};
-use crate::geometry::{Bounds, Plane, rows};
+use crate::geometry::{Bounds, Convex, Plane, rows};
 
 /// How much a world holds. Only what is loaded counts toward objects and triangles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,7 +48,7 @@ pub struct ObjectInfo {
     /// Half the size of its box, which has the same middle, before its transform.
     pub half_size: DVec3,
     /// Its transform.
-    pub transform: glam::DAffine3,
+    pub transform: DAffine3,
     /// The mesh that it is, or is a cluster of.
     pub mesh: super::MeshId,
     /// What it is made of.
@@ -131,9 +131,17 @@ impl World {
         self.layout.locate(point)
     }
 
+    /// Replaces `cells` with at least those that a box may be seen from within. `shape` makes it of
+    /// the cube from -1 to 1. This goes by place alone, so it is right for a plain depth buffer.
+    pub fn cells_around(&self, shape: &DAffine3, cells: &mut Vec<CellId>) {
+        cells.clear();
+        let shape = Convex::Box { centre: shape.translation, axes: shape.matrix3 };
+        self.layout.cells_touching(shape, self.space().rounding(), cells);
+    }
+
     /// Whether its cells were found from its triangles, as by a [`CellFinder`](crate::CellFinder).
     pub fn has_found_cells(&self) -> bool {
-        self.layout.is_found
+        self.layout.index.only_culls()
     }
 
     /// Whether a cell is a room: neither the outdoors, nor a found cell that holds the spaces
@@ -145,8 +153,8 @@ impl World {
     /// Cuts a flat convex polygon into convex pieces that each lie in one cell, as for a floor
     /// plan. `None` unless the world has found cells, since those have no planes of their own.
     pub fn section(&self, corners: &[DVec3]) -> Option<Vec<(CellId, Vec<DVec3>)>> {
-        let mut pieces = Vec::new();
-        self.layout.found_tree()?.scatter(corners, 0.0, |cell, piece| pieces.push((cell, piece.to_vec())));
+        let (tree, mut pieces) = (self.layout.index.bsp().filter(|_| self.has_found_cells())?, Vec::new());
+        tree.scatter(corners, 0.0, |cell, piece| pieces.push((cell, piece.to_vec())));
         Some(pieces)
     }
 

@@ -1,5 +1,8 @@
 use glam::DVec3;
 
+/// How many metres a room's walls, and the portals in them, may lie outside its volume.
+pub(crate) const THICKEST_WALL: f64 = 0.6;
+
 /// A level's units and up axis. The engine works in them as they are, and scales its tolerances.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Space {

@@ -2,7 +2,9 @@
 
 use super::lumps::{self, Lumps};
 use crate::geometry::Bounds;
-use crate::import::partition::{self, Child, Contact, Node, Partition};
+use crate::geometry::bsp::{Branch, BspNode};
+use crate::geometry::partition::Contact;
+use crate::import::partition::{self, Partition};
 use crate::import::{At, Problem};
 use crate::world::{Pvs, WorldBuilder, WorldError};
 
@@ -35,26 +37,26 @@ pub(super) fn add(
             Err(error) => return Err(error).at(format_args!("leaf {}", partition.leaves[front].number)),
         }
     }
-    builder.set_node_tree(partition.node_tree(|leaf| cells[leaf])?).at("its tree")?;
+    builder.set_node_tree(partition.bsp(|leaf| cells[leaf])).at("its tree")?;
     if let Some(pvs) = baked_visibility(lumps, &partition).at("its visibility")? {
         builder.set_pvs(pvs);
     }
     Ok(())
 }
 
-fn tree(lumps: &Lumps) -> Result<(Vec<Node>, Child), Problem> {
-    let child = |child: i32| match usize::try_from(child) {
-        Ok(node) => Ok(Child::Node(node)),
+fn tree(lumps: &Lumps) -> Result<(Vec<BspNode<usize>>, Branch<usize>), Problem> {
+    let child = |child: i32| match u32::try_from(child) {
+        Ok(node) => Ok(Branch::Node(node)),
         Err(_) => lumps::row(&lumps.leaves, !child, "leaf")
-            .map(|leaf| if leaf.cluster < 0 { Child::Solid } else { Child::Leaf(!child as usize) }),
+            .map(|leaf| if leaf.cluster < 0 { Branch::Solid } else { Branch::Leaf(!child as usize) }),
     };
-    let node = |node: &lumps::Node| -> Result<Node, Problem> {
+    let node = |node: &lumps::Node| -> Result<BspNode<usize>, Problem> {
         let plane = lumps::row(&lumps.planes, node.plane, "plane")?;
         let plane = partition::plane(plane.normal.as_dvec3(), plane.offset.into())?;
-        Ok(Node { plane, children: [child(node.children[0])?, child(node.children[1])?] })
+        Ok(BspNode { plane, children: [child(node.children[0])?, child(node.children[1])?] })
     };
     let nodes = lumps.nodes.iter().enumerate().map(|(number, raw)| node(raw).at(format_args!("node {number}")));
-    let root = if lumps.nodes.is_empty() { child(-1)? } else { Child::Node(0) };
+    let root = if lumps.nodes.is_empty() { child(-1)? } else { Branch::Node(0) };
     Ok((nodes.collect::<Result<_, _>>()?, root))
 }
 

@@ -88,7 +88,7 @@ impl<'a> Faces<'a> {
             let mesh = mesh(vertices, triangles[rows(&piece)].as_flattened(), origin, finish);
             self.objects.push((Bounds::of(mesh.positions.iter().map(|point| point.as_dvec3())), piece.len()));
             let mesh = builder.add_mesh(&mesh, finish.material).map_err(Problem::new)?;
-            let object = Object::new(mesh, DAffine3::IDENTITY, CellId::OUTDOORS).reaching(Reach::BspTree);
+            let object = Object::new(mesh, DAffine3::IDENTITY, CellId::OUTDOORS).reaching(Reach::Touching);
             builder.add_object(object).map_err(Problem::new)?;
         }
         Ok(())

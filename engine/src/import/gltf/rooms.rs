@@ -116,7 +116,7 @@ impl<'a> Rooms<'a> {
     fn node_tree(&self, tree: &extras::Tree) -> Result<BspTree, Problem> {
         let branch = |branch: &extras::Branch| match branch {
             extras::Branch::Node(node) => Ok(Branch::Node(*node)),
-            extras::Branch::Cell(name) => self.cell_named(name).map(Branch::Cell),
+            extras::Branch::Cell(name) => self.cell_named(name).map(Branch::Leaf),
             extras::Branch::Solid => Ok(Branch::Solid),
         };
         let nodes = tree.nodes.iter().map(|(stored, front, back)| {

@@ -12,10 +12,11 @@ use std::collections::HashMap;
 use glam::{DAffine3, Vec3};
 
 use self::parse::Proc;
-use super::partition::{Child, Partition};
+use super::partition::Partition;
 use super::{At, Problem, Source, entities, limits};
 use crate::files;
 use crate::geometry::Bounds;
+use crate::geometry::bsp::Branch;
 use crate::level::{Fault, Level, Severity, Viewpoint};
 use crate::world::{CellId, Material, Object, Space, Volume, WorldBuilder};
 
@@ -30,7 +31,7 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
 
     let mut builder = WorldBuilder::new(Space::ID_TECH);
     let cells = add_areas(&file, &partition, &mut builder)?;
-    let tree = partition.node_tree(|leaf| cells[partition.leaves[leaf].number])?;
+    let tree = partition.bsp(|leaf| cells[partition.leaves[leaf].number]);
     for (number, portal) in file.portals.iter().enumerate() {
         portals::add(number, portal, &cells, &tree, &mut builder, &mut faults);
     }
@@ -68,7 +69,7 @@ fn partition(file: &Proc, faults: &mut Vec<Fault>) -> Result<Partition, Problem>
     }
     for (number, node) in file.nodes.iter().enumerate() {
         for child in node.children {
-            if let Child::Leaf(area) = child
+            if let Branch::Leaf(area) = child
                 && area >= file.areas
             {
                 let areas = file.areas;
@@ -77,14 +78,14 @@ fn partition(file: &Proc, faults: &mut Vec<Fault>) -> Result<Partition, Problem>
         }
     }
     let root = match (file.nodes.len(), file.areas) {
-        (0, 1) => Child::Leaf(0),
+        (0, 1) => Branch::Leaf(0),
         (0, areas) => {
             let problem = format!("it has {areas} areas and no nodes to tell them apart, so every area is drawn");
             let remedy = "compile the map again; the file may have been cut short";
             faults.push(Fault::new(Severity::Warning, "no-node-tree", "", problem, remedy));
-            Child::Solid
+            Branch::Solid
         }
-        _ => Child::Node(0),
+        _ => Branch::Node(0),
     };
     Partition::new(&file.nodes, root, bounds).at("its nodes")
 }

@@ -7,8 +7,9 @@ use std::collections::HashSet;
 
 use glam::{DVec3, Vec2, Vec3};
 
+use crate::geometry::bsp::{Branch, BspNode};
 use crate::import::lexer::Lexer;
-use crate::import::partition::{self, Child, Node};
+use crate::import::partition;
 use crate::import::{At, Problem, limits};
 use crate::world::Mesh;
 
@@ -21,7 +22,7 @@ pub(super) struct Proc<'a> {
     pub(super) surfaces: Vec<Surface<'a>>,
     pub(super) portals: Vec<Portal>,
     /// A leaf's number is its area.
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: Vec<BspNode<usize>>,
 }
 
 pub(super) struct Surface<'a> {
@@ -106,12 +107,12 @@ impl<'a> Proc<'a> {
             let plane = plane.at(format_args!("line {}: node {number}", lexer.line()))?;
             let mut child = || {
                 lexer.number("a node's child").map(|child: i32| match child {
-                    0 => Child::Solid,
-                    1.. => Child::Node(child as usize),
-                    _ => Child::Leaf(!child as usize),
+                    0 => Branch::Solid,
+                    1.. => Branch::Node(child as u32),
+                    _ => Branch::Leaf(!child as usize),
                 })
             };
-            self.nodes.push(Node { plane, children: [child()?, child()?] });
+            self.nodes.push(BspNode { plane, children: [child()?, child()?] });
         }
         lexer.expect("}")
     }

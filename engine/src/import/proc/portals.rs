@@ -55,6 +55,6 @@ fn votes(outline: &Outline, tree: &BspTree, [front, back]: [CellId; 2]) -> usize
     let (centre, step) = (outline.centre(), outline.plane.normal * PROBE_DEPTH);
     let rim = polygon::edges(&outline.corners).step_by(outline.corners.len().div_ceil(PROBED_CORNERS));
     let probes = rim.flat_map(|(a, b)| [a, a.midpoint(b)]).flat_map(|end| PROBE_RINGS.map(|at| centre.lerp(end, at)));
-    let holds = |cell: CellId, point: DVec3| usize::from(tree.cell_at(point) == Some(cell));
+    let holds = |cell: CellId, point: DVec3| usize::from(tree.leaf_at(point) == Some(cell));
     probes.map(|probe| holds(front, probe + step) + holds(back, probe - step)).sum()
 }

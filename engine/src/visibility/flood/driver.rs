@@ -8,7 +8,7 @@ use crate::geometry::{Bounds, Plane};
 use crate::visibility::octagon::Octagon;
 use crate::visibility::view_projection::ViewProjection;
 use crate::visibility::{Camera, Cull, Flood, Occlusion, Settings};
-use crate::world::{CellId, Layout, Space, World};
+use crate::world::{CellId, Hint, Layout, Space, World};
 
 /// Where the admitted cells' views are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -173,7 +173,7 @@ impl ViewVisibility {
 /// the cells were found.
 pub(crate) fn root_of(layout: &Layout, projection: &ViewProjection) -> Option<CellId> {
     layout
-        .place(projection.camera.cell, projection.eye())
+        .locate_with(projection.eye(), Hint::Given(projection.camera.cell))
         .filter(|&cell| !projection.is_parallel || layout.is_found || holds_rectangle(layout, cell, projection))
 }
 

@@ -38,12 +38,9 @@ impl Layout {
     /// The earlier rooms that have space for a ball of this diameter in common with `room`, each
     /// with the middle of that space.
     pub(crate) fn overlapping(&self, room: CellId, diameter: f64) -> impl Iterator<Item = (CellId, DVec3)> {
-        let (cells, within) = (&self.cells, self.cells.bounds[room.index()].grown(-diameter));
-        let near = cells.index.leaves(move |bounds| bounds.overlaps(&within)).flatten();
-        // A BSP tree gives every point one cell.
-        near.take_while(|_| self.node_tree.is_none())
-            .map(|at| cells.by_place[at as usize])
-            .filter(move |&other| other < room && cells.bounds[other.index()].overlaps(&within))
+        self.rooms_overlapping(self.cells.bounds[room.index()].grown(-diameter))
+            .take_while(|_| !self.index.is_bsp())
+            .filter(move |&other| other < room)
             .take(MOST_RIVALS)
             .filter_map(move |other| Some((other, self.shared([room, other], diameter)?)))
     }
@@ -53,10 +50,10 @@ impl Layout {
         let [own, others] = rooms.map(|room| self.cells.volume(room));
         let centre = self.cells.centres[rooms[0].index()];
         // Nearly all neighbours stand back to back, which is quick to see.
-        let submeshes = |a: &Plane, b: &Plane| {
+        let separate = |a: &Plane, b: &Plane| {
             a.normal.dot(b.normal) < -1.0 + 1e-9 && a.distance(centre) + b.distance(centre) < diameter * 0.5
         };
-        if own.iter().any(|a| others.iter().any(|b| submeshes(a, b))) {
+        if own.iter().any(|a| others.iter().any(|b| separate(a, b))) {
             return None;
         }
         let shrunk: Vec<_> = own.iter().chain(others).map(|plane| plane.loosened(-diameter / 2.0)).collect();

@@ -6,26 +6,23 @@ use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 
-use super::bsp::BspTree;
+use super::index::CellIndex;
 use super::outlines::Outline;
-use super::overrides::Annexes;
+use super::overrides::Overrides;
 use super::volume::{Extent, Notch};
 use crate::geometry::{Bounds, Bvh, Plane, polygon, rows};
-use crate::world::{CellId, Column, PortalId, Pvs, RegionId, Space};
+use crate::world::{CellId, Column, PortalId, Pvs, RegionId, Space, WorldError};
 
 #[derive(Debug)]
 pub(crate) struct Layout {
     pub(crate) space: Space,
     pub(crate) has_outdoors: bool,
-    /// Whether the cells were found from the triangles. They then divide all of space by
-    /// `node_tree`, and change nothing in the picture: everything is lit as outdoors, and belongs
-    /// to every cell that it touches.
+    pub(crate) index: CellIndex,
+    /// The same as [`CellIndex::only_culls`].
     pub(crate) is_found: bool,
     pub(crate) cells: Cells,
     pub(crate) portals: Portals,
     pub(crate) buildings: Buildings,
-    pub(crate) annexes: Annexes,
-    pub(crate) node_tree: Option<BspTree>,
     /// The tree of found cells as the shaders read it, or nothing.
     pub(crate) packed_tree: Column<glam::Vec4>,
     pub(crate) pvs: Option<Pvs>,
@@ -131,10 +128,20 @@ impl Portals {
 }
 
 impl Layout {
-    /// The tree of cells that were found.
-    #[inline]
-    pub(crate) fn found_tree(&self) -> Option<&BspTree> {
-        self.node_tree.as_ref().filter(|_| self.is_found)
+    /// With no cells, not even a row for the outdoors.
+    pub(crate) fn new(space: Space) -> Self {
+        Self {
+            space,
+            has_outdoors: false,
+            index: CellIndex::Hulls(Overrides::default()),
+            is_found: false,
+            cells: Cells::default(),
+            portals: Portals::default(),
+            buildings: Buildings::default(),
+            packed_tree: Column::default(),
+            pvs: None,
+            present: None,
+        }
     }
 
     /// Every cell, with the outdoors if there is one.
@@ -148,6 +155,10 @@ impl Layout {
     pub(crate) fn has(&self, cell: CellId) -> bool {
         let is_filled = |bounds: &Bounds| !bounds.is_empty();
         if cell.is_outdoors() { self.has_outdoors } else { self.cells.bounds.get(cell.index()).is_some_and(is_filled) }
+    }
+
+    pub(crate) fn check_cell(&self, cell: CellId) -> Result<(), WorldError> {
+        if self.has(cell) { Ok(()) } else { Err(WorldError::Unknown("cell")) }
     }
 
     /// Whether the cell has sun, sky and weather.

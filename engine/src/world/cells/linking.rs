@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::index::CellIndex;
 use super::layout::{Buildings, Cells, Layout, Portals};
 use super::outlines::{Outline, rough_plane};
 use crate::geometry::{Bounds, Bvh, Plane, Sets, polygon};
@@ -21,7 +22,7 @@ pub(crate) struct Passage {
 }
 
 impl Passage {
-    pub(super) fn reversed(&self) -> Self {
+    pub(crate) fn reversed(&self) -> Self {
         let corners = self.corners.iter().rev().copied().collect();
         Self { id: self.id, owner: self.beyond, beyond: self.owner, plane: self.plane.flipped(), corners }
     }
@@ -29,7 +30,7 @@ impl Passage {
     /// A ray passes twins in one plane only where it passes both. Cutting them once, here, saves
     /// every flood a second clip. Twins on the two faces of a thick wall keep their shapes: a ray
     /// that passes the first and meets the reveal is already in the cell beyond.
-    pub(super) fn trim_to(&mut self, twin: &Self, tolerance: f64) {
+    pub(crate) fn trim_to(&mut self, twin: &Self, tolerance: f64) {
         if twin.corners.iter().all(|&corner| self.plane.distance(corner).abs() <= tolerance) {
             let shared = polygon::clipped(&self.corners, polygon::sides(&twin.corners, twin.plane.normal));
             let shared = polygon::outline(&shared, &self.plane, tolerance * 1e-4);
@@ -51,7 +52,7 @@ pub(crate) fn link(layout: &mut Layout, passages: &[Passage]) {
     order.sort_by_key(|&at| (passages[at].owner, building(&passages[at])));
     // A found building may have thousands of openings, so those are grouped by place instead.
     let entries = order.partition_point(|&at| passages[at].owner.is_outdoors());
-    let runs: Vec<_> = if layout.is_found {
+    let runs: Vec<_> = if layout.index.has_fitted_portals() {
         let bounds = |&at: &usize| Bounds::of(passages[at].corners.iter().copied());
         Bvh::build(&mut order[..entries], FOUND_ENTRIES, bounds).leaves(|_| true).map(|run| run.len()).collect()
     } else {
@@ -70,7 +71,9 @@ pub(crate) fn link(layout: &mut Layout, passages: &[Passage]) {
     }
     cells.reaches_outdoors = groups.iter().map(|&group| has_opening[group]).collect();
     index_cells(cells, layout.space.rounding());
-    layout.annexes.build_index();
+    if let CellIndex::Hulls(overrides) = &mut layout.index {
+        overrides.build_index();
+    }
 }
 
 /// For each cell, one cell that stands for all that indoor portals join it to.

@@ -9,12 +9,12 @@ use crate::geometry::Bvh;
 use crate::world::{CellId, Volume};
 
 #[derive(Debug, Default)]
-pub(crate) struct Annexes {
+pub(crate) struct Overrides {
     list: Vec<(CellId, Volume)>,
     index: Bvh,
 }
 
-impl Annexes {
+impl Overrides {
     pub(crate) fn push(&mut self, cell: CellId, volume: Volume) {
         self.list.push((cell, volume));
     }

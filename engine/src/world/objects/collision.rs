@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::rows::sphere_bounds;
-use crate::geometry::{Bounds, Ray, polygon, rows};
+use crate::geometry::{Bounds, Convex, Ray, polygon, rows};
 use crate::world::{CellId, World};
 
 impl World {
@@ -11,9 +11,9 @@ impl World {
     /// shut doors and unloaded cells. Like a pixel's ray, it meets only what belongs to the cell
     /// that it is in.
     pub(crate) fn free_fraction(&self, mut cell: CellId, from: DVec3, to: DVec3) -> f64 {
-        if let Some(tree) = self.layout.found_tree() {
+        if self.layout.index.only_culls() {
             let (ray, mut cells) = (Ray::new(from, to - from), Vec::new());
-            tree.cells_touching(&[from, to], self.space().rounding(), &mut cells);
+            self.layout.cells_touching(Convex::Polygon(&[from, to]), self.space().rounding(), &mut cells);
             return cells
                 .into_iter()
                 .fold(1.0, |end, cell| self.first_surface(cell, &ray, 0.0, end).map_or(end, |(distance, _)| distance));

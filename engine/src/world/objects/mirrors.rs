@@ -3,17 +3,14 @@
 //! Each is drawn as an opaque object whose material says which it is, so it is culled and hidden
 //! like any other.
 
-use glam::{DAffine3, DMat3, DVec3, Vec4};
+use glam::{DAffine3, DVec3};
 
-use super::rows::check_transform;
-use crate::geometry::{Plane, polygon};
-use crate::world::error::in_range;
-use crate::world::{CellId, Layout, Lists, Material, Mesh, Object, Reach, WorldBuilder, WorldError};
+use crate::geometry::{Convex, Plane, polygon};
+use crate::world::membership::ConvexBody;
+use crate::world::{CellId, Hint, Layout, Lists, Reach};
 
 /// How many metres before a mirror its cell is looked for, since it may lie in the cell's boundary.
 const STANDOFF: f64 = 0.05;
-/// What one shows past the limit on repeats. Its alpha is the share of light that a mirror gives back.
-const BLANK: Vec4 = Vec4::new(0.25, 0.28, 0.3, 0.9);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Mirror {
@@ -48,14 +45,18 @@ impl Mirror {
         self.cells_at(layout, self.cells[0], &self.corners, self.plane.normal).first().copied()
     }
 
-    /// The cells that hold a polygon's front. Only a BSP tree can cut one into several.
+    /// Only a BSP tree can cut a mirror into several cells.
+    pub(crate) fn reach(layout: &Layout) -> Reach {
+        if layout.index.is_bsp() { Reach::Touching } else { Reach::Nowhere }
+    }
+
+    /// The cells that hold a polygon's front.
     fn cells_at(&self, layout: &Layout, given: Option<CellId>, corners: &[DVec3], front: DVec3) -> Vec<CellId> {
         let before = polygon::centre(corners) + front * STANDOFF * layout.space.metre();
-        let mut cells = Vec::from_iter(layout.place(given, before).or(given.filter(|_| layout.node_tree.is_none())));
-        layout
-            .node_tree
-            .iter()
-            .for_each(|tree| _ = tree.cells_touching(corners, 2.0 * layout.space.overhang(), &mut cells));
+        let home = layout.locate_with(before, Hint::Given(given)).or(given.filter(|_| !layout.index.is_bsp()));
+        let body = ConvexBody { shape: Convex::Polygon(corners), margin: 2.0 * layout.space.overhang(), open: None };
+        let mut cells = Vec::new();
+        layout.assign_cells(home, Self::reach(layout), &body, &mut cells);
         cells
     }
 }
@@ -74,73 +75,5 @@ impl Mirrors {
             }
         }
         Self { list, of_cell, shown }
-    }
-}
-
-impl WorldBuilder {
-    /// Adds a mirror: a flat convex polygon that reflects on the side from which its `corners` run
-    /// counter-clockwise. It may lie in a wall.
-    pub fn add_mirror(&mut self, cell: CellId, corners: &[DVec3]) -> Result<(), WorldError> {
-        self.add_any_mirror([Some(cell); 2], corners, None)
-    }
-
-    /// Adds such a polygon that shows another place. `transform` takes the space behind it to the
-    /// space that it shows, which starts in `to`. It may turn, move and reflect, but not scale.
-    ///
-    /// Only sight goes through: eyes, movers and light are stopped as by a wall.
-    pub fn add_portal_elsewhere(
-        &mut self,
-        cell: CellId,
-        corners: &[DVec3],
-        to: CellId,
-        transform: DAffine3,
-    ) -> Result<(), WorldError> {
-        self.add_any_mirror([Some(cell), Some(to)], corners, Some(transform))
-    }
-
-    /// A cell that is not given is found by its place. With no transform it reflects.
-    pub(crate) fn add_any_mirror(
-        &mut self,
-        cells: [Option<CellId>; 2],
-        corners: &[DVec3],
-        elsewhere: Option<DAffine3>,
-    ) -> Result<(), WorldError> {
-        if !corners.iter().copied().all(in_range) {
-            return Err(WorldError::NotFinite("mirror"));
-        }
-        let no_area = || WorldError::Invalid("a mirror has no area".into());
-        let plane = polygon::plane(corners).ok_or_else(no_area)?;
-        let corners = polygon::outline(corners, &plane, self.layout.space.rounding() * 0.01);
-        polygon::plane(&corners).ok_or_else(no_area)?;
-        let transform = elsewhere.unwrap_or_else(|| {
-            let [x, y, z] = DVec3::AXES.map(|axis| axis.reflect(plane.normal));
-            DAffine3::from_cols(x, y, z, plane.normal * 2.0 * plane.offset)
-        });
-        check_transform(&transform)?;
-        if !(transform.matrix3.transpose() * transform.matrix3).abs_diff_eq(DMat3::IDENTITY, 1e-5) {
-            return WorldError::invalid("a portal's transform may not scale or shear");
-        }
-        cells.into_iter().flatten().try_for_each(|cell| self.use_cell(cell))?;
-        self.mirrors.push(Mirror { corners, plane, transform, leads_elsewhere: elsewhere.is_some(), cells });
-        Ok(())
-    }
-
-    /// Call when the cells are linked. One that stands in no cell can never be seen.
-    pub(crate) fn hang_mirrors(&mut self) -> Mirrors {
-        let mirrors = Mirrors::new(std::mem::take(&mut self.mirrors), &self.layout);
-        for (at, mirror) in (0..).zip(&mirrors.list) {
-            let Some(home) = mirror.home(&self.layout) else { continue };
-            let (centre, mut mesh) = (polygon::centre(&mirror.corners), Mesh::default());
-            mesh.add_polygon(&mirror.corners.iter().map(|&corner| (corner - centre).as_vec3()).collect::<Vec<_>>());
-            let color = if mirror.leads_elsewhere { BLANK.with_w(1.0) } else { BLANK };
-            let reach = if self.layout.node_tree.is_some() { Reach::BspTree } else { Reach::Nowhere };
-            let material = self.add_material(Material { color, mirror: Some(at), ..Material::default() });
-            let object = |mesh| Object::new(mesh, DAffine3::from_translation(centre), home).reaching(reach);
-            // Only a mirror too large for a mesh's coordinates fails, and it is left out.
-            _ = material
-                .and_then(|material| self.add_mesh(&mesh, material))
-                .and_then(|mesh| self.add_object(object(mesh)));
-        }
-        mirrors
     }
 }

@@ -3,7 +3,8 @@
 //! Static objects and movers have rows of one shape in two tables. Static rows are sorted into cells once, and only the
 //! GPU walks them. Movers are tracked through the portals as they go.
 
-pub(crate) mod collision;
+pub(crate) mod clearance;
+mod collision;
 pub(crate) mod lights;
 pub(crate) mod mirrors;
 pub(crate) mod movers;

@@ -9,14 +9,14 @@ use std::ops::Range;
 
 use glam::{DAffine3, Vec4};
 
-use super::rows::{ObjectRow, ObjectTable, Reach, check_transform, sphere_bounds};
-use crate::geometry::Bounds;
+use super::rows::{ObjectRow, ObjectTable, check_transform, sphere_bounds};
+use crate::geometry::{Bounds, Convex};
 use crate::jobs::Workers;
-use crate::world::Layout;
+use crate::world::membership::ConvexBody;
 use crate::world::mesh::material::pack_color;
 use crate::world::mesh::submeshes::{Submesh, Tally};
 use crate::world::table::lists::Lists;
-use crate::world::{CellId, MoverId, Object, World, WorldError};
+use crate::world::{CellId, Hint, Layout, MoverId, Object, Reach, World, WorldError};
 
 /// About 60 µs of work, so that a single piece is not worth a worker's wake-up.
 const MOVERS_PER_PIECE: usize = 1024;
@@ -77,25 +77,19 @@ impl Surroundings<'_> {
         let from = row.centre(submesh);
         row.set_transform(transform);
         if reach != Reach::Nowhere {
-            row.cell = self.layout.track(CellId(row.cell), from, row.centre(submesh)).map_or(row.cell, |cell| cell.0);
+            let cell = self.layout.locate_with(row.centre(submesh), Hint::MovedFrom(from, CellId(row.cell)));
+            row.cell = cell.map_or(row.cell, |cell| cell.0);
         }
         row.sphere(submesh)
     }
 
     #[inline]
     fn find_cells(self, home: CellId, sphere: Vec4, reach: Reach, cells: &mut Vec<CellId>) {
-        let (centre, radius) = (sphere.truncate().as_dvec3(), f64::from(sphere.w));
-        if let Some(tree) = self.layout.found_tree() {
-            // Found cells change no picture, so what pokes through a wall shows beyond it.
-            cells.clear();
-            cells.push(home);
-            tree.cells_around(centre, glam::DMat3::ZERO, radius, cells);
-            return;
-        }
-        self.layout.spread(home, sphere, cells, |row| {
-            let allowed = reach == Reach::Portals || (reach == Reach::OpenPortals && self.open[row]);
-            allowed && self.layout.portals.is_within(row, centre, radius)
-        });
+        let shape = Convex::Sphere { centre: sphere.truncate().as_dvec3(), radius: sphere.w.into() };
+        let body = ConvexBody { shape, margin: 0.0, open: (reach == Reach::OpenPortals).then_some(self.open) };
+        // Cells that only cull must not hide what pokes through a wall.
+        let reach = if self.layout.index.only_culls() { Reach::Touching } else { reach };
+        self.layout.assign_cells(Some(home), reach, &body, cells);
     }
 }
 
@@ -159,7 +153,7 @@ impl World {
     }
 
     /// Puts every mover in the cells of a new layout.
-    pub(crate) fn relodge_movers(&mut self) {
+    pub(crate) fn relocate_movers(&mut self) {
         let (movers, around) = self.split();
         (movers.members, movers.cells) = Default::default();
         for slot in 0..movers.slots.len() as u32 {

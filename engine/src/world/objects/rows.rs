@@ -9,7 +9,7 @@ use crate::world::error::in_range;
 use crate::world::mesh::material::pack_color;
 use crate::world::mesh::submeshes::Submesh;
 use crate::world::table::column::Column;
-use crate::world::{CellId, MeshId, WorldError};
+use crate::world::{CellId, MeshId, Reach, WorldError};
 
 /// A mesh, placed in a cell.
 ///
@@ -23,17 +23,6 @@ pub struct Object {
     pub(crate) cell: CellId,
     pub(crate) tint: [u8; 4],
     pub(crate) reach: Reach,
-}
-
-/// Which cells an object belongs to, besides its own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Reach {
-    Portals,
-    /// For smoke, which a shut door must stop. Movers only.
-    OpenPortals,
-    Nowhere,
-    /// Those that its triangles touch in the BSP tree, and not its own. Still objects only.
-    BspTree,
 }
 
 impl Object {
@@ -92,7 +81,7 @@ impl ObjectRow {
     }
 
     pub(crate) fn flags_for(layout: &Layout, cells: &[CellId]) -> u32 {
-        if layout.is_found && !cells.is_empty() {
+        if layout.index.is_lit_as_outdoors() && !cells.is_empty() {
             return OUTDOORS | DAYLIT | if cells.len() > 1 { STRADDLES } else { 0 };
         }
         let flags = |&cell: &CellId| layout.side_of(cell) | if layout.is_seen_outside(cell) { DAYLIT } else { 0 };

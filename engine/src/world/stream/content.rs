@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use glam::Vec4;
 
-use crate::geometry::{Bounds, Bvh, polygon, rows};
+use crate::geometry::{Bounds, Bvh, rows};
 use crate::world::cells::layout::Layout;
-use crate::world::membership::clearance::clear_of_rooms;
+use crate::world::membership::{Reach, TriangleBody};
 use crate::world::mesh::lookup::{REGIONAL, SubmeshFinder};
 use crate::world::mesh::submeshes::{MeshTables, Submesh, Tally};
+use crate::world::objects::clearance::clear_of_rooms;
 use crate::world::objects::occluders::Occluders;
-use crate::world::objects::rows::{ObjectRow, Reach, check_transform, sphere_bounds};
+use crate::world::objects::rows::{ObjectRow, check_transform, sphere_bounds};
 use crate::world::{CellId, Material, MaterialId, Mesh, MeshId, Object, RegionId, Space, Texture, WorldError};
 
 /// Objects with a smaller radius, in metres, stay whole however many triangles they have, so
@@ -85,7 +86,7 @@ impl Gathered {
             self.spheres.push(row.sphere(finder.submesh(row.submesh).expect("clusters follow their mesh")));
             self.rows.push(row);
             // In a BSP tree each cluster finds its own cells, which is tighter and as safe.
-            self.reaches.push((object.reach, object.reach != Reach::BspTree && (joins || cluster > 1)));
+            self.reaches.push((object.reach, object.reach != Reach::Touching && (joins || cluster > 1)));
         }
         Ok(())
     }
@@ -131,7 +132,10 @@ impl Gathered {
             let (cell, objects) = (run[0].0, run[0].1..run[run.len() - 1].1 + 1);
             batches.push(Batch { cell, members: range, objects, index, triangles, occluders: Occluders::default() });
         }
-        if batches.first().is_some_and(|batch| batch.cell.is_outdoors()) && layout.cells.len() > 1 && !layout.is_found {
+        if batches.first().is_some_and(|batch| batch.cell.is_outdoors())
+            && layout.cells.len() > 1
+            && !layout.index.only_culls()
+        {
             batches[0].occluders = clear_of_rooms(layout, finder, materials, &mut self.rows, &memberships);
         }
         let (mut bounds, mut tally) = (Bounds::EMPTY, Tally::default());
@@ -154,22 +158,12 @@ fn find_cells(
 ) {
     let home = CellId(objects[0].cell);
     let triangles = || objects.iter().flat_map(|object| finder.triangles(object));
-    cells.clear();
-    match (reach, &layout.node_tree) {
-        (Reach::BspTree, Some(tree)) => {
-            triangles().for_each(|triangle| _ = tree.cells_touching(&triangle, layout.space.overhang(), cells));
-        }
-        (Reach::Portals, _) if !home.is_outdoors() => {
-            let centre = spheres[0].truncate();
-            let radius = spheres.iter().map(|sphere| sphere.truncate().distance(centre) + sphere.w).fold(0.0, f32::max);
-            layout.spread(home, centre.extend(radius), cells, |row| {
-                let (corners, plane) = (layout.portals.polygon(row), &layout.portals.planes[row]);
-                polygon::surrounds(corners, plane.normal, centre.as_dvec3(), radius.into())
-                    && layout.reaches_through(row, triangles(), layout.portals.owners[row] != home)
-            });
-        }
-        _ => cells.push(home),
-    }
+    let (home, reach) = match reach {
+        Reach::Touching => (None, reach),
+        _ if home.is_outdoors() => (Some(home), Reach::Nowhere),
+        _ => (Some(home), reach),
+    };
+    layout.assign_cells(home, reach, &TriangleBody::new(spheres, triangles), cells);
 }
 
 impl crate::world::World {
@@ -279,11 +273,5 @@ impl Content {
 impl Foundation {
     fn materials_or<'a>(&'a self, own: &'a [Material]) -> &'a [Material] {
         if own.is_empty() { &self.materials } else { own }
-    }
-}
-
-impl Layout {
-    pub(crate) fn check_cell(&self, cell: CellId) -> Result<(), WorldError> {
-        if self.has(cell) { Ok(()) } else { Err(WorldError::Unknown("cell")) }
     }
 }

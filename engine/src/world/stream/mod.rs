@@ -6,4 +6,3 @@
 pub(crate) mod content;
 pub(crate) mod material_cache;
 pub(crate) mod regions;
-pub(crate) mod resident_layout;

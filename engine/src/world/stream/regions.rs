@@ -131,7 +131,7 @@ impl World {
         self.find_entrances();
     }
 
-    pub(super) fn find_entrances(&mut self) {
+    pub(crate) fn find_entrances(&mut self) {
         let Entrances { lasting, regional, .. } = &self.entrances;
         let present = self.regions().zip(regional).filter(|&(region, _)| self.is_region_loaded(region));
         self.entrances.present = present.fold(*lasting, |all, (_, &bounds)| all.union(bounds));

@@ -44,7 +44,7 @@ impl World {
         let (meshes, materials) = Default::default();
         self.foundation = Arc::new(Foundation { layout: layout.clone(), meshes, materials });
         self.layout = layout;
-        self.relodge_movers();
+        self.relocate_movers();
     }
 
     /// Puts the still objects in other cells of `layout`. They become rows in the order of `memberships`.
@@ -56,7 +56,11 @@ impl World {
             submeshes: old.submeshes.into_values(),
         };
         // The cells were made for the finest triangles, and coarser ones might not cover the same.
-        meshes.submeshes.iter_mut().filter(|_| layout.is_found).for_each(|submesh| submesh.coarser_from = 0.0);
+        meshes
+            .submeshes
+            .iter_mut()
+            .filter(|_| layout.index.only_culls())
+            .for_each(|submesh| submesh.coarser_from = 0.0);
         let mut gathered = Gathered::default();
         for pieces in memberships.chunk_by_mut(|a, b| a.row == b.row) {
             let row = old.objects.rows[pieces[0].row as usize];

@@ -1,9 +1,20 @@
+//! Building a world.
+
+mod mirrors;
+mod portals;
+mod repartition;
+mod tiles;
+
+pub(crate) use portals::Opening;
+pub(crate) use repartition::{Division, Membership};
+pub(crate) use tiles::{ResidentLayout, TileRegistry};
+
 use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::cells::bsp::BspTree;
-use super::cells::layout::{Cells, Layout};
+use super::cells::index::{BspTree, CellIndex, MAX_FOUND_DEPTH, pack_for_shaders};
+use super::cells::layout::Layout;
 use super::cells::linking::{Passage, link};
 use super::mesh::submeshes::MeshTables;
 use super::stream::content::{Foundation, Gathered};
@@ -20,9 +31,9 @@ use crate::geometry::Bounds;
 /// [`build`](Self::build) cannot fail.
 #[derive(Debug)]
 pub struct WorldBuilder {
-    pub(super) layout: Layout,
-    pub(super) passages: Vec<Passage>,
-    pub(super) portal_count: u32,
+    layout: Layout,
+    passages: Vec<Passage>,
+    portal_count: u32,
     /// How many metres two rooms may overlap and still be taken for neighbours.
     allowance: f64,
     meshes: MeshTables,
@@ -30,8 +41,8 @@ pub struct WorldBuilder {
     materials: Vec<Material>,
     textures: Vec<Texture>,
     lights: Vec<Light>,
-    pub(super) mirrors: Vec<Mirror>,
-    pub(super) regions: Vec<Region>,
+    mirrors: Vec<Mirror>,
+    regions: Vec<Region>,
 }
 
 impl Default for WorldBuilder {
@@ -43,21 +54,8 @@ impl Default for WorldBuilder {
 impl WorldBuilder {
     /// An empty world with these units and axes.
     pub fn new(space: Space) -> Self {
-        let layout = Layout {
-            space,
-            has_outdoors: false,
-            is_found: false,
-            cells: Cells::default(),
-            portals: Default::default(),
-            buildings: Default::default(),
-            annexes: Default::default(),
-            node_tree: None,
-            packed_tree: Default::default(),
-            pvs: None,
-            present: None,
-        };
         let mut builder = Self {
-            layout,
+            layout: Layout::new(space),
             passages: Vec::new(),
             portal_count: 0,
             allowance: TOUCHING,
@@ -88,7 +86,7 @@ impl WorldBuilder {
         Ok(self.push_cell(&volume))
     }
 
-    pub(super) fn push_cell(&mut self, volume: &Volume) -> CellId {
+    fn push_cell(&mut self, volume: &Volume) -> CellId {
         let cells = &mut self.layout.cells;
         let first = cells.planes.len() as u32;
         cells.planes.extend(&volume.planes);
@@ -108,7 +106,11 @@ impl WorldBuilder {
     /// Gives a cell a volume besides its own, which wins over those of other cells.
     pub(crate) fn add_annex(&mut self, cell: CellId, volume: Volume) -> Result<(), WorldError> {
         volume.check()?;
-        self.use_cell(cell).map(|()| self.layout.annexes.push(cell, volume))
+        self.use_cell(cell)?;
+        if let CellIndex::Hulls(overrides) = &mut self.layout.index {
+            overrides.push(cell, volume);
+        }
+        Ok(())
     }
 
     /// Names a cell, for messages and exports.
@@ -131,7 +133,7 @@ impl WorldBuilder {
         self.allowance = metres;
     }
 
-    pub(super) fn use_cell(&mut self, cell: CellId) -> Result<(), WorldError> {
+    fn use_cell(&mut self, cell: CellId) -> Result<(), WorldError> {
         self.layout.has_outdoors |= cell.is_outdoors();
         self.layout.check_cell(cell)
     }
@@ -183,7 +185,7 @@ impl WorldBuilder {
     /// it. They take the cell and the reach of the first.
     pub(crate) fn add_group(&mut self, objects: impl IntoIterator<Item = Object>) -> Result<(), WorldError> {
         objects.into_iter().enumerate().try_for_each(|(at, object)| {
-            if object.reach != super::Reach::BspTree {
+            if object.reach != super::Reach::Touching {
                 self.use_cell(object.cell)?;
             }
             self.objects.add(&object, at > 0, &self.meshes, &self.layout.space)
@@ -266,29 +268,31 @@ impl WorldBuilder {
     }
 
     pub(crate) fn set_node_tree(&mut self, tree: BspTree) -> Result<(), WorldError> {
-        tree.cells().try_for_each(|cell| self.use_cell(cell))?;
-        self.layout.node_tree = Some(tree);
+        tree.leaves().try_for_each(|cell| self.use_cell(cell))?;
+        self.layout.index = CellIndex::Bsp(tree);
         Ok(())
     }
 
     /// As [`set_node_tree`](Self::set_node_tree), for cells that were found from the triangles.
     pub(crate) fn set_found_tree(&mut self, tree: BspTree, cavities: &[CellId]) -> Result<(), WorldError> {
-        if tree.depth() > BspTree::FOUND_DEPTH {
-            return WorldError::invalid(format!("it is more than {} levels deep", BspTree::FOUND_DEPTH));
+        if tree.depth() > MAX_FOUND_DEPTH {
+            return WorldError::invalid(format!("it is more than {} levels deep", MAX_FOUND_DEPTH));
         }
         (self.layout.is_found, self.layout.has_outdoors) = (true, true);
-        self.layout.packed_tree = tree.packed().into();
+        self.layout.packed_tree = pack_for_shaders(&tree).into();
         cavities.iter().for_each(|cell| self.layout.cells.are_cavities[cell.index()] = true);
-        self.set_node_tree(tree)
+        tree.leaves().try_for_each(|cell| self.use_cell(cell))?;
+        self.layout.index = CellIndex::Found(tree);
+        Ok(())
     }
 
     /// The cells and portals alone.
-    pub(super) fn into_layout(mut self) -> Layout {
+    fn into_layout(mut self) -> Layout {
         self.link();
         self.layout
     }
 
-    pub(super) fn link(&mut self) {
+    fn link(&mut self) {
         link(&mut self.layout, &self.passages);
         self.layout.assign_layers(self.allowance);
     }
@@ -302,7 +306,7 @@ impl WorldBuilder {
         puffin::profile_function!();
         self.link();
         self.passages = Vec::new();
-        let mirrors = self.hang_mirrors();
+        let mirrors = self.place_mirrors();
         let layout = Arc::new(self.layout);
         let mut content = self.objects.sort(&layout, &self.meshes, &self.materials);
         let meshes = if self.regions.is_empty() { MeshTables::default() } else { self.meshes.clone() };

@@ -48,8 +48,9 @@ impl<'a> Clearance<'a> {
     fn near(&self, bounds: Bounds) -> Nearby<'_> {
         let (cells, margin) = (&self.layout.cells, MARGIN * self.layout.space.metre());
         let is_near = |other: &Bounds| other.overlaps(&bounds.grown(margin));
-        let plain = cells.index.leaves(is_near).flatten().map(|at| cells.by_place[at as usize]);
-        let plain = plain
+        let plain = self
+            .layout
+            .rooms_near(is_near)
             .filter(|&room| is_seen_with_outdoors(self.layout, room))
             .map(|room| (cells.bounds[room.index()], cells.volume(room)));
         let stretched = self.index.leaves(is_near).flatten().map(|at| &self.stretched[at as usize]);

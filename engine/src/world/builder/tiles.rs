@@ -10,10 +10,10 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::content::Foundation;
-use super::regions::{Entrances, Need, Region};
 use crate::geometry::Bounds;
 use crate::world::cells::linking::{Passage, link};
+use crate::world::stream::content::Foundation;
+use crate::world::stream::regions::{Entrances, Need, Region};
 use crate::world::table::column::Rows;
 use crate::world::{CellId, Column, PortalId, Pvs, RegionId, Space, Volume, World, WorldBuilder};
 

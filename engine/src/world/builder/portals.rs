@@ -2,10 +2,11 @@
 
 use glam::DVec3;
 
-use super::linking::Passage;
+use super::WorldBuilder;
 use crate::geometry::{Plane, polygon};
+use crate::world::cells::linking::Passage;
 use crate::world::error::in_range;
-use crate::world::{CellId, PortalId, WorldBuilder, WorldError};
+use crate::world::{CellId, PortalId, WorldError};
 
 /// One side of a portal, from a format that says which way that faces.
 #[derive(Clone, Debug)]

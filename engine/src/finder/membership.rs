@@ -8,7 +8,7 @@ use super::merging::Merged;
 use super::model::{Model, Placed, Shape};
 use super::progress::{Halt, Meter, Task};
 use crate::geometry::{Bounds, Convex};
-use crate::world::{BspTree, CLUSTER_TRIANGLES, CellId, Membership};
+use crate::world::{BspTree, CellId, Membership, cut_into_clusters};
 
 /// A mesh with fewer triangles is drawn whole from each of its rooms, since a cluster costs about
 /// as much as five triangles.
@@ -114,27 +114,19 @@ impl MembershipSearch<'_> {
         if groups.len() < 2 {
             return Ok(None);
         }
-        let mut clusters = Vec::new();
-        while let Some(mut group) = groups.pop() {
-            if let Some(half) = self.halve(&mut group) {
-                groups.extend([group, half]);
-            } else {
-                let cells = self.cells_touching(group.iter().copied(), 0, meter)?;
-                clusters.push(self.membership(self.object.row, Some(group.into()), cells));
-            }
+        let centre = |&triangle: &u32| self.object.triangle(self.shape, triangle).iter().sum::<DVec3>() / 3.0;
+        let is_sprawling = |run: &[u32]| {
+            run.len() > SMALL_CLUSTER
+                && Bounds::of(run.iter().map(centre)).size().max_element() > CLUSTER_SPAN * self.metre
+        };
+        let mut clusters = Vec::<Box<[u32]>>::new();
+        for group in &mut groups {
+            cut_into_clusters(group, &centre, &is_sprawling, &mut |cluster| clusters.push(cluster[..].into()));
         }
-        Ok(Some(clusters))
-    }
-
-    /// Takes the further half off a group that is too large to be a cluster.
-    fn halve(&self, group: &mut Vec<u32>) -> Option<Vec<u32>> {
-        let place = |&triangle: &u32| self.object.triangle(self.shape, triangle).iter().sum::<DVec3>() / 3.0;
-        let size = Bounds::of(group.iter().map(place)).size();
-        let is_sprawling = group.len() > SMALL_CLUSTER && size.max_element() > CLUSTER_SPAN * self.metre;
-        (is_sprawling || group.len() > CLUSTER_TRIANGLES).then(|| {
-            let (axis, middle) = (size.max_position(), group.len() / 2);
-            group.select_nth_unstable_by(middle, |a, b| place(a)[axis].total_cmp(&place(b)[axis]));
-            group.split_off(middle)
-        })
+        let place = |cluster: Box<[u32]>| {
+            let cells = self.cells_touching(cluster.iter().copied(), 0, meter)?;
+            Ok(self.membership(self.object.row, Some(cluster), cells))
+        };
+        clusters.into_iter().rev().map(place).collect::<Result<_, _>>().map(Some)
     }
 }

@@ -33,7 +33,7 @@ use progress::{Halt, Task};
 use survey::Survey;
 
 use crate::jobs::Workers;
-use crate::world::{BspTree, CellId, Cursor, Division, Volume, World, WorldBuilder, WorldError};
+use crate::world::{BspTree, CellId, Division, Volume, World, WorldBuilder, WorldError};
 
 /// The most leaves: this many, and more for each of the model's triangles.
 const LEAVES: usize = 200_000;
@@ -75,8 +75,8 @@ pub struct CellFinder {
 /// What a [`CellFinder`] found, ready for [`World::adopt_cells`].
 #[derive(Debug)]
 pub struct FoundCells {
-    /// Which world it is for.
-    stamp: Cursor,
+    /// Of the static objects that it was found in.
+    generation: u64,
     pub(crate) division: Division,
     rooms: usize,
     is_coarse: bool,
@@ -138,7 +138,7 @@ fn search(model: &Model, most_leaves: usize, task: Task) -> Result<FoundCells, H
         let mut cells = WorldBuilder::new(model.space);
         cells.add_outdoors();
         let division = Division { cells, memberships: membership::outdoors(model) };
-        Ok(FoundCells { stamp: model.stamp, division, rooms: 0, is_coarse })
+        Ok(FoundCells { generation: model.generation, division, rooms: 0, is_coarse })
     };
     if most_leaves == 0 {
         return nothing(true);
@@ -165,7 +165,7 @@ fn search(model: &Model, most_leaves: usize, task: Task) -> Result<FoundCells, H
     // Only a model at the very edge of what a world can hold is refused.
     let Ok(cells) = build(model, &merged, tree, &portals) else { return nothing(true) };
     let division = Division { cells, memberships };
-    Ok(FoundCells { stamp: model.stamp, division, rooms: merged.rooms(), is_coarse: leaves.is_coarse })
+    Ok(FoundCells { generation: model.generation, division, rooms: merged.rooms(), is_coarse: leaves.is_coarse })
 }
 
 fn build(
@@ -205,7 +205,7 @@ impl World {
     /// not. Regions cease to be, and what they had loaded stays. It is refused if `found` is from
     /// another world, or if regions have come or gone since.
     pub fn adopt_cells(&mut self, found: FoundCells) -> Result<(), WorldError> {
-        if found.stamp != Model::stamp(self) {
+        if found.generation != self.statics.generation() {
             return WorldError::invalid("the cells were found in another world, or before its regions changed");
         }
         let is_plain = self.layout.has_outdoors && self.layout.cells.len() == 1 && self.regions.is_empty();

@@ -6,12 +6,13 @@ use std::ops::Range;
 use glam::{DAffine3, DVec3, Vec3};
 
 use crate::geometry::{Bounds, rows};
-use crate::world::{Cursor, Material, Space, Surface, World};
+use crate::world::{Material, Space, Surface, World};
 
 #[derive(Debug)]
 pub(super) struct Model {
     pub(super) space: Space,
-    pub(super) stamp: Cursor,
+    /// Of the world's static objects.
+    pub(super) generation: u64,
     pub(super) shapes: Vec<Shape>,
     pub(super) objects: Vec<Placed>,
     /// Counting every instance.
@@ -41,11 +42,6 @@ pub(super) struct Placed {
 }
 
 impl Model {
-    /// Changes whenever still objects come or go: submeshes are marked for both.
-    pub(super) fn stamp(world: &World) -> Cursor {
-        world.statics.submeshes.cursor()
-    }
-
     pub(super) fn of(world: &World) -> Self {
         puffin::profile_function!();
         let (mut shapes, mut objects, mut known) = (Vec::new(), Vec::new(), HashMap::new());
@@ -67,7 +63,7 @@ impl Model {
             let (transform, is_mirrored) = (row.affine(), row.is_mirrored());
             objects.push(Placed { shape: at, transform, is_mirrored, row: object.0, submeshes });
         }
-        Self { space: world.space(), stamp: Self::stamp(world), shapes, objects, placed_triangles }
+        Self { space: world.space(), generation: world.statics.generation(), shapes, objects, placed_triangles }
     }
 }
 

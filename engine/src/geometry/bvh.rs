@@ -1,8 +1,10 @@
 use std::ops::Range;
 
+use glam::DVec3;
+
 use super::{Bounds, Ray};
 
-/// A bounding-volume tree over items that it knows only by their boxes.
+/// A bounding volume hierarchy over items that it knows only by their AABBs.
 ///
 /// Building one reorders the items so that every node covers one run of them. Queries answer
 /// with runs, which lets the caller hand on a whole range of a table at once.
@@ -35,11 +37,8 @@ impl Bvh {
         self.nodes[node].bounds = if items.len() <= leaf_size {
             items.iter().map(bounds).fold(Bounds::EMPTY, Bounds::union)
         } else {
-            let axis = Bounds::of(items.iter().map(|item| bounds(item).centre())).size().max_position();
-            let place = |item: &T| bounds(item).centre()[axis];
-            let middle = items.len() / 2;
-            items.select_nth_unstable_by(middle, |a, b| place(a).total_cmp(&place(b)));
-            let (low, high) = items.split_at_mut(middle);
+            let [low, high] = median_split(items, |item| bounds(item).centre());
+            let middle = low.len();
             let low = self.grow(low, first, leaf_size, bounds);
             low.union(self.grow(high, first + middle as u32, leaf_size, bounds))
         };
@@ -96,10 +95,15 @@ impl Bvh {
     }
 }
 
+/// Halves items across the axis along which their centres spread furthest. An odd one goes to the second half.
+pub(crate) fn median_split<T>(items: &mut [T], centre: impl Fn(&T) -> DVec3) -> [&mut [T]; 2] {
+    let (axis, middle) = (Bounds::of(items.iter().map(&centre)).size().max_position(), items.len() / 2);
+    items.select_nth_unstable_by(middle, |a, b| centre(a)[axis].total_cmp(&centre(b)[axis]));
+    items.split_at_mut(middle).into()
+}
+
 #[cfg(test)]
 mod tests {
-    use glam::DVec3;
-
     use super::*;
 
     #[test]

@@ -16,7 +16,7 @@ mod ray;
 mod sets;
 
 pub use bounds::Bounds;
-pub(crate) use bvh::Bvh;
+pub(crate) use bvh::{Bvh, median_split};
 pub(crate) use convex::Convex;
 pub(crate) use directions::spiral;
 pub(crate) use hull::Hull;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crossbeam::channel::{Receiver, Sender, TryRecvError, bounded};
 use glam::IVec2;
 
-use crate::world::{Content, FinishedContent, Leftovers, RegionId, ResidentLayout, WorldError};
+use crate::world::{Content, Delivery, Garbage, PreparedLayout, RegionId, WorldError};
 
 /// How many jobs may wait. If the loader falls further behind than this, the frame waits for it.
 const MOST_JOBS: usize = 256;
@@ -19,7 +19,7 @@ pub(crate) trait Supplier: Send + 'static {
     fn release(&mut self, _: RegionId) {}
 
     /// The cells and portals round a square of the grid, for a world that has one.
-    fn survey(&mut self, _: IVec2) -> Result<ResidentLayout, WorldError> {
+    fn survey(&mut self, _: IVec2) -> Result<PreparedLayout, WorldError> {
         WorldError::invalid("this world's cells do not stream")
     }
 }
@@ -34,14 +34,7 @@ pub(super) enum Job {
     Fill(Content),
     Survey(IVec2),
     /// With the region that has left, if one has.
-    Free(Leftovers, Option<RegionId>),
-    FreeTerritory(Box<ResidentLayout>),
-}
-
-#[expect(clippy::large_enum_variant, reason = "a box would make the frame free it")]
-pub(super) enum Delivery {
-    Content(FinishedContent),
-    ResidentLayout(Box<ResidentLayout>),
+    Free(Garbage, Option<RegionId>),
 }
 
 /// The thread ends when this is dropped.
@@ -91,13 +84,12 @@ fn perform(job: Job, supplier: &mut impl Supplier) -> Option<Result<Delivery, Wo
         }
         Job::Survey(square) => {
             puffin::profile_scope!("load cells");
-            return Some(supplier.survey(square).map(|resident| Delivery::ResidentLayout(Box::new(resident))));
+            return Some(supplier.survey(square).map(|layout| Delivery::Layout(Box::new(layout))));
         }
-        Job::Free(leftovers, region) => {
-            drop(leftovers);
+        Job::Free(garbage, region) => {
+            drop(garbage);
             region.into_iter().for_each(|region| supplier.release(region));
         }
-        Job::FreeTerritory(old) => drop(old),
     }
     None
 }

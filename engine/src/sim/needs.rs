@@ -38,7 +38,8 @@ pub(super) struct Needs {
     has_way_out: bool,
     /// For each region, how many steps from the eye's list of visible cells it is, if it is near.
     listed: Vec<Option<u8>>,
-    listed_for: Option<CellId>,
+    /// The eye's cell, and the generation of the layout, that `listed` was made for.
+    listed_for: (Option<CellId>, u64),
 }
 
 impl Needs {
@@ -50,15 +51,9 @@ impl Needs {
         let cell = world.layout.locate_with(eye, Hint::Given(given));
         (self.eye, self.has_way_out) = (eye, cell.is_none_or(|cell| world.reaches_outdoors(cell)));
         self.cell = cell.or(self.cell).filter(|&cell| world.layout.has(cell));
-        if self.listed_for != self.cell {
+        if self.listed_for != (self.cell, world.layout_generation) {
             self.list(world);
         }
-    }
-
-    /// For a world that has been given other cells.
-    pub(super) fn forget_cells(&mut self) {
-        self.listed_for = None;
-        self.listed.clear();
     }
 
     /// The square to survey from, if it is no longer the grid's centre. Sealed rooms may lie far
@@ -97,7 +92,7 @@ impl Needs {
     /// and what the eye's own neighbours list, since it may step into one at any moment.
     fn list(&mut self, world: &World) {
         let layout = &*world.layout;
-        self.listed_for = self.cell;
+        self.listed_for = (self.cell, world.layout_generation);
         self.listed.clear();
         let Some((cell, pvs)) = self.cell.filter(|cell| !cell.is_outdoors()).zip(layout.pvs.as_ref()) else { return };
         self.listed.resize(world.regions.len(), None);

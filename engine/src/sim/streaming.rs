@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use glam::{DVec3, IVec2};
 
-use super::loader::{Delivery, Job, Loader, Supplier};
+use super::loader::{Job, Loader, Supplier};
 use super::needs::{Grid, Needs, Urgency};
 use crate::world::{CellId, Content, Need, RegionId, World, WorldError};
 
@@ -40,15 +40,12 @@ impl Streamer {
     /// Keeps loaded what lies within `radius` of the eye. `fill` runs in the background and adds
     /// a region's meshes and objects to its content.
     pub fn new(radius: f64, fill: impl FnMut(&mut Content) -> Result<(), WorldError> + Send + 'static) -> Self {
-        Self::with(Needs::new(radius, None), fill)
+        Self::supplied(fill, radius, None)
     }
 
-    /// For a world whose regions say when they are needed. With a grid, its cells come and go too.
-    pub(crate) fn supplied(supplier: impl Supplier, grid: Option<Grid>) -> Self {
-        Self::with(Needs::new(0.0, grid), supplier)
-    }
-
-    fn with(needs: Needs, supplier: impl Supplier) -> Self {
+    /// `radius` is for the regions that are needed by their distance. With a grid, the world's cells come and go too.
+    pub(crate) fn supplied(supplier: impl Supplier, radius: f64, grid: Option<Grid>) -> Self {
+        let needs = Needs::new(radius, grid);
         let (loader, pending) = (Loader::start(supplier, IN_FLIGHT), VecDeque::with_capacity(IN_FLIGHT));
         Self { needs, lockstep: false, loader, pending, updates: 0, waited: Duration::ZERO }
     }
@@ -124,14 +121,7 @@ impl Streamer {
         let start = Instant::now();
         let delivery = self.loader.receive();
         self.waited += start.elapsed();
-        match delivery? {
-            Delivery::Content(content) => self.loader.send(Job::Free(world.join_region(content)?, None)),
-            Delivery::ResidentLayout(mut resident) => {
-                world.move_to(&mut resident);
-                self.loader.send(Job::FreeTerritory(resident));
-                self.needs.forget_cells();
-            }
-        }
+        self.loader.send(Job::Free(world.accept(delivery?)?, None));
         if let (Request::Survey(square), Some(grid)) = (request, &mut self.needs.grid) {
             grid.centre = square;
         }

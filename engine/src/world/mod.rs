@@ -12,6 +12,9 @@
 //! | `mesh` | meshes, their clusters and LODs, and materials |
 //! | `objects` | static objects, movers, mirrors and lights, and rays against them |
 //! | `stream` | regions and layouts that come and go |
+//! | `builder` | the stages that make a world |
+//!
+//! Each folder imports only from those above it.
 
 mod builder;
 mod cells;
@@ -20,6 +23,7 @@ mod ids;
 mod membership;
 mod mesh;
 mod objects;
+mod parallel;
 mod queries;
 mod space;
 mod stream;
@@ -27,10 +31,12 @@ mod table;
 
 use std::sync::Arc;
 
+#[allow(unused_imports)]
+pub(crate) use builder::Draft;
 pub(crate) use builder::Opening;
+pub(crate) use builder::TileRegistry;
 pub use builder::WorldBuilder;
 pub(crate) use builder::{Division, Membership};
-pub(crate) use builder::{ResidentLayout, TileRegistry};
 pub(crate) use cells::index::{Branch, BspNode, BspTree, MAX_FOUND_DEPTH};
 pub(crate) use cells::layers::TOUCHING;
 pub(crate) use cells::layout::{Layout, Portals};
@@ -42,12 +48,12 @@ pub use error::WorldError;
 pub(crate) use error::in_range;
 pub use ids::{CellId, LightId, MaterialId, MeshId, MoverId, ObjectId, PortalId, RegionId, TextureId};
 pub(crate) use membership::Reach;
-pub(crate) use mesh::clusters::unpack_normal_cone;
+pub(crate) use mesh::clusters::{CLUSTER_TRIANGLES, cut_into_clusters, unpack_normal_cone};
 pub(crate) use mesh::lod::MAX_LODS;
 pub(crate) use mesh::material::unpack_color;
 pub use mesh::material::{Filter, Material, Surface, Texture, Wrap};
 pub use mesh::source::Mesh;
-pub(crate) use mesh::submeshes::{CLUSTER_TRIANGLES, Submesh, Vertex};
+pub(crate) use mesh::submeshes::{Submesh, Vertex};
 pub(crate) use objects::lights::LightSlot;
 pub use objects::lights::{Environment, Light};
 pub(crate) use objects::mirrors::Mirror;
@@ -55,12 +61,15 @@ pub(crate) use objects::occluders::Occluder;
 pub(crate) use objects::raycast::{Beholder, RayHit, Surfaces};
 pub use objects::rows::Object;
 pub(crate) use objects::rows::{ObjectRow, ObjectTable, sphere_bounds};
+pub(crate) use objects::view::Objects;
 pub use queries::{Census, ObjectInfo, PortalInfo};
 pub use space::Space;
 pub(crate) use space::THICKEST_WALL;
 pub use stream::content::{Content, FinishedContent};
+pub(crate) use stream::delivery::{Delivery, Garbage};
+pub(crate) use stream::install::PreparedLayout;
 pub(crate) use stream::material_cache::MaterialCache;
-pub(crate) use stream::regions::{Leftovers, Need};
+pub(crate) use stream::regions::Need;
 pub(crate) use table::column::{Column, Cursor};
 pub(crate) use table::lists::Lists;
 
@@ -69,6 +78,8 @@ use crate::geometry::Bounds;
 /// Cells, the portals between them, and everything that stands in them.
 pub struct World {
     pub(crate) layout: Arc<Layout>,
+    /// Changes whenever a layout is installed.
+    pub(crate) layout_generation: u64,
     /// For each row of the layout's portals.
     pub(crate) open: Column<bool>,
     /// For each cell.

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::{CellId, Lists, ObjectId, PortalId, Space, World, WorldError};
+use super::{CellId, Lists, ObjectId, ObjectRow, Objects, PortalId, Space, Submesh, World, WorldError};
 use crate::geometry::{Bounds, Convex, Plane, rows};
 
 /// How much a world holds. Only what is loaded counts toward objects and triangles.
@@ -235,8 +235,7 @@ impl World {
 
     /// Those of one table, which is named by the top bit of its ids.
     pub(crate) fn objects_of(&self, tag: u32) -> impl Iterator<Item = ObjectId> {
-        let rows = (0u32..).zip(self.table(ObjectId(tag)).rows.iter());
-        rows.filter(|(_, row)| row.is_placed()).map(move |(at, _)| ObjectId(at | tag))
+        Objects::from(self).placed(tag)
     }
 
     /// The objects that belong to a cell.
@@ -259,6 +258,18 @@ impl World {
             statics.for_each(|object| cells.push(object.0, cell));
         }
         cells
+    }
+
+    /// Whether any mesh that is loaded has coarser LODs.
+    #[doc(alias = "LOD")]
+    pub fn has_detail_levels(&self) -> bool {
+        self.statics.submeshes.iter().any(Submesh::has_coarser)
+    }
+
+    /// As [`ObjectRow::select_lod`].
+    #[inline]
+    pub(crate) fn select_lod(&self, row: &ObjectRow, eye: Option<DVec3>) -> u32 {
+        row.select_lod(&self.statics.submeshes, eye)
     }
 
     /// Where and how large an object is.

@@ -10,7 +10,7 @@ use super::site::Site;
 use super::store::Store;
 use crate::sim::Supplier;
 use crate::world::{
-    CellId, Content, MaterialCache, Need, RegionId, ResidentLayout, Space, TileRegistry, WorldBuilder, WorldError,
+    CellId, Content, MaterialCache, Need, PreparedLayout, RegionId, Space, TileRegistry, WorldBuilder, WorldError,
 };
 
 /// So many landblocks are drawn on each side of the eye's.
@@ -42,7 +42,7 @@ impl Supply {
 }
 
 impl Supplier for Supply {
-    fn survey(&mut self, square: IVec2) -> Result<ResidentLayout, WorldError> {
+    fn survey(&mut self, square: IVec2) -> Result<PreparedLayout, WorldError> {
         // One further than is drawn, since what is clear of every room must be so of those next door.
         let reach = if self.is_dungeon { 0 } else { REACH as i32 + 1 };
         let steps = (-reach..=reach).flat_map(|x| (-reach..=reach).map(move |y| IVec2::new(x, y)));

@@ -1,29 +1,43 @@
-//! Building a world.
+//! Building a world, or a layout for one.
+//!
+//! A [`WorldBuilder`] only checks and copies what it is given. The work is done at the end, in parallel:
+//!
+//! | Stage | In | Gives |
+//! |---|---|---|
+//! | link | `cells` | the portal tables, the BVH of rooms, and layers for rooms that overlap |
+//! | pack | `mesh` | clusters, with their bounds and normal cones |
+//! | place | `membership`, `objects` | each object's cells; this is a [`Draft`], in which they can be changed |
+//! | sort | `objects` | each cell's members |
+//! | install | `stream` | the world |
+//!
+//! `repartition` runs the same stages to give a finished world other cells, and `tiles` links a
+//! layout out of several builders.
 
+mod draft;
 mod mirrors;
 mod portals;
 mod repartition;
 mod tiles;
 
+#[allow(unused_imports)]
+pub(crate) use draft::Draft;
+use glam::DVec3;
 pub(crate) use portals::Opening;
 pub(crate) use repartition::{Division, Membership};
-pub(crate) use tiles::{ResidentLayout, TileRegistry};
-
-use std::sync::Arc;
-
-use glam::DVec3;
+pub(crate) use tiles::TileRegistry;
 
 use super::cells::index::{BspTree, CellIndex, MAX_FOUND_DEPTH, pack_for_shaders};
-use super::cells::layout::Layout;
 use super::cells::linking::{Passage, link};
-use super::mesh::submeshes::MeshTables;
-use super::stream::content::{Foundation, Gathered};
-use super::stream::regions::{Entrances, Need, Region};
+use super::mesh::lookup::MeshLookup;
+use super::mesh::packer::MeshPacker;
+use super::objects::staging::{self, StagedObjects};
+use super::stream::regions::{Need, Region};
 use super::{
-    CellId, Environment, Light, Material, MaterialId, Mesh, MeshId, Mirror, Object, Pvs, RegionId, Space, TOUCHING,
-    Texture, TextureId, Volume, World, WorldError,
+    CellId, Layout, Light, Material, MaterialId, Mesh, MeshId, Mirror, Object, ObjectRow, Pvs, Reach, RegionId, Space,
+    TOUCHING, Texture, TextureId, Volume, World, WorldError,
 };
 use crate::geometry::Bounds;
+use crate::jobs::Workers;
 
 /// Gathers the cells, portals, meshes and objects of a [`World`].
 ///
@@ -36,13 +50,14 @@ pub struct WorldBuilder {
     portal_count: u32,
     /// How many metres two rooms may overlap and still be taken for neighbours.
     allowance: f64,
-    meshes: MeshTables,
-    objects: Gathered,
+    meshes: MeshPacker,
+    objects: StagedObjects,
     materials: Vec<Material>,
     textures: Vec<Texture>,
     lights: Vec<Light>,
     mirrors: Vec<Mirror>,
     regions: Vec<Region>,
+    workers: Option<Workers>,
 }
 
 impl Default for WorldBuilder {
@@ -59,17 +74,24 @@ impl WorldBuilder {
             passages: Vec::new(),
             portal_count: 0,
             allowance: TOUCHING,
-            meshes: MeshTables::default(),
-            objects: Gathered::default(),
+            meshes: MeshPacker::default(),
+            objects: StagedObjects::default(),
             materials: Vec::new(),
             textures: Vec::new(),
             lights: Vec::new(),
             mirrors: Vec::new(),
             regions: Vec::new(),
+            workers: None,
         };
         builder.push_cell(&Volume::in_tree(Bounds::new(DVec3::NEG_INFINITY, DVec3::INFINITY), DVec3::ZERO));
         builder.layout.cells.names[0] = Some("outside".into());
         builder
+    }
+
+    /// Has [`build`](Self::build) run on these threads, and start none of its own.
+    #[must_use]
+    pub fn with_workers(self, workers: Workers) -> Self {
+        Self { workers: Some(workers), ..self }
     }
 
     /// Gives the world an outdoors: the cell that holds every point which no other does. Using
@@ -173,7 +195,7 @@ impl WorldBuilder {
         coarser: &[(f64, Mesh)],
         material: MaterialId,
     ) -> Result<MeshId, WorldError> {
-        Ok(MeshId { submesh: self.meshes.add_levels(finest, coarser, material, &self.materials)?, regional: false })
+        Ok(MeshId { submesh: self.meshes.add_lods(finest, coarser, material, &self.materials)?, regional: false })
     }
 
     /// Adds an object that never moves. For those that do, see [`World::add_mover`].
@@ -185,10 +207,10 @@ impl WorldBuilder {
     /// it. They take the cell and the reach of the first.
     pub(crate) fn add_group(&mut self, objects: impl IntoIterator<Item = Object>) -> Result<(), WorldError> {
         objects.into_iter().enumerate().try_for_each(|(at, object)| {
-            if object.reach != super::Reach::Touching {
+            if object.reach != Reach::Touching {
                 self.use_cell(object.cell)?;
             }
-            self.objects.add(&object, at > 0, &self.meshes, &self.layout.space)
+            self.objects.add(&object, at > 0, MeshLookup::shared(self.meshes.view()), &self.layout.space)
         })
     }
 
@@ -197,7 +219,7 @@ impl WorldBuilder {
         cells.iter().try_for_each(|&cell| self.use_cell(cell))?;
         let row = self.next_row();
         self.add_object(object)?;
-        self.objects.listed.push((row, cells.into()));
+        self.objects.list_cells(row, cells);
         Ok(())
     }
 
@@ -217,19 +239,19 @@ impl WorldBuilder {
 
     /// The box and the triangles of one of its meshes.
     pub(crate) fn shape_of(&self, mesh: MeshId) -> (Bounds, impl Iterator<Item = [DVec3; 3]>) {
-        (self.meshes.submeshes[mesh.submesh as usize].bounds(), self.meshes.view().triangles(mesh.submesh))
+        (self.meshes.view().submeshes[mesh.submesh as usize].bounds(), self.meshes.view().triangles(mesh.submesh))
     }
 
     /// The row that the next object will have.
     pub(crate) fn next_row(&self) -> u32 {
-        self.objects.rows.len() as u32
+        self.objects.len() as u32
     }
 
     /// How many objects this one would count as. Its mesh must be this builder's.
     pub(crate) fn rows_for(&self, object: &Object) -> usize {
         let (row, submesh) =
-            (super::ObjectRow::new(object, object.mesh.submesh), &self.meshes.submeshes[object.mesh.submesh as usize]);
-        super::stream::content::clusters(&row, submesh, &self.layout.space).count()
+            (ObjectRow::new(object, object.mesh.submesh), &self.meshes.view().submeshes[object.mesh.submesh as usize]);
+        staging::clusters(&row, submesh, &self.layout.space).count()
     }
 
     /// Adds a light that stays. For those that change, see [`World::add_light`].
@@ -286,53 +308,21 @@ impl WorldBuilder {
         Ok(())
     }
 
-    /// The cells and portals alone.
-    fn into_layout(mut self) -> Layout {
-        self.link();
-        self.layout
-    }
-
-    fn link(&mut self) {
+    fn link(&mut self, workers: &Workers) {
+        puffin::profile_function!();
         link(&mut self.layout, &self.passages);
-        self.layout.assign_layers(self.allowance);
+        self.layout.assign_layers(self.allowance, workers);
     }
 
     pub(crate) fn set_pvs(&mut self, pvs: Pvs) {
         self.layout.pvs = Some(pvs);
     }
 
-    /// Links the portals and sorts the objects into their cells.
-    pub fn build(mut self) -> World {
-        puffin::profile_function!();
-        self.link();
-        self.passages = Vec::new();
-        let mirrors = self.place_mirrors();
-        let layout = Arc::new(self.layout);
-        let mut content = self.objects.sort(&layout, &self.meshes, &self.materials);
-        let meshes = if self.regions.is_empty() { MeshTables::default() } else { self.meshes.clone() };
-        content.meshes = self.meshes;
-
-        let places = layout.cells.bounds[1..].iter().chain(self.regions.iter().map(|region| &region.bounds));
-        let lights = self.lights.into_iter().map(|light| super::LightSlot { light: Some(light), generation: 0 });
-        let mut world = World {
-            foundation: Arc::new(Foundation { layout: layout.clone(), meshes, materials: self.materials.clone() }),
-            bounds: places.copied().fold(content.bounds, Bounds::union),
-            shared_submeshes: content.meshes.submeshes.len() as u32,
-            open: vec![true; layout.portals.len()].into(),
-            loaded: layout.cells.regions.iter().map(Option::is_none).collect::<Vec<_>>().into(),
-            environment: Environment::new(layout.space.up().as_vec3()),
-            lights: lights.collect::<Vec<_>>().into(),
-            free_lights: Vec::new(),
-            mirrors,
-            materials: self.materials.into(),
-            textures: self.textures.into(),
-            entrances: Entrances::new(&layout, &self.regions),
-            regions: self.regions,
-            statics: Default::default(),
-            movers: Default::default(),
-            layout,
-        };
-        world.statics.join(0, &mut content);
-        world
+    /// Links the portals, cuts the meshes into clusters and sorts the objects into their cells.
+    ///
+    /// A large world is built on a thread for each core, unless it was [given others](Self::with_workers).
+    /// It comes out the same on any number.
+    pub fn build(self) -> World {
+        self.draft().finish()
     }
 }

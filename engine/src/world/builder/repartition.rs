@@ -1,12 +1,15 @@
 //! Giving a finished world other cells.
 
-use std::sync::Arc;
-
+use super::WorldBuilder;
+use crate::jobs::Workers;
+use crate::world::mesh::lookup::MeshLookup;
+use crate::world::mesh::packer::MeshPacker;
 use crate::world::mesh::submeshes::MeshTables;
-use crate::world::objects::mirrors::Mirrors;
-use crate::world::stream::content::{Foundation, Gathered};
-use crate::world::stream::regions::Entrances;
-use crate::world::{CellId, Layout, ObjectRow, World, WorldBuilder};
+use crate::world::objects::batches::SortedObjects;
+use crate::world::objects::staging::StagedObjects;
+use crate::world::stream::content::Foundation;
+use crate::world::stream::install::{Change, PreparedLayout};
+use crate::world::{CellId, Layout, ObjectRow, World, parallel};
 
 /// New cells and portals for a world, and the place of each still object in them.
 #[derive(Debug)]
@@ -31,52 +34,47 @@ pub(crate) struct Membership {
 
 impl World {
     /// Meshes, movers and lights keep their ids. What regions had loaded becomes the world's own.
-    pub(crate) fn divide(&mut self, Division { cells, memberships }: Division) {
+    pub(crate) fn divide(&mut self, Division { mut cells, memberships }: Division) {
         puffin::profile_function!();
-        let layout = Arc::new(cells.into_layout());
-        self.set_memberships(&layout, memberships);
-        self.regions.clear();
-        self.mirrors.list.iter_mut().for_each(|mirror| mirror.cells = [None; 2]);
-        self.mirrors = Mirrors::new(std::mem::take(&mut self.mirrors.list), &layout);
-        self.entrances = Entrances::new(&layout, &[]);
-        self.open = vec![true; layout.portals.len()].into();
-        self.loaded = vec![true; layout.cells.len()].into();
-        let (meshes, materials) = Default::default();
-        self.foundation = Arc::new(Foundation { layout: layout.clone(), meshes, materials });
-        self.layout = layout;
-        self.relocate_movers();
+        let workers = parallel::workers_for(memberships.len());
+        cells.link(&workers);
+        let (objects, meshes) = self.take_statics(&cells.layout, memberships, &workers);
+        let (foundation, change) = (Foundation::bare(cells.layout), Change::Replaced(objects.into(), meshes));
+        self.install(&mut PreparedLayout::new(foundation, Vec::new(), self.bounds, change));
     }
 
-    /// Puts the still objects in other cells of `layout`. They become rows in the order of `memberships`.
-    pub(crate) fn set_memberships(&mut self, layout: &Layout, mut memberships: Vec<Membership>) {
+    /// Puts the static objects in other cells of its own layout.
+    pub(crate) fn set_memberships(&mut self, layout: &Layout, memberships: Vec<Membership>) {
+        let (mut objects, mut meshes) = self.take_statics(layout, memberships, &Workers::new(1));
+        self.statics.join(0, &mut objects, &mut meshes);
+    }
+
+    /// Sorts its static objects into the cells of `layout`. They become rows in the order of `memberships`.
+    fn take_statics(
+        &mut self,
+        layout: &Layout,
+        mut memberships: Vec<Membership>,
+        workers: &Workers,
+    ) -> (SortedObjects, MeshTables) {
         let old = std::mem::take(&mut self.statics);
-        let mut meshes = MeshTables {
-            vertices: old.vertices.into_values(),
-            indices: old.indices.into_values(),
-            submeshes: old.submeshes.into_values(),
-        };
-        // The cells were made for the finest triangles, and coarser ones might not cover the same.
-        meshes
-            .submeshes
-            .iter_mut()
-            .filter(|_| layout.index.only_culls())
-            .for_each(|submesh| submesh.coarser_from = 0.0);
-        let mut gathered = Gathered::default();
+        let mut submeshes = old.submeshes.into_values();
+        // Found cells were made for the finest LOD, and coarser ones might not cover the same.
+        submeshes.iter_mut().filter(|_| layout.index.only_culls()).for_each(|submesh| submesh.coarser_from = 0.0);
+        let tables = MeshTables { vertices: old.vertices.into_values(), indices: old.indices.into_values(), submeshes };
+        let (mut meshes, mut objects) = (MeshPacker::from(tables), StagedObjects::default());
         for pieces in memberships.chunk_by_mut(|a, b| a.row == b.row) {
             let row = old.objects.rows[pieces[0].row as usize];
             let clusters = pieces.iter().filter_map(|piece| piece.triangles.as_deref());
-            let recut = pieces[0]
-                .triangles
-                .is_some()
-                .then(|| meshes.recut(row.submesh - row.cluster, &self.materials, clusters));
+            let is_recut = pieces[0].triangles.is_some();
+            let recut = is_recut.then(|| meshes.recut(row.submesh - row.cluster, &self.materials, clusters));
             for (cluster, piece) in (1..).zip(pieces) {
                 let row = recut.map_or(row, |whole| ObjectRow { submesh: whole + cluster, cluster, ..row });
-                gathered.add_row(row, &meshes.submeshes[row.submesh as usize], std::mem::take(&mut piece.cells));
+                objects.add_row(row, std::mem::take(&mut piece.cells));
             }
         }
-        let mut content = gathered.sort(layout, &meshes, &self.materials);
-        self.shared_submeshes = meshes.submeshes.len() as u32;
-        content.meshes = meshes;
-        self.statics.join(0, &mut content);
+        let meshes = meshes.finish(workers);
+        let lookup = MeshLookup::shared(meshes.view());
+        let placed = objects.place(layout, lookup, workers);
+        (SortedObjects::new(placed, layout, lookup, &self.materials, workers), meshes)
     }
 }

@@ -6,16 +6,18 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::WorldBuilder;
 use crate::geometry::Bounds;
+use crate::jobs::Workers;
 use crate::world::cells::linking::{Passage, link};
 use crate::world::stream::content::Foundation;
-use crate::world::stream::regions::{Entrances, Need, Region};
-use crate::world::table::column::Rows;
-use crate::world::{CellId, Column, PortalId, Pvs, RegionId, Space, Volume, World, WorldBuilder};
+use crate::world::stream::install::{Change, PreparedLayout};
+use crate::world::stream::regions::{Need, Region};
+use crate::world::table::allocator::RowAllocator;
+use crate::world::{CellId, PortalId, Pvs, RegionId, Space, Volume};
 
 /// The cells, portals and regions of one part of a world.
 #[derive(Debug)]
@@ -30,23 +32,10 @@ pub(crate) struct District {
 #[derive(Debug, Default)]
 pub(crate) struct TileRegistry {
     districts: BTreeMap<u16, District>,
-    free_cells: Rows,
-    free_regions: Rows,
+    free_cells: RowAllocator,
+    free_regions: RowAllocator,
     /// The most rows of cells there have been. Tables that follow their number then seldom change.
     most_cells: u32,
-}
-
-/// A layout, with all that a world keeps for each of its rows.
-#[derive(Debug)]
-pub(crate) struct ResidentLayout {
-    foundation: Arc<Foundation>,
-    regions: Vec<Region>,
-    entrances: Entrances,
-    open: Column<bool>,
-    loaded: Column<bool>,
-    bounds: Bounds,
-    /// The regions of the last resident layout that this one lacks. Their numbers may be in use again.
-    gone: Vec<RegionId>,
 }
 
 impl District {
@@ -108,7 +97,7 @@ impl TileRegistry {
         has_outdoors: bool,
         keys: &[u16],
         mut make: impl FnMut(u16) -> WorldBuilder,
-    ) -> ResidentLayout {
+    ) -> PreparedLayout {
         let mut gone = Vec::new();
         for (_, district) in self.districts.extract_if(.., |key, _| !keys.contains(key)) {
             gone.extend(district.regions());
@@ -118,7 +107,7 @@ impl TileRegistry {
         for &key in keys {
             self.districts.entry(key).or_insert_with(|| {
                 let mut builder = make(key);
-                builder.link();
+                builder.link(&Workers::new(1));
                 let cells = self.free_cells.take(builder.layout.cells.len() - 1);
                 self.most_cells = self.most_cells.max(cells.end);
                 District { cells, regions: self.free_regions.take(builder.regions.len()), builder }
@@ -129,19 +118,8 @@ impl TileRegistry {
         link(&mut layout, &passages);
         let rooms = (1..=self.most_cells).map(CellId).filter(|&cell| layout.has(cell));
         layout.present = Some([CellId::OUTDOORS].into_iter().chain(rooms).collect());
-        ResidentLayout {
-            entrances: Entrances::new(&layout, &regions),
-            open: vec![true; layout.portals.len()].into(),
-            loaded: layout.cells.regions.iter().map(Option::is_none).collect::<Vec<_>>().into(),
-            bounds: regions.iter().map(|region| region.bounds).fold(Bounds::EMPTY, Bounds::union),
-            foundation: Arc::new(Foundation {
-                layout: Arc::new(layout),
-                meshes: Default::default(),
-                materials: Vec::new(),
-            }),
-            regions,
-            gone,
-        }
+        let bounds = regions.iter().map(|region| region.bounds).fold(Bounds::EMPTY, Bounds::union);
+        PreparedLayout::new(Foundation::bare(layout), regions, bounds, Change::Shifted { gone })
     }
 
     fn join(&self, space: Space) -> WorldBuilder {
@@ -156,42 +134,5 @@ impl TileRegistry {
         lists[0] = outdoor_list.into();
         whole.set_pvs(Pvs::Lists(lists));
         whole
-    }
-}
-
-impl ResidentLayout {
-    pub(crate) fn gone(&self) -> &[RegionId] {
-        &self.gone
-    }
-}
-
-impl World {
-    /// Takes other cells and portals, and leaves the old ones in `new` for another thread to free.
-    /// The world must have no meshes or movers of its own.
-    pub(crate) fn move_to(&mut self, new: &mut ResidentLayout) {
-        use std::mem::swap;
-        puffin::profile_function!();
-        new.gone.iter().for_each(|region| _ = self.statics.leave(region.index() + 1));
-        swap(&mut self.foundation, &mut new.foundation);
-        swap(&mut self.regions, &mut new.regions);
-        swap(&mut self.entrances, &mut new.entrances);
-        swap(&mut self.open, &mut new.open);
-        swap(&mut self.loaded, &mut new.loaded);
-        self.layout = self.foundation.layout.clone();
-        self.bounds = self.statics.bounds().union(new.bounds);
-        let loaded = self.loaded.unmarked_mut();
-        for (_, region) in (1..).zip(&self.regions).filter(|&(allocation, _)| self.statics.has(allocation)) {
-            region.cells.iter().for_each(|cell| loaded[cell.index()] = true);
-        }
-        self.find_entrances();
-
-        // Portals are numbered afresh, so those that were shut are known by their shapes.
-        let (old, portals) = (&new.foundation.layout.portals, &self.layout.portals);
-        for shut in (0..old.len()).filter(|&row| !new.open[row]) {
-            let mut rows = self.layout.portals_of(old.owners[shut]);
-            if let Some(row) = rows.find(|&row| portals.polygon(row) == old.polygon(shut)) {
-                *self.open.at_mut(row as u32) = false;
-            }
-        }
     }
 }

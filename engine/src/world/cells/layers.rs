@@ -9,13 +9,17 @@ use std::collections::BTreeMap;
 use glam::DVec3;
 use viewcone_shaders::constants::{INDOORS, LAYERS, OUTDOORS};
 
+use super::layout::Layout;
+use super::volume;
 use crate::geometry::{Plane, polygon};
-use crate::world::{CellId, Layout, volume};
+use crate::jobs::Workers;
+use crate::world::{CellId, parallel};
 
 /// Rooms that overlap by less than this many metres only touch.
 pub(crate) const TOUCHING: f64 = 0.05;
 /// A room is compared with no more than this many others, so that a heap of them costs no more.
 const MOST_RIVALS: usize = 256;
+const ROOMS_PER_PIECE: usize = 256;
 
 impl Layout {
     /// The side that a ray in this cell is on, as an object's flag.
@@ -64,17 +68,21 @@ impl Layout {
     }
 
     /// Gives a layer to each room that overlaps another by more than so many metres.
-    pub(crate) fn assign_layers(&mut self, allowance: f64) {
+    pub(crate) fn assign_layers(&mut self, allowance: f64, workers: &Workers) {
         // An instance keeps its layers above its cell's number.
         if self.cells.len() >> LAYERS.trailing_zeros() != 0 {
             return;
         }
         let mut rivals = BTreeMap::<CellId, Vec<CellId>>::new();
-        for &room in &self.cells.by_place {
-            for (other, _) in self.overlapping(room, allowance * self.space.metre()) {
-                rivals.entry(room).or_default().push(other);
-                rivals.entry(other).or_default().push(room);
-            }
+        let pairs_of = |&room: &CellId| {
+            self.overlapping(room, allowance * self.space.metre()).map(move |(other, _)| (room, other))
+        };
+        let pieces = self.cells.by_place.chunks(ROOMS_PER_PIECE);
+        for (room, other) in
+            parallel::map(workers, pieces, |rooms| Vec::from_iter(rooms.iter().flat_map(pairs_of))).concat()
+        {
+            rivals.entry(room).or_default().push(other);
+            rivals.entry(other).or_default().push(room);
         }
         let mut layers = BTreeMap::new();
         let neighbours = |room: CellId| self.portals_of(room).map(|row| self.portals.beyond[row]);

@@ -1,13 +1,42 @@
-//! What is worked out once for each cluster of triangles.
+//! Clusters (meshlets): cutting triangles into them, and what is worked out once for each.
 
 use std::collections::VecDeque;
 
 use glam::{DVec3, Vec4};
 
-use crate::geometry::polygon;
+use crate::geometry::{median_split, polygon};
+
+/// Smaller clusters cull more tightly, and each costs a draw command.
+pub(crate) const CLUSTER_TRIANGLES: usize = 128;
 
 /// The normal cone of a cluster that can be seen from every side.
 pub(super) const ANY_WAY: [i8; 4] = [0, 0, 0, 127];
+
+/// Reorders triangles into compact clusters, and visits each in order. A run is halved while it has
+/// too many triangles for one, or `is_sprawling`.
+pub(crate) fn cut_into_clusters<T>(
+    triangles: &mut [T],
+    centre: &impl Fn(&T) -> DVec3,
+    is_sprawling: &impl Fn(&[T]) -> bool,
+    visit: &mut impl FnMut(&mut [T]),
+) {
+    if triangles.len() <= CLUSTER_TRIANGLES && !is_sprawling(triangles) {
+        return visit(triangles);
+    }
+    for half in median_split(triangles, centre) {
+        cut_into_clusters(half, centre, is_sprawling, visit);
+    }
+}
+
+/// The sizes of the clusters that so many triangles are cut into if none sprawls. They follow from
+/// the count alone, so a mesh's rows can be handed out before it is cut.
+pub(super) fn cluster_sizes(triangles: usize) -> Vec<usize> {
+    let (mut sizes, mut waiting) = (Vec::new(), vec![triangles]);
+    while let Some(size) = waiting.pop() {
+        if size <= CLUSTER_TRIANGLES { sizes.push(size) } else { waiting.extend([size - size / 2, size / 2]) }
+    }
+    sizes
+}
 
 /// The mean way that triangles face, and at least the sine of the most that one is off that, each
 /// in 127ths.
@@ -23,9 +52,7 @@ pub(super) fn normal_cone(triangles: impl Iterator<Item = [DVec3; 3]> + Clone) -
             return ANY_WAY;
         }
     }
-    axis.extend((((1.0 - cosine * cosine).max(0.0).sqrt() + SPARE) * 127.0).ceil())
-        .to_array()
-        .map(|submesh| submesh as i8)
+    axis.extend((((1.0 - cosine * cosine).max(0.0).sqrt() + SPARE) * 127.0).ceil()).to_array().map(|part| part as i8)
 }
 
 pub(crate) fn unpack_normal_cone(normal_cone: [i8; 4]) -> Vec4 {
@@ -68,6 +95,17 @@ mod tests {
             }
         }
         fetched.len()
+    }
+
+    #[test]
+    fn the_sizes_of_clusters_are_known_before_they_are_cut() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for count in [1, 128, 129, 257, 1000, 4099] {
+            let mut centres: Vec<_> = (0..count).map(|_| DVec3::new(random.f64(), random.f64(), 0.0)).collect();
+            let mut sizes = Vec::new();
+            cut_into_clusters(&mut centres, &|&centre| centre, &|_| false, &mut |cluster| sizes.push(cluster.len()));
+            assert_eq!(sizes, cluster_sizes(count));
+        }
     }
 
     #[test]

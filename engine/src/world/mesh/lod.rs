@@ -1,19 +1,21 @@
 //! Levels of detail (LOD). The LODs of a mesh are submeshes that follow each other, the finest first.
 
 use bytemuck::Zeroable;
-use glam::DVec3;
 
 use super::clusters::ANY_WAY;
-use super::submeshes::{MeshTables, Submesh};
+use super::material::Material;
+use super::packer::{MeshPacker, Pending};
+use super::source::Mesh;
+use super::submeshes::Submesh;
 use crate::geometry::Bounds;
-use crate::world::{Material, MaterialId, Mesh, ObjectRow, World, WorldError};
+use crate::world::{MaterialId, WorldError};
 
 /// The cull shader steps through them one by one.
 pub(crate) const MAX_LODS: usize = 16;
 
-impl MeshTables {
+impl MeshPacker {
     /// Returns the submesh of the finest LOD.
-    pub(crate) fn add_levels(
+    pub(crate) fn add_lods(
         &mut self,
         finest: &Mesh,
         coarser: &[(f64, Mesh)],
@@ -32,41 +34,29 @@ impl MeshTables {
         let filled = || lods().filter(|mesh| !mesh.indices.is_empty());
         filled().next().map_or_else(|| finest.check(), |_| filled().try_for_each(Mesh::check))?;
 
-        let first = self.submeshes.len();
+        let (first, first_pending) = (self.tables.submeshes.len(), self.pending.len());
         let nothing = Submesh { material: id.0, blended: material.surface.is_blended().into(), ..Submesh::zeroed() };
         for (mesh, coarser_from) in lods().zip(distances().chain([0.0])) {
-            let at = self.submeshes.len();
+            let at = self.tables.submeshes.len();
             if mesh.indices.is_empty() {
-                self.submeshes.push(nothing);
+                self.tables.submeshes.push(nothing);
+                self.pending.push(Pending::default());
             } else {
                 self.add(mesh, id, materials)?;
             }
-            self.submeshes.truncate(at + 1);
-            self.submeshes[at] = Submesh { clusters: 0, coarser_from, ..self.submeshes[at] };
+            // An LOD is drawn whole, so its clusters go.
+            self.tables.submeshes.truncate(at + 1);
+            self.pending.truncate(first_pending + at + 1 - first);
+            self.tables.submeshes[at] = Submesh { clusters: 0, coarser_from, ..self.tables.submeshes[at] };
         }
-        let filled = || self.submeshes[first..].iter().filter(|submesh| submesh.index_count > 0);
+        let filled = || self.tables.submeshes[first..].iter().filter(|submesh| submesh.index_count > 0);
         let bounds = filled().map(Submesh::bounds).fold(Bounds::EMPTY, Bounds::union);
         let centre = bounds.centre().as_vec3();
         let radius = filled().map(|submesh| submesh.centre.distance(centre) + submesh.radius).fold(0.0, f32::max);
         let half = (bounds.max.as_vec3() - centre).max(centre - bounds.min.as_vec3());
-        self.submeshes[first] = Submesh { centre, radius, half, normal_cone: ANY_WAY, ..self.submeshes[first] };
+        self.tables.submeshes[first] =
+            Submesh { centre, radius, half, normal_cone: ANY_WAY, ..self.tables.submeshes[first] };
+        self.pending[first_pending].needs_cone = false;
         Ok(first as u32)
-    }
-}
-
-impl World {
-    /// Whether any mesh that is loaded has coarser LODs.
-    pub fn has_detail_levels(&self) -> bool {
-        self.statics.submeshes.iter().any(Submesh::has_coarser)
-    }
-
-    /// The submesh that is drawn for an object: by its distance from `eye`, or with none the finest.
-    /// `select_lod` in the cull shader is this one's twin.
-    #[inline]
-    pub(crate) fn select_lod(&self, row: &ObjectRow, eye: Option<DVec3>) -> u32 {
-        let Some(eye) = eye else { return row.submesh };
-        let distance = (row.translation() - eye).as_vec3().length();
-        let is_passed = |submesh: &&Submesh| submesh.has_coarser() && distance >= submesh.coarser_from;
-        row.submesh + self.statics.submeshes[row.submesh as usize..].iter().take_while(is_passed).count() as u32
     }
 }

@@ -7,5 +7,6 @@ pub(crate) mod clusters;
 pub(crate) mod lod;
 pub(crate) mod lookup;
 pub(crate) mod material;
+pub(crate) mod packer;
 pub(crate) mod source;
 pub(crate) mod submeshes;

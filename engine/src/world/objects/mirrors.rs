@@ -76,4 +76,10 @@ impl Mirrors {
         }
         Self { list, of_cell, shown }
     }
+
+    /// Finds them by their places in a layout that has other cells.
+    pub(crate) fn relocate(&mut self, layout: &Layout) {
+        self.list.iter_mut().for_each(|mirror| mirror.cells = [None; 2]);
+        *self = Self::new(std::mem::take(&mut self.list), layout);
+    }
 }

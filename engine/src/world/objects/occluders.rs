@@ -5,9 +5,9 @@ use glam::DVec3;
 use crate::geometry::{Bounds, Bvh, polygon, rows};
 
 /// A level with fewer buildings has too few windows to be worth it.
-pub(crate) const LEAST_BUILDINGS: usize = 24;
+pub(super) const LEAST_BUILDINGS: usize = 24;
 /// In square metres.
-pub(crate) const LEAST_AREA: f64 = 3.0;
+pub(super) const LEAST_AREA: f64 = 3.0;
 
 /// An opaque convex polygon that overlaps no room. A triangle has its last corner twice.
 #[derive(Clone, Copy, Debug)]
@@ -18,24 +18,24 @@ pub(crate) struct Occluder {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Occluders {
+pub(super) struct Occluders {
     list: Vec<Occluder>,
     index: Bvh,
 }
 
 impl Occluders {
-    pub(crate) fn new(mut list: Vec<Occluder>) -> Self {
+    pub(super) fn new(mut list: Vec<Occluder>) -> Self {
         let index = Bvh::build(&mut list, 8, |occluder| Bounds::of(occluder.corners));
         Self { list, index }
     }
 
-    pub(crate) fn within(&self, wanted: impl FnMut(&Bounds) -> bool) -> impl Iterator<Item = &Occluder> {
+    pub(super) fn within(&self, wanted: impl FnMut(&Bounds) -> bool) -> impl Iterator<Item = &Occluder> {
         self.index.leaves(wanted).flat_map(|leaf| &self.list[rows(&leaf)])
     }
 }
 
 /// Joins triangles into as few triangles and quads as it easily can, with exactly the same cover.
-pub(crate) fn joined(triangles: impl Iterator<Item = [DVec3; 3]>) -> Vec<[DVec3; 4]> {
+pub(super) fn joined(triangles: impl Iterator<Item = [DVec3; 3]>) -> Vec<[DVec3; 4]> {
     let mut pieces: Vec<Vec<DVec3>> = triangles.filter(|corners| polygon::area(corners) > 0.0).map(Vec::from).collect();
     // Halves of one quad go first, or a row of quads would be paired into slanted ones.
     let longest = |corners: &[DVec3]| {

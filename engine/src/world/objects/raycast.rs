@@ -5,6 +5,8 @@ use std::sync::OnceLock;
 
 use glam::{DAffine3, DMat3, DVec3};
 
+use super::rows::sphere_bounds;
+use super::view::Objects;
 use crate::geometry::{Bounds, Bvh, Ray};
 use crate::world::{Cursor, ObjectId, World};
 
@@ -19,9 +21,9 @@ pub(crate) struct Surfaces {
 
 #[derive(Debug, Default)]
 struct Table {
-    index: Bvh,
+    bvh: Bvh,
     objects: Vec<(ObjectId, Bounds)>,
-    seen: [Cursor; 2],
+    seen: (Cursor, u64),
 }
 
 /// Where a ray meets a triangle that would be drawn for it.
@@ -47,45 +49,58 @@ fn padded(bounds: Bounds) -> Bounds {
     bounds.grown(1e-7 * (bounds.size().length() + bounds.centre().length() * 1e-3))
 }
 
+impl Table {
+    fn index(&mut self, objects: Objects, tag: u32) {
+        let bound = |object| {
+            let (row, submesh, material) = objects.look_up(object);
+            let sphere = sphere_bounds(row.sphere(submesh));
+            (object, padded(if material.billboard { sphere } else { submesh.bounds().transformed(&row.affine()) }))
+        };
+        self.objects = objects.placed(tag).map(bound).collect();
+        self.bvh = Bvh::build(&mut self.objects, 2, |(_, bounds)| *bounds);
+    }
+}
+
 impl Surfaces {
+    /// For static objects that will not change.
+    #[allow(dead_code)]
+    pub(crate) fn of(objects: Objects) -> Self {
+        let mut new = Self::default();
+        new.submeshes.resize_with(objects.meshes.submeshes.len(), OnceLock::new);
+        new.tables[0].index(objects, 0);
+        new
+    }
+
+    /// Catches up with a world.
     pub(crate) fn follow(&mut self, world: &World) {
         self.submeshes.resize_with(world.statics.submeshes.len(), OnceLock::new);
         for submesh in world.statics.submeshes.changes(&mut self.seen_submeshes).flatten() {
             self.submeshes[submesh as usize] = OnceLock::new();
         }
         for (table, tag) in self.tables.iter_mut().zip([0, ObjectId::MOVER]) {
-            // Unloading a region marks no object's row, but it always marks the submeshes.
-            let now = [world.table(ObjectId(tag)).rows.cursor(), world.statics.submeshes.cursor()];
+            let now = (world.table(ObjectId(tag)).rows.cursor(), world.statics.generation());
             if std::mem::replace(&mut table.seen, now) != now {
-                let bound = |object| {
-                    let (row, submesh, material) = world.look_up(object);
-                    let sphere = crate::world::sphere_bounds(row.sphere(submesh));
-                    (
-                        object,
-                        padded(if material.billboard { sphere } else { submesh.bounds().transformed(&row.affine()) }),
-                    )
-                };
-                table.objects = world.objects_of(tag).map(bound).collect();
-                table.index = Bvh::build(&mut table.objects, 2, |(_, bounds)| *bounds);
+                table.index(world.into(), tag);
             }
         }
     }
 
     /// Offers `meet` what the ray meets within a range of distances, in no exact order. It may
     /// lower the limit.
-    pub(crate) fn along(
+    pub(crate) fn along<'a>(
         &self,
-        world: &World,
+        objects: impl Into<Objects<'a>>,
         ray: &Ray,
         Range { start: near, end: mut limit }: Range<f64>,
         beholder: &Beholder,
         mut meet: impl FnMut(RayHit, &mut f64),
     ) {
+        let objects = objects.into();
         for table in &self.tables {
-            table.index.along(ray, &mut limit, |at, limit| {
+            table.bvh.along(ray, &mut limit, |at, limit| {
                 let (object, bounds) = &table.objects[at];
                 if ray.enters(bounds, *limit).is_some() {
-                    self.meet_object(world, *object, ray, beholder, limit, &mut |hit, limit| {
+                    self.meet_object(objects, *object, ray, beholder, limit, &mut |hit, limit| {
                         if (near..=*limit).contains(&hit.distance) {
                             meet(hit, limit);
                         }
@@ -97,17 +112,17 @@ impl Surfaces {
 
     fn meet_object(
         &self,
-        world: &World,
+        objects: Objects,
         object: ObjectId,
         ray: &Ray,
         beholder: &Beholder,
         limit: &mut f64,
         meet: &mut impl FnMut(RayHit, &mut f64),
     ) {
-        let (row, _, material) = world.look_up(object);
-        let lod = world.select_lod(row, beholder.lod_eye);
+        let (row, _, material) = objects.look_up(object);
+        let lod = row.select_lod(objects.meshes.submeshes, beholder.lod_eye);
         let (index, triangles) = self.submeshes[lod as usize].get_or_init(|| {
-            let mut triangles: Vec<_> = world.statics.meshes().triangles(lod).collect();
+            let mut triangles: Vec<_> = objects.meshes.triangles(lod).collect();
             (Bvh::build(&mut triangles, 4, |corners| padded(Bounds::of(*corners))), triangles)
         });
         let mut transform = row.affine();

@@ -80,12 +80,27 @@ impl ObjectRow {
         row
     }
 
-    pub(crate) fn flags_for(layout: &Layout, cells: &[CellId]) -> u32 {
+    pub(super) fn flags_for(layout: &Layout, cells: &[CellId]) -> u32 {
         if layout.index.is_lit_as_outdoors() && !cells.is_empty() {
             return OUTDOORS | DAYLIT | if cells.len() > 1 { STRADDLES } else { 0 };
         }
         let flags = |&cell: &CellId| layout.side_of(cell) | if layout.is_seen_outside(cell) { DAYLIT } else { 0 };
         cells.iter().map(flags).fold(0, |all, own| all | own)
+    }
+
+    /// Takes the first of its cells for its own, and its flags from them all.
+    pub(super) fn set_cells(&mut self, layout: &Layout, cells: &[CellId]) {
+        (self.cell, self.flags) = (cells.first().map_or(self.cell, |home| home.0), Self::flags_for(layout, cells));
+    }
+
+    /// The submesh that is drawn for it: by its distance from `eye`, or with none the finest.
+    /// `select_lod` in the cull shader is this one's twin.
+    #[inline]
+    pub(crate) fn select_lod(&self, submeshes: &[Submesh], eye: Option<DVec3>) -> u32 {
+        let Some(eye) = eye else { return self.submesh };
+        let distance = (self.translation() - eye).as_vec3().length();
+        let is_passed = |submesh: &&Submesh| submesh.has_coarser() && distance >= submesh.coarser_from;
+        self.submesh + submeshes[self.submesh as usize..].iter().take_while(is_passed).count() as u32
     }
 
     /// Whether it belongs to any cell. Free rows and hidden movers do not.

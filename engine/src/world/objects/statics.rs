@@ -6,15 +6,16 @@ use std::ops::Range;
 
 use bytemuck::Zeroable;
 
+use super::batches::{Batch, SortedObjects};
 use super::occluders::Occluder;
 use super::rows::{ObjectRow, ObjectTable};
+use super::staging::find_cells;
 use crate::geometry::Bounds;
-use crate::world::CellId;
-use crate::world::mesh::lookup::REGIONAL;
-use crate::world::mesh::submeshes::{Meshes, Submesh, Tally, Vertex};
-use crate::world::stream::content::{Batch, Sorted};
-use crate::world::table::column::{Column, Rows};
-use crate::world::table::lists::Lists;
+use crate::world::mesh::lookup::{MeshLookup, REGIONAL};
+use crate::world::mesh::submeshes::{MeshTables, Meshes, Submesh, Tally, Vertex};
+use crate::world::table::allocator::RowAllocator;
+use crate::world::table::generation::next_generation;
+use crate::world::{CellId, Column, Lists, Reach, World};
 
 #[derive(Debug, Default)]
 pub(crate) struct StaticObjects {
@@ -29,7 +30,11 @@ pub(crate) struct StaticObjects {
     batches: Lists<(u32, u32)>,
     /// The world's own content, then each region's.
     allocations: Vec<Option<RegionAllocation>>,
-    free: Tables<Rows>,
+    free: Tables<RowAllocator>,
+    /// Of the last change to any cell.
+    generation: u64,
+    /// For each cell that has had a batch, of the last time that one came or went.
+    cell_generations: Vec<u64>,
 }
 
 /// One value for each table that a region takes rows in.
@@ -73,9 +78,8 @@ impl StaticObjects {
         !self.batches.get(cell.0).is_empty()
     }
 
-    pub(crate) fn join(&mut self, allocation: usize, content: &mut Sorted) {
+    pub(crate) fn join(&mut self, allocation: usize, content: &mut SortedObjects, meshes: &mut MeshTables) {
         self.leave(allocation);
-        let meshes = &mut content.meshes;
         let taken = Tables {
             objects: self.free.objects.take(content.rows.len()),
             members: self.free.members.take(content.members.len()),
@@ -105,6 +109,7 @@ impl StaticObjects {
         self.indices.store(taken.indices.start, &mut meshes.indices);
         self.submeshes.store(taken.submeshes.start, &mut meshes.submeshes);
         let batches = std::mem::take(&mut content.batches);
+        self.mark_changed(&batches);
         self.allocations.resize_with(self.allocations.len().max(allocation + 1), || None);
         self.allocations[allocation] =
             Some(RegionAllocation { taken, batches, tally: content.tally, bounds: content.bounds });
@@ -119,6 +124,7 @@ impl StaticObjects {
         for batch in &batches {
             self.batches.remove(batch.cell.0, |&(owner, _)| owner as usize == allocation);
         }
+        self.mark_changed(&batches);
         self.tally -= tally;
         // Not marked: no member names these rows any more, so copies may keep what they have.
         self.objects.rows.unmarked_mut()[crate::geometry::rows(&taken.objects)].fill(ObjectRow::zeroed());
@@ -129,6 +135,18 @@ impl StaticObjects {
         self.free.indices.give_back(taken.indices);
         self.free.submeshes.give_back(taken.submeshes);
         batches
+    }
+
+    fn mark_changed(&mut self, batches: &[Batch]) {
+        self.generation = next_generation();
+        let cells = batches.last().map_or(0, |last| last.cell.index() + 1);
+        self.cell_generations.resize(self.cell_generations.len().max(cells), 0);
+        batches.iter().for_each(|batch| self.cell_generations[batch.cell.index()] = self.generation);
+    }
+
+    /// Changes whenever any static objects come or go.
+    pub(crate) fn generation(&self) -> u64 {
+        self.generation
     }
 
     /// Of all that is loaded.
@@ -144,19 +162,36 @@ impl StaticObjects {
         }
     }
 
-    /// Visits a cell's members. In a cell large enough to have an index, only the runs whose
+    /// Visits a cell's members. In a cell large enough to have a BVH, only the runs whose
     /// boxes are `wanted`.
     #[inline]
     pub(crate) fn visit_runs(&self, cell: CellId, mut wanted: impl FnMut(&Bounds) -> bool, mut visit: impl FnMut(Run)) {
         for &(allocation, at) in self.batches.get(cell.0) {
             let Some(allocation) = &self.allocations[allocation as usize] else { continue };
-            let Batch { members, objects, index, triangles, .. } = &allocation.batches[at as usize];
+            let Batch { members, objects, bvh, triangles, .. } = &allocation.batches[at as usize];
             let mut visit = |members| visit(Run { members, objects: objects.clone(), triangles: *triangles });
-            match index {
+            match bvh {
                 None => visit(members.clone()),
-                Some(index) => index.leaves(&mut wanted).for_each(|leaf| visit(shifted(&leaf, members.start))),
+                Some(bvh) => bvh.leaves(&mut wanted).for_each(|leaf| visit(shifted(&leaf, members.start))),
             }
         }
+    }
+}
+
+impl World {
+    /// Changes whenever static objects come to the cell, leave it or are loaded again, and whenever
+    /// a layout is installed. It only rises, and no two worlds ever have the same.
+    #[inline]
+    #[allow(dead_code)]
+    pub(crate) fn static_generation(&self, cell: CellId) -> u64 {
+        self.statics.cell_generations.get(cell.index()).map_or(0, |&own| own).max(self.layout_generation)
+    }
+
+    /// Replaces `cells` with those that a static object would reach from its own.
+    pub(crate) fn spread(&self, object: ObjectRow, cells: &mut Vec<CellId>) {
+        let meshes = MeshLookup::shared(self.statics.meshes());
+        let sphere = object.sphere(meshes.submesh(object.submesh));
+        find_cells(&self.layout, meshes, &[object], &[sphere], Reach::Portals, cells);
     }
 }
 

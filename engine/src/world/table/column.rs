@@ -3,10 +3,8 @@
 
 use std::collections::VecDeque;
 use std::ops::{Deref, Range};
-use std::sync::atomic::{AtomicU64, Ordering};
 
-use range_alloc::RangeAllocator;
-
+use super::generation::next_generation;
 use crate::geometry::rows;
 
 #[derive(Debug)]
@@ -26,8 +24,7 @@ pub(crate) struct Cursor {
 
 impl<T> From<Vec<T>> for Column<T> {
     fn from(values: Vec<T>) -> Self {
-        static COLUMNS: AtomicU64 = AtomicU64::new(1);
-        let now = Cursor { column: COLUMNS.fetch_add(1, Ordering::Relaxed), edits: 0 };
+        let now = Cursor { column: next_generation(), edits: 0 };
         let mut column = Self { values, journal: VecDeque::new(), now };
         column.size_journal();
         column
@@ -142,33 +139,6 @@ impl<T: Copy> Column<T> {
     pub(crate) fn copy_within(&mut self, from: Range<u32>, to: u32) {
         self.values.copy_within(rows(&from), to as usize);
         self.mark(to..to + from.len() as u32);
-    }
-}
-
-/// Hands out runs of rows and takes them back, so that streaming reuses its memory.
-#[derive(Debug)]
-pub(crate) struct Rows(RangeAllocator<u32>);
-
-impl Default for Rows {
-    fn default() -> Self {
-        // The top bit of a row number is a flag. The allocator picks the tightest gap, so the
-        // huge one at the end is its last resort.
-        Self(RangeAllocator::new(0..1 << 31))
-    }
-}
-
-impl Rows {
-    pub(crate) fn take(&mut self, count: usize) -> Range<u32> {
-        if count == 0 {
-            return 0..0;
-        }
-        self.0.allocate_range(count as u32).expect("memory runs out long before 2^31 rows")
-    }
-
-    pub(crate) fn give_back(&mut self, range: Range<u32>) {
-        if !range.is_empty() {
-            self.0.free_range(range);
-        }
     }
 }
 

@@ -1,0 +1,132 @@
+//! The one way that a world is given a layout: when it is built, when its cells are found, and when
+//! tiles come and go.
+
+use std::mem::swap;
+use std::sync::Arc;
+
+use super::content::Foundation;
+use super::regions::{Entrances, Region};
+use crate::geometry::Bounds;
+use crate::world::mesh::submeshes::MeshTables;
+use crate::world::objects::batches::SortedObjects;
+use crate::world::objects::mirrors::Mirrors;
+use crate::world::table::generation::next_generation;
+use crate::world::{Column, Environment, Layout, RegionId, Space, World};
+
+/// A layout, with all that a world keeps for each of its rows. It can be made on any thread.
+#[derive(Debug)]
+pub(crate) struct PreparedLayout {
+    foundation: Arc<Foundation>,
+    regions: Vec<Region>,
+    entrances: Entrances,
+    open: Column<bool>,
+    loaded: Column<bool>,
+    bounds: Bounds,
+    change: Change,
+}
+
+/// How a layout stands to the one before.
+#[derive(Debug)]
+pub(crate) enum Change {
+    /// Its cells are others altogether, and these are all the static objects and meshes in them.
+    Replaced(Box<SortedObjects>, MeshTables),
+    /// The cells and regions that stay keep their numbers, and what is loaded in them. The numbers
+    /// of those that are gone may be in use again. The world must have no movers or mirrors.
+    Shifted { gone: Vec<RegionId> },
+}
+
+impl PreparedLayout {
+    /// The world's bounds become `bounds`, with those of any regions' content that stays.
+    pub(crate) fn new(foundation: Foundation, regions: Vec<Region>, bounds: Bounds, change: Change) -> Self {
+        let layout = &foundation.layout;
+        Self {
+            entrances: Entrances::new(layout, &regions),
+            open: vec![true; layout.portals.len()].into(),
+            loaded: Vec::from_iter(layout.cells.regions.iter().map(Option::is_none)).into(),
+            foundation: Arc::new(foundation),
+            regions,
+            bounds,
+            change,
+        }
+    }
+
+    /// The regions of the last layout that this one lacks.
+    pub(crate) fn gone(&self) -> &[RegionId] {
+        match &self.change {
+            Change::Replaced(..) => &[],
+            Change::Shifted { gone } => gone,
+        }
+    }
+}
+
+impl World {
+    /// With no cells, for a layout to be installed in.
+    pub(crate) fn vacant(space: Space) -> Self {
+        let foundation = Arc::new(Foundation::bare(Layout::new(space)));
+        Self {
+            layout: foundation.layout.clone(),
+            layout_generation: 0,
+            open: Column::default(),
+            loaded: Column::default(),
+            statics: Default::default(),
+            movers: Default::default(),
+            materials: Column::default(),
+            textures: Column::default(),
+            mirrors: Mirrors::default(),
+            lights: Column::default(),
+            regions: Vec::new(),
+            entrances: Entrances::NONE,
+            environment: Environment::new(space.up().as_vec3()),
+            bounds: Bounds::EMPTY,
+            foundation,
+            shared_submeshes: 0,
+            free_lights: Vec::new(),
+        }
+    }
+
+    /// Takes other cells and portals, and leaves the old ones in `prepared` for another thread to free.
+    pub(crate) fn install(&mut self, prepared: &mut PreparedLayout) {
+        puffin::profile_function!();
+        let PreparedLayout { foundation, regions, entrances, open, loaded, bounds, change } = prepared;
+        swap(&mut self.foundation, foundation);
+        swap(&mut self.regions, regions);
+        swap(&mut self.entrances, entrances);
+        swap(&mut self.open, open);
+        swap(&mut self.loaded, loaded);
+        (self.layout, self.layout_generation) = (self.foundation.layout.clone(), next_generation());
+        self.bounds = *bounds;
+        match change {
+            Change::Replaced(objects, meshes) => {
+                (self.statics, self.shared_submeshes) = (Default::default(), meshes.submeshes.len() as u32);
+                self.statics.join(0, objects, meshes);
+                self.mirrors.relocate(&self.layout);
+                self.relocate_movers();
+            }
+            Change::Shifted { gone } => {
+                gone.iter().for_each(|region| _ = self.statics.leave(region.index() + 1));
+                self.bounds = self.bounds.union(self.statics.bounds());
+                self.unseal_loaded_regions();
+                self.shut_again(&foundation.layout, open);
+            }
+        }
+        self.find_entrances();
+    }
+
+    fn unseal_loaded_regions(&mut self) {
+        // The column is new, so its readers take all of it.
+        let loaded = self.loaded.unmarked_mut();
+        for (_, region) in (1..).zip(&self.regions).filter(|&(allocation, _)| self.statics.has(allocation)) {
+            region.cells.iter().for_each(|cell| loaded[cell.index()] = true);
+        }
+    }
+
+    /// Portals are numbered afresh, so those that were shut are known by their shapes.
+    fn shut_again(&mut self, old: &Layout, was_open: &[bool]) {
+        for shut in (0..was_open.len()).filter(|&row| !was_open[row]) {
+            let mut rows = self.layout.portals_of(old.portals.owners[shut]);
+            if let Some(row) = rows.find(|&row| self.layout.portals.polygon(row) == old.portals.polygon(shut)) {
+                *self.open.at_mut(row as u32) = false;
+            }
+        }
+    }
+}

@@ -5,6 +5,7 @@ mod fault;
 mod found;
 mod framing;
 mod nodes;
+mod probes;
 mod rounds;
 mod spaces;
 mod stops;

@@ -10,7 +10,6 @@ mod judge;
 mod mirrors;
 #[cfg(feature = "render")]
 mod pixels;
-mod probes;
 #[cfg(feature = "render")]
 mod shadows;
 #[cfg(feature = "render")]

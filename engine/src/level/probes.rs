@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
+use super::{Level, Viewpoint};
 use crate::geometry::polygon;
-use crate::level::{Level, Viewpoint};
 use crate::visibility::TrackedEye;
 use crate::world::{CellId, World};
 

@@ -91,6 +91,38 @@ fn the_verifier_catches_what_is_lost_in_a_mirror() {
 }
 
 #[test]
+fn a_mirror_that_is_crowded_out_excuses_no_other() {
+    // More small mirrors than a view has room for, and through the door a large one, or else a blank sheet.
+    let gallery = |is_reflecting: bool| {
+        let mut plot = Plot::default();
+        let ([near, far], _) = plot.suite();
+        let square = |middle: DVec3, half: f64| {
+            [(-half, -half), (half, -half), (half, half), (-half, half)].map(|(x, y)| middle + dvec3(x, y, 0.0))
+        };
+        let (large, mut sheet) = (square(on_line(-6.0), 0.5), Mesh::default());
+        sheet.add_polygon(&large.map(|corner| corner.as_vec3()));
+        match is_reflecting {
+            true => plot.builder.add_mirror(far, &large).unwrap(),
+            false => plot.put(far, &sheet, Material::default()),
+        }
+        // Beside the sheet, the first of these has the large mirror's number, so it is kept out of view.
+        let row = (0..20).map(|at| dvec3(f64::from(at) * 0.18 - 1.7, 2.2, -3.9));
+        for middle in [on_line(-0.1)].into_iter().chain(row) {
+            plot.builder.add_mirror(near, &square(middle, 0.08)).unwrap();
+        }
+        plot.builder.build()
+    };
+    let (sound, camera, mut studio) = (gallery(true), looking_in(-1.0), Studio::new());
+    studio.verified(&sound, camera);
+    assert!(studio.frame.stats().mirrors_left_blank > 0);
+
+    let capture = studio.shoot(&gallery(false), camera);
+    assert!(studio.frame.stats().mirrors_left_blank > 0);
+    let pixels = studio.verifier.verify(&sound, &[camera], &capture).remove(0).pixels;
+    assert!(matches!(pixels[pixels.len() / 2], PixelVerdict::Lost(_)), "{:?}", pixels[pixels.len() / 2]);
+}
+
+#[test]
 fn a_portal_shows_a_sealed_room_elsewhere_even_after_an_export_or_a_search() {
     let mut plot = Plot::default();
     let (near, far) = (plot.room(0.0, [false; 2]), plot.room(-40.0, [false; 2]));

@@ -62,7 +62,7 @@ impl Gltf {
         self.triangles(name, &quads.iter().flat_map(|&[a, b, c, d]| [a, b, c, a, c, d]).collect::<Vec<_>>())
     }
 
-    pub(super) fn group(&mut self, name: &str, children: &[usize]) -> usize {
+    pub(crate) fn group(&mut self, name: &str, children: &[usize]) -> usize {
         self.push("nodes", json!({"name": name, "children": children}))
     }
 

@@ -6,7 +6,7 @@ use super::resources::kernel;
 use super::resources::target::{Attachments, OBJECT_FORMAT, Samples, Target};
 use super::{DrawReport, Gpu, RenderError};
 use crate::visibility::Reflection;
-use crate::world::{ObjectId, Surface, World};
+use crate::world::{CellId, ObjectId, Surface, World};
 
 /// The colours, depths and objects of a frame's pixels, each top row first.
 #[derive(Clone, Debug)]
@@ -65,6 +65,11 @@ impl Capture {
     /// The objects that passed that camera's cone test but were hidden, in the order of their ids.
     pub fn occluded(&self, camera: usize) -> &[ObjectId] {
         self.traced.get(camera).map_or(&[], |traced| &traced.occluded)
+    }
+
+    /// The cell that that camera's flood started in.
+    pub(crate) fn eye_cell(&self, camera: usize) -> Option<CellId> {
+        self.traced.get(camera)?.eye_cell
     }
 
     /// What the GPU did.

@@ -208,6 +208,7 @@ impl Renderer {
             let mut traced = self.frames.traced.get(at).cloned().unwrap_or_default();
             traced.drawn.extend(seen.objects());
             traced.drawn.sort_unstable();
+            traced.eye_cell = seen.eye_cell();
             capture.traced.push(traced);
             capture.picks_lod = seen.sight.lod_eye.is_some();
         }

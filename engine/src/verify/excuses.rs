@@ -14,7 +14,7 @@ const EDGE_RINGS: [f64; 3] = [1.0 / 128.0, 1.0 / 32.0, 1.0 / 12.0];
 impl Judge<'_> {
     /// For a pixel that does not show what its ray meets.
     pub(super) fn excuse(&self, pixel: DVec2, shown: Shown, trace: &Trace) -> Option<Excuse> {
-        let near = self.projection.space.near();
+        let near = self.world.space().near();
         let mut depths = trace.stop().map(|hit| hit.at.distance).into_iter().chain([shown.depth]);
         (self.is_on_edge(pixel, shown, trace).then_some(Excuse::Edge))
             .or_else(|| self.is_sliver(pixel, shown).then_some(Excuse::Sliver))
@@ -25,13 +25,10 @@ impl Judge<'_> {
     /// Whether the ray got as far as `depth` only through a seam that the cell finder takes for
     /// rounding: on both sides of it, and as near as that, something that was drawn is in the way.
     pub(super) fn slips_through_seam(&self, pixel: DVec2, depth: f64) -> bool {
-        let (ray, mut trace) = (self.ray(pixel), Trace::default());
+        let (ray, mut trace) = (self.rays.through(pixel), Trace::default());
         let (across, down) = ray.direction.normalize().any_orthonormal_pair();
         let mut is_stopped = |aside: DVec3| {
-            self.cast_ray(
-                &Ray::new(ray.origin + aside * 2.0 * self.projection.space.slack(), ray.direction),
-                &mut trace,
-            );
+            self.cast_ray(&Ray::new(ray.origin + aside * 2.0 * self.world.space().slack(), ray.direction), &mut trace);
             trace.stop().is_some_and(|hit| hit.at.distance < depth && self.drawn.binary_search(&hit.at.object).is_ok())
         };
         [across, down, across + down, across - down].into_iter().any(|aside| is_stopped(aside) && is_stopped(-aside))
@@ -40,7 +37,7 @@ impl Judge<'_> {
     /// Whether the ray starts in a wall, or so near one that the near plane cuts it away. What it
     /// then sees behind the wall is no fault of the level's.
     pub(super) fn starts_at_wall(&self, pixel: DVec2) -> bool {
-        let (ray, reach, mut trace) = (self.ray(pixel), 2.0 * self.projection.space.near(), Trace::default());
+        let (ray, reach, mut trace) = (self.rays.through(pixel), 2.0 * self.world.space().near(), Trace::default());
         let ways = DVec3::AXES.into_iter().chain([ray.direction]).flat_map(|way| [way, -way]);
         // From outside in, since a wall shows only its front.
         ways.map(|way| Ray::new(ray.origin - way * reach, way)).any(|probe| {
@@ -52,7 +49,7 @@ impl Judge<'_> {
     /// Whether the ray runs along an aperture from the eye to the shown point, and so is on both its
     /// sides, to within rounding.
     fn is_in_doorway(&self, pixel: DVec2, shown: Shown) -> bool {
-        let (layout, ray, rounding) = (&*self.world.layout, self.ray(pixel), self.projection.space.rounding());
+        let (layout, ray, rounding) = (&*self.world.layout, self.rays.through(pixel), self.world.space().rounding());
         let mut is_in = false;
         let consider = |row: usize| {
             is_in |= layout.is_aperture(row)
@@ -71,11 +68,9 @@ impl Judge<'_> {
         let Some(row) = shown.object.map(|object| self.world.look_up(object).0) else { return false };
         let (transform, mut in_front) = (row.affine(), Vec::new());
         self.world.statics.meshes().triangles(self.world.select_lod(row, self.beholder.lod_eye)).any(|corners| {
-            let corners = corners
-                .map(|corner| self.projection.homogeneous(transform.transform_point3(corner) - self.projection.eye()));
-            polygon::clip(&corners, &mut in_front, |corner| corner.z - self.projection.space.near());
-            let on_screen: Vec<_> =
-                in_front.iter().map(|corner| DVec3::new(corner.x, corner.y, 0.0) / corner.w).collect();
+            let corners = corners.map(|corner| self.rays.to_view_space(transform.transform_point3(corner)));
+            polygon::clip(&corners, &mut in_front, |corner| -corner.z - self.world.space().near());
+            let on_screen: Vec<_> = in_front.iter().map(|&corner| self.rays.pixel_of(corner).extend(0.0)).collect();
             let length = polygon::edges(&on_screen).map(|(a, b)| a.distance(b)).fold(0.0, f64::max);
             polygon::area_vector(&on_screen).length() <= length * EDGE_RINGS[1]
                 && polygon::distance_to_rim(&on_screen, pixel.extend(0.0)) <= EDGE_RINGS[0]

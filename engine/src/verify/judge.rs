@@ -2,9 +2,10 @@
 
 use glam::DVec2;
 
+use super::camera_rays::CameraRays;
 use super::caster::{Caster, Hit, Trace};
+use super::eye_cell::leaf_cell;
 use crate::geometry::{Plane, Ray};
-use crate::visibility::ViewProjection;
 use crate::world::{Beholder, CellId, ObjectId, Surface, World};
 
 /// Depths that differ by less than this share agree, as those of surfaces in one plane do.
@@ -13,7 +14,7 @@ pub(super) const DEPTH_TOLERANCE: f64 = 2e-3;
 pub(super) struct Judge<'a> {
     pub(super) world: &'a World,
     pub(super) caster: &'a Caster,
-    pub(super) projection: ViewProjection,
+    pub(super) rays: CameraRays,
     pub(super) root: Option<CellId>,
     /// For the view of a mirror, where its rays start.
     pub(super) threshold: Option<Plane>,
@@ -30,32 +31,26 @@ pub(super) struct Shown {
 }
 
 impl Judge<'_> {
-    /// Distances along it are depths.
-    pub(super) fn ray(&self, pixel: DVec2) -> Ray {
-        let projection = &self.projection;
-        let ([left, right, bottom, top], [width, height]) = (projection.window, projection.camera.size.map(f64::from));
-        let aside = projection.right * (left + (right - left) * (pixel.x + 0.5) / width)
-            + projection.up * (top + (bottom - top) * (pixel.y + 0.5) / height);
-        if projection.is_parallel {
-            Ray::new(projection.eye() + aside, projection.forward)
-        } else {
-            Ray::new(projection.eye(), projection.forward + aside)
-        }
-    }
-
     pub(super) fn cast(&self, pixel: DVec2, trace: &mut Trace) {
-        self.cast_ray(&self.ray(pixel), trace);
+        self.cast_ray(&self.rays.through(pixel), trace);
     }
 
     /// Found cells must change nothing, so there the ray ignores them and meets everything.
     pub(super) fn cast_ray(&self, ray: &Ray, trace: &mut Trace) {
         let (entry, layout) = (self.entry(ray), &self.world.layout);
         let onward = Ray::new(ray.at(entry), ray.direction);
-        // A node tree may cut a mirror into several cells.
-        let start =
-            if self.threshold.is_some() && layout.index.is_bsp() { layout.locate(onward.origin) } else { self.root };
-        let near = (self.projection.space.near() - entry).max(0.0);
-        self.caster.cast(self.world, start.filter(|_| !layout.is_found), &onward, near, &self.beholder, trace);
+        // A BSP tree may cut a mirror into several cells.
+        let tree = layout.index.bsp().filter(|_| self.threshold.is_some());
+        let start = tree.map_or(self.root, |tree| leaf_cell(tree, onward.origin));
+        let near = (self.world.space().near() - entry).max(0.0);
+        self.caster.cast(
+            self.world,
+            start.filter(|_| !layout.index.only_culls()),
+            &onward,
+            near,
+            &self.beholder,
+            trace,
+        );
         trace.shift(entry);
     }
 

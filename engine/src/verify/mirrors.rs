@@ -3,6 +3,7 @@
 use glam::DVec2;
 
 use super::caster::Trace;
+use super::eye_cell::leaf_cell;
 use super::judge::{Judge, Shown};
 use super::verdict::{Excuse, PixelVerdict};
 use crate::geometry::Ray;
@@ -40,11 +41,11 @@ impl Reflected<'_> {
                 return if may_be_blank { Ok(None) } else { Err(PixelVerdict::Lost(object)) };
             };
             let (reflection, centre) = (&capture.reflections[at], |pixel: [u32; 2]| DVec2::from(pixel.map(f64::from)));
-            let (ray, transform) = (judge.ray(centre(pixel)), world.mirrors.list[mirror as usize].transform);
+            let (ray, transform) = (judge.rays.through(centre(pixel)), world.mirrors.list[mirror as usize].transform);
             let expected = Ray::new(transform.transform_point3(ray.origin), transform.transform_vector3(ray.direction));
             (view, judge) = (capture.traced.len() - capture.reflections.len() + at, &self.judges[at]);
             pixel = reflection.pixel(pixel).ok_or(PixelVerdict::Wrong)?;
-            let ray = judge.ray(centre(pixel));
+            let ray = judge.rays.through(centre(pixel));
             if (ray.origin.distance(expected.origin) / world.space().metre())
                 .max(ray.direction.distance(expected.direction))
                 > SAME_RAY
@@ -52,8 +53,8 @@ impl Reflected<'_> {
                 return Err(PixelVerdict::Wrong);
             }
             let place = centre(pixel) + DVec2::from(capture.samples.offsets()[sample]);
-            let ray = judge.ray(place);
-            if world.layout.index.is_bsp() && world.cell_at(ray.at(judge.entry(&ray))).is_none() {
+            let ray = judge.rays.through(place);
+            if world.layout.index.bsp().is_some_and(|tree| leaf_cell(tree, ray.at(judge.entry(&ray))).is_none()) {
                 // It leads into solid rock.
                 return Err(PixelVerdict::Leak);
             }

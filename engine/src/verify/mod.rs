@@ -1,9 +1,13 @@
 //! The reference: what each pixel should show, worked out without any of the renderer's culling.
 
+#[cfg(feature = "render")]
+mod camera_rays;
 mod caster;
 mod course;
 #[cfg(feature = "render")]
 mod excuses;
+#[cfg(feature = "render")]
+mod eye_cell;
 #[cfg(feature = "render")]
 mod judge;
 #[cfg(feature = "render")]

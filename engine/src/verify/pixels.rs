@@ -26,7 +26,8 @@ impl Judge<'_> {
             hit.at.distance > shown.depth * (1.0 + SAME_DEPTH) && self.occluded.binary_search(&hit.at.object).is_ok()
         };
         if let Some(lost) = met.find(|hit| self.drawn.binary_search(&hit.at.object).is_err() && !is_behind_shown(hit)) {
-            let is_seam = self.world.layout.is_found && self.slips_through_seam(pixel, lost.at.distance);
+            let is_seam =
+                self.world.layout.index.has_fitted_portals() && self.slips_through_seam(pixel, lost.at.distance);
             return Err(if is_seam { PixelVerdict::Leak } else { PixelVerdict::Lost(lost.at.object) });
         }
         if let Some(room) = trace.leaks_from {

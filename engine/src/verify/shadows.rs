@@ -35,7 +35,7 @@ type Lit = (ObjectId, bool, u32);
 impl Judge<'_> {
     pub(super) fn shadows(&self, capture: &Capture, workers: &Workers) -> ShadowVerdict {
         let ([width, height], [left, top]) =
-            [self.projection.camera.size, self.projection.camera.offset].map(|pair| pair.map(|at| at as usize)).into();
+            [self.rays.camera.size, self.rays.camera.offset].map(|pair| pair.map(|at| at as usize)).into();
         let mut expected = vec![None; width * height];
         workers.for_each(expected.chunks_mut(RUN).enumerate(), |(run, expected)| {
             let pixels = (run * RUN..).map(|at| DVec2::new((at % width) as f64, (at / width) as f64));
@@ -60,13 +60,13 @@ impl Judge<'_> {
     }
 
     fn light_run(&self, pixels: impl Iterator<Item = DVec2>, expected: &mut [Option<Lit>]) {
-        let (world, metre, mut trace) = (self.world, self.projection.space.metre(), Trace::default());
+        let (world, metre, mut trace) = (self.world, self.world.space().metre(), Trace::default());
         let points = pixels.take(expected.len()).map(|pixel| {
             self.cast(pixel, &mut trace);
-            let (stop, ray) = (trace.stop().filter(|_| trace.hits.len() == 1)?.at, self.ray(pixel));
+            let (stop, ray) = (trace.stop().filter(|_| trace.hits.len() == 1)?.at, self.rays.through(pixel));
             let (material, point) = (world.look_up(stop.object).2, ray.at(stop.distance));
             let is_plain = material.surface == Surface::Opaque && material.mirror.is_none() && !material.unlit;
-            (is_plain && point.distance(self.projection.eye()) < SUN_REACH * metre)
+            (is_plain && point.distance(self.rays.camera.eye) < SUN_REACH * metre)
                 .then(|| (stop.object, point, -ray.direction.normalize()))
         });
         let points: Vec<_> = points.collect();
@@ -100,7 +100,7 @@ impl Judge<'_> {
         toward_eye: DVec3,
         trace: &mut Trace,
     ) -> Option<bool> {
-        let (space, start) = (self.projection.space, cell.filter(|_| !self.world.layout.is_found));
+        let (space, start) = (self.world.space(), cell.filter(|_| !self.world.layout.index.only_culls()));
         // How much further than `to` it goes.
         let mut overshoot = |to: DVec3| {
             self.caster.cast(

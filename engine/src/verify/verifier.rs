@@ -2,20 +2,23 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DMat3, DVec2};
+use glam::DVec2;
 
+use super::camera_rays::CameraRays;
 use super::caster::{Caster, Trace};
+use super::eye_cell::eye_cell;
 use super::judge::Judge;
 use super::mirrors::Reflected;
 use super::shadows::ShadowVerdict;
 use super::verdict::{Excuse, PixelVerdict, Verdict};
 use crate::jobs::Workers;
 use crate::render::Capture;
-use crate::visibility::{Camera, ViewProjection, root_of};
+use crate::visibility::Camera;
 use crate::world::{Beholder, ObjectId, World};
 
 /// Checks drawn frames against the ray rule, with a ray caster on the CPU that shares no code
-/// with the floods, the cone test or the shaders.
+/// with the floods, the cone test or the shaders. It works out the eye's cell for itself, and takes
+/// a cell that [`Camera::in_cell`] states if the eye can be in it.
 ///
 /// It indexes the world once, and again whenever that changes.
 #[derive(Debug)]
@@ -59,7 +62,8 @@ impl Verifier {
             ..self.judge(world, &reflection.camera, capture, view)
         });
         let reflected = Reflected { capture, judges: judges.collect() };
-        let verify = |(view, camera)| self.verify_camera(view, &self.judge(world, camera, capture, view), &reflected);
+        let verify =
+            |(view, camera)| self.verify_camera(view, &self.camera_judge(world, camera, capture, view), &reflected);
         cameras.iter().enumerate().map(verify).collect()
     }
 
@@ -72,32 +76,32 @@ impl Verifier {
     pub fn verify_shadows(&mut self, world: &World, camera: &Camera, capture: &Capture) -> ShadowVerdict {
         puffin::profile_function!();
         self.caster.follow(world);
-        self.judge(world, camera, capture, 0).shadows(capture, &self.workers)
+        self.camera_judge(world, camera, capture, 0).shadows(capture, &self.workers)
     }
 
+    fn camera_judge<'a>(&'a self, world: &'a World, camera: &Camera, capture: &'a Capture, view: usize) -> Judge<'a> {
+        let (judge, drawn_from) = (self.judge(world, camera, capture, view), capture.eye_cell(view));
+        Judge { root: eye_cell(&world.layout, &judge.rays, drawn_from), ..judge }
+    }
+
+    /// One whose rays start in no cell.
     fn judge<'a>(&'a self, world: &'a World, camera: &Camera, capture: &'a Capture, view: usize) -> Judge<'a> {
-        let (projection, drawn, occluded) = (
-            ViewProjection::new(&Camera { near: None, ..*camera }, world.space()),
-            capture.drawn(view),
-            capture.occluded(view),
-        );
-        let facing = DMat3::from_cols(projection.right, projection.up, -projection.forward);
-        let beholder = Beholder { facing, lod_eye: capture.picks_lod.then_some(camera.eye) };
+        let rays = CameraRays::new(camera, world.space());
         Judge {
             world,
             caster: &self.caster,
-            root: root_of(&world.layout, &projection),
+            root: None,
             threshold: None,
-            projection,
-            beholder,
-            drawn,
-            occluded,
+            beholder: Beholder { facing: rays.axes, lod_eye: capture.picks_lod.then_some(camera.eye) },
+            rays,
+            drawn: capture.drawn(view),
+            occluded: capture.occluded(view),
         }
     }
 
     fn verify_camera(&self, view: usize, judge: &Judge, reflected: &Reflected) -> Verdict {
         let (capture, drawn, Camera { size, offset: [left, top], .. }) =
-            (reflected.capture, judge.drawn, judge.projection.camera);
+            (reflected.capture, judge.drawn, judge.rays.camera);
         let [width, height] = size.map(|side| side as usize);
         let mut pixels = vec![PixelVerdict::Right; width * height];
         let mut rows = vec![Row::default(); height];

@@ -32,7 +32,7 @@ pub(crate) use cull::survivors::Survivors;
 pub use explain::{ObjectVerdict, PortalVerdict};
 pub(crate) use extras::Cost;
 pub use extras::{ExtraView, ViewKind};
-pub(crate) use flood::driver::{ViewVisibility, root_of};
+pub(crate) use flood::driver::ViewVisibility;
 pub(crate) use lights::lamps::{GRID_PITCH, GRID_SIDE, Lamps, grid_axes};
 pub(crate) use reflections::{MOST_REPEATS, Reflection};
 pub use result::Visibility;

@@ -37,7 +37,7 @@ pub(crate) use builder::Opening;
 pub(crate) use builder::TileRegistry;
 pub use builder::WorldBuilder;
 pub(crate) use builder::{Division, Membership};
-pub(crate) use cells::index::{Branch, BspNode, BspTree, MAX_FOUND_DEPTH};
+pub(crate) use cells::index::{Branch, BspNode, BspTree, CellIndex, MAX_FOUND_DEPTH};
 pub(crate) use cells::layers::TOUCHING;
 pub(crate) use cells::layout::{Layout, Portals};
 pub(crate) use cells::locate::Hint;

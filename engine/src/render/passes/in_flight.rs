@@ -14,7 +14,7 @@ use crate::render::plan::rounds::{Call, GpuRound, Plan, Round, Stage};
 use crate::render::records::{COUNTERS_BYTES, Counters, Page};
 use crate::render::resources::buffers;
 use crate::render::{Gpu, RenderError};
-use crate::world::ObjectId;
+use crate::world::{CellId, ObjectId};
 
 /// The GPU works on one frame while the CPU prepares the next.
 const FRAMES_IN_FLIGHT: usize = 2;
@@ -86,6 +86,7 @@ impl Readback {
 pub(crate) struct Traced {
     pub(crate) drawn: Vec<ObjectId>,
     pub(crate) occluded: Vec<ObjectId>,
+    pub(crate) eye_cell: Option<CellId>,
 }
 
 /// How many commands each list had in each of a frame's rounds on the GPU.
@@ -207,7 +208,7 @@ impl FrameInFlight {
         traced.clear();
         for &(camera, page, ref marks) in &self.marks {
             traced.resize_with(traced.len().max(camera + 1), Traced::default);
-            let Traced { drawn, occluded } = &mut traced[camera];
+            let Traced { drawn, occluded, .. } = &mut traced[camera];
             marks.read(|bytes| {
                 let words: &[u32] = bytemuck::cast_slice(bytes);
                 let is = |row: u32, kind: u32| words[(row / 32 * MARKS + kind) as usize] >> (row % 32) & 1 != 0;

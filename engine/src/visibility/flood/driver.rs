@@ -4,7 +4,7 @@ use super::admitted::Admitted;
 use super::exact::ExactFlood;
 use super::fast::{Entrances, FastFlood};
 use super::occlusion_buffer::OcclusionBuffer;
-use crate::geometry::{Bounds, Plane};
+use crate::geometry::{Bounds, Plane, polygon};
 use crate::visibility::octagon::Octagon;
 use crate::visibility::view_projection::ViewProjection;
 use crate::visibility::{Camera, Cull, Flood, Occlusion, Settings};
@@ -171,7 +171,7 @@ impl ViewVisibility {
 
 /// The eye's cell. Parallel rays start all over a rectangle, which must lie in it too, unless
 /// the cells were found.
-pub(crate) fn root_of(layout: &Layout, projection: &ViewProjection) -> Option<CellId> {
+fn root_of(layout: &Layout, projection: &ViewProjection) -> Option<CellId> {
     layout
         .locate_with(projection.eye(), Hint::Given(projection.camera.cell))
         .filter(|&cell| !projection.is_parallel || layout.is_found || holds_rectangle(layout, cell, projection))
@@ -195,7 +195,10 @@ fn holds_rectangle(layout: &Layout, cell: CellId, projection: &ViewProjection) -
     let is_inside = if cell.is_outdoors() {
         !cells.index.leaves(touches).flatten().any(|at| touches(&cells.bounds[cells.by_place[at as usize].index()]))
     } else {
-        !cells.volume(cell).is_empty() && corners.iter().all(|&corner| layout.holds(cell, corner))
+        let misses = |notch: &Vec<Plane>| polygon::clipped(&corners, notch.iter().copied()).is_empty();
+        !cells.volume(cell).is_empty()
+            && corners.iter().all(|&corner| layout.holds(cell, corner))
+            && cells.extent(cell).notches.iter().all(misses)
     };
     is_clear && is_inside
 }

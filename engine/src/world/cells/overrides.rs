@@ -19,6 +19,10 @@ impl Overrides {
         self.list.push((cell, volume));
     }
 
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &(CellId, Volume)> {
+        self.list.iter()
+    }
+
     pub(super) fn build_index(&mut self) {
         self.index = Bvh::build(&mut self.list, 2, |(_, volume)| volume.bounds);
     }

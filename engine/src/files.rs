@@ -1,12 +1,19 @@
-//! Reading text as people save it, and writing files whole or not at all.
+//! Reading files within a limit, and text as people save it.
 
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Read};
+use std::path::Path;
 
-use parking_lot::Mutex;
+/// Reads a text file as the importers do, for a file of your own that goes with a level.
+///
+/// It may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252.
+/// Every line of the result ends in `\n`. A file of more than `limit` bytes is an error, and so is
+/// one that is not a regular file, such as a pipe.
+pub fn read_text(path: impl AsRef<Path>, limit: u64) -> io::Result<String> {
+    read(path.as_ref(), limit).map(|bytes| decode_text(&bytes))
+}
 
 /// Reads a regular file of at most `limit` bytes.
-pub fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+pub(crate) fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     // Asked before opening, because opening a pipe waits for a writer.
     let metadata = std::fs::metadata(path)?;
     if !metadata.is_file() {
@@ -22,7 +29,7 @@ pub fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and makes every line end
 /// in `\n`. Anything else is taken as Windows-1252, which is what old editors wrote.
-pub fn decode_text(bytes: &[u8]) -> String {
+pub(crate) fn decode_text(bytes: &[u8]) -> String {
     let utf32 = |word: fn([u8; 4]) -> u32| {
         let letter = |&bytes| char::from_u32(word(bytes)).unwrap_or(char::REPLACEMENT_CHARACTER);
         bytes.as_chunks().0.iter().map(letter).collect::<String>().into()
@@ -38,55 +45,4 @@ pub fn decode_text(bytes: &[u8]) -> String {
     // DOS editors end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     text.replace("\r\n", "\n").replace('\r', "\n")
-}
-
-/// The temporary files of the writes under way.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-/// Writes a file beside `path` and then renames it, so that `path` never holds half of it.
-/// A device or a pipe, which cannot be replaced, is written to directly.
-pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let existing = std::fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return std::fs::write(path, bytes);
-    }
-    // A link is written through, not replaced.
-    let path = std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    if !folder.is_dir() {
-        return Err(io::Error::new(io::ErrorKind::NotFound, format!("there is no folder {}", folder.display())));
-    }
-
-    let mut unfinished = UNFINISHED.lock();
-    // `make_in`, since `tempfile_in` would leave a file that only its owner can read.
-    let mut file =
-        tempfile::Builder::new().prefix(".viewcone-").make_in(folder, |path| std::fs::File::create_new(path))?;
-    let temporary = file.path().to_owned();
-    unfinished.push(temporary.clone());
-    drop(unfinished);
-
-    let written = (|| {
-        file.as_file_mut().write_all(bytes)?;
-        existing.map_or(Ok(()), |metadata| file.as_file().set_permissions(metadata.permissions()))?;
-        file.as_file().sync_data()?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
-    })();
-    UNFINISHED.lock().retain(|other| *other != temporary);
-    written
-}
-
-/// Removes the temporary file of every [`write`] under way and ends the process. For a handler
-/// of Ctrl-C.
-///
-/// It runs no exit handlers: those of a GPU's driver or layers would free what another thread is
-/// still drawing with.
-#[expect(unsafe_code)]
-pub fn abandon_writes_and_exit(status: i32) -> ! {
-    // The lock is held to the end, so that no other write starts.
-    let unfinished = UNFINISHED.lock();
-    for path in unfinished.iter() {
-        _ = std::fs::remove_file(path);
-    }
-    // SAFETY: `_exit` takes any status, touches none of the process's memory and does not return.
-    unsafe { libc::_exit(status) }
 }

@@ -43,9 +43,8 @@
 mod check;
 #[cfg(feature = "import")]
 mod export;
-// For the `viewcone` program, and no part of the stable interface.
-#[doc(hidden)]
-pub mod files;
+#[cfg(feature = "import")]
+mod files;
 mod finder;
 mod frame;
 mod generate;
@@ -69,6 +68,7 @@ pub use wgpu;
 #[cfg(feature = "import")]
 pub use self::{
     export::{ExportError, SceneGraph},
+    files::read_text,
     import::{Assets, ImportError, OpenOptions},
 };
 pub use self::{

@@ -47,7 +47,7 @@ fn damaged_reports_and_suites_give_a_result_or_a_message() {
     let (sound, limits) = (Report::from_json(REPORT).unwrap(), Limits { tolerance: 1.0, max_slowdown: Some(10.0) });
     let (mut reports, mut suites) = (0, 0);
     for seed in 0..1000 {
-        let [report, suite] = [REPORT, SUITE].map(|text| viewcone::files::decode_text(&damaged(text, seed)));
+        let [report, suite] = [REPORT, SUITE].map(|text| String::from_utf8_lossy(&damaged(text, seed)).into_owned());
         suites += usize::from(Suite::from_toml(&suite).is_ok());
         let Ok(report) = Report::from_json(&report) else { continue };
         reports += 1;

@@ -5,7 +5,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use viewcone::Viewpoint;
 
-use crate::failure::{Failure, Outcome, read_text, write_file};
+use crate::failure::{Failure, Outcome};
+use crate::files::{read_text, write_file};
 use crate::stop::Stop;
 
 const VERSION: u32 = 1;

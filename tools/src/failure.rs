@@ -71,18 +71,3 @@ impl From<FrameError> for Failure {
         }
     }
 }
-
-/// Writes a file whole or not at all.
-pub(crate) fn write_file(path: &Path, bytes: impl AsRef<[u8]>) -> Outcome<()> {
-    viewcone::files::write(path, bytes.as_ref())
-        .map_err(|cause| Failure::in_file(path, format!("cannot be written: {cause}")))
-}
-
-/// Reads text in any encoding that an editor may have saved it in.
-pub(crate) fn read_text(path: &Path) -> Outcome<String> {
-    /// A camera path of a million frames is half of this.
-    const MOST_BYTES: u64 = 256 << 20;
-    let bytes = viewcone::files::read(path, MOST_BYTES)
-        .map_err(|cause| Failure::in_file(path, format!("cannot be read: {cause}")))?;
-    Ok(viewcone::files::decode_text(&bytes))
-}

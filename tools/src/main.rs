@@ -6,6 +6,7 @@ mod commands;
 mod explanation;
 mod extra_views;
 mod failure;
+mod files;
 mod options;
 mod overlays;
 mod pictures;
@@ -27,7 +28,7 @@ fn main() -> ExitCode {
     quieten_mesa();
     let command = commands::Cli::parse().command;
     // Without a handler, the worst that Ctrl-C can do is to leave a hidden temporary file.
-    _ = ctrlc::set_handler(|| viewcone::files::abandon_writes_and_exit(INTERRUPTED));
+    _ = ctrlc::set_handler(|| files::abandon_writes_and_exit(INTERRUPTED));
     let outcome = command.run().inspect_err(|failure| terminal::note(format!("error: {failure}")));
     outcome.unwrap_or_else(|failure| failure.status()).into()
 }

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use image::ImageEncoder;
 
-use crate::failure::{Failure, Outcome, write_file};
+use crate::failure::{Failure, Outcome};
+use crate::files::write_file;
 
 /// Takes four bytes a pixel, top row first.
 pub(crate) fn write_png(path: &Path, [width, height]: [u32; 2], rgba: &[u8]) -> Outcome<()> {

@@ -72,5 +72,5 @@ pub fn compare(Course { file, path, .. }: &Course) -> Result {
 fn save(name: &str, rgba: &[u8]) -> std::io::Result<()> {
     let header = format!("P6\n{} {}\n255\n", SIZE[0], SIZE[1]);
     let bytes: Vec<_> = header.bytes().chain(rgba.chunks(4).flat_map(|pixel| &pixel[..3]).copied()).collect();
-    viewcone::files::write(format!("peer-{name}.ppm").as_ref(), &bytes)
+    std::fs::write(format!("peer-{name}.ppm"), bytes)
 }

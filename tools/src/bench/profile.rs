@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::failure::{Failure, Outcome, write_file};
+use crate::failure::{Failure, Outcome};
+use crate::files::write_file;
 use crate::terminal::note;
 
 /// Some 20 MB, and more than anyone scrolls through.

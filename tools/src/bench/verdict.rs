@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use viewcone_gate::{Comparison, Report, output};
 
-use crate::failure::{Failure, Outcome, Status, read_text, write_file};
+use crate::failure::{Failure, Outcome, Status};
+use crate::files::{read_text, write_file};
 use crate::terminal::say;
 
 #[derive(Debug, clap::Args)]

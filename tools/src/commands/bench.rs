@@ -3,7 +3,8 @@ use std::path::PathBuf;
 use viewcone_gate::{Report, Spread, Unit};
 
 use crate::bench::{Profile, RunOptions, follow};
-use crate::failure::{Outcome, Status, write_file};
+use crate::failure::{Outcome, Status};
+use crate::files::write_file;
 use crate::terminal::{progress, say};
 
 const EXAMPLES: &str = "\

@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use indicatif::HumanBytes;
 
-use crate::failure::{Failure, Outcome, Status, write_file};
+use crate::failure::{Failure, Outcome, Status};
+use crate::files::write_file;
 use crate::options::LevelOptions;
 use crate::terminal::{count, say, spinner};
 

@@ -2,7 +2,8 @@ use std::path::{Path, PathBuf};
 
 use viewcone::{Capture, Frame, Gpu, World};
 
-use crate::failure::{Failure, Outcome, Status, write_file};
+use crate::failure::{Failure, Outcome, Status};
+use crate::files::write_file;
 use crate::options::{CullingOptions, FlightOptions, LevelOptions, cell_label};
 use crate::overlays::{OverlayOptions, Subject};
 use crate::pictures::{write_pfm, write_png};

@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use viewcone::{Gpu, Sabotage};
 
-use crate::failure::{Outcome, Status, write_file};
+use crate::failure::{Outcome, Status};
+use crate::files::write_file;
 use crate::options::choice;
 use crate::selftest::examine;
 use crate::terminal::say;

@@ -4,7 +4,8 @@ use clap::Parser;
 use viewcone_gate::{Case, Comparison, Limits, Report};
 
 use crate::bench::{OutputOptions, Paced, parse_percent, read_report};
-use crate::failure::{Failure, Outcome, read_text, write_file};
+use crate::failure::{Failure, Outcome};
+use crate::files::{read_text, write_file};
 use crate::terminal::{note, progress, quoted, say};
 
 const EXAMPLES: &str = "\

@@ -1,12 +1,15 @@
 //! puffin's frames: live, from a file, or served to another program.
 
+use std::fs::File;
+use std::io::{self, BufReader, Read};
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 
 use puffin::{FrameView, GlobalFrameView, GlobalProfiler};
 use puffin_egui::{MaybeMutRef, ProfilerUi};
 
-use crate::failure::{Failure, Outcome, write_file};
+use crate::failure::{Failure, Outcome};
+use crate::files::write_file;
 
 /// Fifty times the longest that `bench` writes.
 const MOST_BYTES: u64 = 1 << 30;
@@ -51,10 +54,12 @@ impl Profiler {
 
     /// Returns how many frames the file has.
     pub(super) fn open(&mut self, path: &Path) -> Outcome<usize> {
-        let bytes = viewcone::files::read(path, MOST_BYTES);
-        let bytes = bytes.map_err(|cause| Failure::in_file(path, format!("cannot be read: {cause}")))?;
+        // Asked before opening, because opening a pipe waits for a writer.
+        let file =
+            if path.is_file() { File::open(path) } else { Err(io::Error::other("there is no such regular file")) };
+        let file = file.map_err(|cause| Failure::in_file(path, format!("cannot be read: {cause}")))?;
         let damaged = |cause| Failure::in_file(path, format!("not a puffin profile, or a damaged one: {cause:#}"));
-        let view = FrameView::read(&mut &*bytes).map_err(damaged)?;
+        let view = FrameView::read(&mut BufReader::new(file.take(MOST_BYTES))).map_err(damaged)?;
         view.latest_frame()
             .ok_or_else(|| Failure::in_file(path, "the profile has no frames"))?
             .unpacked()

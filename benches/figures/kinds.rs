@@ -3,11 +3,11 @@
 
 use std::time::Instant;
 
-use viewcone::glam::DVec3;
 use viewcone::{
     Assets, Camera, Capture, Cull, DrawPath, Frame, Level, Occlusion, OpenOptions, Renderer, Settings, Shading, Target,
     Verifier, Viewpoint, Workers, World,
 };
+use viewcone_gate::CameraPath;
 
 use crate::found::buildings;
 use crate::{OFFICES, SIZE, TOWN, median, micros, offscreen};
@@ -108,14 +108,8 @@ impl<'a> Track<'a> {
 }
 
 fn path_in(file: &str) -> Vec<Viewpoint> {
-    let path: serde_json::Value = serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap();
-    let point = |value: &serde_json::Value| DVec3::from([0, 1, 2].map(|axis| value[axis].as_f64().unwrap()));
-    path["frames"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|stop| Viewpoint::new(point(&stop["eye"]), point(&stop["look"])))
-        .collect()
+    let frames = CameraPath::from_json(&std::fs::read_to_string(file).unwrap()).unwrap().frames;
+    frames.iter().map(|frame| Viewpoint::new(frame.eye.into(), frame.look.into()).with_fov(frame.fov())).collect()
 }
 
 pub(crate) fn generated() {

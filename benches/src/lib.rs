@@ -4,6 +4,7 @@
 //! is the files that it reads and writes.
 #![doc(hidden)]
 
+mod camera_path;
 mod comparison;
 mod findings;
 mod gauge;
@@ -16,6 +17,7 @@ mod statistics;
 mod suite;
 mod units;
 
+pub use camera_path::{CameraPath, PathFrame};
 pub use comparison::{Comparison, Limits};
 pub use gauge::Gauge;
 pub use report::{Census, Counts, Report, Series, Spread, Stages};

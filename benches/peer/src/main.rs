@@ -8,8 +8,8 @@ mod race;
 use std::path::PathBuf;
 
 use bevy::prelude::Result;
-use viewcone::glam::DVec3;
 use viewcone::{Assets, Level, OpenOptions, Viewpoint};
+use viewcone_gate::CameraPath;
 
 const USAGE: &str = "usage: viewcone-peer race|pictures gen:RECIPE|FILE.glb [PATH.json]";
 const SIZE: [u32; 2] = [640, 360];
@@ -47,10 +47,6 @@ fn main() -> Result {
 }
 
 fn read_path(file: &str) -> Result<Vec<Viewpoint>> {
-    let path: serde_json::Value = serde_json::from_slice(&std::fs::read(file)?)?;
-    let viewpoint = |frame: &serde_json::Value| {
-        let point = |key: &str| serde_json::from_value::<[f64; 3]>(frame[key].clone()).map(DVec3::from);
-        Ok(Viewpoint::new(point("eye")?, point("look")?).with_fov(frame["fov"].as_f64().unwrap_or(60.0)))
-    };
-    path["frames"].as_array().ok_or("the path has no frames")?.iter().map(viewpoint).collect()
+    let frames = CameraPath::from_json(&std::fs::read_to_string(file)?)?.frames;
+    Ok(frames.iter().map(|frame| Viewpoint::new(frame.eye.into(), frame.look.into()).with_fov(frame.fov())).collect())
 }

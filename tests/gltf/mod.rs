@@ -5,6 +5,7 @@ pub(crate) mod camera;
 mod cases;
 mod check;
 mod damage;
+mod depths;
 mod export;
 mod formats;
 mod frames;

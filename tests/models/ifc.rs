@@ -44,7 +44,7 @@ impl Step {
 
 /// A red kitchen from x = 0 to 4 and a hall from 4.2 to 8, both 4 m along y and 3 m high, with
 /// a glazed opening between. Its corner is `east` of the origin.
-fn flat(schema: &str, (prefix, metre): (&str, f64), east: f64) -> String {
+pub(super) fn flat(schema: &str, (prefix, metre): (&str, f64), east: f64) -> String {
     let mut file = Step { lines: Vec::new(), metre };
     file.add("IFCDIRECTION((0.,0.,1.))");
     file.axes([0.0; 3]);

@@ -1,5 +1,6 @@
 //! OBJ and IFC, on small files written here.
 
+mod host;
 #[cfg(feature = "ifc")]
 mod ifc;
 mod obj;
@@ -14,6 +15,13 @@ fn open(files: &[(&str, &[u8])]) -> Result<Level, ImportError> {
         std::fs::write(path, bytes).unwrap();
     }
     Level::open(folder.path().join(files[0].0), &Assets::default())
+}
+
+/// A square picture of one colour.
+fn png(side: u32, color: [u8; 4]) -> Vec<u8> {
+    let mut png = std::io::Cursor::new(Vec::new());
+    image::RgbaImage::from_pixel(side, side, color.into()).write_to(&mut png, image::ImageFormat::Png).unwrap();
+    png.into_inner()
 }
 
 /// With a few words or marks swapped for troublesome ones, or else cut short.

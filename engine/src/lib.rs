@@ -56,6 +56,8 @@ mod level;
 mod profile;
 #[cfg(feature = "render")]
 mod render;
+#[cfg(feature = "import")]
+mod scene;
 mod sim;
 mod verify;
 mod visibility;
@@ -67,9 +69,9 @@ pub use wgpu;
 
 #[cfg(feature = "import")]
 pub use self::{
-    export::{ExportError, SceneGraph},
+    export::ExportError,
     files::read_text,
-    import::{Assets, ImportError, OpenOptions},
+    import::{Assets, ImportError, OpenOptions, SceneGraph},
 };
 pub use self::{
     finder::{Cancelled, CellFinder, FoundCells, Progress},

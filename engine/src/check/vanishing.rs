@@ -23,7 +23,7 @@ const STANDOFF: f64 = 1.5;
 pub(super) fn find(level: &Level, caster: &Caster, mut eyes: Vec<(DVec3, CellId)>) -> Vec<Fault> {
     // An outdoors with nothing of its own is only the view from a window, and hides nothing.
     let is_outdoors = |object: ObjectId| level.world.look_up(object).0.cell == CellId::OUTDOORS.0;
-    if !level.nodes.copies().any(|(rows, _)| is_outdoors(ObjectId(rows.start))) {
+    if !level.world.objects().any(|object| is_outdoors(object) && level.node_of(object).is_some()) {
         return Vec::new();
     }
     let (world, mut trace, mut sightings) = (&level.world, Trace::default(), BTreeMap::new());

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::Basis;
 use super::document::Document;
-use crate::import::gltf::fittings::WHITE;
+use crate::import::gltf::nodes::WHITE;
 use crate::level::Level;
 
 /// Adds a node to `roots` for each light and camera. Returns the lights that those nodes name.

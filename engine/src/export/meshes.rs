@@ -12,7 +12,7 @@ use super::{ExportError, ours};
 use crate::geometry::rows;
 use crate::import::gltf::extras;
 use crate::import::gltf::materials::NEAREST;
-use crate::import::gltf::primitives::compact;
+use crate::scene::compact;
 use crate::world::{Filter, Material, Surface, TextureId, Vertex, World, Wrap, unpack_color};
 
 /// For each submesh, material and texture of the world, its index in the file.

@@ -2,20 +2,19 @@
 
 mod document;
 mod fittings;
-mod graph;
 mod meshes;
 mod objects;
 mod rooms;
 
 use document::Document;
 use glam::{DAffine3, DMat3, DVec3};
-pub use graph::SceneGraph;
 use rooms::Names;
 use serde_json::{Value, json};
 
 use crate::geometry::Plane;
 use crate::import::gltf::extras;
 use crate::level::Level;
+use crate::scene::stored;
 use crate::world::{Space, WorldError};
 
 /// Why a level could not be written.
@@ -73,7 +72,7 @@ impl Level {
             "asset": {"version": "2.0", "generator": concat!("viewcone ", env!("CARGO_PKG_VERSION"))},
             "scene": 0,
             "scenes": [if roots.is_empty() { json!({}) } else { json!({"nodes": roots}) }],
-            "extras": ours(extras::Root { version, outdoors, environment, tree, metre }),
+            "extras": ours(extras::Root { version, level: stored::Level { outdoors, environment, tree, metre } }),
         });
         if !lights.is_empty() {
             root["extensions"][out.using("KHR_lights_punctual")] = json!({"lights": lights});

@@ -67,7 +67,10 @@ pub(super) fn write(
             let mut node = node(poses, out);
             node["mesh"] = mesh.into();
             if let Some(cells) = &batch.listed {
-                node["extras"] = ours(Member { cells: cells.iter().map(|&cell| names.of(cell).into()).collect() });
+                node["extras"] = ours(Member {
+                    cells: cells.iter().map(|&cell| names.of(cell).into()).collect(),
+                    ..Member::default()
+                });
             }
             children[batch.host.index()].push(out.push("nodes", &node));
         };

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 use super::document::Document;
 use super::{Basis, ours};
 use crate::geometry::Bounds;
-use crate::import::gltf::extras::{self, Way};
-use crate::import::gltf::markup::{self, OUTSIDE};
+use crate::scene::markup::{self, OUTSIDE};
+use crate::scene::stored::{self, Way};
 use crate::world::{Branch, BspNode, CellId, Mesh, Volume, World, volume};
 
 /// For each cell, a name that the markup takes for no other's.
@@ -53,7 +53,7 @@ pub(super) fn write(
             corners.reverse();
         }
         let mut node = marker(format!("{}-portal", names.of(other)), &[corners], basis, out);
-        node["extras"] = ours(extras::Portal { id: portals.ids[row].0, way, shut: !world.open[row] });
+        node["extras"] = ours(stored::Portal { id: portals.ids[row].0, way, shut: !world.open[row] });
         children[room.index()].push(out.push("nodes", &node));
     }
 
@@ -79,7 +79,7 @@ pub(super) fn write(
         let inside = is_shapeless.then(|| basis.point(cells.centres[at]).into());
         let seen_outside = Some(world.is_seen_outside(cell)).filter(|&is_seen| is_seen != world.reaches_outdoors(cell));
         if name.is_some() || inside.is_some() || seen_outside.is_some() {
-            node["extras"] = ours(extras::Room { name, inside, notches, seen_outside });
+            node["extras"] = ours(stored::Room { name, inside, notches, seen_outside });
         }
         out.push("nodes", &node)
     };
@@ -101,7 +101,7 @@ pub(super) fn write_mirrors(
             let transform =
                 (basis.transform(mirror.transform) * basis.transform(DAffine3::IDENTITY).inverse()).to_cols_array();
             node["extras"] =
-                ours(extras::Elsewhere { transform, to: mirror.cells[1].map(|cell| names.of(cell).into()) });
+                ours(stored::Elsewhere { transform, to: mirror.cells[1].map(|cell| names.of(cell).into()) });
         }
         children[home.index()].push(out.push("nodes", &node));
     }
@@ -141,18 +141,18 @@ fn marker(name: String, faces: &[Vec<DVec3>], basis: Basis, out: &mut Document) 
     json!({"name": name, "translation": origin.to_array(), "mesh": out.share("meshes", &json!({"primitives": [primitive]}))})
 }
 
-pub(super) fn tree(world: &World, names: &Names, basis: Basis) -> Option<extras::Tree> {
+pub(super) fn tree(world: &World, names: &Names, basis: Basis) -> Option<stored::Tree> {
     let tree = world.layout.index.bsp()?;
     let branch = |branch: Branch| match branch {
-        Branch::Node(node) => extras::Branch::Node(node),
-        Branch::Leaf(cell) => extras::Branch::Cell(names.of(cell).into()),
-        Branch::Solid => extras::Branch::Solid,
+        Branch::Node(node) => stored::Branch::Node(node),
+        Branch::Leaf(cell) => stored::Branch::Cell(names.of(cell).into()),
+        Branch::Solid => stored::Branch::Solid,
     };
     let node =
         |&BspNode { plane, children: [front, back] }: &BspNode| (basis.plane(&plane), branch(front), branch(back));
     let cavities = world.cells().filter(|&cell| !cell.is_outdoors() && !world.is_room(cell));
     let found = world
         .has_found_cells()
-        .then(|| extras::Found { cavities: cavities.map(|cell| names.of(cell).into()).collect() });
-    Some(extras::Tree { root: branch(tree.root), nodes: tree.nodes.iter().map(node).collect(), found })
+        .then(|| stored::Found { cavities: cavities.map(|cell| names.of(cell).into()).collect() });
+    Some(stored::Tree { root: branch(tree.root), nodes: tree.nodes.iter().map(node).collect(), found })
 }

@@ -11,11 +11,12 @@ use ifc_lite_processing::{Batching, Features, MeshData, OnBatch, ProcessingReque
 use super::guard::guarded;
 use super::images::linear;
 use super::limits::{self, at_most};
-use super::{At, Problem, Source, plain};
+use super::{At, Problem, Source};
 use crate::files::decode_text;
 use crate::geometry::polygon;
-use crate::level::{Fault, Level, NamedSpace, Severity};
-use crate::world::{Material, Mesh, Surface, WorldBuilder};
+use crate::level::{Fault, NamedSpace, Severity};
+use crate::scene::{Description, Primitive};
+use crate::world::{Material, Mesh, Space, Surface, in_range};
 
 /// Volumes that say something about a building, and are no part of it.
 const UNSEEN: [&str; 6] = [
@@ -36,7 +37,8 @@ const WAIST: f64 = 1.2;
 const BATCH: usize = 256;
 const Z_UP_TO_Y_UP: DMat3 = DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y);
 
-pub(super) fn import(source: &Source) -> Result<Level, Problem> {
+/// Each shape of an element becomes a node, with the element's name and class.
+pub(super) fn describe(source: &Source) -> Result<Description, Problem> {
     puffin::profile_function!();
     let text = decode_text(&source.bytes);
     check_envelope(&text)?;
@@ -53,7 +55,7 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
         DAffine3::from_cols(x, y, z, at(DVec3::ZERO))
     };
 
-    let (mut builder, mut objects, mut materials) = (WorldBuilder::default(), Vec::new(), HashMap::new());
+    let (mut scene, mut materials) = (Description::default(), HashMap::new());
     let (mut spaces, mut broken) = (Vec::new(), 0);
     for data in
         model.meshes.iter().filter(|data| !TYPE_SHAPES.contains(&data.geometry_class) && !data.indices.is_empty())
@@ -62,15 +64,20 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
         if UNSEEN.contains(&data.ifc_type.as_str()) {
             continue;
         }
-        let material =
-            materials.entry(data.color.map(f32::to_bits)).or_insert_with(|| builder.add_material(material(data)));
-        let placed = place(data).to_cols_array_2d().map(DVec3::from).into_iter().all(crate::world::in_range);
-        match material.clone().and_then(|material| builder.add_mesh(&mesh(data), material)) {
-            Ok(mesh) if placed => objects.push((mesh, place(data))),
+        let style = data.material_name.as_deref().unwrap_or_default();
+        let material = materials
+            .entry((style, data.color.map(f32::to_bits)))
+            .or_insert_with(|| scene.add_material(style, material(data)));
+        let (transform, primitive) =
+            (place(data), material.clone().and_then(|material| Primitive::new(mesh(data), DVec3::ZERO, material)));
+        match primitive {
+            Ok(primitive) if transform.to_cols_array_2d().map(DVec3::from).into_iter().all(in_range) => {
+                scene.add_element(name(data), &data.ifc_type, transform, vec![primitive]);
+            }
             _ => broken += 1,
         }
     }
-    if objects.is_empty() {
+    if scene.hierarchy.nodes.is_empty() {
         return Err(Problem::new(format!(
             "none of its {} entities has a shape that can be drawn",
             model.metadata.entity_count
@@ -81,9 +88,16 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
         "{broken} element(s) have shapes that could not be worked out in full, and may lack openings or be missing"
     );
     let remedy = "export the building again with its solids as triangles, as the Reference View does";
-    let faults = (broken > 0).then(|| Fault::new(Severity::Warning, "damaged-elements", "", problem, remedy));
-    let spaces = guarded(|| Ok(named(&text, &spaces)))?;
-    Ok(Level { spaces, ..plain::level(builder, &objects, faults.into_iter().collect())? })
+    scene.faults.extend((broken > 0).then(|| Fault::new(Severity::Warning, "damaged-elements", "", problem, remedy)));
+    scene.spaces = guarded(|| Ok(named(&text, &spaces)))?;
+    scene.space = Some(Space::default());
+    Ok(scene)
+}
+
+/// An element need have no `Name`, but all have a `GlobalId`.
+fn name(data: &MeshData) -> &str {
+    let mut names = [&data.name, &data.global_id].into_iter().flatten();
+    names.find(|name| !name.trim().is_empty()).map_or("", String::as_str)
 }
 
 /// The library reads what it can of anything, and would draw half of a file that was cut off.

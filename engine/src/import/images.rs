@@ -5,13 +5,38 @@ use std::io::Cursor;
 use glam::Vec4;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
+use super::Problem;
 use super::guard::guarded;
-use super::{Problem, limits};
-use crate::world::Texture;
+use super::limits::{self, Budget};
+use crate::jobs::Workers;
+use crate::world::{Texture, parallel};
 
 /// The renderer uses no more than this along a side, so more is not kept.
 const KEPT_SIDE: u32 = 2048;
 const KTX2: &[u8] = b"\xabKTX 20\xbb";
+/// Pictures that are decoded between checks of the limit on texels.
+const BATCH: usize = 32;
+
+/// Decodes pictures side by side. One that cannot be read is no error, but too many texels are.
+///
+/// The files are fetched and the texels counted in order, so the outcome is the same on any number of threads.
+pub(super) fn decode_all<Bytes: AsRef<[u8]> + Send>(
+    mut files: impl Iterator<Item = Result<Bytes, Problem>>,
+    texels: &Budget,
+    workers: &Workers,
+) -> Result<Vec<Result<Texture, Problem>>, Problem> {
+    puffin::profile_function!();
+    let mut pictures = Vec::new();
+    loop {
+        let fetched: Vec<_> = files.by_ref().take(BATCH).collect();
+        let batch = parallel::map(workers, fetched.into_iter(), |bytes| decode(bytes?.as_ref()));
+        if batch.is_empty() {
+            return Ok(pictures);
+        }
+        batch.iter().flatten().try_for_each(|picture| texels.spend(picture.texels.len()))?;
+        pictures.extend(batch);
+    }
+}
 
 /// Tells the format by the content, since files are often misnamed. TGA has no signature.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Texture, Problem> {

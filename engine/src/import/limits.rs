@@ -1,8 +1,7 @@
 //! Limits on what is read, all well above real use. They are listed in `docs/levels.md`.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
 use super::Problem;
+pub(crate) use crate::scene::limits::{Budget, MIRRORS, at_most};
 
 /// Bytes in one file, or in one entry of an archive once it is expanded.
 pub(crate) const FILE_BYTES: u64 = 1 << 30;
@@ -26,8 +25,6 @@ pub(crate) const MAP_TEXELS: u64 = 192 << 20;
 pub(crate) const MODEL_TEXELS: u64 = 1 << 28;
 /// Triangles in the distinct meshes of a model.
 pub(crate) const MODEL_TRIANGLES: u64 = 10_000_000;
-/// Mirrors in a level.
-pub(crate) const MIRRORS: u64 = 100_000;
 /// Corners of one face in an OBJ file.
 pub(crate) const FACE_CORNERS: u64 = 16_384;
 /// Bytes in one shader script, or in a Quake 3 map's list of entities.
@@ -63,34 +60,6 @@ pub(crate) const RECORD_BYTES: u64 = 32 << 20;
 pub(crate) const LANDBLOCK_BYTES: u64 = 512 << 20;
 /// Planes round one of its cells.
 pub(crate) const CELL_PLANES: u64 = 128;
-
-/// Refuses a `count` of `what` that is over `limit`.
-pub(crate) fn at_most(count: u64, limit: u64, what: &str) -> Result<(), Problem> {
-    if count > limit { Err(Problem::new(format!("{count} {what} are more than the limit of {limit}"))) } else { Ok(()) }
-}
-
-/// A limit on a total that is not known beforehand.
-pub(crate) struct Budget {
-    spent: AtomicU64,
-    limit: u64,
-    what: &'static str,
-}
-
-impl Budget {
-    pub(crate) fn new(limit: u64, what: &'static str) -> Self {
-        Self { spent: AtomicU64::new(0), limit, what }
-    }
-
-    pub(crate) fn spend(&self, count: usize) -> Result<(), Problem> {
-        // A count from a file may be anything, and must not wrap the total round.
-        at_most(count as u64, self.limit, self.what)?;
-        at_most(self.spent.fetch_add(count as u64, Ordering::Relaxed) + count as u64, self.limit, self.what)
-    }
-
-    pub(crate) fn left(&self) -> u64 {
-        self.limit.saturating_sub(self.spent.load(Ordering::Relaxed))
-    }
-}
 
 /// Refuses NaN too.
 pub(crate) fn check_point(point: glam::DVec3) -> Result<(), Problem> {

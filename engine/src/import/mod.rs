@@ -1,4 +1,7 @@
 //! Levels from files.
+//!
+//! The importers of models give a [`Description`](crate::scene::Description), and know nothing of cells. Those of
+//! games, whose files have cells of their own, fill a `WorldBuilder`.
 
 mod asheron;
 mod assets;
@@ -6,7 +9,9 @@ mod blocks;
 mod bsp;
 mod entities;
 mod error;
+mod faults;
 pub(crate) mod gltf;
+mod graph;
 mod guard;
 #[cfg(feature = "ifc")]
 mod ifc;
@@ -18,20 +23,19 @@ pub(crate) mod limits;
 mod obj;
 mod options;
 mod partition;
-mod plain;
 mod proc;
-mod scale;
 
-use std::fmt::Display;
 use std::path::Path;
 
 pub use assets::Assets;
 use assets::Source;
 pub use error::ImportError;
-use error::{At, Problem};
+pub use graph::SceneGraph;
 pub use options::OpenOptions;
 
+use crate::jobs::Workers;
 use crate::level::Level;
+use crate::scene::{self, At, Problem};
 
 #[derive(Clone, Copy)]
 enum Format {
@@ -61,10 +65,10 @@ impl Level {
     ///
     /// The level can make it read other files, but none outside its own folder and `assets`.
     pub fn open(path: impl AsRef<Path>, assets: &Assets) -> Result<Self, ImportError> {
-        Self::read(path.as_ref(), assets, None)
+        Self::read(path.as_ref(), assets, None, &Workers::default())
     }
 
-    fn read(path: &Path, assets: &Assets, landblock: Option<u16>) -> Result<Self, ImportError> {
+    fn read(path: &Path, assets: &Assets, landblock: Option<u16>, workers: &Workers) -> Result<Self, ImportError> {
         puffin::profile_function!();
         let open = || {
             let name = path.to_string_lossy();
@@ -75,17 +79,19 @@ impl Level {
                 _ => {}
             }
             let source = Source::open(path, assets)?;
-            match Format::of(&name) {
-                Some(Format::Gltf) => gltf::import(&source),
-                Some(Format::Obj) => obj::import(&source),
+            let description = match Format::of(&name) {
+                Some(Format::Gltf) => gltf::describe(&source, workers),
+                Some(Format::Obj) => obj::describe(&source, workers),
                 #[cfg(feature = "ifc")]
-                Some(Format::Ifc) => ifc::import(&source),
+                Some(Format::Ifc) => ifc::describe(&source),
                 #[cfg(not(feature = "ifc"))]
                 Some(Format::Ifc) => Err(Problem::needs_feature("ifc")),
-                Some(Format::Bsp) => bsp::import(&source),
-                Some(Format::Proc) => proc::import(&source),
+                Some(Format::Bsp) => return bsp::import(&source),
+                Some(Format::Proc) => return proc::import(&source),
                 None => Err(Problem::new("a level's name must end in .glb, .gltf, .obj, .ifc, .bsp, .proc or .dat")),
-            }
+            };
+            drop(source);
+            scene::build(description?)
         };
         open().map_err(|problem| problem.in_file(path.display()))
     }
@@ -93,21 +99,15 @@ impl Level {
     /// As [`Level::open`], which takes the file's own cells, but by default this finds them where
     /// the file has none.
     pub fn open_with(path: impl AsRef<Path>, assets: &Assets, options: &OpenOptions) -> Result<Self, ImportError> {
-        let level = Self::read(path.as_ref(), assets, options.landblock)?;
-        level.with_cells(options).map_err(|problem| problem.in_file(path.as_ref().display()))
+        let workers = options.workers();
+        let level = Self::read(path.as_ref(), assets, options.landblock, &workers)?;
+        level.with_cells(options, &workers).map_err(|problem| problem.in_file(path.as_ref().display()))
     }
 
-    /// For a file that was made in memory, or the reason that it could not be.
-    pub(crate) fn from_glb(glb: Result<Vec<u8>, impl Display>, options: &OpenOptions) -> Result<Self, ImportError> {
-        let read =
-            || gltf::import(&Source::in_memory(glb.map_err(Problem::new)?, &Assets::default()))?.with_cells(options);
-        read().map_err(|problem| problem.in_file("the scene"))
-    }
-
-    fn with_cells(mut self, options: &OpenOptions) -> Result<Self, Problem> {
+    fn with_cells(mut self, options: &OpenOptions, workers: &Workers) -> Result<Self, Problem> {
         if options.cells.needs_search(&self.world) {
             let finder = self.cell_finder().map_err(Problem::new)?.with_progress(options.progress.clone());
-            let found = finder.with_workers(options.workers.clone().unwrap_or_default()).run().map_err(Problem::new)?;
+            let found = finder.with_workers(workers.clone()).run().map_err(Problem::new)?;
             self.adopt_cells(found).map_err(Problem::new)?;
         }
         Ok(self)

@@ -25,7 +25,7 @@ impl OpenOptions {
         Self { landblock: Some(landblock), ..self }
     }
 
-    /// Finds cells on these threads, and not on one for each core.
+    /// Decodes pictures and finds cells on these threads, and not on one for each core.
     #[must_use]
     pub fn with_workers(self, workers: Workers) -> Self {
         Self { workers: Some(workers), ..self }
@@ -35,5 +35,9 @@ impl OpenOptions {
     #[must_use]
     pub fn with_progress(self, progress: Progress) -> Self {
         Self { progress, ..self }
+    }
+
+    pub(super) fn workers(&self) -> Workers {
+        self.workers.clone().unwrap_or_default()
     }
 }

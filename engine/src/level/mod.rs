@@ -145,9 +145,10 @@ impl Level {
     }
 
     /// The node that a still object came from, and the room that it was parented to, as words for a
-    /// message. Only a glTF file with room markup of its author's has these.
+    /// message. Only a glTF file with room markup of its author's has these; for the bare name,
+    /// see [`World::node_name`].
     pub fn node_of(&self, object: ObjectId) -> Option<&str> {
-        self.nodes.label(object.0)
+        self.nodes.label(self.world.names.node_of(object)?)
     }
 
     /// What was found amiss while it loaded, and in what had streamed when it last settled.

@@ -22,8 +22,9 @@ mod error;
 mod ids;
 mod membership;
 mod mesh;
+mod names;
 mod objects;
-mod parallel;
+pub(crate) mod parallel;
 mod queries;
 mod space;
 mod stream;
@@ -54,6 +55,7 @@ pub(crate) use mesh::material::unpack_color;
 pub use mesh::material::{Filter, Material, Surface, Texture, Wrap};
 pub use mesh::source::Mesh;
 pub(crate) use mesh::submeshes::{Submesh, Vertex};
+pub(crate) use names::Names;
 pub(crate) use objects::lights::LightSlot;
 pub use objects::lights::{Environment, Light};
 pub(crate) use objects::mirrors::Mirror;
@@ -92,6 +94,7 @@ pub struct World {
     pub(crate) lights: Column<LightSlot>,
     pub(crate) regions: Vec<stream::regions::Region>,
     pub(crate) entrances: stream::regions::Entrances,
+    pub(crate) names: Names,
     environment: Environment,
     bounds: Bounds,
     foundation: Arc<stream::content::Foundation>,

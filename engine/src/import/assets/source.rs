@@ -29,14 +29,12 @@ enum Home {
 pub(crate) type Found = Option<Result<Vec<u8>, Problem>>;
 
 impl<'a> Source<'a> {
-    pub(crate) fn in_memory(bytes: Vec<u8>, assets: &'a Assets) -> Self {
-        let budget = Budget::new(limits::LEVEL_BYTES, "bytes in the level's files");
-        Self { bytes, name: String::new(), home: Home::Assets(String::new()), assets, budget }
-    }
-
     /// Looks on the disk first, and then in the assets.
     pub(crate) fn open(path: &Path, assets: &'a Assets) -> Result<Self, Problem> {
-        let source = |name: &str, home| Self { name: name.to_owned(), home, ..Self::in_memory(Vec::new(), assets) };
+        let source = |name: &str, home| {
+            let budget = Budget::new(limits::LEVEL_BYTES, "bytes in the level's files");
+            Self { bytes: Vec::new(), name: name.to_owned(), home, assets, budget }
+        };
         if let Some(path) = on_disk(path) {
             let bytes = files::read(&path, limits::FILE_BYTES).at("cannot be read")?;
             let folder = Folder::new(path.parent().unwrap_or(&path)).at("its folder cannot be read")?;

@@ -1,15 +1,16 @@
-//! Materials and their textures, each added when a drawn primitive first needs it.
+//! Materials.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
 
-use super::extras;
 use super::file::File;
 use super::schema::{self, TextureUse, item};
-use crate::import::{At, Problem, images, plain};
-use crate::level::Fault;
-use crate::world::{Filter, Material, MaterialId, Surface, TextureId, WorldBuilder, Wrap};
+use super::{extras, textures};
+use crate::import::{At, Problem};
+use crate::jobs::Workers;
+use crate::scene::Description;
+use crate::world::{Filter, Material, Surface, TextureId, Wrap};
 
 pub(crate) const NEAREST: u32 = 9728;
 /// The share of what lies behind that shows through clear glass. The rest stands in for its reflections.
@@ -23,122 +24,92 @@ pub(super) struct Mapping {
     pub(super) has_lightmap: bool,
 }
 
-#[derive(Default)]
-pub(super) struct Materials {
-    added: HashMap<Option<usize>, (MaterialId, Mapping)>,
-    images: HashMap<usize, Option<TextureId>>,
-    /// Why each image that could not be read could not be.
-    missing: Vec<String>,
-}
+/// By the file's number for a material, the description's. `None` is glTF's default material.
+pub(super) struct Materials(BTreeMap<Option<usize>, (usize, Mapping)>);
 
 impl Materials {
-    pub(super) fn get(
-        &mut self,
+    /// Adds these materials, and their textures.
+    pub(super) fn add(
         file: &File,
-        world: &mut WorldBuilder,
-        index: Option<usize>,
-    ) -> Result<(MaterialId, Mapping), Problem> {
-        if let Some(&added) = self.added.get(&index) {
-            return Ok(added);
-        }
-        let added = match index {
-            Some(index) => {
-                let json = item(&file.json.materials, index, "material")?;
-                self.add(file, world, json).at(format_args!("material {index}"))?
+        used: impl Iterator<Item = Option<usize>>,
+        workers: &Workers,
+        scene: &mut Description,
+    ) -> Result<Self, Problem> {
+        let (default, mut listed, mut wanted) = (schema::Material::default(), Vec::new(), BTreeSet::new());
+        let place = |index: Option<usize>| index.map_or("the default material".into(), |at| format!("material {at}"));
+        for index in used.collect::<BTreeSet<_>>() {
+            let json = index.map_or(Ok(&default), |index| item(&file.json.materials, index, "material"))?;
+            let ours: extras::Material = file.extras(&json.extras).at(place(index))?.unwrap_or_default();
+            for texture in pictures(json).into_iter().flatten().map(|used| used.index).chain(ours.lightmap) {
+                item(&file.json.textures, texture, "texture").at(place(index))?;
+                wanted.insert(texture);
             }
-            None => self.add(file, world, &schema::Material::default())?,
+            listed.push((index, json, ours));
+        }
+        let textures = textures::add(file, &wanted, workers, scene)?;
+        let add = |(index, json, ours): (_, &schema::Material, _)| {
+            let (material, mapping) = material(file, json, &ours, &textures).at(place(index))?;
+            Ok((index, (scene.add_material(&json.name, material).at(place(index))?, mapping)))
         };
-        self.added.insert(index, added);
-        Ok(added)
+        listed.into_iter().map(add).collect::<Result<_, _>>().map(Self)
     }
 
-    fn add(
-        &mut self,
-        file: &File,
-        world: &mut WorldBuilder,
-        json: &schema::Material,
-    ) -> Result<(MaterialId, Mapping), Problem> {
-        let ours: extras::Material = file.extras(&json.extras)?.unwrap_or_default();
-        let base = json.extensions.diffuse.as_ref().unwrap_or(&json.pbr_metallic_roughness);
-        let (colored, glowing) = (base.base_color_texture.as_deref(), json.emissive_texture.as_deref());
-        let mut texture = |index: Option<usize>| index.map_or(Ok(None), |index| self.texture(file, world, index));
-        let mut material = Material {
-            color: ours.color.or(base.base_color_factor).map_or(Vec4::ONE, Vec4::from),
-            texture: texture(colored.map(|used| used.index))?,
-            emissive: Vec3::from(json.emissive_factor) * json.extensions.emission.emissive_strength.unwrap_or(1.0),
-            emissive_texture: texture(glowing.map(|used| used.index))?,
-            lightmap: texture(ours.lightmap)?,
-            surface: surface(json, ours.surface)?,
-            two_sided: json.double_sided,
-            unlit: json.extensions.unlit.is_some(),
-            // In an export the extension also stands for baked light, which lamps add to.
-            ignores_lamps: if file.exported.is_some() { ours.ignores_lamps } else { json.extensions.unlit.is_some() },
-            ..Material::default()
-        };
-        let transmission = json.extensions.transmission.transmission_factor.min(1.0);
-        if transmission > 0.0 && matches!(material.surface, Surface::Opaque | Surface::Blend) {
-            material.surface = Surface::Blend;
-            material.color.w *= 1.0 - transmission * CLEAREST;
-        }
-        if glowing.is_some() && material.emissive_texture.is_none() {
-            // The factor alone would make the whole surface glow.
-            material.emissive = Vec3::ZERO;
-        }
-        let mut mapping = Mapping { has_lightmap: material.lightmap.is_some(), ..Mapping::default() };
-        if let Some(used) = colored.or(glowing) {
-            (mapping.set, mapping.transform) = coordinates(used);
-            if let Some(sampler) = file.json.textures[used.index].sampler {
-                let sampler = item(&file.json.samplers, sampler, "sampler")?;
-                material.wrap = [sampler.wrap_s, sampler.wrap_t].map(wrap);
-                material.filter = if sampler.mag_filter == NEAREST { Filter::Nearest } else { Filter::Linear };
-            }
-        }
-        Ok((world.add_material(material).map_err(Problem::new)?, mapping))
+    /// For one that was added.
+    pub(super) fn get(&self, index: Option<usize>) -> (usize, Mapping) {
+        self.0[&index]
     }
+}
 
-    /// `None` if the picture cannot be read, which leaves the material its plain colour.
-    fn texture(&mut self, file: &File, world: &mut WorldBuilder, index: usize) -> Result<Option<TextureId>, Problem> {
-        let schema::Texture { source, extensions, .. } = item(&file.json.textures, index, "texture")?;
-        let (sources, known) = ([*source, extensions.webp.source, extensions.basis.source], self.missing.len());
-        if sources == [None; 3] {
-            self.missing.push(format!("texture {index}: it has no image"));
-        }
-        for source in sources.into_iter().flatten() {
-            if let Some(added) = self.image(file, world, source)? {
-                self.missing.truncate(known);
-                return Ok(Some(added));
-            }
-        }
-        Ok(None)
-    }
+fn base(json: &schema::Material) -> &schema::BaseColor {
+    json.extensions.diffuse.as_ref().unwrap_or(&json.pbr_metallic_roughness)
+}
 
-    fn image(&mut self, file: &File, world: &mut WorldBuilder, source: usize) -> Result<Option<TextureId>, Problem> {
-        if let Some(&added) = self.images.get(&source) {
-            return Ok(added);
-        }
-        let image = item(&file.json.images, source, "image")?;
-        let decoded = match (&image.uri, image.buffer_view) {
-            (_, Some(view)) => images::decode(file.view(view).at(format_args!("image {source}"))?),
-            (Some(uri), None) => file.fetch(uri).and_then(|bytes| images::decode(&bytes)),
-            (None, None) => Err(Problem::new("it has no data")),
-        };
-        let added = match decoded {
-            Ok(texture) => {
-                file.budgets.texels.spend(texture.texels.len()).map(|()| Some(world.add_texture(texture)))?
-            }
-            Err(problem) => {
-                self.missing.push(format!("image {source}: {problem}"));
-                None
-            }
-        };
-        self.images.insert(source, added);
-        Ok(added)
-    }
+/// Its base texture, and its emissive one.
+fn pictures(json: &schema::Material) -> [Option<&TextureUse>; 2] {
+    [base(json).base_color_texture.as_deref(), json.emissive_texture.as_deref()]
+}
 
-    /// One warning for all the pictures that could not be read.
-    pub(super) fn fault(&self) -> Option<Fault> {
-        plain::missing_textures(&self.missing)
+/// A texture that could not be read leaves it its plain colour.
+fn material(
+    file: &File,
+    json: &schema::Material,
+    ours: &extras::Material,
+    textures: &BTreeMap<usize, TextureId>,
+) -> Result<(Material, Mapping), Problem> {
+    let [colored, glowing] = pictures(json);
+    let texture = |index: Option<usize>| textures.get(&index?).copied();
+    let mut material = Material {
+        color: ours.color.or(base(json).base_color_factor).map_or(Vec4::ONE, Vec4::from),
+        texture: texture(colored.map(|used| used.index)),
+        emissive: Vec3::from(json.emissive_factor) * json.extensions.emission.emissive_strength.unwrap_or(1.0),
+        emissive_texture: texture(glowing.map(|used| used.index)),
+        lightmap: texture(ours.lightmap),
+        surface: surface(json, ours.surface)?,
+        two_sided: json.double_sided,
+        unlit: json.extensions.unlit.is_some(),
+        // In an export the extension also stands for baked light, which lamps add to.
+        ignores_lamps: if file.exported.is_some() { ours.ignores_lamps } else { json.extensions.unlit.is_some() },
+        ..Material::default()
+    };
+    let transmission = json.extensions.transmission.transmission_factor.min(1.0);
+    if transmission > 0.0 && matches!(material.surface, Surface::Opaque | Surface::Blend) {
+        material.surface = Surface::Blend;
+        material.color.w *= 1.0 - transmission * CLEAREST;
     }
+    if glowing.is_some() && material.emissive_texture.is_none() {
+        // The factor alone would make the whole surface glow.
+        material.emissive = Vec3::ZERO;
+    }
+    let mut mapping = Mapping { has_lightmap: material.lightmap.is_some(), ..Mapping::default() };
+    if let Some(used) = colored.or(glowing) {
+        (mapping.set, mapping.transform) = coordinates(used);
+        if let Some(sampler) = file.json.textures[used.index].sampler {
+            let sampler = item(&file.json.samplers, sampler, "sampler")?;
+            material.wrap = [sampler.wrap_s, sampler.wrap_t].map(wrap);
+            material.filter = if sampler.mag_filter == NEAREST { Filter::Nearest } else { Filter::Linear };
+        }
+    }
+    Ok((material, mapping))
 }
 
 fn surface(json: &schema::Material, ours: Option<extras::Surface>) -> Result<Surface, Problem> {

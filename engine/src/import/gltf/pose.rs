@@ -4,12 +4,9 @@ use glam::{DAffine3, DMat3, DMat4, DVec3};
 
 use super::attributes::Attributes;
 use super::file::File;
-use super::scene::Scene;
 use super::schema::{Node, Primitive, item};
 use crate::import::{At, Problem};
 
-/// The default leaves a mesh as it is stored.
-#[derive(Default)]
 pub(super) struct Pose<'a> {
     /// One for each morph target.
     weights: &'a [f64],
@@ -31,9 +28,10 @@ impl<'a> Pose<'a> {
         node.skin.is_some() || !node.weights.is_empty()
     }
 
-    pub(super) fn of(file: &'a File, scene: &Scene, node: &'a Node, mesh: usize) -> Result<Self, Problem> {
+    /// `places` has the transform of every node, if the file has skins.
+    pub(super) fn of(file: &'a File, places: &[DAffine3], node: &'a Node, mesh: usize) -> Result<Self, Problem> {
         let shared = &item(&file.json.meshes, mesh, "mesh")?.weights;
-        let joints = node.skin.map(|skin| joints(file, scene, skin).at(format_args!("skin {skin}"))).transpose()?;
+        let joints = node.skin.map(|skin| joints(file, places, skin).at(format_args!("skin {skin}"))).transpose()?;
         Ok(Self {
             weights: if node.weights.is_empty() { shared } else { &node.weights },
             joints: joints.unwrap_or_default(),
@@ -90,13 +88,13 @@ impl<'a> Pose<'a> {
     }
 }
 
-fn joints(file: &File, scene: &Scene, skin: usize) -> Result<Vec<DAffine3>, Problem> {
+fn joints(file: &File, places: &[DAffine3], skin: usize) -> Result<Vec<DAffine3>, Problem> {
     let skin = item(&file.json.skins, skin, "skin")?;
     file.budgets.posings.spend(skin.joints.len())?;
     let unbind = skin.inverse_bind_matrices.map(|index| file.accessor(index, 16..=16)).transpose()?;
     let joint = |(at, &node)| {
         let unbind = unbind.as_ref().map_or(Ok(DMat4::IDENTITY), |matrices| matrices.matrix(at))?;
-        Ok(*item(&scene.transforms, node, "joint node")? * DAffine3::from_mat4(unbind))
+        Ok(*item(places, node, "joint node")? * DAffine3::from_mat4(unbind))
     };
     skin.joints.iter().enumerate().map(joint).collect()
 }

@@ -8,25 +8,35 @@ use super::file::File;
 use super::materials::Mapping;
 use super::pose::{Pose, Vertices};
 use super::schema::Primitive;
-use crate::import::plain::origin_for;
 use crate::import::{At, Problem};
+use crate::scene::{compact, origin_for};
 use crate::world::Mesh;
 
 const TRIANGLES: u32 = 4;
 const STRIP: u32 = 5;
 const FAN: u32 = 6;
 
+/// What a mesh's positions are to be measured from.
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    /// The file's.
+    Own,
+    /// One that is near them, if the file's is not.
+    Near,
+}
+
 pub(super) fn is_points_or_lines(primitive: &Primitive) -> bool {
     primitive.mode.is_some_and(|mode| mode < TRIANGLES)
 }
 
 /// Its mesh, and the point that the mesh's positions are measured from. `None` for points and
-/// lines, and for what has no triangles. Without a `mapping`, only the positions are read.
+/// lines, and for what has no triangles.
 pub(super) fn read(
     file: &File,
     primitive: &Primitive,
-    mapping: Option<&Mapping>,
+    mapping: &Mapping,
     pose: &Pose,
+    origin: Origin,
 ) -> Result<Option<(Mesh, DVec3)>, Problem> {
     let mode = primitive.mode.unwrap_or(TRIANGLES);
     if mode > FAN {
@@ -49,31 +59,31 @@ pub(super) fn read(
         None => Ok(Vec::new()),
     };
     let vectors = |name, accessor| gather(name, accessor).map(|all| all.into_iter().map(DVec4::truncate).collect());
-    let normals = if mapping.is_some() { attribute("NORMAL", 3..=3)? } else { None };
     let mut vertices = Vertices {
         used: &used,
         positions: vectors("POSITION", Some(positions))?,
-        normals: vectors("NORMAL", normals)?,
+        normals: vectors("NORMAL", attribute("NORMAL", 3..=3)?)?,
     };
     pose.apply(&attributes, &mut vertices)?;
 
-    let origin = if mapping.is_some() { origin_for(&vertices.positions) } else { DVec3::ZERO };
+    let origin = match origin {
+        Origin::Own => DVec3::ZERO,
+        Origin::Near => origin_for(vertices.positions.iter().copied()),
+    };
     let mut mesh =
         Mesh::new(vertices.positions.iter().map(|position| (position - origin).as_vec3()).collect(), indices);
     mesh.normals = vertices.normals.iter().map(DVec3::as_vec3).collect();
-    if let Some(mapping) = mapping {
-        let coordinates = |set: u32, transform: Affine2| {
-            let name = format!("TEXCOORD_{set}");
-            let Some(all) = attribute(&name, 2..=2)? else { return Ok(Vec::new()) };
-            let uv = |&at: &u32| Ok(transform.transform_point2(all.get_or_zero(at as usize)?.xy().as_vec2()));
-            used.iter().map(uv).collect::<Result<_, Problem>>().at(name)
-        };
-        let colors = gather("COLOR_0", attribute("COLOR_0", 3..=4)?)?;
-        mesh.colors = colors.iter().map(DVec4::as_vec4).collect();
-        mesh.uvs = coordinates(mapping.set, mapping.transform)?;
-        if mapping.has_lightmap {
-            mesh.lightmap_uvs = coordinates(1, Affine2::IDENTITY)?;
-        }
+    let coordinates = |set: u32, transform: Affine2| {
+        let name = format!("TEXCOORD_{set}");
+        let Some(all) = attribute(&name, 2..=2)? else { return Ok(Vec::new()) };
+        let uv = |&at: &u32| Ok(transform.transform_point2(all.get_or_zero(at as usize)?.xy().as_vec2()));
+        used.iter().map(uv).collect::<Result<_, Problem>>().at(name)
+    };
+    let colors = gather("COLOR_0", attribute("COLOR_0", 3..=4)?)?;
+    mesh.colors = colors.iter().map(DVec4::as_vec4).collect();
+    mesh.uvs = coordinates(mapping.set, mapping.transform)?;
+    if mapping.has_lightmap {
+        mesh.lightmap_uvs = coordinates(1, Affine2::IDENTITY)?;
     }
     Ok((!mesh.indices.is_empty()).then_some((mesh, origin)))
 }
@@ -97,15 +107,4 @@ fn triangles(file: &File, primitive: &Primitive, mode: u32, vertices: usize) -> 
             index => Err(Problem::new(format!("index {index} is out of range: it has {vertices} vertices"))),
         };
     (0..count).flat_map(corners).map(index).collect()
-}
-
-/// Renumbers the indices to count only the vertices that they use, and returns those.
-pub(crate) fn compact(indices: &mut [u32]) -> Vec<u32> {
-    let mut used = indices.to_vec();
-    used.sort_unstable();
-    used.dedup();
-    if used.last().is_some_and(|&last| last as usize >= used.len()) {
-        indices.iter_mut().for_each(|index| *index = used.partition_point(|other| other < index) as u32);
-    }
-    used
 }

@@ -6,12 +6,7 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::import::Problem;
-
-/// One of a list of `what`.
-pub(super) fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a T, Problem> {
-    list.get(index).ok_or_else(|| Problem::new(format!("{what} {index} is out of range: the file has {}", list.len())))
-}
+pub(super) use crate::scene::item;
 
 /// Declares structs whose every field may be absent.
 macro_rules! objects {
@@ -108,6 +103,7 @@ objects! {
         material: Option<usize>,
         mode: Option<u32>,
         extensions: PrimitiveExtensions,
+        extras: Option<Box<Value>>,
     }
     PrimitiveExtensions {
         #[serde(rename = "KHR_draco_mesh_compression")]
@@ -163,6 +159,7 @@ objects! {
     }
 
     Material {
+        name: Box<str>,
         pbr_metallic_roughness: BaseColor,
         emissive_factor: [f32; 3],
         emissive_texture: Option<Box<TextureUse>>,

@@ -1,46 +1,42 @@
 //! An OBJ's polygons as a mesh.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use glam::{Affine2, DVec3, Vec2};
 
+use super::geometry::Geometry;
 use crate::geometry::polygon;
 use crate::import::images::linear;
-use crate::import::plain::origin_for;
+use crate::scene::origin_for;
 use crate::world::Mesh;
 
 /// The mesh, and the point that its positions are measured from. `None` if it has no triangles.
-pub(super) fn mesh(stored: &tobj::Mesh, mapping: Affine2) -> Option<(Mesh, DVec3)> {
-    let vectors = |values: &[f64]| values.as_chunks().0.iter().copied().map(DVec3::from).collect::<Vec<_>>();
-    let (positions, normals, colors) =
-        (vectors(&stored.positions), vectors(&stored.normals), vectors(&stored.vertex_color));
+pub(super) fn mesh(geometry: &Geometry, faces: Range<usize>, mapping: Affine2) -> Option<(Mesh, DVec3)> {
+    let faces = geometry.faces(faces);
+    let used = || faces.clone().flatten().map(|&[vertex, ..]| geometry.vertices[vertex as usize]);
     // Scanners write colours as bytes.
-    let white = if colors.iter().any(|color| color.max_element() > 2.0) { 255.0 } else { 1.0 };
-    let (origin, mut mesh, mut vertices, mut first) = (origin_for(&positions), Mesh::default(), HashMap::new(), 0);
+    let white = if used().any(|(_, color)| color.max_element() > 2.0) { 255.0 } else { 1.0 };
+    let origin = origin_for(used().map(|(position, _)| position));
 
-    // The library lists no sizes for a mesh of triangles alone.
-    let triangles = if stored.face_arities.is_empty() { stored.indices.len() / 3 } else { 0 };
-    for size in stored.face_arities.iter().map(|&size| size as usize).chain(std::iter::repeat_n(3, triangles)) {
-        let corners: Vec<_> = stored.indices[first..first + size].iter().map(|&at| positions[at as usize]).collect();
+    let (mut mesh, mut known) = (Mesh::default(), HashMap::new());
+    for face in faces {
+        let corners: Vec<_> = face.iter().map(|&[vertex, ..]| geometry.vertices[vertex as usize].0).collect();
         let flat = polygon::area_vector(&corners).normalize_or_zero();
-        for corner in triangulated(&corners, flat).into_iter().map(|corner| first + corner) {
-            let (position, uv) = (stored.indices[corner] as usize, stored.texcoord_indices[corner] as usize);
-            let normal = normals[stored.normal_indices[corner] as usize].normalize_or(flat).as_vec3();
+        for [vertex, uv, normal] in triangulated(&corners, flat).into_iter().map(|corner| face[corner]) {
+            let normal = geometry.normals[normal as usize].normalize_or(flat).as_vec3();
             let add = || {
-                let [u, v] = stored.texcoords.as_chunks().0[uv].map(|at| at as f32);
-                let uv = mapping.transform_point2(Vec2::new(u, v));
-                mesh.positions.push((positions[position] - origin).as_vec3());
+                let (position, color) = geometry.vertices[vertex as usize];
+                let uv = mapping.transform_point2(geometry.uvs[uv as usize]);
+                mesh.positions.push((position - origin).as_vec3());
                 mesh.normals.push(normal);
                 mesh.uvs.push(Vec2::new(uv.x, 1.0 - uv.y));
-                mesh.colors.push(linear(
-                    (colors[position] / white).clamp(DVec3::ZERO, DVec3::ONE).as_vec3().extend(1.0).into(),
-                ));
+                mesh.colors.push(linear((color / white).clamp(DVec3::ZERO, DVec3::ONE).as_vec3().extend(1.0).into()));
                 mesh.positions.len() as u32 - 1
             };
-            let index = *vertices.entry((position, uv, normal.to_array().map(f32::to_bits))).or_insert_with(add);
+            let index = *known.entry((vertex, uv, normal.to_array().map(f32::to_bits))).or_insert_with(add);
             mesh.indices.push(index);
         }
-        first += size;
     }
     (!mesh.indices.is_empty()).then_some((mesh, origin))
 }

@@ -1,50 +1,46 @@
 //! Wavefront OBJ, with its material libraries. `docs/levels.md` describes what is read.
 
 mod faces;
+mod geometry;
+mod libraries;
 mod materials;
 mod statements;
-mod tidy;
 
 use glam::DAffine3;
 
-use super::guard::guarded;
-use super::{At, Problem, Source, plain, scale};
+use super::{At, Problem, Source, faults};
 use crate::files::decode_text;
-use crate::level::Level;
-use crate::world::WorldBuilder;
-use materials::Materials;
+use crate::jobs::Workers;
+use crate::scene::{Description, Primitive};
+use crate::world::parallel;
+use geometry::{Geometry, Run};
+use libraries::Libraries;
 
-pub(super) fn import(source: &Source) -> Result<Level, Problem> {
+/// Each object or group becomes a node, with a primitive for each stretch of faces that share a material.
+pub(super) fn describe(source: &Source, workers: &Workers) -> Result<Description, Problem> {
     puffin::profile_function!();
-    let tidied = tidy::geometry(&decode_text(&source.bytes))?;
-    let (mut materials, names) = Materials::read(source, &tidied.libraries);
-    // The library is asked for once, and given only the names.
-    let library = |_: &_| Ok((vec![Default::default(); names.len()], names.clone()));
-    let read = || {
-        tobj::load_obj_buf(&mut tidied.text.as_bytes(), &tobj::LoadOptions::default(), library).map_err(Problem::new)
-    };
-    let (models, _) = guarded(read)?;
+    let (geometry, mut scene) = (Geometry::parse(&decode_text(&source.bytes))?, Description::default());
+    let libraries = Libraries::read(source, &geometry.libraries);
+    scene.faults.extend(libraries.fault(&geometry.materials));
 
-    let (mut builder, mut objects) = (WorldBuilder::default(), Vec::new());
-    for model in models {
-        let mut add = || {
-            let (material, mapping) = materials.get(model.mesh.material_id, &mut builder)?;
-            if let Some((mesh, origin)) = faces::mesh(&model.mesh, mapping) {
-                objects.push((
-                    builder.add_mesh(&mesh, material).map_err(Problem::new)?,
-                    DAffine3::from_translation(origin),
-                ));
-            }
-            Ok::<_, Problem>(())
-        };
-        add().at(format_args!("object {:?}", model.name))?;
+    // Names that no library has all stand for the one plain material.
+    let entries: Vec<_> = geometry.materials.iter().map(|name| libraries.find(name)).collect();
+    let entry = |run: &Run| run.material.and_then(|name| entries[name]);
+    let stretches: Vec<_> = geometry.runs.chunk_by(|a, b| a.object == b.object && entry(a) == entry(b)).collect();
+    let materials = materials::add(source, &libraries, geometry.runs.iter().map(entry), workers, &mut scene)?;
+    let mut primitives = parallel::map(workers, stretches.iter(), |runs| {
+        let (material, mapping) = materials[&entry(&runs[0])];
+        let (mesh, origin) = faces::mesh(&geometry, runs[0].faces.start..runs[runs.len() - 1].faces.end, mapping)?;
+        Some(Primitive::new(mesh, origin, material))
+    })
+    .into_iter();
+    for object in stretches.chunk_by(|a, b| a[0].object == b[0].object) {
+        let name = object[0][0].object.map_or("", |object| &geometry.objects[object]);
+        let own = primitives.by_ref().take(object.len()).flatten().collect::<Result<_, _>>();
+        scene.add_element(name, "", DAffine3::IDENTITY, own.at(format_args!("object {name:?}"))?);
     }
-    let mut faults = materials.into_faults(&tidied.materials, &names);
-    faults.extend(
-        tidied
-            .points_and_lines
-            .map(|(line, count)| plain::points_and_lines(format!("line {line}"), &format!("{count} statement(s)"))),
-    );
-    builder.set_space(scale::judge(&builder, objects.iter().copied()));
-    plain::level(builder, &objects, faults)
+    if let Some((line, count)) = geometry.points_and_lines {
+        scene.faults.push(faults::points_and_lines(format!("line {line}"), &format!("{count} statement(s)")));
+    }
+    Ok(scene)
 }

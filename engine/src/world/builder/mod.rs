@@ -223,11 +223,6 @@ impl WorldBuilder {
         Ok(())
     }
 
-    /// For an importer that judges the units by the meshes, before it adds anything else.
-    pub(crate) fn set_space(&mut self, space: Space) {
-        self.layout.space = space;
-    }
-
     /// Its cells so far. Its portals are not linked yet.
     pub(crate) fn layout(&self) -> &Layout {
         &self.layout
@@ -235,11 +230,6 @@ impl WorldBuilder {
 
     pub(crate) fn space(&self) -> Space {
         self.layout.space
-    }
-
-    /// The box and the triangles of one of its meshes.
-    pub(crate) fn shape_of(&self, mesh: MeshId) -> (Bounds, impl Iterator<Item = [DVec3; 3]>) {
-        (self.meshes.view().submeshes[mesh.submesh as usize].bounds(), self.meshes.view().triangles(mesh.submesh))
     }
 
     /// The row that the next object will have.

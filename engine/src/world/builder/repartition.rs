@@ -38,6 +38,7 @@ impl World {
         puffin::profile_function!();
         let workers = parallel::workers_for(memberships.len());
         cells.link(&workers);
+        self.names.renumber(memberships.iter().map(|membership| membership.row));
         let (objects, meshes) = self.take_statics(&cells.layout, memberships, &workers);
         let (foundation, change) = (Foundation::bare(cells.layout), Change::Replaced(objects.into(), meshes));
         self.install(&mut PreparedLayout::new(foundation, Vec::new(), self.bounds, change));

@@ -70,6 +70,7 @@ impl World {
             loaded: Column::default(),
             statics: Default::default(),
             movers: Default::default(),
+            names: Default::default(),
             materials: Column::default(),
             textures: Column::default(),
             mirrors: Mirrors::default(),

@@ -4,43 +4,42 @@ use std::collections::{BTreeMap, HashMap};
 
 use glam::DVec3;
 
-use super::file::File;
-use super::markup::{self, Mark};
-use super::scene::{Label, Role, Scene};
+use super::marks::Mark;
+use super::roles::{Role, Roles};
 use super::shapes::Shapes;
-use super::{extras, limits};
 use crate::check::Outline;
 use crate::geometry::{Sets, polygon};
-use crate::import::limits::at_most;
-use crate::import::{At, Problem};
 use crate::level::{Fault, Severity};
+use crate::scene::hierarchy::Label;
+use crate::scene::limits::{self, at_most};
+use crate::scene::problem::Problem;
+use crate::scene::stored;
 use crate::world::Space;
 
 /// The cosine of the sharpest fold in one portal. A sharper one is two, as round a corner.
 const SHARPEST_FOLD: f64 = 0.75;
 
-pub(super) struct Declared<'a> {
+pub(crate) struct Declared<'a> {
     pub(super) label: Label<'a>,
     pub(super) room: usize,
     /// As written.
     pub(super) destination: &'a str,
     pub(super) outline: Outline,
-    pub(super) exported: Option<extras::Portal>,
+    pub(super) stored: Option<stored::Portal>,
 }
 
 /// Every portal that has an area, in order of room.
-pub(super) fn declared<'a>(
-    file: &File,
-    scene: &Scene<'a>,
-    shapes: &Shapes,
+pub(crate) fn declared<'a>(
+    roles: &Roles<'a>,
+    shapes: Shapes,
     space: Space,
     faults: &mut Vec<Fault>,
 ) -> Result<Vec<Declared<'a>>, Problem> {
     let mut portals = Vec::new();
-    for placed in scene.nodes.iter().filter(|placed| placed.node.mesh.is_some()) {
+    for placed in roles.nodes.iter().filter(|placed| placed.node.model.is_some()) {
         let label = placed.label;
         let (Some(room), Role::Portal(destination)) = (placed.room, placed.role) else {
-            if placed.room.is_none() && matches!(markup::parse(label.name), Some((Mark::Portal | Mark::Bound, _))) {
+            if placed.room.is_none() && matches!(placed.node.mark(), Some((Mark::Portal | Mark::Bound, _))) {
                 let problem = "it is named as a portal or a bound but is in no room, so it is drawn as a mesh";
                 let fault =
                     Fault::new(Severity::Warning, "stray-markup", label.to_string(), problem, "parent it to a room");
@@ -48,17 +47,17 @@ pub(super) fn declared<'a>(
             }
             continue;
         };
-        let exported = file.extras(&placed.node.extras).at(label)?;
+        let stored = placed.node.stored.as_ref().and_then(|stored| stored.portal);
         shapes.visit(placed, |shape| {
             at_most(shape.triangles().len() as u64, limits::PORTAL_TRIANGLES, "triangles in a portal")?;
             let triangles: Vec<_> = shape.triangles().collect();
-            let openings = if exported.is_some() { vec![triangles] } else { openings(&triangles) };
-            file.budgets.portals.spend(openings.len())?;
+            let openings = if stored.is_some() { vec![triangles] } else { openings(&triangles) };
+            shapes.budgets.portals.spend(openings.len())?;
             // The slivers of a level that was cut from a tree are no one's mistake.
-            let faults = if exported.is_some() { &mut Vec::new() } else { &mut *faults };
+            let faults = if stored.is_some() { &mut Vec::new() } else { &mut *faults };
             for triangles in openings {
                 let outline = Outline::of_triangles(&triangles, space, &label.to_string(), faults);
-                portals.extend(outline.map(|outline| Declared { label, room, destination, outline, exported }));
+                portals.extend(outline.map(|outline| Declared { label, room, destination, outline, stored }));
             }
             Ok(())
         })?;

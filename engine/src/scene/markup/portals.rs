@@ -2,53 +2,53 @@
 
 use super::carving::is_within;
 use super::declarations::Declared;
-use super::extras;
-use super::file::File;
-use super::markup::{self, OUTSIDE};
+use super::marks::{self, OUTSIDE};
 use super::rooms::{Room, Rooms};
-use super::scene::Label;
 use crate::check::{Outline, THICKEST_WALL};
 use crate::geometry::Bounds;
-use crate::import::{At, Problem};
 use crate::level::{Fault, Severity};
+use crate::scene::hierarchy::Label;
+use crate::scene::limits::Budgets;
+use crate::scene::problem::{At, Problem};
+use crate::scene::stored;
 use crate::world::{Space, Volume, volume};
 
 /// Finding the nearest name reads every room's, so it is done for only so many portals.
 const SUGGESTIONS: usize = 100;
 
 /// A portal between two known cells. Its outline faces `from`.
-pub(super) struct Opening<'a> {
+pub(crate) struct Opening<'a> {
     pub(super) label: Label<'a>,
     pub(super) from: &'a Room<'a>,
     /// `None` for the outdoors.
     pub(super) to: Option<&'a Room<'a>>,
     pub(super) outline: Outline,
-    pub(super) exported: Option<extras::Portal>,
+    pub(super) stored: Option<stored::Portal>,
 }
 
 /// Finds the cell beyond each portal. One whose room is missing leads to whatever lies beyond it.
-pub(super) fn resolve<'a>(
-    file: &File,
+pub(crate) fn resolve<'a>(
     portals: Vec<Declared<'a>>,
     rooms: &'a Rooms<'a>,
     space: Space,
+    budgets: &Budgets,
     faults: &mut Vec<Fault>,
 ) -> Result<Vec<Opening<'a>>, Problem> {
     let (mut openings, mut missing, wall) = (Vec::new(), 0, THICKEST_WALL * space.metre());
-    for Declared { label, room, destination, mut outline, exported } in portals {
+    for Declared { label, room, destination, mut outline, stored } in portals {
         let Some(from) = rooms.get(room) else { continue };
-        if faces_away(&outline, &from.volume, exported.is_some()) {
+        if faces_away(&outline, &from.volume, stored.is_some()) {
             outline.corners.reverse();
             outline.plane = outline.plane.flipped();
         }
-        let key = markup::key(destination);
+        let key = marks::key(destination);
         let others = |found: &mut dyn Iterator<Item = &'a Room<'a>>| {
             let found: Vec<_> = found.filter(|room| room.cell != from.cell).collect();
-            file.budgets.comparisons.spend(found.len()).at(label).map(|()| found)
+            budgets.comparisons.spend(found.len()).at(label).map(|()| found)
         };
         let near = || others(&mut rooms.near(Bounds::of(outline.corners.iter().copied()).grown(wall)));
         let to = match key.as_str() {
-            OUTSIDE if file.exported.is_some() => None,
+            OUTSIDE if rooms.are_stored => None,
             // What is outside a booth is the hall that it stands in.
             OUTSIDE => {
                 let is_around =
@@ -75,19 +75,19 @@ pub(super) fn resolve<'a>(
                 }
             }
         };
-        openings.push(Opening { label, from, to, outline, exported });
+        openings.push(Opening { label, from, to, outline, stored });
     }
     Ok(openings)
 }
 
 /// Whether the room lies behind the portal. An export winds its portals rightly.
-fn faces_away(portal: &Outline, room: &Volume, is_exported: bool) -> bool {
+fn faces_away(portal: &Outline, room: &Volume, is_stored: bool) -> bool {
     let by_centre = !room.planes.is_empty() && portal.plane.distance(room.centre) < 0.0;
     if room.notches.is_empty() {
         return by_centre;
     }
     let gap = |way| room.extent().entry(portal.centre(), way).map(f64::abs);
-    !is_exported
+    !is_stored
         && gap(-portal.plane.normal).zip(gap(portal.plane.normal)).map_or(by_centre, |(back, front)| back < front)
 }
 
@@ -117,7 +117,7 @@ fn nearest_name<'a>(key: &str, from: &Room, rooms: &'a Rooms) -> &'a str {
 }
 
 fn missing_room(label: Label, destination: &str, from: &Room, beyond: Option<&Room>, nearest: Option<&str>) -> Fault {
-    let cause = if markup::key(destination) == from.key {
+    let cause = if marks::key(destination) == from.key {
         "it names its own room".into()
     } else {
         format!("there is no room {destination:?}")

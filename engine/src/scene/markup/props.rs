@@ -2,39 +2,41 @@
 
 use std::collections::HashSet;
 
-use super::file::File;
-use super::markup;
-use super::scene::{Placed, Role, Scene};
+use super::marks;
+use super::roles::{Placed, Role, Roles};
 use super::shapes::Shapes;
 use super::soup::Soup;
 use crate::geometry::spiral;
-use crate::import::Problem;
 use crate::level::{Fault, Severity};
+use crate::scene::hierarchy::Hierarchy;
+use crate::scene::problem::Problem;
 use crate::world::Volume;
 
 const RAYS: usize = 64;
 
 /// A node is taken at its word if it has a portal or a bound, or a portal names it. Otherwise it
 /// must have walls round its middle, and not be one part of a model that has no other markup.
-pub(super) fn flatten_without_false_rooms<'a>(
-    file: &'a File,
-    shapes: &Shapes,
+pub(crate) fn roles_without_false_rooms<'a>(
+    hierarchy: &'a Hierarchy,
+    shapes: Shapes,
+    is_stored: bool,
     faults: &mut Vec<Fault>,
-) -> Result<Scene<'a>, Problem> {
-    let scene = Scene::flatten(&file.json, &HashSet::new())?;
-    if file.exported.is_some() {
-        return Ok(scene);
+) -> Result<Roles<'a>, Problem> {
+    let reached = hierarchy.flatten()?;
+    let roles = Roles::assign(hierarchy, &reached, &HashSet::new());
+    if is_stored {
+        return Ok(roles);
     }
     let is_markup = |placed: &Placed| !matches!(placed.role, Role::Drawn);
     let destination =
-        |placed: &Placed| if let Role::Portal(name) = placed.role { Some(markup::key(name)) } else { None };
-    let named: HashSet<_> = scene.nodes.iter().filter_map(destination).collect();
-    let is_plain = !scene.nodes.iter().any(is_markup)
-        && scene.nodes.iter().any(|placed| placed.room.is_none() && placed.node.mesh.is_some());
+        |placed: &Placed| if let Role::Portal(name) = placed.role { Some(marks::key(name)) } else { None };
+    let named: HashSet<_> = roles.nodes.iter().filter_map(destination).collect();
+    let is_plain = !roles.nodes.iter().any(is_markup)
+        && roles.nodes.iter().any(|placed| placed.room.is_none() && placed.node.model.is_some());
 
     let mut props = HashSet::new();
-    for ((room, name), members) in scene.rooms.iter().zip(scene.members()) {
-        let is_meant = members.iter().copied().any(is_markup) || named.contains(&markup::key(name));
+    for ((room, name), members) in roles.rooms.iter().zip(roles.members()) {
+        let is_meant = members.iter().copied().any(is_markup) || named.contains(&marks::key(name));
         if !is_meant && (is_plain || is_open(shapes, &members)) {
             let problem = "it is named as a room, but has no portal and no bound, so it is drawn as an ordinary group";
             let remedy = "rename it, or give it a portal or a bound if it is a room";
@@ -43,11 +45,11 @@ pub(super) fn flatten_without_false_rooms<'a>(
             props.insert(room.label.index);
         }
     }
-    if props.is_empty() { Ok(scene) } else { Scene::flatten(&file.json, &props) }
+    Ok(if props.is_empty() { roles } else { Roles::assign(hierarchy, &reached, &props) })
 }
 
 /// Whether most rays from its middle meet nothing.
-fn is_open(shapes: &Shapes, members: &[&Placed]) -> bool {
+fn is_open(shapes: Shapes, members: &[&Placed]) -> bool {
     let triangles = shapes.drawn(members, 0.0).unwrap_or_default();
     // One that is flat or empty has faults of its own.
     let Some(hull) = Volume::hull(triangles.as_flattened()) else { return false };

@@ -3,13 +3,13 @@
 use glam::DVec3;
 
 use super::declarations::Declared;
-use super::file::File;
-use super::scene::{Placed, Role};
+use super::roles::{Placed, Role};
 use super::shapes::{Shape, Shapes};
 use crate::check::Outline;
 use crate::geometry::{Bounds, Hull, Plane, polygon};
-use crate::import::Problem;
 use crate::level::{Fault, Severity};
+use crate::scene::limits::at_most;
+use crate::scene::problem::Problem;
 use crate::world::{Space, Volume};
 
 /// How far a room with only flat geometry is taken to reach from it, in metres: a storey.
@@ -19,11 +19,10 @@ const POINTS_HELD: usize = 1 << 20;
 
 /// What there is to tell a room's volume by.
 pub(super) struct Survey<'a> {
-    pub(super) file: &'a File<'a>,
     pub(super) room: &'a Placed<'a>,
     pub(super) members: &'a [&'a Placed<'a>],
     pub(super) portals: &'a [Declared<'a>],
-    pub(super) shapes: &'a Shapes<'a>,
+    pub(super) shapes: Shapes<'a>,
     pub(super) space: Space,
 }
 
@@ -89,7 +88,7 @@ impl Survey<'_> {
                 let bounds = Bounds::of(shape.points.iter().copied());
                 let is_near = |portal: &&Declared| Bounds::of(portal.outline.corners.iter().copied()).overlaps(&bounds);
                 let near: Vec<_> = self.portals.iter().filter(is_near).collect();
-                self.file.budgets.measuring.spend(self.portals.len() + near.len() * shape.triangles().len())?;
+                self.shapes.budgets.measuring.spend(self.portals.len() + near.len() * shape.triangles().len())?;
                 let pierced = near.into_iter().filter(|portal| pierces(&shape, &portal.outline, margin));
                 let planes: Vec<_> = pierced.map(|portal| portal.outline.plane).collect();
                 let depth = |cut: &Plane, point: DVec3| cut.distance(point) * cut.distance(middle).signum();
@@ -121,5 +120,5 @@ fn hold(points: &mut Vec<DVec3>, more: impl IntoIterator<Item = DVec3>) -> Resul
     {
         *points = hull.corners;
     }
-    crate::import::limits::at_most(points.len() as u64, 16 * POINTS_HELD as u64, "vertices in one flat room")
+    at_most(points.len() as u64, 16 * POINTS_HELD as u64, "vertices in one flat room")
 }

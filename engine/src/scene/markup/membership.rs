@@ -59,16 +59,13 @@ struct Face {
     normal: DVec3,
 }
 
-pub(super) fn widen(world: &mut World, nodes: &Nodes, faults: &mut Vec<Fault>) {
+pub(crate) fn widen(world: &mut World, nodes: &Nodes, faults: &mut Vec<Fault>) {
     puffin::profile_function!();
-    if nodes.copies().next().is_none() {
-        return;
-    }
     let (layout, mut surfaces) = (world.layout.clone(), Surfaces::default());
     surfaces.follow(world);
     let scene = Scene { world, layout: &layout, surfaces, cells: world.memberships(), metre: layout.space.metre() };
     let (mut joined, mut told) = (BTreeMap::<u32, Vec<CellId>>::new(), BTreeSet::new());
-    for (rows, node) in nodes.copies() {
+    for (rows, node) in world.names.copies().filter_map(|(rows, node)| Some((rows, nodes.label(node)?))) {
         let copy = scene.copy(rows);
         for (cell, (claim, position)) in scene.claims(&copy) {
             let place = layout.cells.bounds[cell.index()].grown(THICKEST_WALL * scene.metre);

@@ -2,14 +2,14 @@
 
 use glam::DVec3;
 
-use super::extras::Way;
-use super::file::File;
 use super::portals::Opening;
 use super::rooms::Room;
 use crate::check::{Outline, SLIVER, THICKEST_WALL};
 use crate::geometry::{Bounds, Bvh, polygon};
-use crate::import::{At, Problem};
 use crate::level::{Fault, Severity};
+use crate::scene::limits::Budgets;
+use crate::scene::problem::{At, Problem};
+use crate::scene::stored::Way;
 use crate::world::{CellId, PortalId, Space, Volume, WorldBuilder};
 
 impl Opening<'_> {
@@ -23,23 +23,23 @@ impl Opening<'_> {
 }
 
 /// Returns the portals that are to be shut.
-pub(super) fn add(
-    file: &File,
+pub(crate) fn add(
     openings: Vec<Opening>,
+    budgets: &Budgets,
     world: &mut WorldBuilder,
     faults: &mut Vec<Fault>,
 ) -> Result<Vec<PortalId>, Problem> {
-    let (exported, authored): (Vec<_>, Vec<_>) = openings.into_iter().partition(|opening| opening.exported.is_some());
-    let shut = add_exported(exported, world)?;
-    add_authored(file, &authored, world, faults)?;
+    let (stored, authored): (Vec<_>, Vec<_>) = openings.into_iter().partition(|opening| opening.stored.is_some());
+    let shut = add_stored(stored, world)?;
+    add_authored(&authored, budgets, world, faults)?;
     Ok(shut)
 }
 
 /// Twins in one plane become one portal. Twins on the two faces of a wall stay two, each working
 /// both ways, so that an eye between them can look into either room.
 fn add_authored(
-    file: &File,
     openings: &[Opening],
+    budgets: &Budgets,
     world: &mut WorldBuilder,
     faults: &mut Vec<Fault>,
 ) -> Result<(), Problem> {
@@ -51,7 +51,7 @@ fn add_authored(
         let (place, (from, to)) = (opening.bounds(space), opening.cells());
         for near in index.leaves(|bounds| bounds.overlaps(&place)).flatten().map(|leaf| by_place[leaf as usize].0) {
             let other = &openings[near];
-            file.budgets.comparisons.spend(1).at(opening.label)?;
+            budgets.comparisons.spend(1).at(opening.label)?;
             if near == at || dropped[near] || ![(from, to), (to, from)].contains(&other.cells()) {
                 continue;
             }
@@ -88,9 +88,9 @@ fn add_authored(
     Ok(())
 }
 
-fn add_exported(mut openings: Vec<Opening>, world: &mut WorldBuilder) -> Result<Vec<PortalId>, Problem> {
-    let id = |opening: &Opening| opening.exported.map(|ours| ours.id);
-    let way = |opening: &Opening| opening.exported.map_or(Way::Both, |ours| ours.way);
+fn add_stored(mut openings: Vec<Opening>, world: &mut WorldBuilder) -> Result<Vec<PortalId>, Problem> {
+    let id = |opening: &Opening| opening.stored.map(|stored| stored.id);
+    let way = |opening: &Opening| opening.stored.map_or(Way::Both, |stored| stored.way);
     // The cell that looks through it, the cell beyond, and its corners as the first sees them.
     let passage = |opening: &Opening| {
         let ((from, to), corners) = (opening.cells(), opening.outline.corners.iter().copied());
@@ -110,7 +110,7 @@ fn add_exported(mut openings: Vec<Opening>, world: &mut WorldBuilder) -> Result<
             [_, twin] if passage(twin).0 == to => world.add_twin_portals((from, &corners), (to, &passage(twin).2)),
             _ => return Err("its extras give it the id of another portal").at(first.label),
         };
-        shut.extend(Some(portal.at(first.label)?).filter(|_| first.exported.is_some_and(|ours| ours.shut)));
+        shut.extend(Some(portal.at(first.label)?).filter(|_| first.stored.is_some_and(|stored| stored.shut)));
         fill_doorway(first, world)?;
     }
     Ok(shut)

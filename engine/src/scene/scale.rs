@@ -5,8 +5,9 @@
 
 use glam::{DAffine3, DVec3};
 
+use super::model::Primitive;
 use crate::geometry::{Bounds, polygon};
-use crate::world::{MeshId, Space, WorldBuilder};
+use crate::world::Space;
 
 /// The metres that a model, or else its walls, are taken to be high.
 const STOREY: f64 = 3.0;
@@ -21,16 +22,16 @@ const MOST_TRIANGLES: usize = 1 << 20;
 const MOST_OF_ONE: usize = 1 << 16;
 
 /// For a model with Y up.
-pub(super) fn judge(world: &WorldBuilder, objects: impl Iterator<Item = (MeshId, DAffine3)> + Clone) -> Space {
-    let bounds = objects.clone().map(|(mesh, place)| world.shape_of(mesh).0.transformed(&place));
+pub(super) fn judge<'a>(objects: impl Iterator<Item = (&'a Primitive, DAffine3)> + Clone) -> Space {
+    let bounds = objects.clone().map(|(primitive, place)| primitive.bounds.transformed(&place));
     let size = bounds.fold(Bounds::EMPTY, Bounds::union).size();
     // A flat model has no height to go by.
     let height = size.y.max(size.length() / 30.0);
     let storey = if height < LOWEST {
         Some(height)
     } else if size.y > HIGHEST_WALL {
-        let placed = |(mesh, place): (MeshId, DAffine3)| {
-            world.shape_of(mesh).1.take(MOST_OF_ONE).map(move |corners| corners.map(|at| place.transform_point3(at)))
+        let placed = |(primitive, place): (&'a Primitive, DAffine3)| {
+            primitive.triangles().take(MOST_OF_ONE).map(move |corners| corners.map(|at| place.transform_point3(at)))
         };
         giant_walls(objects.flat_map(placed).take(MOST_TRIANGLES))
     } else {

@@ -159,10 +159,13 @@ fn exports_pass_the_khronos_validator() {
             console.log(JSON.stringify(issues.messages.filter(issue => issue.severity < 2).slice(0, 5))));";
     let modules = crate::support::external::gltf_validator();
     let folder = tempfile::tempdir().unwrap();
-    let [own, empty, out] = ["own.glb", "empty.glb", "out.glb"].map(|name| folder.path().join(name));
+    let [own, named, lods, empty, out] =
+        ["own.glb", "named.glb", "lods.glb", "empty.glb", "out.glb"].map(|name| folder.path().join(name));
     std::fs::write(&own, everything().to_glb().unwrap()).unwrap();
+    std::fs::write(&named, super::names::obj().to_glb().unwrap()).unwrap();
+    std::fs::write(&lods, super::lods::cubes(Space::ID_TECH).to_glb().unwrap()).unwrap();
     std::fs::write(&empty, Gltf::new().text(None)).unwrap();
-    for level in RECIPES.map(|recipe| format!("gen:{recipe}").into()).into_iter().chain([own, empty]) {
+    for level in RECIPES.map(|recipe| format!("gen:{recipe}").into()).into_iter().chain([own, named, lods, empty]) {
         let export =
             Command::new(env!("CARGO_BIN_EXE_viewcone")).arg("export").arg(&level).arg("--out").arg(&out).output();
         assert!(export.as_ref().unwrap().status.success(), "{export:?}");

@@ -9,5 +9,7 @@ mod depths;
 mod export;
 mod formats;
 mod frames;
+mod lods;
 mod markup;
+mod names;
 mod packed;

@@ -33,7 +33,8 @@ impl Step {
         if let Some([red, green, blue, clear]) = paint {
             let color = self.add(&format!("IFCCOLOURRGB($,{red:?},{green:?},{blue:?})"));
             let shading = self.add(&format!("IFCSURFACESTYLERENDERING({color},{clear:?},$,$,$,$,$,$,.FLAT.)"));
-            let style = self.add(&format!("IFCSURFACESTYLE($,.BOTH.,({shading}))"));
+            let finish = if clear > 0.0 { "Glass" } else { "Paint" };
+            let style = self.add(&format!("IFCSURFACESTYLE('{finish}',.BOTH.,({shading}))"));
             self.add(&format!("IFCSTYLEDITEM({solid},({style}),$)"));
         }
         let body = self.add(&format!("IFCSHAPEREPRESENTATION(#4,'Body','SweptSolid',({solid}))"));
@@ -44,7 +45,7 @@ impl Step {
 
 /// A red kitchen from x = 0 to 4 and a hall from 4.2 to 8, both 4 m along y and 3 m high, with
 /// a glazed opening between. Its corner is `east` of the origin.
-pub(super) fn flat(schema: &str, (prefix, metre): (&str, f64), east: f64) -> String {
+pub(crate) fn flat(schema: &str, (prefix, metre): (&str, f64), east: f64) -> String {
     let mut file = Step { lines: Vec::new(), metre };
     file.add("IFCDIRECTION((0.,0.,1.))");
     file.axes([0.0; 3]);

@@ -2,13 +2,14 @@
 
 mod host;
 #[cfg(feature = "ifc")]
-mod ifc;
+pub(crate) mod ifc;
 mod obj;
+mod workers;
 
 use viewcone::{Assets, ImportError, Level};
 
 /// Opens the first of these files.
-fn open(files: &[(&str, &[u8])]) -> Result<Level, ImportError> {
+pub(crate) fn open(files: &[(&str, &[u8])]) -> Result<Level, ImportError> {
     let folder = tempfile::tempdir().unwrap();
     for (path, bytes) in files.iter().map(|(name, bytes)| (folder.path().join(name), bytes)) {
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();

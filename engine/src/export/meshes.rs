@@ -8,24 +8,25 @@ use image::{ExtendedColorType, ImageEncoder};
 use serde_json::{Value, json};
 
 use super::document::Document;
-use super::{ExportError, ours};
+use super::{Basis, ExportError, ours};
 use crate::geometry::rows;
-use crate::import::gltf::extras;
+use crate::import::gltf::extras::{self, Lod};
 use crate::import::gltf::materials::NEAREST;
 use crate::scene::compact;
-use crate::world::{Filter, Material, Surface, TextureId, Vertex, World, Wrap, unpack_color};
+use crate::world::{Filter, Material, MaterialId, Submesh, Surface, TextureId, Vertex, World, Wrap, unpack_color};
 
 /// For each submesh, material and texture of the world, its index in the file.
 pub(super) struct Meshes<'a> {
     world: &'a World,
+    basis: Basis,
     submeshes: HashMap<u32, usize>,
     materials: HashMap<u32, usize>,
     images: HashMap<TextureId, usize>,
 }
 
 impl<'a> Meshes<'a> {
-    pub(super) fn new(world: &'a World) -> Self {
-        Self { world, submeshes: HashMap::new(), materials: HashMap::new(), images: HashMap::new() }
+    pub(super) fn new(world: &'a World, basis: Basis) -> Self {
+        Self { world, basis, submeshes: HashMap::new(), materials: HashMap::new(), images: HashMap::new() }
     }
 
     pub(super) fn shared(&mut self, submesh: u32, out: &mut Document) -> Result<usize, ExportError> {
@@ -37,11 +38,41 @@ impl<'a> Meshes<'a> {
         Ok(mesh)
     }
 
-    /// A copy of the submesh with `linear` applied, for a transform that no node can hold.
+    /// A copy of the submesh and its LODs with `linear` applied, for a transform that no node can hold.
     pub(super) fn baked(&mut self, submesh: u32, linear: DMat3, out: &mut Document) -> Result<usize, ExportError> {
-        let statics = &self.world.statics;
-        let submesh = &statics.submeshes[submesh as usize];
+        // LODs follow each other, and each but the last has the distance at which the next takes over.
+        let chain = &self.world.statics.submeshes[submesh as usize..];
+        let (finest, mut lods) = (&chain[0], Vec::new());
+        for pair in chain.windows(2).take_while(|pair| pair[0].has_coarser()) {
+            let primitive = (pair[1].index_count > 0).then(|| self.primitive(&pair[1], linear, out)).transpose()?;
+            let mesh = primitive.map(|primitive| out.share("meshes", &json!({"primitives": [primitive]})));
+            lods.push(Lod { from: f64::from(pair[0].coarser_from) / self.basis.metre, mesh });
+        }
+        let mut primitive = if finest.index_count > 0 {
+            self.primitive(finest, linear, out)?
+        } else {
+            // glTF has no empty mesh, so a triangle with no area stands in for it.
+            lods.insert(0, Lod { from: 0.0, mesh: None });
+            let mut attributes = json!({"POSITION": out.positions(&[Vec3::ZERO; 3])});
+            for (set, _) in self.uv_sets(finest).into_iter().enumerate().filter(|&(_, is_used)| is_used) {
+                attributes[format!("TEXCOORD_{set}")] = out.attribute([[0f32; 2]; 3].into_iter()).into();
+            }
+            json!({"attributes": attributes, "material": self.material(finest.material, out)?})
+        };
+        if !lods.is_empty() {
+            primitive["extras"] = ours(extras::Primitive { lods });
+        }
+        Ok(out.share("meshes", &json!({"primitives": [primitive]})))
+    }
+
+    /// Whether its material needs texture coordinates, and those of a lightmap.
+    fn uv_sets(&self, submesh: &Submesh) -> [bool; 2] {
         let material = &self.world.materials[submesh.material as usize];
+        [material.textures().next().is_some(), material.lightmap.is_some()]
+    }
+
+    fn primitive(&mut self, submesh: &Submesh, linear: DMat3, out: &mut Document) -> Result<Value, ExportError> {
+        let (statics, [has_uvs, has_lightmap]) = (&self.world.statics, self.uv_sets(submesh));
         let mut indices = statics.indices[rows(&submesh.indices())].to_vec();
         let used = compact(&mut indices);
         let vertices = || used.iter().map(|&at| &statics.vertices[(submesh.base_vertex + at) as usize]);
@@ -60,10 +91,10 @@ impl<'a> Meshes<'a> {
         let positions: Vec<_> = vertices().map(|vertex| (linear * vertex.position.as_dvec3()).as_vec3()).collect();
         let mut attributes =
             json!({"POSITION": out.positions(&positions), "NORMAL": out.attribute(vertices().map(normal))});
-        if material.textures().next().is_some() {
+        if has_uvs {
             attributes["TEXCOORD_0"] = out.attribute(vertices().map(|vertex| vertex.uv.to_array())).into();
         }
-        if material.lightmap.is_some() {
+        if has_lightmap {
             attributes["TEXCOORD_1"] = out.attribute(vertices().map(|vertex| vertex.lightmap_uv)).into();
         }
         if vertices().any(|vertex| vertex.color != [255; 4]) {
@@ -71,8 +102,7 @@ impl<'a> Meshes<'a> {
             attributes["COLOR_0"] = out.attribute(vertices().map(color)).into();
         }
         let material = self.material(submesh.material, out)?;
-        let primitive = json!({"attributes": attributes, "indices": out.indices(&indices), "material": material});
-        Ok(out.share("meshes", &json!({"primitives": [primitive]})))
+        Ok(json!({"attributes": attributes, "indices": out.indices(&indices), "material": material}))
     }
 
     fn material(&mut self, id: u32, out: &mut Document) -> Result<usize, ExportError> {
@@ -81,6 +111,9 @@ impl<'a> Meshes<'a> {
         }
         let material = &self.world.materials[id as usize];
         let mut json = factors(material, out);
+        if let Some(name) = self.world.material_name(MaterialId(id)) {
+            json["name"] = name.into();
+        }
         if let Some(texture) = material.texture {
             json["pbrMetallicRoughness"]["baseColorTexture"]["index"] =
                 self.texture(texture, material.wrap, material.filter, out)?.into();

@@ -1,4 +1,4 @@
-//! Objects as nodes. The copies of one mesh in one room share a node, as instances.
+//! Objects as nodes. The copies of one mesh in one room share a node, as instances, if they share their name.
 
 use std::collections::BTreeMap;
 
@@ -10,6 +10,7 @@ use super::meshes::Meshes;
 use super::rooms::Names;
 use super::{Basis, ExportError, ours};
 use crate::import::gltf::extras::Member;
+use crate::scene::markup;
 use crate::world::{CellId, ObjectId, ObjectRow, World, unpack_color};
 
 /// Instances are `f32` offsets from their node, so each node keeps to a cube of this many metres.
@@ -20,7 +21,7 @@ const ROUNDING: f64 = 1e-6;
 
 /// What objects must have in common to share a node.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Batch {
+struct Batch<'a> {
     /// The room that it is written under, or the outdoors.
     host: CellId,
     submesh: u32,
@@ -29,6 +30,27 @@ struct Batch {
     /// Viewers choose the winding by the node, so a mirrored instance needs a mirrored one.
     mirrored: bool,
     tile: [i64; 3],
+    name: Option<&'a str>,
+    class: Option<&'a str>,
+}
+
+impl Batch<'_> {
+    /// Gives a node its name, and the extras that it needs.
+    fn describe(&self, node: &mut Value, names: &Names) {
+        // No reader may take the name for markup, even one that ignores the extras.
+        let escaped = self.name.map(markup::escape);
+        let member = Member {
+            cells: self.listed.iter().flatten().map(|&cell| names.of(cell).into()).collect(),
+            name: self.name.filter(|_| self.name != escaped.as_deref()).map(str::to_owned),
+            class: self.class.map(str::to_owned),
+        };
+        if let Some(name) = escaped {
+            node["name"] = name.into();
+        }
+        if member != Member::default() {
+            node["extras"] = ours(member);
+        }
+    }
 }
 
 /// A transform in the form that a node or an instance can hold.
@@ -61,17 +83,12 @@ pub(super) fn write(
     instancing: bool,
     out: &mut Document,
 ) -> Result<Vec<Vec<usize>>, ExportError> {
-    let (mut meshes, mut children) = (Meshes::new(world), vec![Vec::new(); world.layout.cells.len()]);
+    let (mut meshes, mut children) = (Meshes::new(world, basis), vec![Vec::new(); world.layout.cells.len()]);
     for (batch, objects) in batches(world, basis) {
         let mut add = |mesh: usize, poses: &[(Pose, Vec4)], out: &mut Document| {
             let mut node = node(poses, out);
             node["mesh"] = mesh.into();
-            if let Some(cells) = &batch.listed {
-                node["extras"] = ours(Member {
-                    cells: cells.iter().map(|&cell| names.of(cell).into()).collect(),
-                    ..Member::default()
-                });
-            }
+            batch.describe(&mut node, names);
             children[batch.host.index()].push(out.push("nodes", &node));
         };
         let mut poses = Vec::new();
@@ -92,7 +109,7 @@ pub(super) fn write(
     Ok(children)
 }
 
-fn batches(world: &World, basis: Basis) -> BTreeMap<Batch, Vec<ObjectId>> {
+fn batches(world: &World, basis: Basis) -> BTreeMap<Batch<'_>, Vec<ObjectId>> {
     let members = |cell| world.objects_in(cell).into_iter().map(move |object| (object, cell));
     let mut memberships: Vec<_> = world.cells().flat_map(members).collect();
     memberships.sort_unstable();
@@ -101,7 +118,7 @@ fn batches(world: &World, basis: Basis) -> BTreeMap<Batch, Vec<ObjectId>> {
 
     while let Some(own) = objects.next() {
         let (object, (&row, submesh, material)) = (own[0].0, world.look_up(own[0].0));
-        if material.billboard || material.mirror.is_some() || submesh.index_count == 0 {
+        if material.billboard || material.mirror.is_some() || submesh.index_count == 0 && !submesh.has_coarser() {
             continue;
         }
         let mut cells: Vec<_> = own.iter().map(|&(_, cell)| cell).collect();
@@ -132,6 +149,8 @@ fn batches(world: &World, basis: Basis) -> BTreeMap<Batch, Vec<ObjectId>> {
             listed: (!markup_suffices).then_some(cells),
             mirrored: row.affine().matrix3.determinant() < 0.0,
             tile: (basis.point(row.translation()) / TILE).round().as_i64vec3().into(),
+            name: world.node_name(object),
+            class: world.node_class(object),
         };
         batches.entry(batch).or_default().push(object);
     }

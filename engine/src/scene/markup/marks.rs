@@ -1,5 +1,7 @@
 //! What a node's name says.
 
+use std::borrow::Cow;
+
 /// The name that a portal gives to the outdoors.
 pub(crate) const OUTSIDE: &str = "outside";
 
@@ -26,6 +28,11 @@ pub(crate) fn parse(name: &str) -> Option<(Mark, &str)> {
 /// What two stems must share to name the same room.
 pub(crate) fn key(stem: &str) -> String {
     without_ending(before_star(stem)).to_lowercase()
+}
+
+/// A name much like this one that bears no mark.
+pub(crate) fn escape(name: &str) -> Cow<'_, str> {
+    if parse(name).is_some() { name.replace('-', "_").into() } else { name.into() }
 }
 
 fn before_star(name: &str) -> &str {

@@ -24,4 +24,4 @@ pub(super) mod shapes;
 mod soup;
 mod survey;
 
-pub(crate) use marks::{Mark, OUTSIDE, key, parse};
+pub(crate) use marks::{Mark, OUTSIDE, escape, key, parse};

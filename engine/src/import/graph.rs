@@ -82,7 +82,8 @@ impl SceneGraph {
     /// Reads its markup or finds its cells, as [`Level::open_with`] does, and within the same limits.
     pub fn into_level(self, options: &OpenOptions) -> Result<Level, ImportError> {
         puffin::profile_function!();
-        let read = || scene::build(self.describe()?)?.with_cells(options, &options.workers());
+        let workers = options.workers();
+        let read = || scene::build(self.describe()?, &workers)?.with_cells(options, &workers);
         read().map_err(|problem| problem.in_file("the scene"))
     }
 

@@ -91,7 +91,7 @@ impl Level {
                 None => Err(Problem::new("a level's name must end in .glb, .gltf, .obj, .ifc, .bsp, .proc or .dat")),
             };
             drop(source);
-            scene::build(description?)
+            scene::build(description?, workers)
         };
         open().map_err(|problem| problem.in_file(path.display()))
     }

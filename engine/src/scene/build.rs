@@ -12,6 +12,7 @@ use super::markup::{declarations, linking, membership, portals, props};
 use super::objects::{self, Drawn, Library};
 use super::problem::{At, Problem};
 use super::{fittings, scale};
+use crate::jobs::Workers;
 use crate::level::{Fault, Level, Nodes, Severity};
 use crate::world::{World, WorldBuilder};
 
@@ -19,7 +20,7 @@ use crate::world::{World, WorldBuilder};
 const CLEAR_SIZES: f64 = 8.0;
 
 /// A level with the cells that the markup gives, or else with the outdoors alone.
-pub(crate) fn build(description: Description) -> Result<Level, Problem> {
+pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level, Problem> {
     puffin::profile_function!();
     let Description { hierarchy, models, materials, textures, space, spaces, stored, mut faults } = description;
     let (stored, budgets) = (stored.as_ref(), &Budgets::default());
@@ -34,7 +35,7 @@ pub(crate) fn build(description: Description) -> Result<Level, Problem> {
     let space = space.unwrap_or_else(|| scale::judge(objects::all(&drawn, &models)));
 
     // Cells and portals.
-    let mut builder = WorldBuilder::new(space);
+    let mut builder = WorldBuilder::new(space).with_workers(workers.clone());
     let declared = declarations::declared(&roles, shapes, space, &mut faults)?;
     let rooms = Rooms::add(&roles, shapes, &declared, stored, &mut builder, &mut faults)?;
     let openings = portals::resolve(declared, &rooms, space, budgets, &mut faults)?;
@@ -53,14 +54,16 @@ pub(crate) fn build(description: Description) -> Result<Level, Problem> {
     let names = Library::new(models, materials, textures).place(&drawn, &rooms, budgets, &mut builder)?;
     mirrors.add(&rooms, &mut builder)?;
     fittings::add_lamps(&roles.nodes, stored.is_some(), &mut builder)?;
-    let is_authored = stored.is_none() && !rooms.is_empty();
-    let nodes = if is_authored { labels(&drawn, &rooms) } else { Nodes::default() };
 
-    let mut world = builder.build();
-    world.names = names;
-    if is_authored {
-        membership::widen(&mut world, &nodes, &mut faults);
+    // The cells of each object.
+    let (mut draft, mut nodes) = (builder.draft(), Nodes::default());
+    if stored.is_none() && !rooms.is_empty() {
+        nodes = labels(&drawn, &rooms);
+        membership::widen(&mut draft, &names, &nodes, workers, &mut faults);
     }
+
+    let mut world = draft.finish();
+    world.names = names;
     shut.into_iter().try_for_each(|portal| world.set_portal_open(portal, false)).map_err(Problem::new)?;
     match stored {
         Some(level) => *world.environment_mut() = level.environment,

@@ -32,7 +32,6 @@ mod table;
 
 use std::sync::Arc;
 
-#[allow(unused_imports)]
 pub(crate) use builder::Draft;
 pub(crate) use builder::Opening;
 pub(crate) use builder::TileRegistry;

@@ -33,8 +33,9 @@ impl Names {
         self.materials[material.index()] = name;
     }
 
-    pub(crate) fn copies(&self) -> impl Iterator<Item = (Range<u32>, usize)> {
-        self.copies.iter().cloned()
+    /// The rows of each, and its node.
+    pub(crate) fn copies(&self) -> &[(Range<u32>, usize)] {
+        &self.copies
     }
 
     pub(crate) fn node_of(&self, object: ObjectId) -> Option<usize> {

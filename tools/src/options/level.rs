@@ -52,10 +52,10 @@ pub(crate) struct LevelOptions {
 
 impl LevelOptions {
     /// Reads the level with its own cells, and says nothing.
-    pub(crate) fn open(&self) -> Outcome<Level> {
+    pub(crate) fn open(&self, workers: &Workers) -> Outcome<Level> {
         let mut assets = Assets::default();
         self.assets.iter().try_for_each(|path| assets.add(path)).map_err(Failure::input)?;
-        let marked = OpenOptions::default().with_cells(Cells::Marked);
+        let marked = OpenOptions::default().with_cells(Cells::Marked).with_workers(workers.clone());
         let options = self.landblock.into_iter().fold(marked, OpenOptions::with_landblock);
         match self.level.to_str().and_then(|name| name.strip_prefix("gen:")) {
             Some(_) if self.landblock.is_some() => {
@@ -89,7 +89,7 @@ impl LevelOptions {
     /// Reads the level and finds its cells, and shows how far that is.
     pub(crate) fn open_with_cells(&self, workers: Workers) -> Outcome<Level> {
         let spinner = spinner(format!("loading {}", self.level.display()));
-        let mut level = self.open()?;
+        let mut level = self.open(&workers)?;
         let search = self.search(&mut level, workers)?;
         drop(spinner);
         search.map_or(Ok(()), |search| search.await_in_terminal(&mut level))?;

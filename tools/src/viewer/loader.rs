@@ -64,8 +64,9 @@ impl Loading {
         let (began, stamp) = (Instant::now(), stamp(&source));
         let (watch, copy) = (Watch { loaded: stamp, seen: stamp, polled: began }, source.clone());
         let load = move || {
-            let mut level = copy.open()?;
-            let search = copy.search(&mut level, Workers::default())?;
+            let workers = Workers::default();
+            let mut level = copy.open(&workers)?;
+            let search = copy.search(&mut level, workers)?;
             if search.is_none() {
                 copy.tell_faults(&level);
             }

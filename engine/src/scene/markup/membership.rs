@@ -8,10 +8,11 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use crate::check::{THICKEST_WALL, label};
-use crate::geometry::{Bounds, Ray, polygon};
+use crate::check::THICKEST_WALL;
+use crate::geometry::{Bounds, Plane, Ray, polygon};
+use crate::jobs::Workers;
 use crate::level::{Fault, Nodes, Severity};
-use crate::world::{CellId, Layout, Lists, Membership, ObjectId, Surfaces, World};
+use crate::world::{CellId, Draft, Layout, Names, ObjectId, Objects, Surfaces, parallel};
 
 /// A smaller mesh that stands in its own room is no wall of another.
 const LEAST_WALL: f64 = 1.5;
@@ -24,6 +25,8 @@ const FRAME: f64 = 0.15;
 const SWING: f64 = 1.5;
 /// The rays cast for one mesh and one cell.
 const MOST_PROBES: usize = 1024;
+/// The copies that a thread judges at a time.
+const COPIES_PER_PIECE: usize = 16;
 
 /// Why a mesh joins a cell.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,16 +38,17 @@ enum Claim {
     FillsPortal,
 }
 
-struct Scene<'a> {
-    world: &'a World,
+/// A world that is being built, with the cells that its objects have by their parents and their reach.
+struct Judge<'a> {
+    draft: &'a Draft,
     layout: &'a Layout,
+    objects: Objects<'a>,
     surfaces: Surfaces,
-    cells: Lists<CellId>,
     metre: f64,
 }
 
 /// One copy of a node's mesh.
-struct Copy<'a> {
+struct Placement<'a> {
     rows: Range<u32>,
     home: CellId,
     cells: &'a [CellId],
@@ -59,37 +63,35 @@ struct Face {
     normal: DVec3,
 }
 
-pub(crate) fn widen(world: &mut World, nodes: &Nodes, faults: &mut Vec<Fault>) {
+/// Judges each copy of each node's mesh by the cells that all had at the start, so in any order.
+pub(crate) fn widen(draft: &mut Draft, names: &Names, nodes: &Nodes, workers: &Workers, faults: &mut Vec<Fault>) {
     puffin::profile_function!();
-    let (layout, mut surfaces) = (world.layout.clone(), Surfaces::default());
-    surfaces.follow(world);
-    let scene = Scene { world, layout: &layout, surfaces, cells: world.memberships(), metre: layout.space.metre() };
+    let (layout, objects) = (draft.layout(), draft.objects());
+    let judge = Judge { draft, layout, objects, surfaces: Surfaces::of(objects), metre: layout.space.metre() };
+    let verdicts = parallel::map(workers, names.copies().chunks(COPIES_PER_PIECE), |copies| {
+        let claims = copies.iter().map(|(rows, node)| (rows, *node, judge.claims(&judge.copy(rows.clone()))));
+        claims.filter(|(.., claims)| !claims.is_empty()).collect::<Vec<_>>()
+    });
+
     let (mut joined, mut told) = (BTreeMap::<u32, Vec<CellId>>::new(), BTreeSet::new());
-    for (rows, node) in world.names.copies().filter_map(|(rows, node)| Some((rows, nodes.label(node)?))) {
-        let copy = scene.copy(rows);
-        for (cell, (claim, position)) in scene.claims(&copy) {
-            let place = layout.cells.bounds[cell.index()].grown(THICKEST_WALL * scene.metre);
-            let near = copy.rows.clone().filter(|&row| scene.bounds(row).overlaps(&place));
+    for (rows, node, claims) in verdicts.into_iter().flatten() {
+        for (cell, (claim, position)) in claims {
+            let place = layout.cells.bounds[cell.index()].grown(THICKEST_WALL * judge.metre);
+            let near = rows.clone().filter(|&row| judge.bounds(row).overlaps(&place));
             near.for_each(|row| joined.entry(row).or_default().push(cell));
-            faults
-                .extend(fault(world, node, cell, claim).filter(|_| told.insert(node)).map(|fault| fault.at(position)));
+            let fault = nodes.label(node).and_then(|label| fault(layout, label, cell, claim));
+            faults.extend(fault.filter(|_| told.insert(node)).map(|fault| fault.at(position)));
         }
     }
-    if joined.is_empty() {
-        return;
-    }
-    let membership = |row: u32| {
-        let home = CellId(world.look_up(ObjectId(row)).0.cell);
-        let mut cells = [scene.cells.get(row), joined.get(&row).map_or(&[], |cells| cells)].concat();
+    for (row, more) in joined {
+        let mut cells = [draft.cells(row), &more].concat();
         // The first is the one whose lamps light it indoors.
-        cells.sort_by_key(|&cell| (cell.is_outdoors(), cell != home));
-        Membership { row, triangles: None, cells: cells.into() }
-    };
-    let memberships = (0..world.statics.objects.rows.len() as u32).map(membership).collect();
-    world.set_memberships(&layout, memberships);
+        cells.sort_by_key(|cell| cell.is_outdoors());
+        draft.set_cells(row, &cells);
+    }
 }
 
-fn fault(world: &World, node: &str, cell: CellId, claim: Claim) -> Option<Fault> {
+fn fault(layout: &Layout, node: &str, cell: CellId, claim: Claim) -> Option<Fault> {
     let (kind, cause, remedy) = match claim {
         Claim::StandsIn => ("stray-mesh", "stands in", "parent it to the room that it stands in"),
         Claim::Bounds => {
@@ -97,7 +99,11 @@ fn fault(world: &World, node: &str, cell: CellId, claim: Claim) -> Option<Fault>
         }
         Claim::FillsPortal => return None,
     };
-    let problem = format!("it {cause} {}, so it is drawn there too", label(world, cell));
+    let place = match &layout.cells.names[cell.index()] {
+        Some(name) if !cell.is_outdoors() => format!("room {name:?}"),
+        _ => "the outdoors".into(),
+    };
+    let problem = format!("it {cause} {place}, so it is drawn there too");
     Some(Fault::new(Severity::Warning, kind, node, problem, remedy))
 }
 
@@ -107,23 +113,23 @@ fn samples(piece: &[DVec3]) -> impl Iterator<Item = DVec3> {
     std::iter::once(centre).chain(piece.iter().map(move |&corner| centre.lerp(corner, 0.7)))
 }
 
-impl Scene<'_> {
+impl Judge<'_> {
     fn bounds(&self, row: u32) -> Bounds {
-        let (row, submesh, _) = self.world.look_up(ObjectId(row));
+        let (row, submesh, _) = self.objects.look_up(ObjectId(row));
         submesh.bounds().transformed(&row.affine())
     }
 
-    fn copy(&self, rows: Range<u32>) -> Copy<'_> {
+    fn copy(&self, rows: Range<u32>) -> Placement<'_> {
         let bounds = rows.clone().map(|row| self.bounds(row)).fold(Bounds::EMPTY, Bounds::union);
-        let home = CellId(self.world.look_up(ObjectId(rows.start)).0.cell);
-        Copy { home, cells: self.cells.get(rows.start), bounds, rows }
+        let home = CellId(self.objects.look_up(ObjectId(rows.start)).0.cell);
+        Placement { home, cells: self.draft.cells(rows.start), bounds, rows }
     }
 
-    fn faces(&self, copy: &Copy) -> impl Iterator<Item = Face> {
+    fn faces(&self, copy: &Placement) -> impl Iterator<Item = Face> {
         copy.rows.clone().map(ObjectId).flat_map(|object| {
-            let (row, _, material) = self.world.look_up(object);
+            let (row, _, material) = self.objects.look_up(object);
             let (place, front) = (row.affine(), if row.is_mirrored() { -1.0 } else { 1.0 });
-            self.world.statics.meshes().triangles(row.submesh).flat_map(move |corners| {
+            self.objects.meshes.triangles(row.submesh).flat_map(move |corners| {
                 let corners = corners.map(|corner| place.transform_point3(corner));
                 let normal = polygon::area_vector(&corners).normalize_or_zero() * front;
                 let sides = [normal, -normal].into_iter().take(1 + usize::from(material.two_sided));
@@ -138,12 +144,12 @@ impl Scene<'_> {
         near.map(|at| cells.by_place[at as usize]).filter(move |room| cells.bounds[room.index()].overlaps(&place))
     }
 
-    fn is_at_home(&self, copy: &Copy, point: DVec3) -> bool {
+    fn is_at_home(&self, copy: &Placement, point: DVec3) -> bool {
         !copy.home.is_outdoors() && self.layout.cells.extent(copy.home).depth(point) > -self.layout.space.overhang()
     }
 
     /// The cells that it should join, each with why and a point that shows it.
-    fn claims(&self, copy: &Copy) -> BTreeMap<CellId, (Claim, DVec3)> {
+    fn claims(&self, copy: &Placement) -> BTreeMap<CellId, (Claim, DVec3)> {
         let mut claims = BTreeMap::new();
         for row in copy.cells.iter().filter(|cell| !cell.is_outdoors()).flat_map(|&cell| self.layout.portals_of(cell)) {
             let beyond = self.layout.portals.beyond[row];
@@ -152,7 +158,7 @@ impl Scene<'_> {
             }
         }
         let is_all_at_home = copy.rows.clone().all(|row| {
-            let (row, submesh, _) = self.world.look_up(ObjectId(row));
+            let (row, submesh, _) = self.objects.look_up(ObjectId(row));
             submesh
                 .bounds()
                 .corners()
@@ -189,7 +195,7 @@ impl Scene<'_> {
     }
 
     /// Whether it has a surface in the opening of a portal, and beyond it by more than rounding.
-    fn fills(&self, copy: &Copy, portal: usize) -> bool {
+    fn fills(&self, copy: &Placement, portal: usize) -> bool {
         let (plane, corners) = (self.layout.portals.planes[portal], self.layout.portals.polygon(portal));
         let (overhang, beyond) =
             (self.layout.space.overhang(), plane.flipped().loosened(-self.layout.space.rounding()));
@@ -204,7 +210,7 @@ impl Scene<'_> {
     }
 
     /// A point of the face that is in the room, and not in the mesh's own: rooms may overlap.
-    fn stands_in(&self, copy: &Copy, face: Face, room: CellId) -> Option<DVec3> {
+    fn stands_in(&self, copy: &Placement, face: Face, room: CellId) -> Option<DVec3> {
         let (extent, rounding) = (self.layout.cells.extent(room), self.layout.space.rounding());
         let piece = polygon::clipped(&face.corners, extent.planes.iter().map(|side| side.loosened(-rounding)));
         let is_inside = |&point: &DVec3| extent.depth(point) > rounding && !self.is_at_home(copy, point);
@@ -213,7 +219,7 @@ impl Scene<'_> {
     }
 
     /// Whether it is an outdoor mesh that enters a room through a wall, and not by a portal.
-    fn cuts_in(&self, copy: &Copy) -> bool {
+    fn cuts_in(&self, copy: &Placement) -> bool {
         let is_out = |point: DVec3, margin: f64| {
             let near = self.rooms_near(Bounds::new(point, point).grown(SWING * self.metre));
             !near.into_iter().any(|room| {
@@ -238,8 +244,7 @@ impl Scene<'_> {
     /// A point where the face looks into the room from its boundary, and the room has nothing of its own.
     fn closes(&self, face: Face, room: CellId, mut may_probe: impl FnMut() -> bool) -> Option<DVec3> {
         let (extent, sunk, reach) = (self.layout.cells.extent(room), SUNK * self.metre, THICKEST_WALL * self.metre);
-        let behind =
-            |side: &crate::geometry::Plane| side.loosened(if side.normal.dot(face.normal) > 0.7 { reach } else { 0.0 });
+        let behind = |side: &Plane| side.loosened(if side.normal.dot(face.normal) > 0.7 { reach } else { 0.0 });
         let piece = Some(polygon::clipped(&face.corners, extent.planes.iter().map(behind)))
             .filter(|piece| self.is_large(piece))?;
         samples(&piece).find(|&point| {
@@ -249,7 +254,7 @@ impl Scene<'_> {
             let depth = entry.max(0.0) + sunk;
             let (ray, rounding) = (Ray::new(point + face.normal * depth, -face.normal), self.layout.space.rounding());
             let covers =
-                |object: ObjectId, distance| distance < depth - rounding || self.cells.get(object.0).contains(&room);
+                |object: ObjectId, distance| distance < depth - rounding || self.draft.cells(object.0).contains(&room);
             may_probe() && !self.meets_portal(room, &ray, depth + reach) && !self.meets(&ray, depth + sunk, covers)
         })
     }
@@ -273,8 +278,8 @@ impl Scene<'_> {
     /// Whether the ray meets the front of a solid surface that `counts`, within `length`.
     fn meets(&self, ray: &Ray, length: f64, counts: impl Fn(ObjectId, f64) -> bool) -> bool {
         let mut has_met = false;
-        self.surfaces.along(self.world, ray, 0.0..length, &Default::default(), |at, _| {
-            has_met |= !self.world.look_up(at.object).2.surface.is_blended() && counts(at.object, at.distance);
+        self.surfaces.along(self.objects, ray, 0.0..length, &Default::default(), |at, _| {
+            has_met |= !self.objects.look_up(at.object).2.surface.is_blended() && counts(at.object, at.distance);
         });
         has_met
     }

@@ -46,7 +46,6 @@ impl WorldBuilder {
     }
 }
 
-#[allow(dead_code)]
 impl Draft {
     pub(crate) fn layout(&self) -> &Layout {
         &self.layout

@@ -44,12 +44,6 @@ impl World {
         self.install(&mut PreparedLayout::new(foundation, Vec::new(), self.bounds, change));
     }
 
-    /// Puts the static objects in other cells of its own layout.
-    pub(crate) fn set_memberships(&mut self, layout: &Layout, memberships: Vec<Membership>) {
-        let (mut objects, mut meshes) = self.take_statics(layout, memberships, &Workers::new(1));
-        self.statics.join(0, &mut objects, &mut meshes);
-    }
-
     /// Sorts its static objects into the cells of `layout`. They become rows in the order of `memberships`.
     fn take_statics(
         &mut self,

@@ -63,7 +63,6 @@ impl Table {
 
 impl Surfaces {
     /// For static objects that will not change.
-    #[allow(dead_code)]
     pub(crate) fn of(objects: Objects) -> Self {
         let mut new = Self::default();
         new.submeshes.resize_with(objects.meshes.submeshes.len(), OnceLock::new);

@@ -14,7 +14,6 @@ pub(crate) use shape::Outline;
 
 use crate::level::{Fault, Level};
 use crate::verify::Caster;
-pub(crate) use crate::world::THICKEST_WALL;
 use crate::world::{CellId, World};
 
 /// Portals that share less of their area than this only meet at an edge.

@@ -2,10 +2,10 @@
 
 use glam::DVec3;
 
-use super::{Outline, SLIVER, THICKEST_WALL, label};
+use super::{Outline, SLIVER, label};
 use crate::geometry::{Bounds, Bvh};
 use crate::level::{Fault, Severity};
-use crate::world::{CellId, World};
+use crate::world::{CellId, THICKEST_WALL, World};
 
 /// A portal further than this, in metres, from both its rooms is more likely misplaced than in
 /// the middle of a wall.

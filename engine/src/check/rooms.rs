@@ -1,9 +1,9 @@
 //! Rooms that overlap, and rooms that no portal leads to.
 
-use super::{THICKEST_WALL, label};
+use super::label;
 use crate::geometry::Bounds;
 use crate::level::{Fault, Level, Severity};
-use crate::world::{CellId, Hint, TOUCHING, World};
+use crate::world::{CellId, Hint, THICKEST_WALL, TOUCHING, World};
 
 /// A sealed space narrower than this, in metres, is a pocket that a map compiler left, not a room.
 const POCKET: f64 = 1.5;

@@ -49,7 +49,7 @@ struct Fragment {
 }
 
 /// A solid that is yet to be cut.
-struct Bud {
+struct PendingSolid {
     solid: Solid,
     /// In order of sheet.
     fragments: Vec<Fragment>,
@@ -57,9 +57,9 @@ struct Bud {
     parent: Option<(u32, usize)>,
 }
 
-enum Growth {
+enum Outcome {
     Leaf(Leaf),
-    Fork { plane: Plane, cut: Vec<DVec3>, covers: Vec<u32>, halves: [(Solid, Vec<Fragment>); 2] },
+    Split { plane: Plane, cut: Vec<DVec3>, covers: Vec<u32>, halves: [(Solid, Vec<Fragment>); 2] },
 }
 
 impl Leaves {
@@ -78,44 +78,46 @@ impl Leaves {
             let corners = polygon::clipped(&panel.corners, sides);
             (corners.len() >= 3).then(|| Fragment { panel: at, area: polygon::area(&corners), corners })
         };
-        let mut buds = vec![Bud { solid, fragments: (0..).zip(panels).filter_map(whole).collect(), parent: None }];
+        let mut pending =
+            vec![PendingSolid { solid, fragments: (0..).zip(panels).filter_map(whole).collect(), parent: None }];
 
         let (mut steps, mut share) = (0, 0.0);
         for depth in 0.. {
-            let fragments: usize = buds.iter().map(|bud| bud.fragments.len()).sum();
+            let fragments: usize = pending.iter().map(|next| next.fragments.len()).sum();
             // Each is clipped and measured, which takes several steps.
             steps += fragments * 8;
             let has_room =
-                leaves.list.len() + 2 * buds.len() <= most_leaves && fragments <= 4 * panels.len() + most_leaves;
+                leaves.list.len() + 2 * pending.len() <= most_leaves && fragments <= 4 * panels.len() + most_leaves;
             let goes_on = has_room && steps <= task.most_steps && depth < MAX_FOUND_DEPTH;
             leaves.is_coarse |= !goes_on && fragments > 0;
 
             let before = std::mem::replace(&mut share, 1.0 - (fragments as f32 / panels.len() as f32).min(1.0));
-            let grown = task.part(before.min(share), share).gather(std::mem::take(&mut buds), |bud, grown, _| {
-                let Bud { solid, mut fragments, parent } = bud;
-                fragments.truncate(if goes_on { usize::MAX } else { 0 });
-                grown.push((parent, leaves.grow(solid, fragments, panels)));
-                Ok(())
-            })?;
-            grown.into_iter().for_each(|(parent, growth)| leaves.attach(parent, growth, &mut buds));
-            if buds.is_empty() {
+            let grown =
+                task.part(before.min(share), share).gather(std::mem::take(&mut pending), |next, grown, _| {
+                    let PendingSolid { solid, mut fragments, parent } = next;
+                    fragments.truncate(if goes_on { usize::MAX } else { 0 });
+                    grown.push((parent, leaves.grow(solid, fragments, panels)));
+                    Ok(())
+                })?;
+            grown.into_iter().for_each(|(parent, outcome)| leaves.attach(parent, outcome, &mut pending));
+            if pending.is_empty() {
                 break;
             }
         }
         Ok(leaves)
     }
 
-    fn attach(&mut self, parent: Option<(u32, usize)>, growth: Growth, buds: &mut Vec<Bud>) {
-        let child = match growth {
-            Growth::Leaf(leaf) => {
+    fn attach(&mut self, parent: Option<(u32, usize)>, outcome: Outcome, pending: &mut Vec<PendingSolid>) {
+        let child = match outcome {
+            Outcome::Leaf(leaf) => {
                 self.list.push(leaf);
                 Branch::Leaf(self.list.len() - 1)
             }
-            Growth::Fork { plane, cut, covers, halves } => {
+            Outcome::Split { plane, cut, covers, halves } => {
                 let node = self.tree.push(plane, cut);
                 self.covers.push(covers);
                 let halves = halves.into_iter().enumerate();
-                buds.extend(halves.map(|(side, (solid, fragments))| Bud {
+                pending.extend(halves.map(|(side, (solid, fragments))| PendingSolid {
                     solid,
                     fragments,
                     parent: Some((node, side)),
@@ -126,7 +128,7 @@ impl Leaves {
         parent.into_iter().for_each(|parent| self.tree.attach(parent, child));
     }
 
-    fn grow(&self, solid: Solid, mut fragments: Vec<Fragment>, panels: &[Panel]) -> Growth {
+    fn grow(&self, solid: Solid, mut fragments: Vec<Fragment>, panels: &[Panel]) -> Outcome {
         /// A plane misses its solid only if its panel lies just outside, which is rare.
         const TRIES: usize = 8;
         let crosses = |plane: &Plane| solid.sides(plane) == [true; 2];
@@ -141,7 +143,7 @@ impl Leaves {
             }
             fragments.retain(|fragment| crosses(&panels[fragment.panel as usize].plane));
         }
-        Growth::Leaf(self.leaf(&solid))
+        Outcome::Leaf(self.leaf(&solid))
     }
 
     /// The level plane over all that is left, if that is to be cut before an upright wall.
@@ -179,7 +181,7 @@ impl Leaves {
         widest.1
     }
 
-    fn fork(&self, solid: Solid, plane: Plane, fragments: Vec<Fragment>, panels: &[Panel]) -> Growth {
+    fn fork(&self, solid: Solid, plane: Plane, fragments: Vec<Fragment>, panels: &[Panel]) -> Outcome {
         let (cut, halves) = solid.split(plane, &self.within);
         let (mut halves, mut covers) = (halves.map(|half| (half, Vec::new())), Vec::new());
         for fragment in fragments {
@@ -197,7 +199,7 @@ impl Leaves {
                 [false, false] => covers.push(fragment.panel),
             }
         }
-        Growth::Fork { plane, cut, covers, halves }
+        Outcome::Split { plane, cut, covers, halves }
     }
 
     /// For a panel whose fragment is within the slack of a plane. A wall's fragment is all of it

@@ -33,7 +33,7 @@ use progress::{Halt, Task};
 use survey::Survey;
 
 use crate::jobs::Workers;
-use crate::world::{BspTree, CellId, Division, Volume, World, WorldBuilder, WorldError};
+use crate::world::{BspTree, CellId, Repartition, Volume, World, WorldBuilder, WorldError};
 
 /// The most leaves: this many, and more for each of the model's triangles.
 const LEAVES: usize = 200_000;
@@ -66,6 +66,7 @@ const COARSENING: usize = 16;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug)]
+#[doc(alias = "portalization", alias = "BSP")]
 pub struct CellFinder {
     model: Model,
     workers: Option<Workers>,
@@ -77,7 +78,7 @@ pub struct CellFinder {
 pub struct FoundCells {
     /// Of the static objects that it was found in.
     generation: u64,
-    pub(crate) division: Division,
+    pub(crate) repartition: Repartition,
     rooms: usize,
     is_coarse: bool,
 }
@@ -95,7 +96,7 @@ impl FoundCells {
 }
 
 impl CellFinder {
-    /// Copies the still objects that are loaded. Their cells and the movers play no part.
+    /// Copies the static objects that are loaded. Their cells and the movers play no part.
     pub fn new(world: &World) -> Self {
         Self { model: Model::of(world), workers: None, progress: Progress::default() }
     }
@@ -137,8 +138,8 @@ fn search(model: &Model, most_leaves: usize, task: Task) -> Result<FoundCells, H
     let nothing = |is_coarse| {
         let mut cells = WorldBuilder::new(model.space);
         cells.add_outdoors();
-        let division = Division { cells, memberships: membership::outdoors(model) };
-        Ok(FoundCells { generation: model.generation, division, rooms: 0, is_coarse })
+        let repartition = Repartition { cells, memberships: membership::outdoors(model) };
+        Ok(FoundCells { generation: model.generation, repartition, rooms: 0, is_coarse })
     };
     if most_leaves == 0 {
         return nothing(true);
@@ -164,8 +165,8 @@ fn search(model: &Model, most_leaves: usize, task: Task) -> Result<FoundCells, H
     let memberships = membership::in_tree(model, &tree, &merged, task.part(0.87, 1.0))?;
     // Only a model at the very edge of what a world can hold is refused.
     let Ok(cells) = build(model, &merged, tree, &portals) else { return nothing(true) };
-    let division = Division { cells, memberships };
-    Ok(FoundCells { generation: model.generation, division, rooms: merged.rooms(), is_coarse: leaves.is_coarse })
+    let repartition = Repartition { cells, memberships };
+    Ok(FoundCells { generation: model.generation, repartition, rooms: merged.rooms(), is_coarse: leaves.is_coarse })
 }
 
 fn build(
@@ -194,14 +195,14 @@ fn build(
             builder.add_one_way_portal(*from, *to, corners)
         }?;
     }
-    builder.set_found_tree(tree, &cavities)?;
+    builder.set_found_bsp(tree, &cavities)?;
     Ok(builder)
 }
 
 impl World {
     /// Replaces its cells and portals with those that were found in it.
     ///
-    /// The ids of cells, portals and still objects change; those of meshes, movers and lights do
+    /// The ids of cells, portals and static objects change; those of meshes, movers and lights do
     /// not. Regions cease to be, and what they had loaded stays. It is refused if `found` is from
     /// another world, or if regions have come or gone since.
     pub fn adopt_cells(&mut self, found: FoundCells) -> Result<(), WorldError> {
@@ -210,7 +211,7 @@ impl World {
         }
         let is_plain = self.layout.has_outdoors && self.layout.cells.len() == 1 && self.regions.is_empty();
         if found.rooms > 0 || !is_plain {
-            self.divide(found.division);
+            self.repartition(found.repartition);
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! The finder's own copy of a world's still objects.
+//! The finder's own copy of a world's static objects.
 
 use std::collections::HashMap;
 use std::ops::Range;

@@ -152,14 +152,14 @@ pub(super) struct Opening {
 pub(super) fn add_trim(model: &Model, openings: &[Opening], panels: &mut Vec<Panel>, task: Task) -> Result<(), Halt> {
     puffin::profile_function!();
     let least = LEAST_TRIM_TRIANGLE * model.space.metre().powi(2);
-    let mut parts = Vec::new();
+    let mut pieces = Vec::new();
     for (at, object) in (0u32..).zip(&model.objects) {
         let shape = &model.shapes[object.shape];
         // A mesh that is drawn whole may still have clusters to search by.
         let own = shape.submeshes[usize::from(shape.submeshes.len() > 1)..].iter().filter(|_| shape.hides()[0]);
-        parts.extend(own.map(|(triangles, bounds)| (at, triangles.clone(), bounds.transformed(&object.transform))));
+        pieces.extend(own.map(|(triangles, bounds)| (at, triangles.clone(), bounds.transformed(&object.transform))));
     }
-    let index = Bvh::build(&mut parts, 2, |&(.., bounds)| bounds);
+    let index = Bvh::build(&mut pieces, 2, |&(.., bounds)| bounds);
     let known: HashSet<_> = panels.iter().map(|panel| panel.source).collect();
 
     let mut trim = task.gather(openings, |Opening { corners, plane, reach }, trim, meter| {
@@ -168,7 +168,7 @@ pub(super) fn add_trim(model: &Model, openings: &[Opening], panels: &mut Vec<Pan
         let faces: Vec<_> = faces.map(|face| face.loosened(*reach)).collect();
         let mut near = Vec::new();
         for leaf in index.leaves(|bounds| bounds.overlaps(&around)) {
-            for (at, triangles, _) in parts[rows(&leaf)].iter().filter(|(.., bounds)| bounds.overlaps(&around)) {
+            for (at, triangles, _) in pieces[rows(&leaf)].iter().filter(|(.., bounds)| bounds.overlaps(&around)) {
                 meter.spend(triangles.len() / 4)?;
                 let object = &model.objects[*at as usize];
                 for triangle in triangles.clone() {

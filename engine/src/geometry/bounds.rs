@@ -2,6 +2,7 @@ use glam::{DAffine3, DVec3};
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias = "AABB")]
 pub struct Bounds {
     /// The lowest corner.
     pub min: DVec3,

@@ -39,7 +39,7 @@ impl Level {
     pub fn adopt_cells(&mut self, mut found: FoundCells) -> Result<(), WorldError> {
         let (rooms, is_coarse, had_found) = (found.rooms(), found.is_coarse(), self.world.has_found_cells());
         let overview = self.spawns.is_empty().then(|| Framing::of(&self.world).view(0.0));
-        spaces::name_rooms(&mut found.division.cells, &self.spaces)?;
+        spaces::name_rooms(&mut found.repartition.cells, &self.spaces)?;
         self.world.adopt_cells(found)?;
         self.simulation.forget_cells();
         self.nodes = Nodes::default();

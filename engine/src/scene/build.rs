@@ -47,7 +47,7 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
         builder.add_outdoors();
     }
     if let Some(tree) = stored.and_then(|level| level.tree.as_ref()) {
-        rooms.set_node_tree(tree, &mut builder).at("the node tree")?;
+        rooms.set_bsp(tree, &mut builder).at("the node tree")?;
     }
 
     // What stands in them.

@@ -12,19 +12,19 @@ use crate::world::{Content, Delivery, Garbage, PreparedLayout, RegionId, WorldEr
 const MOST_JOBS: usize = 256;
 
 /// Where a world's content comes from. Calls come in the order of the frames that caused them.
-pub(crate) trait Supplier: Send + 'static {
+pub(crate) trait ContentSource: Send + 'static {
     fn fill(&mut self, content: &mut Content) -> Result<(), WorldError>;
 
     /// A region that was filled has left the world.
     fn release(&mut self, _: RegionId) {}
 
     /// The cells and portals round a square of the grid, for a world that has one.
-    fn survey(&mut self, _: IVec2) -> Result<PreparedLayout, WorldError> {
+    fn layout_around(&mut self, _: IVec2) -> Result<PreparedLayout, WorldError> {
         WorldError::invalid("this world's cells do not stream")
     }
 }
 
-impl<Fill: FnMut(&mut Content) -> Result<(), WorldError> + Send + 'static> Supplier for Fill {
+impl<Fill: FnMut(&mut Content) -> Result<(), WorldError> + Send + 'static> ContentSource for Fill {
     fn fill(&mut self, content: &mut Content) -> Result<(), WorldError> {
         self(content)
     }
@@ -32,7 +32,7 @@ impl<Fill: FnMut(&mut Content) -> Result<(), WorldError> + Send + 'static> Suppl
 
 pub(super) enum Job {
     Fill(Content),
-    Survey(IVec2),
+    Layout(IVec2),
     /// With the region that has left, if one has.
     Free(Garbage, Option<RegionId>),
 }
@@ -46,12 +46,12 @@ pub(super) struct Loader {
 }
 
 impl Loader {
-    pub(super) fn start(mut supplier: impl Supplier, most_deliveries: usize) -> Self {
+    pub(super) fn start(mut source: impl ContentSource, most_deliveries: usize) -> Self {
         let ((jobs, to_do), (done, deliveries)) = (bounded(MOST_JOBS), bounded(most_deliveries));
         let load = move || {
             give_way_to_frames();
             while let Some(job) = next_job(&to_do) {
-                perform(job, &mut supplier).into_iter().for_each(|delivery| _ = done.send(delivery));
+                perform(job, &mut source).into_iter().for_each(|delivery| _ = done.send(delivery));
             }
         };
         let thread = thread::Builder::new().name("streamer".into()).spawn(load).expect("a thread can be started");
@@ -67,7 +67,7 @@ impl Loader {
         !self.deliveries.is_empty()
     }
 
-    /// Waits for what the oldest fill or survey gave.
+    /// Waits for what the oldest request for content or a layout gave.
     pub(super) fn receive(&self) -> Result<Delivery, WorldError> {
         if !self.has_delivered() {
             self.thread.unpark();
@@ -76,19 +76,19 @@ impl Loader {
     }
 }
 
-fn perform(job: Job, supplier: &mut impl Supplier) -> Option<Result<Delivery, WorldError>> {
+fn perform(job: Job, source: &mut impl ContentSource) -> Option<Result<Delivery, WorldError>> {
     match job {
         Job::Fill(mut content) => {
             puffin::profile_scope!("load region");
-            return Some(supplier.fill(&mut content).map(|()| Delivery::Content(content.finish())));
+            return Some(source.fill(&mut content).map(|()| Delivery::Content(content.finish())));
         }
-        Job::Survey(square) => {
+        Job::Layout(square) => {
             puffin::profile_scope!("load cells");
-            return Some(supplier.survey(square).map(|layout| Delivery::Layout(Box::new(layout))));
+            return Some(source.layout_around(square).map(|layout| Delivery::Layout(Box::new(layout))));
         }
         Job::Free(garbage, region) => {
             drop(garbage);
-            region.into_iter().for_each(|region| supplier.release(region));
+            region.into_iter().for_each(|region| source.release(region));
         }
     }
     None

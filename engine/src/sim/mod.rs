@@ -13,7 +13,7 @@ mod ways;
 pub(crate) use doors::{Door, Doors};
 pub use emitter::Emitter;
 use glam::DVec3;
-pub(crate) use loader::Supplier;
+pub(crate) use loader::ContentSource;
 pub(crate) use needs::Grid;
 pub use particles::{EmitterId, Particles};
 pub use rain::Rain;

@@ -2,7 +2,7 @@
 
 use glam::{DVec3, IVec2};
 
-use crate::world::{CellId, Hint, Need, RegionId, World};
+use crate::world::{CellId, Hint, LoadRule, RegionId, World};
 
 /// Regions leave this much further out than they join, so that none flickers at the border.
 const HYSTERESIS: f64 = 1.2;
@@ -15,7 +15,7 @@ pub(crate) struct Grid {
     pub(crate) side: f64,
     /// So many squares are loaded on each side of the eye's.
     pub(crate) reach: u32,
-    /// The square that the world's cells were last surveyed from.
+    /// The square that the world's layout was last made round.
     pub(crate) centre: IVec2,
 }
 
@@ -56,7 +56,7 @@ impl Needs {
         }
     }
 
-    /// The square to survey from, if it is no longer the grid's centre. Sealed rooms may lie far
+    /// The square to make a new layout round, if it is no longer the grid's centre. Sealed rooms may lie far
     /// from the square that they belong to, so an eye in one stays there.
     pub(super) fn new_centre(&self) -> Option<IVec2> {
         let grid = self.grid.filter(|_| self.has_way_out)?;
@@ -67,20 +67,20 @@ impl Needs {
 
     pub(super) fn urgency(&self, world: &World, id: RegionId) -> Urgency {
         let region = &world.regions[id.index()];
-        match (region.need, self.grid) {
-            (Need::Near, _) if self.has_way_out || !region.cells.is_empty() => {
+        match (region.rule, self.grid) {
+            (LoadRule::Near, _) if self.has_way_out || !region.cells.is_empty() => {
                 match region.bounds.distance_squared(self.eye).sqrt() {
                     distance if distance < self.radius => Urgency::Wanted(distance),
                     distance if distance <= self.radius * HYSTERESIS => Urgency::Kept,
                     _ => Urgency::Unwanted,
                 }
             }
-            (Need::Square(square), Some(grid))
+            (LoadRule::Square(square), Some(grid))
                 if self.has_way_out && square.chebyshev_distance(grid.centre) <= grid.reach =>
             {
                 Urgency::Wanted(((square.as_dvec2() + 0.5) * grid.side).distance(self.eye.truncate()))
             }
-            (Need::Listed, _) => {
+            (LoadRule::Listed, _) => {
                 let steps = self.listed.get(id.index()).copied().flatten();
                 steps.map_or(Urgency::Unwanted, |steps| Urgency::Wanted(steps.into()))
             }

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use glam::{DVec3, IVec2};
 
-use super::loader::{Job, Loader, Supplier};
+use super::loader::{ContentSource, Job, Loader};
 use super::needs::{Grid, Needs, Urgency};
-use crate::world::{CellId, Content, Need, RegionId, World, WorldError};
+use crate::world::{CellId, Content, LoadRule, RegionId, World, WorldError};
 
 /// How many regions are asked for ahead. More would be stale by their turn when the eye is fast.
 const IN_FLIGHT: usize = 4;
@@ -17,7 +17,7 @@ const LOCKSTEP_DELAY: u64 = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Request {
     Region(RegionId),
-    Survey(IVec2),
+    Layout(IVec2),
 }
 
 /// Loads the regions of a [`World`] as the eye comes near, and unloads them as it leaves.
@@ -40,13 +40,13 @@ impl Streamer {
     /// Keeps loaded what lies within `radius` of the eye. `fill` runs in the background and adds
     /// a region's meshes and objects to its content.
     pub fn new(radius: f64, fill: impl FnMut(&mut Content) -> Result<(), WorldError> + Send + 'static) -> Self {
-        Self::supplied(fill, radius, None)
+        Self::with_source(fill, radius, None)
     }
 
     /// `radius` is for the regions that are needed by their distance. With a grid, the world's cells come and go too.
-    pub(crate) fn supplied(supplier: impl Supplier, radius: f64, grid: Option<Grid>) -> Self {
+    pub(crate) fn with_source(source: impl ContentSource, radius: f64, grid: Option<Grid>) -> Self {
         let needs = Needs::new(radius, grid);
-        let (loader, pending) = (Loader::start(supplier, IN_FLIGHT), VecDeque::with_capacity(IN_FLIGHT));
+        let (loader, pending) = (Loader::start(source, IN_FLIGHT), VecDeque::with_capacity(IN_FLIGHT));
         Self { needs, lockstep: false, loader, pending, updates: 0, waited: Duration::ZERO }
     }
 
@@ -98,7 +98,7 @@ impl Streamer {
             self.join(world)?;
         }
         for region in world.regions() {
-            if !world.is_region_loaded(region) && world.regions[region.index()].need != Need::Never {
+            if !world.is_region_loaded(region) && world.regions[region.index()].rule != LoadRule::Never {
                 self.ask(Request::Region(region), Job::Fill(world.content_for(region)?));
                 self.join(world)?;
             }
@@ -122,7 +122,7 @@ impl Streamer {
         let delivery = self.loader.receive();
         self.waited += start.elapsed();
         self.loader.send(Job::Free(world.accept(delivery?)?, None));
-        if let (Request::Survey(square), Some(grid)) = (request, &mut self.needs.grid) {
+        if let (Request::Layout(square), Some(grid)) = (request, &mut self.needs.grid) {
             grid.centre = square;
         }
         Ok(())
@@ -131,13 +131,13 @@ impl Streamer {
     /// Asks for the most urgent thing that is missing, and releases a region that is not needed.
     /// Returns whether it did either.
     fn request_and_release(&mut self, world: &mut World) -> bool {
-        // Until a survey has joined, the loader's numbers for regions are not the world's.
-        if matches!(self.pending.back(), Some((Request::Survey(_), _))) {
+        // Until a new layout is installed, the loader's numbers for regions are not the world's.
+        if matches!(self.pending.back(), Some((Request::Layout(_), _))) {
             return false;
         }
         let has_room = self.pending.len() < IN_FLIGHT;
         if let Some(square) = self.needs.new_centre() {
-            has_room.then(|| self.ask(Request::Survey(square), Job::Survey(square)));
+            has_room.then(|| self.ask(Request::Layout(square), Job::Layout(square)));
             return has_room;
         }
         let (mut first, mut unwanted) = (None::<(RegionId, f64)>, None);

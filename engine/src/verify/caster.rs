@@ -6,7 +6,7 @@
 
 use super::course::Course;
 use crate::geometry::Ray;
-use crate::world::{Beholder, CellId, Cursor, Lists, RayHit, Surface, Surfaces, World};
+use crate::world::{CellId, Cursor, Lists, RayHit, SceneBvh, Surface, ViewParams, World};
 
 /// Surfaces whose distances differ by less than this share may lie in one plane.
 const SAME_PLANE: f64 = 2e-3;
@@ -73,7 +73,7 @@ impl Trace {
 
 #[derive(Debug, Default)]
 pub(crate) struct Caster {
-    surfaces: Surfaces,
+    bvh: SceneBvh,
     /// For each still object, its cells.
     cells: Lists<CellId>,
     seen_members: [Cursor; 2],
@@ -82,7 +82,7 @@ pub(crate) struct Caster {
 impl Caster {
     /// Catches up with the world. Call it before casting, whenever the world may have changed.
     pub(crate) fn follow(&mut self, world: &World) {
-        self.surfaces.follow(world);
+        self.bvh.follow(world);
         let now = [world.statics.members.cursor(), world.statics.submeshes.cursor()];
         if std::mem::replace(&mut self.seen_members, now) != now {
             self.cells = world.memberships();
@@ -97,14 +97,14 @@ impl Caster {
         start: Option<CellId>,
         ray: &Ray,
         near: f64,
-        beholder: &Beholder,
+        view_params: &ViewParams,
         trace: &mut Trace,
     ) {
         let Trace { hits, course, leaks_from, barred } = trace;
         hits.clear();
         *barred = None;
         start.inspect(|&cell| course.restart(cell));
-        self.surfaces.along(world, ray, near..f64::INFINITY, beholder, |at, limit| {
+        self.bvh.along(world, ray, near..f64::INFINITY, view_params, |at, limit| {
             let surface = world.look_up(at.object).2.surface;
             if let Some(standing) = start.map_or(Some(Standing::Met), |_| self.standing(world, course, ray, &at)) {
                 let hit = Hit { at, standing, surface };

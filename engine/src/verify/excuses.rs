@@ -41,7 +41,7 @@ impl Judge<'_> {
         let ways = DVec3::AXES.into_iter().chain([ray.direction]).flat_map(|way| [way, -way]);
         // From outside in, since a wall shows only its front.
         ways.map(|way| Ray::new(ray.origin - way * reach, way)).any(|probe| {
-            self.caster.cast(self.world, None, &probe, 0.0, &self.beholder, &mut trace);
+            self.caster.cast(self.world, None, &probe, 0.0, &self.view_params, &mut trace);
             trace.stop().is_some_and(|wall| wall.at.distance <= 2.0 * reach)
         })
     }
@@ -67,7 +67,7 @@ impl Judge<'_> {
     fn is_sliver(&self, pixel: DVec2, shown: Shown) -> bool {
         let Some(row) = shown.object.map(|object| self.world.look_up(object).0) else { return false };
         let (transform, mut in_front) = (row.affine(), Vec::new());
-        self.world.statics.meshes().triangles(self.world.select_lod(row, self.beholder.lod_eye)).any(|corners| {
+        self.world.statics.meshes().triangles(self.world.select_lod(row, self.view_params.lod_eye)).any(|corners| {
             let corners = corners.map(|corner| self.rays.to_view_space(transform.transform_point3(corner)));
             polygon::clip(&corners, &mut in_front, |corner| -corner.z - self.world.space().near());
             let on_screen: Vec<_> = in_front.iter().map(|&corner| self.rays.pixel_of(corner).extend(0.0)).collect();

@@ -6,7 +6,7 @@ use super::camera_rays::CameraRays;
 use super::caster::{Caster, Hit, Trace};
 use super::eye_cell::leaf_cell;
 use crate::geometry::{Plane, Ray};
-use crate::world::{Beholder, CellId, ObjectId, Surface, World};
+use crate::world::{CellId, ObjectId, Surface, ViewParams, World};
 
 /// Depths that differ by less than this share agree, as those of surfaces in one plane do.
 pub(super) const DEPTH_TOLERANCE: f64 = 2e-3;
@@ -18,7 +18,7 @@ pub(super) struct Judge<'a> {
     pub(super) root: Option<CellId>,
     /// For the view of a mirror, where its rays start.
     pub(super) threshold: Option<Plane>,
-    pub(super) beholder: Beholder,
+    pub(super) view_params: ViewParams,
     pub(super) drawn: &'a [ObjectId],
     pub(super) occluded: &'a [ObjectId],
 }
@@ -48,7 +48,7 @@ impl Judge<'_> {
             start.filter(|_| !layout.index.only_culls()),
             &onward,
             near,
-            &self.beholder,
+            &self.view_params,
             trace,
         );
         trace.shift(entry);

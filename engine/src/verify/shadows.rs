@@ -9,7 +9,7 @@ use crate::geometry::{Bounds, Ray};
 use crate::jobs::Workers;
 use crate::render::Capture;
 use crate::visibility::{SUN_DEPTH, SUN_REACH};
-use crate::world::{Beholder, CellId, Light, ObjectId, Surface};
+use crate::world::{CellId, Light, ObjectId, Surface, ViewParams};
 
 /// A pixel is at an edge if one so many from it shows another object or is lit otherwise.
 const EDGE: usize = 2;
@@ -108,7 +108,7 @@ impl Judge<'_> {
                 start,
                 &Ray::new(from, (to - from).normalize()),
                 space.near(),
-                &Beholder::default(),
+                &ViewParams::default(),
                 trace,
             );
             let is_clear = trace.hits.iter().all(|hit| !matches!(hit.surface, Surface::Cutout(_)));

@@ -14,7 +14,7 @@ use super::verdict::{Excuse, PixelVerdict, Verdict};
 use crate::jobs::Workers;
 use crate::render::Capture;
 use crate::visibility::Camera;
-use crate::world::{Beholder, ObjectId, World};
+use crate::world::{ObjectId, ViewParams, World};
 
 /// Checks drawn frames against the ray rule, with a ray caster on the CPU that shares no code
 /// with the floods, the cone test or the shaders. It works out the eye's cell for itself, and takes
@@ -92,7 +92,7 @@ impl Verifier {
             caster: &self.caster,
             root: None,
             threshold: None,
-            beholder: Beholder { facing: rays.axes, lod_eye: capture.picks_lod.then_some(camera.eye) },
+            view_params: ViewParams { facing: rays.axes, lod_eye: capture.picks_lod.then_some(camera.eye) },
             rays,
             drawn: capture.drawn(view),
             occluded: capture.occluded(view),

@@ -79,7 +79,7 @@ impl ObjectId {
 }
 
 impl std::fmt::Display for ObjectId {
-    /// `17` for a still object and `m17` for a mover.
+    /// `17` for a static object and `m17` for a mover.
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(out, "{}{}", if self.is_mover() { "m" } else { "" }, self.row())
     }
@@ -98,6 +98,7 @@ impl std::str::FromStr for ObjectId {
 
 /// An object that was added at run time. Using it after its removal is an error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[doc(alias = "dynamic object")]
 pub struct MoverId {
     pub(crate) slot: u32,
     pub(crate) generation: u32,

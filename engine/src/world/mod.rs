@@ -33,10 +33,10 @@ mod table;
 use std::sync::Arc;
 
 pub(crate) use builder::Draft;
-pub(crate) use builder::Opening;
+pub(crate) use builder::PortalSide;
 pub(crate) use builder::TileRegistry;
 pub use builder::WorldBuilder;
-pub(crate) use builder::{Division, Membership};
+pub(crate) use builder::{Membership, Repartition};
 pub(crate) use cells::index::{Branch, BspNode, BspTree, CellIndex, MAX_FOUND_DEPTH};
 pub(crate) use cells::layers::TOUCHING;
 pub(crate) use cells::layout::{Layout, Portals};
@@ -59,7 +59,7 @@ pub(crate) use objects::lights::LightSlot;
 pub use objects::lights::{Environment, Light};
 pub(crate) use objects::mirrors::Mirror;
 pub(crate) use objects::occluders::Occluder;
-pub(crate) use objects::raycast::{Beholder, RayHit, Surfaces};
+pub(crate) use objects::raycast::{RayHit, SceneBvh, ViewParams};
 pub use objects::rows::Object;
 pub(crate) use objects::rows::{ObjectRow, ObjectTable, sphere_bounds};
 pub(crate) use objects::view::Objects;
@@ -70,7 +70,7 @@ pub use stream::content::{Content, FinishedContent};
 pub(crate) use stream::delivery::{Delivery, Garbage};
 pub(crate) use stream::install::PreparedLayout;
 pub(crate) use stream::material_cache::MaterialCache;
-pub(crate) use stream::regions::Need;
+pub(crate) use stream::regions::LoadRule;
 pub(crate) use table::column::{Column, Cursor};
 pub(crate) use table::lists::Lists;
 
@@ -96,7 +96,7 @@ pub struct World {
     pub(crate) names: Names,
     environment: Environment,
     bounds: Bounds,
-    foundation: Arc<stream::content::Foundation>,
+    shared: Arc<stream::content::SharedTables>,
     /// How many of the submeshes belong to the world and not to a region. They come first.
     shared_submeshes: u32,
     free_lights: Vec<u32>,

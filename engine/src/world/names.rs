@@ -57,7 +57,7 @@ impl Names {
 }
 
 impl World {
-    /// The name of the node that a still object came from: a glTF or `SceneGraph` node, an OBJ's
+    /// The name of the node that a static object came from: a glTF or `SceneGraph` node, an OBJ's
     /// object or group, or an IFC element. It lasts through found cells, and through an export.
     pub fn node_name(&self, object: ObjectId) -> Option<&str> {
         given(&self.names.nodes[self.names.node_of(object)?][0])

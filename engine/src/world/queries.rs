@@ -8,12 +8,13 @@ use crate::geometry::{Bounds, Convex, Plane, rows};
 /// How much a world holds. Only what is loaded counts toward objects and triangles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias = "statistics")]
 pub struct Census {
     /// Rooms, and the outdoors if there is one.
     pub cells: u64,
     /// Openings, each counted once.
     pub portals: u64,
-    /// Still objects and movers. Each cluster of a large object counts.
+    /// Static objects and movers. Each cluster of a large object counts.
     pub objects: u64,
     /// The triangles of all those objects.
     pub triangles: u64,
@@ -127,12 +128,14 @@ impl World {
 
     /// The cell that holds a point. Outside every room that is the outdoors, if there is one. Where
     /// rooms overlap it is the one that the point lies deepest in; a [`TrackedEye`](crate::TrackedEye) knows better.
+    #[doc(alias = "locate")]
     pub fn cell_at(&self, point: DVec3) -> Option<CellId> {
         self.layout.locate(point)
     }
 
     /// Replaces `cells` with at least those that a box may be seen from within. `shape` makes it of
     /// the cube from -1 to 1. This goes by place alone, so it is right for a plain depth buffer.
+    #[doc(alias = "overlap query")]
     pub fn cells_around(&self, shape: &DAffine3, cells: &mut Vec<CellId>) {
         cells.clear();
         let shape = Convex::Box { centre: shape.translation, axes: shape.matrix3 };
@@ -250,7 +253,7 @@ impl World {
         objects
     }
 
-    /// For each row of the still objects, its cells in order.
+    /// For each row of the static objects, its cells in order.
     pub(crate) fn memberships(&self) -> Lists<CellId> {
         let mut cells = Lists::default();
         for cell in self.cells() {

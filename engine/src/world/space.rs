@@ -5,6 +5,7 @@ pub(crate) const THICKEST_WALL: f64 = 0.6;
 
 /// A level's units and up axis. The engine works in them as they are, and scales its tolerances.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias = "units", alias = "coordinate system")]
 pub struct Space {
     up: DVec3,
     metre: f64,

@@ -1,4 +1,4 @@
-//! The town's still objects, lot by lot. One function fills both a whole world and a region.
+//! The town's static objects, lot by lot. One function fills both a whole world and a region.
 
 use std::ops::Range;
 

@@ -90,7 +90,7 @@ impl<'a> Furnisher<'a> {
         self.store.accept(owner, added);
     }
 
-    /// Of a gfx object, or of those that its list of levels of detail names in its place.
+    /// Of a gfx object, or of those that its list of LODs names in its place.
     fn read_meshes(&mut self, id: u32, role: Role) -> Option<Vec<MeshId>> {
         let own = self.store.get(Id::Portal(id), shapes::gfx_object)?;
         let listed = own.degrades.and_then(|id| self.store.get(Id::Portal(id), shapes::degrades)).unwrap_or_default();
@@ -99,14 +99,14 @@ impl<'a> Furnisher<'a> {
         if is_marker {
             return None;
         }
-        let mut versions = Vec::new();
-        for (from, version) in levels(id, &listed) {
-            let other = if version == id { None } else { self.store.get(Id::Portal(version), shapes::gfx_object) };
+        let mut lods = Vec::new();
+        for (from, lod) in levels(id, &listed) {
+            let other = if lod == id { None } else { self.store.get(Id::Portal(lod), shapes::gfx_object) };
             let object = other.as_ref().unwrap_or(&own);
             let openings: Vec<_> = object.openings.iter().map(|&(polygon, _)| polygon).collect();
-            versions.push((from, self.split(Id::Portal(version), &object.shape, &object.surfaces, &openings, role)));
+            lods.push((from, self.split(Id::Portal(lod), &object.shape, &object.surfaces, &openings, role)));
         }
-        Some(self.add_meshes(Id::Portal(id), versions))
+        Some(self.add_meshes(Id::Portal(id), lods))
     }
 
     /// A mesh for each surface that is drawn. A polygon whose surface is unknown is, unless it is an opening.
@@ -143,12 +143,12 @@ impl<'a> Furnisher<'a> {
         meshes
     }
 
-    /// Each version comes with the distance that it is drawn from. One may lack a surface that others have.
-    fn add_meshes(&mut self, owner: Id, mut versions: Vec<(f64, BTreeMap<u32, Mesh>)>) -> Vec<MeshId> {
+    /// Each LOD comes with the distance that it is drawn from. One may lack a surface that others have.
+    fn add_meshes(&mut self, owner: Id, mut lods: Vec<(f64, BTreeMap<u32, Mesh>)>) -> Vec<MeshId> {
         let mut added = Vec::new();
-        while let Some(&id) = versions.iter().find_map(|(_, meshes)| meshes.keys().next()) {
+        while let Some(&id) = lods.iter().find_map(|(_, meshes)| meshes.keys().next()) {
             let levels: Vec<_> =
-                versions.iter_mut().map(|(from, meshes)| (*from, meshes.remove(&id).unwrap_or_default())).collect();
+                lods.iter_mut().map(|(from, meshes)| (*from, meshes.remove(&id).unwrap_or_default())).collect();
             let surface = self.surface(id).unwrap_or(Surface::UNKNOWN);
             let material = self.material(id, surface);
             let mesh = self.content.add_mesh_with_levels(&levels[0].1, &levels[1..], material);
@@ -163,7 +163,7 @@ impl<'a> Furnisher<'a> {
 
     /// `key` is a surface's id, or a type of terrain.
     fn material(&mut self, key: u32, surface: Surface) -> MaterialId {
-        self.material_cache.material(self.content, key, || surface.look(self.store))
+        self.material_cache.material(self.content, key, || surface.read_material(self.store))
     }
 }
 

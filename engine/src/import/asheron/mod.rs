@@ -29,7 +29,7 @@ use supply::Supply;
 use super::assets::{find_companion, find_large};
 use super::{Assets, At, Problem};
 use crate::level::{Fault, Level, Severity};
-use crate::sim::{Grid, Streamer, Supplier};
+use crate::sim::{ContentSource, Grid, Streamer};
 use crate::world::{Space, WorldBuilder};
 
 const PORTAL_FILE: &str = "client_portal.dat";
@@ -59,12 +59,12 @@ pub(super) fn import(path: &Path, assets: &Assets, landblock: Option<u16>) -> Re
 
     let (mut supply, mut world) =
         (Supply::new(store, region, origin, is_dungeon), WorldBuilder::new(Space::METRES_Z_UP).build());
-    world.install(&mut supply.survey(IVec2::ZERO).map_err(Problem::new)?);
+    world.install(&mut supply.layout_around(IVec2::ZERO).map_err(Problem::new)?);
     // The edge of what is loaded fades.
     world.environment_mut().haze_distance = (LANDBLOCK_SIDE * f64::from(supply::REACH + 1)) as f32;
     let mut level = Level { faults, late_faults: Some(late_faults), ..world.into() };
     let grid = Grid { side: LANDBLOCK_SIDE, reach: supply::REACH, centre: IVec2::ZERO };
-    level.simulation.streamer = Some(Streamer::supplied(supply, 0.0, Some(grid).filter(|_| !is_dungeon)));
+    level.simulation.streamer = Some(Streamer::with_source(supply, 0.0, Some(grid).filter(|_| !is_dungeon)));
 
     if is_dungeon {
         level.spawns = spawns::in_dungeon(&level.world);

@@ -9,7 +9,7 @@ use super::shapes;
 use super::site::{Room, Site};
 use super::store::{Id, Store};
 use crate::import::{At, Problem};
-use crate::world::{CellId, Opening, Pvs, WorldBuilder};
+use crate::world::{CellId, PortalSide, Pvs, WorldBuilder};
 
 /// A cell that has portals and no list is taken to see so many of the cells nearest to it.
 const UNLISTED_REACH: usize = 64;
@@ -20,11 +20,11 @@ impl Site {
         room.ok_or_else(|| Problem::new(format!("it leads to {:08X}, which is not there", self.landblock.id(number))))
     }
 
-    fn opening(&self, owner: CellId, portal: &Portal, mut corners: Vec<DVec3>) -> Result<Opening, Problem> {
+    fn opening(&self, owner: CellId, portal: &Portal, mut corners: Vec<DVec3>) -> Result<PortalSide, Problem> {
         if !portal.faces_owner {
             corners.reverse();
         }
-        Ok(Opening { owner, beyond: self.cell(portal.beyond)?, corners, is_exact: portal.is_exact })
+        Ok(PortalSide { owner, beyond: self.cell(portal.beyond)?, corners, is_exact: portal.is_exact })
     }
 
     pub(super) fn add_portals(&self, store: &mut Store, builder: &mut WorldBuilder) {
@@ -44,10 +44,10 @@ impl Site {
             self.add_entrances(building, &mut unpaired, store, builder);
         }
         while let Some(((number, at), (portal, there))) = unpaired.pop_first() {
-            let leads_back = |(twin, _): &(Portal, Opening)| twin.beyond == number && twin.twin == at;
+            let leads_back = |(twin, _): &(Portal, PortalSide)| twin.beyond == number && twin.twin == at;
             let twin = (portal.beyond, portal.twin);
             let back = unpaired.get(&twin).is_some_and(leads_back).then(|| unpaired.remove(&twin)).flatten();
-            let added = builder.add_openings(&there, back.as_ref().map(|(_, back)| back));
+            let added = builder.add_portal_sides(&there, back.as_ref().map(|(_, back)| back));
             store.accept(self.id(number), added.at(format_args!("portal {at}")));
         }
     }
@@ -56,7 +56,7 @@ impl Site {
     fn add_entrances(
         &self,
         building: &Building,
-        unpaired: &mut BTreeMap<(u16, usize), (Portal, Opening)>,
+        unpaired: &mut BTreeMap<(u16, usize), (Portal, PortalSide)>,
         store: &mut Store,
         builder: &mut WorldBuilder,
     ) {
@@ -81,7 +81,8 @@ impl Site {
                     back.is_exact |= pieces.len() > 1;
                     pieces.extend(pieces.is_empty().then(|| back.reversed()));
                 }
-                let mut add = |piece| builder.add_openings(piece, back.take().as_ref()).map(drop).map_err(Problem::new);
+                let mut add =
+                    |piece| builder.add_portal_sides(piece, back.take().as_ref()).map(drop).map_err(Problem::new);
                 pieces.iter().try_for_each(&mut add)
             };
             let added = add();

@@ -64,7 +64,7 @@ pub(super) struct GfxObject {
     pub(super) degrades: Option<u32>,
 }
 
-/// One entry of a list of levels of detail.
+/// One entry of a list of LODs.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Degrade {
     /// 0 for nothing.

@@ -8,9 +8,9 @@ use super::furnishing::Furnisher;
 use super::places::{Landblock, OUTDOORS, Region};
 use super::site::Site;
 use super::store::Store;
-use crate::sim::Supplier;
+use crate::sim::ContentSource;
 use crate::world::{
-    CellId, Content, MaterialCache, Need, PreparedLayout, RegionId, Space, TileRegistry, WorldBuilder, WorldError,
+    CellId, Content, LoadRule, MaterialCache, PreparedLayout, RegionId, Space, TileRegistry, WorldBuilder, WorldError,
 };
 
 /// So many landblocks are drawn on each side of the eye's.
@@ -24,11 +24,11 @@ pub(super) struct Supply {
     is_dungeon: bool,
     registry: TileRegistry,
     material_cache: MaterialCache,
-    parcels: BTreeMap<u16, Parcel>,
+    blocks: BTreeMap<u16, LoadedBlock>,
 }
 
 /// A landblock that has cells and regions in the world.
-struct Parcel {
+struct LoadedBlock {
     site: Site,
     /// For each of its regions, the numbers of its cells, with the outdoors among them.
     regions: Vec<Vec<u16>>,
@@ -36,40 +36,40 @@ struct Parcel {
 
 impl Supply {
     pub(super) fn new(store: Store, region: Region, origin: Landblock, is_dungeon: bool) -> Self {
-        let (registry, material_cache, parcels) = Default::default();
-        Self { store, region, origin, is_dungeon, registry, material_cache, parcels }
+        let (registry, material_cache, blocks) = Default::default();
+        Self { store, region, origin, is_dungeon, registry, material_cache, blocks }
     }
 }
 
-impl Supplier for Supply {
-    fn survey(&mut self, square: IVec2) -> Result<PreparedLayout, WorldError> {
+impl ContentSource for Supply {
+    fn layout_around(&mut self, square: IVec2) -> Result<PreparedLayout, WorldError> {
         // One further than is drawn, since what is clear of every room must be so of those next door.
         let reach = if self.is_dungeon { 0 } else { REACH as i32 + 1 };
         let steps = (-reach..=reach).flat_map(|x| (-reach..=reach).map(move |y| IVec2::new(x, y)));
         let squares = steps.map(|step| square.saturating_add(self.origin.square() + step));
         let keys: Vec<_> = squares.filter_map(Landblock::at).map(|landblock| landblock.0).collect();
-        self.parcels.retain(|key, _| keys.contains(key));
-        let resident = self.registry.survey(Space::METRES_Z_UP, !self.is_dungeon, &keys, |key| {
+        self.blocks.retain(|key, _| keys.contains(key));
+        let layout = self.registry.layout_of(Space::METRES_Z_UP, !self.is_dungeon, &keys, |key| {
             self.store.renew_budget();
             let mut builder = WorldBuilder::new(Space::METRES_Z_UP);
             let site = Site::read(&mut self.store, Landblock(key), self.origin);
             if site.is_dungeon == self.is_dungeon {
-                self.parcels.insert(key, Parcel::new(site, self.origin, &mut self.store, &mut builder));
+                self.blocks.insert(key, LoadedBlock::new(site, self.origin, &mut self.store, &mut builder));
             }
             builder
         });
-        resident.gone().iter().for_each(|&region| self.material_cache.release(region));
-        Ok(resident)
+        layout.gone().iter().for_each(|&region| self.material_cache.release(region));
+        Ok(layout)
     }
 
     fn fill(&mut self, content: &mut Content) -> Result<(), WorldError> {
-        let (key, district, own) = self.registry.owner_of(content.region()).ok_or(WorldError::Unknown("region"))?;
-        let Parcel { site, regions } = &self.parcels[&key];
+        let (key, tile, own) = self.registry.owner_of(content.region()).ok_or(WorldError::Unknown("region"))?;
+        let LoadedBlock { site, regions } = &self.blocks[&key];
         self.store.renew_budget();
         let mut furnisher = Furnisher::new(&mut self.store, &mut self.material_cache, content, site);
         for number in &regions[own.index()] {
             match site.rooms.get(number) {
-                Some(room) => furnisher.add_room(*number, room, district.cell(room.cell)),
+                Some(room) => furnisher.add_room(*number, room, tile.cell(room.cell)),
                 None => furnisher.add_outdoors(&self.region),
             }
         }
@@ -81,7 +81,7 @@ impl Supplier for Supply {
     }
 }
 
-impl Parcel {
+impl LoadedBlock {
     /// Its outdoors is one region with the rooms that open onto that. Any other room is one of its own.
     fn new(mut site: Site, origin: Landblock, store: &mut Store, builder: &mut WorldBuilder) -> Self {
         site.add_rooms(store, builder);
@@ -100,9 +100,9 @@ impl Parcel {
         }
         for numbers in &regions {
             let need = if numbers[0] == OUTDOORS {
-                Need::Square(site.landblock.square() - origin.square())
+                LoadRule::Square(site.landblock.square() - origin.square())
             } else {
-                Need::Listed
+                LoadRule::Listed
             };
             let cells: Vec<CellId> = numbers.iter().filter_map(|number| Some(site.rooms.get(number)?.cell)).collect();
             builder.add_region_for(need, &cells).expect("each room is in one region");

@@ -62,7 +62,7 @@ impl Surface {
         self.image.is_some()
     }
 
-    pub(super) fn look(&self, store: &mut Store) -> (Material, Option<Texture>) {
+    pub(super) fn read_material(&self, store: &mut Store) -> (Material, Option<Texture>) {
         let texture = self.image.and_then(|[texture, palette]| self.texture(store, texture, palette));
         let colour = images::linear(self.colour.map(|channel| f32::from(channel) / 255.0)).truncate();
         let colour = if texture.is_some() { Vec3::ONE } else { colour };
@@ -81,9 +81,9 @@ impl Surface {
 
     /// Of the first of its pictures that is there, since the best may be in a file that is not.
     fn texture(&self, store: &mut Store, id: u32, palette: u32) -> Option<Texture> {
-        let versions = store.get(Id::Portal(id), |from| from.skip(5).and_then(|()| from.list(Reader::u32)))?;
-        let found = versions.iter().find_map(|&id| Some((id, store.find(Id::Picture(id), Picture::read)?)));
-        let (id, picture) = found.or_else(|| store.miss(Id::Picture(*versions.last()?)))?;
+        let resolutions = store.get(Id::Portal(id), |from| from.skip(5).and_then(|()| from.list(Reader::u32)))?;
+        let found = resolutions.iter().find_map(|&id| Some((id, store.find(Id::Picture(id), Picture::read)?)));
+        let (id, picture) = found.or_else(|| store.miss(Id::Picture(*resolutions.last()?)))?;
         let mut colours = match picture.palette {
             Some(own) => {
                 store.get(Id::Portal(if palette == 0 { own } else { palette }), |from| from.list(Reader::colour))?

@@ -37,7 +37,7 @@ pub(super) fn add(
             Err(error) => return Err(error).at(format_args!("leaf {}", partition.leaves[front].number)),
         }
     }
-    builder.set_node_tree(partition.bsp(|leaf| cells[leaf])).at("its tree")?;
+    builder.set_bsp(partition.bsp(|leaf| cells[leaf])).at("its tree")?;
     if let Some(pvs) = baked_visibility(lumps, &partition).at("its visibility")? {
         builder.set_pvs(pvs);
     }

@@ -1,7 +1,7 @@
 //! id Tech 4's compiled levels: Doom 3, The Dark Mod and Quake 4.
 //!
 //! The portals are authored, and an area may have any shape, or be in several parts. Only the
-//! file's node tree says which area holds a point. The compiler has cut every surface along that
+//! file's BSP tree says which area holds a point. The compiler has cut every surface along that
 //! tree, so each belongs to its own area alone.
 
 mod parse;
@@ -35,7 +35,7 @@ pub(super) fn import(source: &Source) -> Result<Level, Problem> {
     for (number, portal) in file.portals.iter().enumerate() {
         portals::add(number, portal, &cells, &tree, &mut builder, &mut faults);
     }
-    builder.set_node_tree(tree).at("its nodes")?;
+    builder.set_bsp(tree).at("its nodes")?;
     add_surfaces(&file, &cells, &mut builder)?;
 
     let mut level = Level::from(builder.build());

@@ -1,4 +1,4 @@
-//! The portals of a `.proc` file, checked against its node tree.
+//! The portals of a `.proc` file, checked against its BSP tree.
 
 use glam::DVec3;
 

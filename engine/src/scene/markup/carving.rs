@@ -11,10 +11,10 @@ use glam::DVec3;
 
 use super::soup::Soup;
 use super::survey::Survey;
-use crate::check::THICKEST_WALL;
 use crate::geometry::partition::Solid;
 use crate::geometry::{Bounds, Bvh, polygon};
 use crate::level::{Fault, Severity};
+use crate::world::THICKEST_WALL;
 use crate::world::Volume;
 use crate::world::volume::{self, Notch};
 

@@ -4,13 +4,13 @@ use glam::DVec3;
 
 use super::portals::Opening;
 use super::rooms::Room;
-use crate::check::{Outline, SLIVER, THICKEST_WALL};
+use crate::check::{Outline, SLIVER};
 use crate::geometry::{Bounds, Bvh, polygon};
 use crate::level::{Fault, Severity};
 use crate::scene::limits::Budgets;
 use crate::scene::problem::{At, Problem};
 use crate::scene::stored::Way;
-use crate::world::{CellId, PortalId, Space, Volume, WorldBuilder};
+use crate::world::{CellId, PortalId, Space, THICKEST_WALL, Volume, WorldBuilder};
 
 impl Opening<'_> {
     fn cells(&self) -> (CellId, CellId) {
@@ -127,7 +127,7 @@ fn fill_doorway(opening: &Opening, world: &mut WorldBuilder) -> Result<(), Probl
             if depth > world.space().rounding() {
                 let doorway =
                     Volume::prism(corners, direction * depth.min(2.0 * THICKEST_WALL * world.space().metre()));
-                world.add_annex(cell, doorway).at(opening.label)?;
+                world.add_override(cell, doorway).at(opening.label)?;
             }
         }
     }

@@ -8,11 +8,10 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use crate::check::THICKEST_WALL;
 use crate::geometry::{Bounds, Plane, Ray, polygon};
 use crate::jobs::Workers;
 use crate::level::{Fault, Nodes, Severity};
-use crate::world::{CellId, Draft, Layout, Names, ObjectId, Objects, Surfaces, parallel};
+use crate::world::{CellId, Draft, Layout, Names, ObjectId, Objects, SceneBvh, THICKEST_WALL, parallel};
 
 /// A smaller mesh that stands in its own room is no wall of another.
 const LEAST_WALL: f64 = 1.5;
@@ -43,7 +42,7 @@ struct Judge<'a> {
     draft: &'a Draft,
     layout: &'a Layout,
     objects: Objects<'a>,
-    surfaces: Surfaces,
+    bvh: SceneBvh,
     metre: f64,
 }
 
@@ -67,7 +66,7 @@ struct Face {
 pub(crate) fn widen(draft: &mut Draft, names: &Names, nodes: &Nodes, workers: &Workers, faults: &mut Vec<Fault>) {
     puffin::profile_function!();
     let (layout, objects) = (draft.layout(), draft.objects());
-    let judge = Judge { draft, layout, objects, surfaces: Surfaces::of(objects), metre: layout.space.metre() };
+    let judge = Judge { draft, layout, objects, bvh: SceneBvh::of(objects), metre: layout.space.metre() };
     let verdicts = parallel::map(workers, names.copies().chunks(COPIES_PER_PIECE), |copies| {
         let claims = copies.iter().map(|(rows, node)| (rows, *node, judge.claims(&judge.copy(rows.clone()))));
         claims.filter(|(.., claims)| !claims.is_empty()).collect::<Vec<_>>()
@@ -138,12 +137,6 @@ impl Judge<'_> {
         })
     }
 
-    fn rooms_near(&self, place: Bounds) -> impl Iterator<Item = CellId> {
-        let cells = &self.layout.cells;
-        let near = cells.index.leaves(move |bounds| bounds.overlaps(&place)).flatten();
-        near.map(|at| cells.by_place[at as usize]).filter(move |room| cells.bounds[room.index()].overlaps(&place))
-    }
-
     fn is_at_home(&self, copy: &Placement, point: DVec3) -> bool {
         !copy.home.is_outdoors() && self.layout.cells.extent(copy.home).depth(point) > -self.layout.space.overhang()
     }
@@ -167,14 +160,16 @@ impl Judge<'_> {
         });
         let reach = THICKEST_WALL * self.metre;
         let is_prop = is_all_at_home && copy.bounds.size().length() < LEAST_WALL * self.metre;
-        if is_prop || copy.home.is_outdoors() && self.rooms_near(copy.bounds.grown(reach)).next().is_none() {
+        if is_prop
+            || copy.home.is_outdoors() && self.layout.rooms_overlapping(copy.bounds.grown(reach)).next().is_none()
+        {
             return claims;
         }
 
         let (mut probes, mut is_barred) = (BTreeMap::<CellId, usize>::new(), None);
         for face in self.faces(copy) {
             let outdoors = self.layout.has_outdoors.then_some(CellId::OUTDOORS);
-            for cell in self.rooms_near(Bounds::of(face.corners).grown(reach)).chain(outdoors) {
+            for cell in self.layout.rooms_overlapping(Bounds::of(face.corners).grown(reach)).chain(outdoors) {
                 if copy.cells.contains(&cell) || claims.contains_key(&cell) {
                     continue;
                 }
@@ -221,7 +216,7 @@ impl Judge<'_> {
     /// Whether it is an outdoor mesh that enters a room through a wall, and not by a portal.
     fn cuts_in(&self, copy: &Placement) -> bool {
         let is_out = |point: DVec3, margin: f64| {
-            let near = self.rooms_near(Bounds::new(point, point).grown(SWING * self.metre));
+            let near = self.layout.rooms_overlapping(Bounds::new(point, point).grown(SWING * self.metre));
             !near.into_iter().any(|room| {
                 let is_in_doorway = |row: usize| {
                     let (plane, corners) = (self.layout.portals.planes[row], self.layout.portals.polygon(row));
@@ -233,7 +228,9 @@ impl Judge<'_> {
         };
         let sunk = (SUNK * self.metre).min(copy.bounds.size().length() * 0.1);
         let crosses = |face: Face| {
-            self.rooms_near(Bounds::of(face.corners)).any(|room| self.stands_in(copy, face, room).is_some())
+            self.layout
+                .rooms_overlapping(Bounds::of(face.corners))
+                .any(|room| self.stands_in(copy, face, room).is_some())
                 && face.corners.iter().any(|&corner| is_out(corner, self.layout.space.rounding()))
         };
         copy.home.is_outdoors()
@@ -278,7 +275,7 @@ impl Judge<'_> {
     /// Whether the ray meets the front of a solid surface that `counts`, within `length`.
     fn meets(&self, ray: &Ray, length: f64, counts: impl Fn(ObjectId, f64) -> bool) -> bool {
         let mut has_met = false;
-        self.surfaces.along(self.objects, ray, 0.0..length, &Default::default(), |at, _| {
+        self.bvh.along(self.objects, ray, 0.0..length, &Default::default(), |at, _| {
             has_met |= !self.objects.look_up(at.object).2.surface.is_blended() && counts(at.object, at.distance);
         });
         has_met

@@ -4,14 +4,14 @@ use super::carving::is_within;
 use super::declarations::Declared;
 use super::marks::{self, OUTSIDE};
 use super::rooms::{Room, Rooms};
-use crate::check::{Outline, THICKEST_WALL};
+use crate::check::Outline;
 use crate::geometry::Bounds;
 use crate::level::{Fault, Severity};
 use crate::scene::hierarchy::Label;
 use crate::scene::limits::Budgets;
 use crate::scene::problem::{At, Problem};
 use crate::scene::stored;
-use crate::world::{Space, Volume, volume};
+use crate::world::{Space, THICKEST_WALL, Volume, volume};
 
 /// Finding the nearest name reads every room's, so it is done for only so many portals.
 const SUGGESTIONS: usize = 100;

@@ -10,12 +10,11 @@ use super::marks::{self, OUTSIDE};
 use super::roles::Roles;
 use super::shapes::Shapes;
 use super::survey::Survey;
-use crate::check::THICKEST_WALL;
 use crate::geometry::{Bounds, Bvh, Plane};
 use crate::level::Fault;
 use crate::scene::problem::{At, Problem};
 use crate::scene::stored;
-use crate::world::{Branch, BspNode, BspTree, CellId, Volume, WorldBuilder};
+use crate::world::{Branch, BspNode, BspTree, CellId, THICKEST_WALL, Volume, WorldBuilder};
 
 pub(crate) struct Room<'a> {
     pub(super) cell: CellId,
@@ -114,11 +113,11 @@ impl<'a> Rooms<'a> {
         .ok_or_else(|| Problem::new(format!("its extras name a room {name:?} that the file does not have")))
     }
 
-    pub(crate) fn set_node_tree(&self, tree: &stored::Tree, world: &mut WorldBuilder) -> Result<(), Problem> {
+    pub(crate) fn set_bsp(&self, tree: &stored::Tree, world: &mut WorldBuilder) -> Result<(), Problem> {
         let nodes = self.node_tree(tree)?;
-        let Some(found) = &tree.found else { return world.set_node_tree(nodes).map_err(Problem::new) };
+        let Some(found) = &tree.found else { return world.set_bsp(nodes).map_err(Problem::new) };
         let cavities = found.cavities.iter().map(|name| self.cell_named(name)).collect::<Result<Vec<_>, _>>()?;
-        world.set_found_tree(nodes, &cavities).map_err(Problem::new)
+        world.set_found_bsp(nodes, &cavities).map_err(Problem::new)
     }
 
     fn node_tree(&self, tree: &stored::Tree) -> Result<BspTree, Problem> {

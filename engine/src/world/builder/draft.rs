@@ -10,7 +10,7 @@ use crate::world::mesh::submeshes::MeshTables;
 use crate::world::objects::batches::SortedObjects;
 use crate::world::objects::mirrors::Mirrors;
 use crate::world::objects::staging::PlacedObjects;
-use crate::world::stream::content::Foundation;
+use crate::world::stream::content::SharedTables;
 use crate::world::stream::install::{Change, PreparedLayout};
 use crate::world::stream::regions::Region;
 use crate::world::{CellId, Layout, Light, LightSlot, Material, Objects, Texture, World, parallel};
@@ -37,7 +37,7 @@ impl WorldBuilder {
         let size = self.meshes.view().indices.len() / 6 + self.objects.len() + self.layout.cells.len();
         let workers = self.workers.take().unwrap_or_else(|| parallel::workers_for(size));
         self.link(&workers);
-        self.passages = Vec::new();
+        self.half_portals = Vec::new();
         let mirrors = self.place_mirrors();
         let Self { layout, meshes, objects, materials, textures, lights, regions, .. } = self;
         let meshes = meshes.finish(&workers);
@@ -74,11 +74,11 @@ impl Draft {
         let bounds = places.copied().fold(objects.bounds, Bounds::union);
 
         let mut world = World::vacant(layout.space);
-        let foundation = match regions.is_empty() {
-            true => Foundation::bare(layout),
-            false => Foundation { layout: Arc::new(layout), meshes: meshes.clone(), materials: materials.clone() },
+        let shared = match regions.is_empty() {
+            true => SharedTables::bare(layout),
+            false => SharedTables { layout: Arc::new(layout), meshes: meshes.clone(), materials: materials.clone() },
         };
-        world.install(&mut PreparedLayout::new(foundation, regions, bounds, Change::Replaced(objects.into(), meshes)));
+        world.install(&mut PreparedLayout::new(shared, regions, bounds, Change::Replaced(objects.into(), meshes)));
         world.lights =
             Vec::from_iter(lights.into_iter().map(|light| LightSlot { light: Some(light), generation: 0 })).into();
         (world.materials, world.textures, world.mirrors) = (materials.into(), textures.into(), mirrors);

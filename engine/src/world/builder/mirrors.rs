@@ -22,6 +22,7 @@ impl WorldBuilder {
     /// space that it shows, which starts in `to`. It may turn, move and reflect, but not scale.
     ///
     /// Only sight goes through: eyes, movers and light are stopped as by a wall.
+    #[doc(alias = "remote portal", alias = "teleporter")]
     pub fn add_portal_elsewhere(
         &mut self,
         cell: CellId,

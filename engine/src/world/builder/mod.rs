@@ -22,16 +22,16 @@ mod tiles;
 #[allow(unused_imports)]
 pub(crate) use draft::Draft;
 use glam::DVec3;
-pub(crate) use portals::Opening;
-pub(crate) use repartition::{Division, Membership};
+pub(crate) use portals::PortalSide;
+pub(crate) use repartition::{Membership, Repartition};
 pub(crate) use tiles::TileRegistry;
 
 use super::cells::index::{BspTree, CellIndex, MAX_FOUND_DEPTH, pack_for_shaders};
-use super::cells::linking::{Passage, link};
+use super::cells::linking::{HalfPortal, link};
 use super::mesh::lookup::MeshLookup;
 use super::mesh::packer::MeshPacker;
 use super::objects::staging::{self, StagedObjects};
-use super::stream::regions::{Need, Region};
+use super::stream::regions::{LoadRule, Region};
 use super::{
     CellId, Layout, Light, Material, MaterialId, Mesh, MeshId, Mirror, Object, ObjectRow, Pvs, Reach, RegionId, Space,
     TOUCHING, Texture, TextureId, Volume, World, WorldError,
@@ -46,7 +46,7 @@ use crate::jobs::Workers;
 #[derive(Debug)]
 pub struct WorldBuilder {
     layout: Layout,
-    passages: Vec<Passage>,
+    half_portals: Vec<HalfPortal>,
     portal_count: u32,
     /// How many metres two rooms may overlap and still be taken for neighbours.
     allowance: f64,
@@ -71,7 +71,7 @@ impl WorldBuilder {
     pub fn new(space: Space) -> Self {
         let mut builder = Self {
             layout: Layout::new(space),
-            passages: Vec::new(),
+            half_portals: Vec::new(),
             portal_count: 0,
             allowance: TOUCHING,
             meshes: MeshPacker::default(),
@@ -103,6 +103,7 @@ impl WorldBuilder {
 
     /// Adds a room. The outdoors may run through it, and so may other rooms: a ray meets only what
     /// belongs to the cell that it is in.
+    #[doc(alias = "sector", alias = "area")]
     pub fn add_cell(&mut self, volume: Volume) -> Result<CellId, WorldError> {
         volume.check()?;
         Ok(self.push_cell(&volume))
@@ -125,8 +126,8 @@ impl WorldBuilder {
         cell
     }
 
-    /// Gives a cell a volume besides its own, which wins over those of other cells.
-    pub(crate) fn add_annex(&mut self, cell: CellId, volume: Volume) -> Result<(), WorldError> {
+    /// Gives a cell a volume besides its own, which wins over the hulls of other cells.
+    pub(crate) fn add_override(&mut self, cell: CellId, volume: Volume) -> Result<(), WorldError> {
         volume.check()?;
         self.use_cell(cell)?;
         if let CellIndex::Hulls(overrides) = &mut self.layout.index {
@@ -180,6 +181,7 @@ impl WorldBuilder {
 
     /// Adds a mesh, for any number of objects to share. A large one is cut into clusters, each
     /// of which is culled alone.
+    #[doc(alias = "meshlet")]
     pub fn add_mesh(&mut self, mesh: &Mesh, material: MaterialId) -> Result<MeshId, WorldError> {
         Ok(MeshId { submesh: self.meshes.add(mesh, material, &self.materials)?, regional: false })
     }
@@ -189,6 +191,7 @@ impl WorldBuilder {
     ///
     /// Only frames with [`Settings::with_detail_levels`](crate::Settings::with_detail_levels) use
     /// them. The mesh is not cut into clusters.
+    #[doc(alias = "LOD")]
     pub fn add_mesh_with_levels(
         &mut self,
         finest: &Mesh,
@@ -199,6 +202,7 @@ impl WorldBuilder {
     }
 
     /// Adds an object that never moves. For those that do, see [`World::add_mover`].
+    #[doc(alias = "static object")]
     pub fn add_object(&mut self, object: Object) -> Result<(), WorldError> {
         self.add_group([object])
     }
@@ -258,7 +262,7 @@ impl WorldBuilder {
         }
         let region = RegionId(self.regions.len() as u32);
         cells.iter().for_each(|cell| owners[cell.index()] = Some(region));
-        self.regions.push(Region { bounds, cells: cells.to_vec(), has_shell: false, need: Need::Near });
+        self.regions.push(Region { bounds, cells: cells.to_vec(), has_shell: false, rule: LoadRule::Near });
         Ok(region)
     }
 
@@ -271,22 +275,22 @@ impl WorldBuilder {
     }
 
     /// Adds a region that is needed by another rule than its distance.
-    pub(crate) fn add_region_for(&mut self, need: Need, cells: &[CellId]) -> Result<RegionId, WorldError> {
+    pub(crate) fn add_region_for(&mut self, rule: LoadRule, cells: &[CellId]) -> Result<RegionId, WorldError> {
         let bounds = cells.iter().map(|cell| self.layout.cells.bounds[cell.index()]).fold(Bounds::EMPTY, Bounds::union);
         let region = self.add_region(bounds, cells)?;
         let added = &mut self.regions[region.index()];
-        (added.need, added.has_shell) = (need, matches!(need, Need::Square(_)));
+        (added.rule, added.has_shell) = (rule, matches!(rule, LoadRule::Square(_)));
         Ok(region)
     }
 
-    pub(crate) fn set_node_tree(&mut self, tree: BspTree) -> Result<(), WorldError> {
+    pub(crate) fn set_bsp(&mut self, tree: BspTree) -> Result<(), WorldError> {
         tree.leaves().try_for_each(|cell| self.use_cell(cell))?;
         self.layout.index = CellIndex::Bsp(tree);
         Ok(())
     }
 
-    /// As [`set_node_tree`](Self::set_node_tree), for cells that were found from the triangles.
-    pub(crate) fn set_found_tree(&mut self, tree: BspTree, cavities: &[CellId]) -> Result<(), WorldError> {
+    /// As [`set_bsp`](Self::set_bsp), for cells that were found from the triangles.
+    pub(crate) fn set_found_bsp(&mut self, tree: BspTree, cavities: &[CellId]) -> Result<(), WorldError> {
         if tree.depth() > MAX_FOUND_DEPTH {
             return WorldError::invalid(format!("it is more than {} levels deep", MAX_FOUND_DEPTH));
         }
@@ -300,7 +304,7 @@ impl WorldBuilder {
 
     fn link(&mut self, workers: &Workers) {
         puffin::profile_function!();
-        link(&mut self.layout, &self.passages);
+        link(&mut self.layout, &self.half_portals);
         self.layout.assign_layers(self.allowance, workers);
     }
 

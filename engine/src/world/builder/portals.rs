@@ -4,13 +4,13 @@ use glam::DVec3;
 
 use super::WorldBuilder;
 use crate::geometry::{Plane, polygon};
-use crate::world::cells::linking::Passage;
+use crate::world::cells::linking::HalfPortal;
 use crate::world::error::in_range;
 use crate::world::{CellId, PortalId, WorldError};
 
 /// One side of a portal, from a format that says which way that faces.
 #[derive(Clone, Debug)]
-pub(crate) struct Opening {
+pub(crate) struct PortalSide {
     pub(crate) owner: CellId,
     pub(crate) beyond: CellId,
     /// Counter-clockwise as the owner sees them.
@@ -19,7 +19,7 @@ pub(crate) struct Opening {
     pub(crate) is_exact: bool,
 }
 
-impl Opening {
+impl PortalSide {
     pub(crate) fn reversed(&self) -> Self {
         let corners = self.corners.iter().rev().copied().collect();
         Self { owner: self.beyond, beyond: self.owner, corners, is_exact: self.is_exact }
@@ -30,15 +30,15 @@ impl WorldBuilder {
     /// Adds an opening that works both ways. `corners` are those of a flat convex polygon, in
     /// either winding; a concave one is taken as its convex outline.
     pub fn add_portal(&mut self, from: CellId, to: CellId, corners: &[DVec3]) -> Result<PortalId, WorldError> {
-        let passage = self.passage(from, to, corners)?;
-        let back = passage.reversed();
-        Ok(self.push_portal([passage, back]))
+        let half_portal = self.half_portal(from, to, corners)?;
+        let back = half_portal.reversed();
+        Ok(self.push_portal([half_portal, back]))
     }
 
     /// Adds an opening with no twin: `to` is seen from `from`, and not the other way.
     pub fn add_one_way_portal(&mut self, from: CellId, to: CellId, corners: &[DVec3]) -> Result<PortalId, WorldError> {
-        let passage = self.passage(from, to, corners)?;
-        Ok(self.push_portal([passage]))
+        let half_portal = self.half_portal(from, to, corners)?;
+        Ok(self.push_portal([half_portal]))
     }
 
     /// Adds an opening whose two sides differ, as where each room has drawn its own. Twins in
@@ -48,15 +48,19 @@ impl WorldBuilder {
         from: (CellId, &[DVec3]),
         to: (CellId, &[DVec3]),
     ) -> Result<PortalId, WorldError> {
-        let (mut there, mut back) = (self.passage(from.0, to.0, from.1)?, self.passage(to.0, from.0, to.1)?);
+        let (mut there, mut back) = (self.half_portal(from.0, to.0, from.1)?, self.half_portal(to.0, from.0, to.1)?);
         there.trim_to(&back, self.layout.space.overhang());
         back.trim_to(&there, self.layout.space.overhang());
         Ok(self.push_portal([there, back]))
     }
 
     /// Adds a portal whose sides are taken as they are given.
-    pub(crate) fn add_openings(&mut self, there: &Opening, back: Option<&Opening>) -> Result<PortalId, WorldError> {
-        let mut side = |opening: &Opening| self.wound_passage(opening.owner, opening.beyond, &opening.corners);
+    pub(crate) fn add_portal_sides(
+        &mut self,
+        there: &PortalSide,
+        back: Option<&PortalSide>,
+    ) -> Result<PortalId, WorldError> {
+        let mut side = |opening: &PortalSide| self.wound_half_portal(opening.owner, opening.beyond, &opening.corners);
         let (mut first, mut second) = (side(there)?, back.map(side).transpose()?);
         if let Some((second, back)) = second.as_mut().zip(back) {
             let (whole, tolerance) = (first.clone(), self.layout.space.overhang());
@@ -66,15 +70,15 @@ impl WorldBuilder {
         Ok(self.push_portal([first].into_iter().chain(second)))
     }
 
-    fn push_portal(&mut self, passages: impl IntoIterator<Item = Passage>) -> PortalId {
-        self.passages.extend(passages);
+    fn push_portal(&mut self, half_portals: impl IntoIterator<Item = HalfPortal>) -> PortalId {
+        self.half_portals.extend(half_portals);
         self.portal_count += 1;
         PortalId(self.portal_count - 1)
     }
 
     /// Where the cells have no convex volumes to tell the sides by, the corners must run
     /// counter-clockwise as `owner` sees them.
-    fn passage(&mut self, owner: CellId, beyond: CellId, corners: &[DVec3]) -> Result<Passage, WorldError> {
+    fn half_portal(&mut self, owner: CellId, beyond: CellId, corners: &[DVec3]) -> Result<HalfPortal, WorldError> {
         let mut plane = self.portal_plane(owner, beyond, corners)?;
         let cells = &self.layout.cells;
         let side = |cell: CellId| {
@@ -84,12 +88,17 @@ impl WorldBuilder {
         if side(owner) - side(beyond) < -self.layout.space.rounding() && !is_notched {
             plane = plane.flipped();
         }
-        self.passage_in(plane, owner, beyond, corners)
+        self.half_portal_in(plane, owner, beyond, corners)
     }
 
-    fn wound_passage(&mut self, owner: CellId, beyond: CellId, corners: &[DVec3]) -> Result<Passage, WorldError> {
+    fn wound_half_portal(
+        &mut self,
+        owner: CellId,
+        beyond: CellId,
+        corners: &[DVec3],
+    ) -> Result<HalfPortal, WorldError> {
         let plane = self.portal_plane(owner, beyond, corners)?;
-        self.passage_in(plane, owner, beyond, corners)
+        self.half_portal_in(plane, owner, beyond, corners)
     }
 
     fn portal_plane(&mut self, owner: CellId, beyond: CellId, corners: &[DVec3]) -> Result<Plane, WorldError> {
@@ -103,16 +112,16 @@ impl WorldBuilder {
         self.use_cell(owner).and_then(|()| self.use_cell(beyond)).map(|()| plane)
     }
 
-    fn passage_in(
+    fn half_portal_in(
         &self,
         plane: Plane,
         owner: CellId,
         beyond: CellId,
         corners: &[DVec3],
-    ) -> Result<Passage, WorldError> {
+    ) -> Result<HalfPortal, WorldError> {
         let corners = polygon::outline(corners, &plane, self.layout.space.rounding() * 0.01);
         polygon::plane(&corners).ok_or_else(no_area)?;
-        Ok(Passage { id: PortalId(self.portal_count), owner, beyond, plane, corners })
+        Ok(HalfPortal { id: PortalId(self.portal_count), owner, beyond, plane, corners })
     }
 }
 

@@ -7,13 +7,13 @@ use crate::world::mesh::packer::MeshPacker;
 use crate::world::mesh::submeshes::MeshTables;
 use crate::world::objects::batches::SortedObjects;
 use crate::world::objects::staging::StagedObjects;
-use crate::world::stream::content::Foundation;
+use crate::world::stream::content::SharedTables;
 use crate::world::stream::install::{Change, PreparedLayout};
 use crate::world::{CellId, Layout, ObjectRow, World, parallel};
 
-/// New cells and portals for a world, and the place of each still object in them.
+/// New cells and portals for a world, and the place of each static object in them.
 #[derive(Debug)]
-pub(crate) struct Division {
+pub(crate) struct Repartition {
     /// Holds cells and portals alone.
     pub(crate) cells: WorldBuilder,
     /// One for each row that the world is to have.
@@ -34,14 +34,14 @@ pub(crate) struct Membership {
 
 impl World {
     /// Meshes, movers and lights keep their ids. What regions had loaded becomes the world's own.
-    pub(crate) fn divide(&mut self, Division { mut cells, memberships }: Division) {
+    pub(crate) fn repartition(&mut self, Repartition { mut cells, memberships }: Repartition) {
         puffin::profile_function!();
         let workers = parallel::workers_for(memberships.len());
         cells.link(&workers);
         self.names.renumber(memberships.iter().map(|membership| membership.row));
         let (objects, meshes) = self.take_statics(&cells.layout, memberships, &workers);
-        let (foundation, change) = (Foundation::bare(cells.layout), Change::Replaced(objects.into(), meshes));
-        self.install(&mut PreparedLayout::new(foundation, Vec::new(), self.bounds, change));
+        let (shared, change) = (SharedTables::bare(cells.layout), Change::Replaced(objects.into(), meshes));
+        self.install(&mut PreparedLayout::new(shared, Vec::new(), self.bounds, change));
     }
 
     /// Sorts its static objects into the cells of `layout`. They become rows in the order of `memberships`.

@@ -1,7 +1,7 @@
 //! Cells and portals that come and go.
 //!
-//! A world too large to hold is cut into districts, which only the outdoors joins. The loader links
-//! those round the eye into one layout, and the world takes that between two frames. A district
+//! A world too large to hold is cut into tiles, which only the outdoors joins. The loader links
+//! those round the eye into one layout, and the world takes that between two frames. A tile
 //! keeps its cells' and regions' numbers while it stays, so what is loaded in it needs no change.
 
 use std::collections::BTreeMap;
@@ -12,33 +12,33 @@ use glam::DVec3;
 use super::WorldBuilder;
 use crate::geometry::Bounds;
 use crate::jobs::Workers;
-use crate::world::cells::linking::{Passage, link};
-use crate::world::stream::content::Foundation;
+use crate::world::cells::linking::{HalfPortal, link};
+use crate::world::stream::content::SharedTables;
 use crate::world::stream::install::{Change, PreparedLayout};
-use crate::world::stream::regions::{Need, Region};
+use crate::world::stream::regions::{LoadRule, Region};
 use crate::world::table::allocator::RowAllocator;
 use crate::world::{CellId, PortalId, Pvs, RegionId, Space, Volume};
 
 /// The cells, portals and regions of one part of a world.
 #[derive(Debug)]
-pub(crate) struct District {
+pub(crate) struct Tile {
     builder: WorldBuilder,
     /// Its rows in the world. Those of cells do not count the outdoors.
     cells: Range<u32>,
     regions: Range<u32>,
 }
 
-/// The districts that are there, by their keys.
+/// The tiles that are there, by their keys.
 #[derive(Debug, Default)]
 pub(crate) struct TileRegistry {
-    districts: BTreeMap<u16, District>,
+    tiles: BTreeMap<u16, Tile>,
     free_cells: RowAllocator,
     free_regions: RowAllocator,
     /// The most rows of cells there have been. Tables that follow their number then seldom change.
     most_cells: u32,
 }
 
-impl District {
+impl Tile {
     /// The world's number for one of its builder's cells.
     pub(crate) fn cell(&self, own: CellId) -> CellId {
         if own.is_outdoors() { own } else { CellId(own.0 + self.cells.start) }
@@ -69,11 +69,11 @@ impl District {
         }
         outdoor_list.extend(list(CellId::OUTDOORS));
         whole.layout.has_outdoors |= own.has_outdoors;
-        whole.passages.extend(self.builder.passages.iter().map(|passage| Passage {
-            id: PortalId(passage.id.0 + whole.portal_count),
-            owner: self.cell(passage.owner),
-            beyond: self.cell(passage.beyond),
-            ..passage.clone()
+        whole.half_portals.extend(self.builder.half_portals.iter().map(|half_portal| HalfPortal {
+            id: PortalId(half_portal.id.0 + whole.portal_count),
+            owner: self.cell(half_portal.owner),
+            beyond: self.cell(half_portal.beyond),
+            ..half_portal.clone()
         }));
         whole.portal_count += self.builder.portal_count;
         for (id, region) in self.regions().zip(&self.builder.regions) {
@@ -84,14 +84,14 @@ impl District {
 }
 
 impl TileRegistry {
-    /// The key of the district that has a region, the district, and its builder's number for the region.
-    pub(crate) fn owner_of(&self, region: RegionId) -> Option<(u16, &District, RegionId)> {
-        let (&key, district) = self.districts.iter().find(|(_, district)| district.regions.contains(&region.0))?;
-        Some((key, district, RegionId(region.0 - district.regions.start)))
+    /// The key of the tile that has a region, the tile, and its builder's number for the region.
+    pub(crate) fn owner_of(&self, region: RegionId) -> Option<(u16, &Tile, RegionId)> {
+        let (&key, tile) = self.tiles.iter().find(|(_, tile)| tile.regions.contains(&region.0))?;
+        Some((key, tile, RegionId(region.0 - tile.regions.start)))
     }
 
-    /// The resident layout of just these districts. `make` gives those that are new, with lists as their PVS.
-    pub(crate) fn survey(
+    /// The layout of just these tiles. `make` gives those that are new, with lists as their PVS.
+    pub(crate) fn layout_of(
         &mut self,
         space: Space,
         has_outdoors: bool,
@@ -99,37 +99,37 @@ impl TileRegistry {
         mut make: impl FnMut(u16) -> WorldBuilder,
     ) -> PreparedLayout {
         let mut gone = Vec::new();
-        for (_, district) in self.districts.extract_if(.., |key, _| !keys.contains(key)) {
-            gone.extend(district.regions());
-            self.free_cells.give_back(district.cells);
-            self.free_regions.give_back(district.regions);
+        for (_, tile) in self.tiles.extract_if(.., |key, _| !keys.contains(key)) {
+            gone.extend(tile.regions());
+            self.free_cells.give_back(tile.cells);
+            self.free_regions.give_back(tile.regions);
         }
         for &key in keys {
-            self.districts.entry(key).or_insert_with(|| {
+            self.tiles.entry(key).or_insert_with(|| {
                 let mut builder = make(key);
                 builder.link(&Workers::new(1));
                 let cells = self.free_cells.take(builder.layout.cells.len() - 1);
                 self.most_cells = self.most_cells.max(cells.end);
-                District { cells, regions: self.free_regions.take(builder.regions.len()), builder }
+                Tile { cells, regions: self.free_regions.take(builder.regions.len()), builder }
             });
         }
-        let WorldBuilder { mut layout, passages, regions, .. } = self.join(space);
+        let WorldBuilder { mut layout, half_portals, regions, .. } = self.join(space);
         layout.has_outdoors |= has_outdoors;
-        link(&mut layout, &passages);
+        link(&mut layout, &half_portals);
         let rooms = (1..=self.most_cells).map(CellId).filter(|&cell| layout.has(cell));
         layout.present = Some([CellId::OUTDOORS].into_iter().chain(rooms).collect());
         let bounds = regions.iter().map(|region| region.bounds).fold(Bounds::EMPTY, Bounds::union);
-        PreparedLayout::new(Foundation::bare(layout), regions, bounds, Change::Shifted { gone })
+        PreparedLayout::new(SharedTables::bare(layout), regions, bounds, Change::Shifted { gone })
     }
 
     fn join(&self, space: Space) -> WorldBuilder {
         let mut whole = WorldBuilder::new(space);
         (0..self.most_cells).for_each(|_| _ = whole.push_cell(&Volume::in_tree(Bounds::EMPTY, DVec3::ZERO)));
-        let regions = self.districts.values().map(|district| district.regions.end).max().unwrap_or(0);
-        let vacant = Region { bounds: Bounds::EMPTY, cells: Vec::new(), has_shell: false, need: Need::Never };
+        let regions = self.tiles.values().map(|tile| tile.regions.end).max().unwrap_or(0);
+        let vacant = Region { bounds: Bounds::EMPTY, cells: Vec::new(), has_shell: false, rule: LoadRule::Never };
         whole.regions = vec![vacant; regions as usize];
         let (mut lists, mut outdoor_list) = (vec![Box::default(); whole.layout.cells.len()], Vec::new());
-        self.districts.values().for_each(|district| district.add_to(&mut whole, &mut lists, &mut outdoor_list));
+        self.tiles.values().for_each(|tile| tile.add_to(&mut whole, &mut lists, &mut outdoor_list));
         outdoor_list.sort_unstable();
         lists[0] = outdoor_list.into();
         whole.set_pvs(Pvs::Lists(lists));

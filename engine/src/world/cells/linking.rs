@@ -13,7 +13,7 @@ const FOUND_ENTRIES: usize = 32;
 
 /// One direction of a portal.
 #[derive(Clone, Debug)]
-pub(crate) struct Passage {
+pub(crate) struct HalfPortal {
     pub(crate) id: PortalId,
     pub(crate) owner: CellId,
     pub(crate) beyond: CellId,
@@ -21,7 +21,7 @@ pub(crate) struct Passage {
     pub(crate) corners: Vec<DVec3>,
 }
 
-impl Passage {
+impl HalfPortal {
     pub(crate) fn reversed(&self) -> Self {
         let corners = self.corners.iter().rev().copied().collect();
         Self { id: self.id, owner: self.beyond, beyond: self.owner, plane: self.plane.flipped(), corners }
@@ -42,23 +42,27 @@ impl Passage {
 }
 
 /// Fills in the portal and building tables, and the columns of cells that follow from them.
-/// A portal's first direction comes before its second in `passages`.
-pub(crate) fn link(layout: &mut Layout, passages: &[Passage]) {
+/// A portal's first direction comes before its second in `half_portals`.
+pub(crate) fn link(layout: &mut Layout, half_portals: &[HalfPortal]) {
     let Layout { cells, portals, buildings, .. } = layout;
-    let groups = connected_rooms(cells.len(), passages);
+    let groups = connected_rooms(cells.len(), half_portals);
 
-    let mut order: Vec<usize> = (0..passages.len()).collect();
-    let building = |passage: &Passage| passage.owner.is_outdoors().then(|| groups[passage.beyond.index()]);
-    order.sort_by_key(|&at| (passages[at].owner, building(&passages[at])));
+    let mut order: Vec<usize> = (0..half_portals.len()).collect();
+    let building =
+        |half_portal: &HalfPortal| half_portal.owner.is_outdoors().then(|| groups[half_portal.beyond.index()]);
+    order.sort_by_key(|&at| (half_portals[at].owner, building(&half_portals[at])));
     // A found building may have thousands of openings, so those are grouped by place instead.
-    let entries = order.partition_point(|&at| passages[at].owner.is_outdoors());
+    let entries = order.partition_point(|&at| half_portals[at].owner.is_outdoors());
     let runs: Vec<_> = if layout.index.has_fitted_portals() {
-        let bounds = |&at: &usize| Bounds::of(passages[at].corners.iter().copied());
+        let bounds = |&at: &usize| Bounds::of(half_portals[at].corners.iter().copied());
         Bvh::build(&mut order[..entries], FOUND_ENTRIES, bounds).leaves(|_| true).map(|run| run.len()).collect()
     } else {
-        order[..entries].chunk_by(|&a, &b| building(&passages[a]) == building(&passages[b])).map(<[_]>::len).collect()
+        order[..entries]
+            .chunk_by(|&a, &b| building(&half_portals[a]) == building(&half_portals[b]))
+            .map(<[_]>::len)
+            .collect()
     };
-    *portals = tabulate(passages, &order);
+    *portals = tabulate(half_portals, &order);
 
     let first_row = |cell: usize| portals.owners.partition_point(|owner| owner.index() < cell) as u32;
     cells.portals = (0..cells.len()).map(|cell| first_row(cell)..first_row(cell + 1)).collect();
@@ -77,32 +81,34 @@ pub(crate) fn link(layout: &mut Layout, passages: &[Passage]) {
 }
 
 /// For each cell, one cell that stands for all that indoor portals join it to.
-fn connected_rooms(cells: usize, passages: &[Passage]) -> Vec<usize> {
+fn connected_rooms(cells: usize, half_portals: &[HalfPortal]) -> Vec<usize> {
     let mut groups = Sets::new(cells);
-    for passage in passages.iter().filter(|passage| !passage.owner.is_outdoors() && !passage.beyond.is_outdoors()) {
-        groups.join(passage.owner.index(), passage.beyond.index());
+    for half_portal in
+        half_portals.iter().filter(|half_portal| !half_portal.owner.is_outdoors() && !half_portal.beyond.is_outdoors())
+    {
+        groups.join(half_portal.owner.index(), half_portal.beyond.index());
     }
     (0..cells).map(|cell| groups.leader(cell)).collect()
 }
 
-fn tabulate(passages: &[Passage], order: &[usize]) -> Portals {
+fn tabulate(half_portals: &[HalfPortal], order: &[usize]) -> Portals {
     let mut portals = Portals::default();
-    let mut row_of = vec![0; passages.len()];
+    let mut row_of = vec![0; half_portals.len()];
     for (row, &at) in order.iter().enumerate() {
-        let (passage, first) = (&passages[at], portals.corners.len() as u32);
+        let (half_portal, first) = (&half_portals[at], portals.corners.len() as u32);
         row_of[at] = row as u32;
-        portals.corners.extend(&passage.corners);
+        portals.corners.extend(&half_portal.corners);
         portals.polygons.push(first..portals.corners.len() as u32);
-        portals.planes.push(passage.plane);
-        portals.owners.push(passage.owner);
-        portals.beyond.push(passage.beyond);
-        portals.ids.push(passage.id);
-        portals.rough_planes.push(rough_plane(&passage.plane));
-        portals.outlines.push(Outline::of(&passage.corners));
+        portals.planes.push(half_portal.plane);
+        portals.owners.push(half_portal.owner);
+        portals.beyond.push(half_portal.beyond);
+        portals.ids.push(half_portal.id);
+        portals.rough_planes.push(rough_plane(&half_portal.plane));
+        portals.outlines.push(Outline::of(&half_portal.corners));
     }
-    portals.twins = vec![None; passages.len()];
-    for (passage, row) in passages.iter().zip(row_of) {
-        match portals.rows.get(passage.id.index()) {
+    portals.twins = vec![None; half_portals.len()];
+    for (half_portal, row) in half_portals.iter().zip(row_of) {
+        match portals.rows.get(half_portal.id.index()) {
             None => portals.rows.push(row),
             Some(&twin) => (portals.twins[row as usize], portals.twins[twin as usize]) = (Some(twin), Some(row)),
         }

@@ -12,6 +12,7 @@ pub(crate) type Notch = Vec<Plane>;
 
 /// A convex solid: the space that a cell takes up.
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias = "convex hull")]
 pub struct Volume {
     /// Facing inward. Empty for a cell whose shape only the world's BSP tree knows.
     pub(crate) planes: Vec<Plane>,

@@ -7,6 +7,7 @@ use crate::world::{TextureId, WorldError};
 /// How a surface combines with what lies behind it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "AlphaMode", alias = "blend mode")]
 pub enum Surface {
     /// Hides it.
     #[default]
@@ -55,7 +56,7 @@ pub enum Filter {
     Nearest,
 }
 
-/// The look of a mesh. Start from [`Material::new`] and set the fields that matter.
+/// How a mesh is shaded. Start from [`Material::new`] and set the fields that matter.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Material {

@@ -1,4 +1,4 @@
-//! Static objects on their way into a world, second part: sorted into a batch for each cell.
+//! Static objects on their way into a world, second half: sorted into a batch for each cell.
 
 use std::ops::Range;
 

@@ -7,7 +7,7 @@ use crate::geometry::{Bounds, Convex, Ray, polygon, rows};
 use crate::world::{CellId, World};
 
 impl World {
-    /// The fraction of the way from `from`, in `cell`, to `to` that is free of still surfaces,
+    /// The fraction of the way from `from`, in `cell`, to `to` that is free of static surfaces,
     /// shut doors and unloaded cells. Like a pixel's ray, it meets only what belongs to the cell
     /// that it is in.
     pub(crate) fn free_fraction(&self, mut cell: CellId, from: DVec3, to: DVec3) -> f64 {
@@ -33,7 +33,7 @@ impl World {
         done
     }
 
-    /// Whether a point that has moved from `from` to `to` is behind the last of the cell's still
+    /// Whether a point that has moved from `from` to `to` is behind the last of the cell's static
     /// surfaces that it passed through, if there was one.
     pub(crate) fn ends_behind(&self, cell: CellId, from: DVec3, to: DVec3) -> Option<bool> {
         self.first_surface(cell, &Ray::new(to, from - to), 0.0, 1.0).map(|(_, is_front)| !is_front)

@@ -141,6 +141,7 @@ impl World {
     }
 
     /// Adds an object that can move. Its mesh must be the world's own, not a region's.
+    #[doc(alias = "dynamic object")]
     pub fn add_mover(&mut self, object: Object) -> Result<MoverId, WorldError> {
         if object.mesh.regional || object.mesh.submesh >= self.shared_submeshes {
             return Err(WorldError::Unknown("mesh"));

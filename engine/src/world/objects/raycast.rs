@@ -11,8 +11,8 @@ use crate::geometry::{Bounds, Bvh, Ray};
 use crate::world::{Cursor, ObjectId, World};
 
 #[derive(Debug, Default)]
-pub(crate) struct Surfaces {
-    /// Still objects, then movers.
+pub(crate) struct SceneBvh {
+    /// Static objects, then movers.
     tables: [Table; 2],
     /// For each submesh, made when a ray first comes near it.
     submeshes: Vec<OnceLock<(Bvh, Vec<[DVec3; 3]>)>>,
@@ -37,10 +37,10 @@ pub(crate) struct RayHit {
 
 /// What the shapes of objects depend on, of the camera that sees them.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Beholder {
+pub(crate) struct ViewParams {
     /// Turns billboards.
     pub(crate) facing: DMat3,
-    /// Picks levels of detail.
+    /// Picks LODs.
     pub(crate) lod_eye: Option<DVec3>,
 }
 
@@ -61,7 +61,7 @@ impl Table {
     }
 }
 
-impl Surfaces {
+impl SceneBvh {
     /// For static objects that will not change.
     pub(crate) fn of(objects: Objects) -> Self {
         let mut new = Self::default();
@@ -91,7 +91,7 @@ impl Surfaces {
         objects: impl Into<Objects<'a>>,
         ray: &Ray,
         Range { start: near, end: mut limit }: Range<f64>,
-        beholder: &Beholder,
+        view_params: &ViewParams,
         mut meet: impl FnMut(RayHit, &mut f64),
     ) {
         let objects = objects.into();
@@ -99,7 +99,7 @@ impl Surfaces {
             table.bvh.along(ray, &mut limit, |at, limit| {
                 let (object, bounds) = &table.objects[at];
                 if ray.enters(bounds, *limit).is_some() {
-                    self.meet_object(objects, *object, ray, beholder, limit, &mut |hit, limit| {
+                    self.meet_object(objects, *object, ray, view_params, limit, &mut |hit, limit| {
                         if (near..=*limit).contains(&hit.distance) {
                             meet(hit, limit);
                         }
@@ -114,12 +114,12 @@ impl Surfaces {
         objects: Objects,
         object: ObjectId,
         ray: &Ray,
-        beholder: &Beholder,
+        view_params: &ViewParams,
         limit: &mut f64,
         meet: &mut impl FnMut(RayHit, &mut f64),
     ) {
         let (row, _, material) = objects.look_up(object);
-        let lod = row.select_lod(objects.meshes.submeshes, beholder.lod_eye);
+        let lod = row.select_lod(objects.meshes.submeshes, view_params.lod_eye);
         let (index, triangles) = self.submeshes[lod as usize].get_or_init(|| {
             let mut triangles: Vec<_> = objects.meshes.triangles(lod).collect();
             (Bvh::build(&mut triangles, 4, |corners| padded(Bounds::of(*corners))), triangles)
@@ -127,7 +127,7 @@ impl Surfaces {
         let mut transform = row.affine();
         if material.billboard {
             transform = DAffine3::from_mat3_translation(
-                beholder.facing * transform.matrix3.x_axis.length(),
+                view_params.facing * transform.matrix3.x_axis.length(),
                 transform.translation,
             );
         }

@@ -13,10 +13,11 @@ use crate::world::{CellId, MeshId, Reach, WorldError};
 
 /// A mesh, placed in a cell.
 ///
-/// An object also belongs to the cells that it reaches into through portals. For a still object
+/// An object also belongs to the cells that it reaches into through portals. For a static object
 /// that means by more than 1 cm, and one placed outdoors belongs there alone. For a mover it
 /// means that its bounding sphere touches the portal.
 #[derive(Clone, Copy, Debug)]
+#[doc(alias = "instance")]
 pub struct Object {
     pub(crate) mesh: MeshId,
     pub(crate) transform: DAffine3,

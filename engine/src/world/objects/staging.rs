@@ -1,4 +1,4 @@
-//! Static objects on their way into a world, first part: they are staged, and then placed in cells.
+//! Static objects on their way into a world, first half: they are staged, and then placed in cells.
 //! `batches.rs` then sorts them by cell.
 
 use std::ops::{Range, RangeInclusive};

@@ -1,4 +1,4 @@
-//! The still objects that are loaded, and the meshes of all objects.
+//! The static objects that are loaded, and the meshes of all objects.
 //!
 //! Each region takes one run of rows in every table, and gives them back when it leaves.
 

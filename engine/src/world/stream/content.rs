@@ -10,33 +10,33 @@ use crate::world::objects::batches::SortedObjects;
 use crate::world::objects::staging::StagedObjects;
 use crate::world::{Layout, Material, MaterialId, Mesh, MeshId, Object, RegionId, Texture, WorldError};
 
-/// What a region's content is built against: the parts of a world that never change.
+/// What a region's content is built against: the tables of a world that do not change with its regions.
 #[derive(Debug)]
-pub(crate) struct Foundation {
+pub(crate) struct SharedTables {
     pub(crate) layout: Arc<Layout>,
     /// Empty unless the world has regions.
     pub(crate) meshes: MeshTables,
     pub(crate) materials: Vec<Material>,
 }
 
-/// The still objects of one region, being gathered. It may be sent to another thread.
+/// The static objects of one region, being gathered. It may be sent to another thread.
 ///
 /// Start with [`World::content_for`](crate::world::World::content_for), and end with [`Content::finish`].
 #[derive(Debug)]
 pub struct Content {
     region: RegionId,
-    foundation: Arc<Foundation>,
+    shared: Arc<SharedTables>,
     meshes: MeshPacker,
     objects: StagedObjects,
     /// In a world whose materials come with its regions: those that this one uses, each in its place.
     pub(super) materials: Vec<Material>,
     /// Those of them that the world does not have yet.
-    pub(super) looks: Vec<MaterialKey>,
+    pub(super) new_materials: Vec<NewMaterial>,
 }
 
 /// A material on its way into a world, and the texture that has the same number.
 #[derive(Debug)]
-pub(super) struct MaterialKey {
+pub(super) struct NewMaterial {
     pub(super) slot: u32,
     pub(super) material: Material,
     pub(super) texture: Texture,
@@ -46,16 +46,16 @@ pub(super) struct MaterialKey {
 #[derive(Debug)]
 pub struct FinishedContent {
     pub(super) region: RegionId,
-    pub(super) foundation: Arc<Foundation>,
+    pub(super) shared: Arc<SharedTables>,
     pub(super) meshes: MeshTables,
     pub(super) objects: SortedObjects,
-    pub(super) looks: Vec<MaterialKey>,
+    pub(super) new_materials: Vec<NewMaterial>,
 }
 
 impl Content {
-    pub(super) fn new(region: RegionId, foundation: Arc<Foundation>) -> Self {
-        let (meshes, objects, materials, looks) = Default::default();
-        Self { region, foundation, meshes, objects, materials, looks }
+    pub(super) fn new(region: RegionId, shared: Arc<SharedTables>) -> Self {
+        let (meshes, objects, materials, new_materials) = Default::default();
+        Self { region, shared, meshes, objects, materials, new_materials }
     }
 
     /// The region that this is for.
@@ -69,24 +69,25 @@ impl Content {
     }
 
     /// The same with coarser LODs, as by [`WorldBuilder::add_mesh_with_levels`](crate::world::WorldBuilder::add_mesh_with_levels).
+    #[doc(alias = "LOD")]
     pub fn add_mesh_with_levels(
         &mut self,
         finest: &Mesh,
         coarser: &[(f64, Mesh)],
         material: MaterialId,
     ) -> Result<MeshId, WorldError> {
-        let materials = self.foundation.materials_or(&self.materials);
+        let materials = self.shared.materials_or(&self.materials);
         Ok(MeshId { submesh: self.meshes.add_lods(finest, coarser, material, materials)?, regional: true })
     }
 
-    /// Adds a still object, whose mesh is the world's or this region's.
+    /// Adds a static object, whose mesh is the world's or this region's.
     pub fn add_object(&mut self, object: Object) -> Result<(), WorldError> {
         self.add_group([object])
     }
 
     /// Adds objects that share their cells.
     pub(crate) fn add_group(&mut self, objects: impl IntoIterator<Item = Object>) -> Result<(), WorldError> {
-        let Foundation { layout, meshes, .. } = &*self.foundation;
+        let SharedTables { layout, meshes, .. } = &*self.shared;
         let meshes = MeshLookup { shared: meshes.view(), own: self.meshes.view() };
         objects.into_iter().enumerate().try_for_each(|(at, object)| {
             layout.check_cell(object.cell)?;
@@ -96,18 +97,18 @@ impl Content {
 
     /// Does the costly part of loading, so that joining the world is little more than a copy.
     pub fn finish(self) -> FinishedContent {
-        let Self { region, foundation, meshes, objects, materials, looks } = self;
+        let Self { region, shared, meshes, objects, materials, new_materials } = self;
         // Frames have the other threads.
-        let (workers, layout) = (Workers::new(1), &*foundation.layout);
+        let (workers, layout) = (Workers::new(1), &*shared.layout);
         let meshes = meshes.finish(&workers);
-        let lookup = MeshLookup { shared: foundation.meshes.view(), own: meshes.view() };
+        let lookup = MeshLookup { shared: shared.meshes.view(), own: meshes.view() };
         let placed = objects.place(layout, lookup, &workers);
-        let objects = SortedObjects::new(placed, layout, lookup, foundation.materials_or(&materials), &workers);
-        FinishedContent { region, foundation, meshes, objects, looks }
+        let objects = SortedObjects::new(placed, layout, lookup, shared.materials_or(&materials), &workers);
+        FinishedContent { region, shared, meshes, objects, new_materials }
     }
 }
 
-impl Foundation {
+impl SharedTables {
     /// For a world whose regions bring their own meshes and materials, or that has no regions.
     pub(crate) fn bare(layout: Layout) -> Self {
         Self { layout: Arc::new(layout), meshes: MeshTables::default(), materials: Vec::new() }

@@ -27,7 +27,7 @@ impl World {
     /// Empty content for a region, to fill on any thread.
     pub fn content_for(&self, region: RegionId) -> Result<Content, WorldError> {
         self.regions.get(region.index()).ok_or(WorldError::Unknown("region"))?;
-        Ok(Content::new(region, self.foundation.clone()))
+        Ok(Content::new(region, self.shared.clone()))
     }
 
     /// Puts a region's content in the world, in place of any that it had, and unseals its cells.
@@ -58,13 +58,13 @@ impl World {
 
     /// Returns the textures that its own have displaced.
     fn join_region(&mut self, content: &mut FinishedContent) -> Result<Vec<Texture>, WorldError> {
-        if !Arc::ptr_eq(&content.foundation, &self.foundation) {
+        if !Arc::ptr_eq(&content.shared, &self.shared) {
             return Err(WorldError::Unknown("region"));
         }
         self.bounds = self.bounds.union(content.objects.bounds);
         self.statics.join(content.region.index() + 1, &mut content.objects, &mut content.meshes);
         self.set_loaded(content.region, true);
-        let displaced = content.looks.drain(..).filter_map(|new| {
+        let displaced = content.new_materials.drain(..).filter_map(|new| {
             self.materials.put(new.slot, new.material);
             self.textures.put(new.slot, new.texture)
         });

@@ -4,7 +4,7 @@
 use std::mem::swap;
 use std::sync::Arc;
 
-use super::content::Foundation;
+use super::content::SharedTables;
 use super::regions::{Entrances, Region};
 use crate::geometry::Bounds;
 use crate::world::mesh::submeshes::MeshTables;
@@ -16,7 +16,7 @@ use crate::world::{Column, Environment, Layout, RegionId, Space, World};
 /// A layout, with all that a world keeps for each of its rows. It can be made on any thread.
 #[derive(Debug)]
 pub(crate) struct PreparedLayout {
-    foundation: Arc<Foundation>,
+    shared: Arc<SharedTables>,
     regions: Vec<Region>,
     entrances: Entrances,
     open: Column<bool>,
@@ -37,13 +37,13 @@ pub(crate) enum Change {
 
 impl PreparedLayout {
     /// The world's bounds become `bounds`, with those of any regions' content that stays.
-    pub(crate) fn new(foundation: Foundation, regions: Vec<Region>, bounds: Bounds, change: Change) -> Self {
-        let layout = &foundation.layout;
+    pub(crate) fn new(shared: SharedTables, regions: Vec<Region>, bounds: Bounds, change: Change) -> Self {
+        let layout = &shared.layout;
         Self {
             entrances: Entrances::new(layout, &regions),
             open: vec![true; layout.portals.len()].into(),
             loaded: Vec::from_iter(layout.cells.regions.iter().map(Option::is_none)).into(),
-            foundation: Arc::new(foundation),
+            shared: Arc::new(shared),
             regions,
             bounds,
             change,
@@ -62,9 +62,9 @@ impl PreparedLayout {
 impl World {
     /// With no cells, for a layout to be installed in.
     pub(crate) fn vacant(space: Space) -> Self {
-        let foundation = Arc::new(Foundation::bare(Layout::new(space)));
+        let shared = Arc::new(SharedTables::bare(Layout::new(space)));
         Self {
-            layout: foundation.layout.clone(),
+            layout: shared.layout.clone(),
             layout_generation: 0,
             open: Column::default(),
             loaded: Column::default(),
@@ -79,7 +79,7 @@ impl World {
             entrances: Entrances::NONE,
             environment: Environment::new(space.up().as_vec3()),
             bounds: Bounds::EMPTY,
-            foundation,
+            shared,
             shared_submeshes: 0,
             free_lights: Vec::new(),
         }
@@ -88,13 +88,13 @@ impl World {
     /// Takes other cells and portals, and leaves the old ones in `prepared` for another thread to free.
     pub(crate) fn install(&mut self, prepared: &mut PreparedLayout) {
         puffin::profile_function!();
-        let PreparedLayout { foundation, regions, entrances, open, loaded, bounds, change } = prepared;
-        swap(&mut self.foundation, foundation);
+        let PreparedLayout { shared, regions, entrances, open, loaded, bounds, change } = prepared;
+        swap(&mut self.shared, shared);
         swap(&mut self.regions, regions);
         swap(&mut self.entrances, entrances);
         swap(&mut self.open, open);
         swap(&mut self.loaded, loaded);
-        (self.layout, self.layout_generation) = (self.foundation.layout.clone(), next_generation());
+        (self.layout, self.layout_generation) = (self.shared.layout.clone(), next_generation());
         self.bounds = *bounds;
         match change {
             Change::Replaced(objects, meshes) => {
@@ -107,7 +107,7 @@ impl World {
                 gone.iter().for_each(|region| _ = self.statics.leave(region.index() + 1));
                 self.bounds = self.bounds.union(self.statics.bounds());
                 self.unseal_loaded_regions();
-                self.shut_again(&foundation.layout, open);
+                self.shut_again(&shared.layout, open);
             }
         }
         self.find_entrances();

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::content::MaterialKey;
+use super::content::NewMaterial;
 use crate::world::{Content, Material, MaterialId, RegionId, Texture, TextureId};
 
 #[derive(Debug, Default)]
@@ -50,7 +50,7 @@ impl MaterialCache {
         }
         self.by_key.insert(key, at);
         let texture = texture.unwrap_or(Texture { width: 1, height: 1, texels: vec![[255; 4]] });
-        content.looks.push(MaterialKey { slot: at as u32, material, texture });
+        content.new_materials.push(NewMaterial { slot: at as u32, material, texture });
         at
     }
 

@@ -12,12 +12,12 @@ pub(crate) struct Region {
     pub(crate) cells: Vec<CellId>,
     /// Whether the outdoor shell of its rooms comes and goes with it.
     pub(crate) has_shell: bool,
-    pub(crate) need: Need,
+    pub(crate) rule: LoadRule,
 }
 
 /// When a region is to be loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Need {
+pub(crate) enum LoadRule {
     /// While the eye is near its bounds.
     Near,
     /// While the eye is near this square of the world's grid, and has a way outdoors.

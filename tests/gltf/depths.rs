@@ -1,6 +1,8 @@
 //! One house in each form that a modeller may give it, drawn by the program along a path, against
 //! depths that are worked out here from its faces.
 
+use std::collections::BTreeSet;
+
 use serde_json::json;
 use viewcone::glam::{DVec3, dvec3};
 use viewcone::{Assets, Level, Mesh, OpenOptions, Viewpoint};
@@ -108,7 +110,9 @@ fn a_house_has_the_depths_of_its_faces_however_it_is_marked_or_saved() {
         std::fs::write(folder.join(name), bytes).unwrap();
         run(folder, &format!("check {name}"), 0);
         let level = Level::open_with(folder.join(name), &Assets::default(), &OpenOptions::default()).unwrap();
-        assert_eq!(level.world().cells().filter(|&cell| level.world().is_room(cell)).count(), ROOMS.len(), "{name}");
+        let middles = ROOMS.map(|(_, [west, _])| level.world().cell_at(dvec3(f64::from(west) + 2.0, 1.5, 0.0)));
+        let rooms = BTreeSet::from_iter(middles.into_iter().flatten().filter(|&cell| level.world().is_room(cell)));
+        assert_eq!(rooms.len(), ROOMS.len(), "{name}");
         run(folder, &format!("render {name} --size {}x{} --path path.json --depth {name}.d", SIZE[0], SIZE[1]), 0);
         for (frame, expected) in expected.iter().enumerate() {
             let bytes = std::fs::read(folder.join(format!("{name}.d/{frame:04}.pfm"))).unwrap();

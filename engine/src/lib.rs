@@ -78,7 +78,7 @@ pub use self::{
     frame::{Frame, FrameError, FrameStats, Scene},
     generate::RecipeError,
     geometry::{Bounds, Plane},
-    jobs::{JobTime, Workers},
+    jobs::{JobPiece, JobTime, Workers},
     level::{Cells, Fault, Level, Severity, Viewpoint},
     sim::{Emitter, EmitterId, Particles, Rain, Streamer},
     visibility::{

@@ -12,53 +12,67 @@ use crate::world::{ObjectId, World};
 struct CullingPasses;
 struct DrawingPasses;
 
-const JOBS: [Job<Step>; 7] = [
-    Job {
-        name: "apertures",
-        reads: &[of::<World>(), of::<Sights>()],
-        writes: &[of::<Apertures>()],
-        work: Step::Apertures,
-    },
-    Job {
-        name: "upload changes",
-        reads: &[of::<World>(), of::<Lamps>()],
-        writes: &[of::<Renderer>()],
-        work: Step::Gpu(GpuStep::Upload),
-    },
-    Job {
-        name: "prepare passes",
-        reads: &[
-            of::<World>(),
-            of::<Lamps>(),
-            of::<Sights>(),
-            of::<Cones>(),
-            of::<Apertures>(),
-            of::<Survivors>(),
-            of::<Shadows>(),
-        ],
-        writes: &[of::<Renderer>()],
-        work: Step::Gpu(GpuStep::Prepare),
-    },
-    Job {
-        name: "encode culling",
-        reads: &[of::<Renderer>()],
-        writes: &[of::<CullingPasses>()],
-        work: Step::Gpu(GpuStep::EncodeCulling),
-    },
-    Job {
-        name: "encode drawing",
-        reads: &[of::<Renderer>()],
-        writes: &[of::<DrawingPasses>()],
-        work: Step::Gpu(GpuStep::EncodeDrawing),
-    },
-    Job { name: "await queue", reads: &[], writes: &[of::<Renderer>()], work: Step::Gpu(GpuStep::AwaitQueue) },
-    Job {
-        name: "submit",
-        reads: &[],
-        writes: &[of::<Renderer>(), of::<CullingPasses>(), of::<DrawingPasses>()],
-        work: Step::Gpu(GpuStep::Submit),
-    },
-];
+fn jobs() -> [Job<Step>; 7] {
+    [
+        Job {
+            name: "apertures",
+            reads: vec![of::<World>(), of::<Sights>()],
+            writes: vec![of::<Apertures>()],
+            batch: None,
+            body: Step::Apertures,
+        },
+        Job {
+            name: "upload changes",
+            reads: vec![of::<World>(), of::<Lamps>()],
+            writes: vec![of::<Renderer>()],
+            batch: None,
+            body: Step::Gpu(GpuStep::Upload),
+        },
+        Job {
+            name: "prepare passes",
+            reads: vec![
+                of::<World>(),
+                of::<Lamps>(),
+                of::<Sights>(),
+                of::<Cones>(),
+                of::<Apertures>(),
+                of::<Survivors>(),
+                of::<Shadows>(),
+            ],
+            writes: vec![of::<Renderer>()],
+            batch: None,
+            body: Step::Gpu(GpuStep::Prepare),
+        },
+        Job {
+            name: "encode culling",
+            reads: vec![of::<Renderer>()],
+            writes: vec![of::<CullingPasses>()],
+            batch: None,
+            body: Step::Gpu(GpuStep::EncodeCulling),
+        },
+        Job {
+            name: "encode drawing",
+            reads: vec![of::<Renderer>()],
+            writes: vec![of::<DrawingPasses>()],
+            batch: None,
+            body: Step::Gpu(GpuStep::EncodeDrawing),
+        },
+        Job {
+            name: "await queue",
+            reads: vec![],
+            writes: vec![of::<Renderer>()],
+            batch: None,
+            body: Step::Gpu(GpuStep::AwaitQueue),
+        },
+        Job {
+            name: "submit",
+            reads: vec![],
+            writes: vec![of::<Renderer>(), of::<CullingPasses>(), of::<DrawingPasses>()],
+            batch: None,
+            body: Step::Gpu(GpuStep::Submit),
+        },
+    ]
+}
 
 #[derive(Clone, Copy)]
 enum Purpose<'a> {
@@ -199,10 +213,16 @@ impl Frame {
             drawing: Slot::new(&mut drawing),
         };
         let trap = ErrorTrap::set(gpu.device());
-        let ran = self
-            .run(scene, &sampled, !culls_on_gpu, &JOBS, |shared, step, access| outlet.perform(shared, step, access));
+        let ran = self.run(
+            scene,
+            &sampled,
+            !culls_on_gpu,
+            true,
+            || jobs().into(),
+            |shared, step, access| outlet.perform(shared, step, access),
+        );
         self.sampled = sampled;
-        let waited = self.graph.time_of(|step| step == Step::Gpu(GpuStep::AwaitQueue));
+        let waited = self.graph.time_of(|job| job.body == Step::Gpu(GpuStep::AwaitQueue));
         self.stats.cpu_time = self.stats.cpu_time.saturating_sub(waited);
         let result = trap.check().map_err(FrameError::from).and(ran);
         // After a failure they may still hold the host's target.

@@ -13,7 +13,7 @@ pub use scene::Scene;
 use steps::{Results, Shared, Step};
 
 use crate::geometry::polygon;
-use crate::jobs::{Access, Graph, Job, JobTime, Workers};
+use crate::jobs::{Access, Graph, Job, JobTime, Scheduler, Workers};
 use crate::visibility::{Camera, Cost, ExtraView, Settings, Survivors, ViewKind, Visibility};
 use crate::world::World;
 
@@ -62,6 +62,7 @@ pub struct Frame {
     settings: Settings,
     /// Compiled again only when the set of jobs changes.
     graph: Graph<Step>,
+    scheduler: Scheduler,
     shape: Option<Shape>,
     results: Results,
     stats: FrameStats,
@@ -94,7 +95,8 @@ impl Frame {
         Self {
             workers,
             settings: Settings::default(),
-            graph: Graph::compile(&[]),
+            graph: Graph::compile([]),
+            scheduler: Scheduler::default(),
             shape: None,
             results: Results::default(),
             stats: FrameStats::default(),
@@ -128,7 +130,7 @@ impl Frame {
     /// Finds the cells and objects that each camera sees, all on the CPU. This is the whole frame
     /// for a host with a renderer of its own. A level streams and rains about the first camera.
     pub fn cull<'a>(&mut self, scene: impl Into<Scene<'a>>, cameras: &[Camera]) -> Result<(), FrameError> {
-        self.run(scene.into(), cameras, true, &[], |shared, step, access| shared.perform(step, access))
+        self.run(scene.into(), cameras, true, false, Vec::new, |shared, step, access| shared.perform(step, access))
     }
 
     /// What a camera of the last frame saw. After the cameras come its views of mirrors, as many as
@@ -177,7 +179,8 @@ impl Frame {
         scene: Scene,
         cameras: &[Camera],
         tests_on_cpu: bool,
-        drawing: &[Job<Step>],
+        draws: bool,
+        drawing: fn() -> Vec<Job<Step>>,
         perform: impl Fn(&Shared, Step, Access) -> Result<(), FrameError> + Sync,
     ) -> Result<(), FrameError> {
         let start = Instant::now();
@@ -186,18 +189,13 @@ impl Frame {
         let Scene { world, simulation } = scene;
         let mut simulation = simulation.filter(|simulation| simulation.is_alive());
         self.reshape(
-            Shape {
-                is_live: simulation.is_some(),
-                has_shadows: self.settings.shadows,
-                tests_on_cpu,
-                draws: !drawing.is_empty(),
-            },
+            Shape { is_live: simulation.is_some(), has_shadows: self.settings.shadows, tests_on_cpu, draws },
             drawing,
         );
 
         let scene = Scene { world, simulation: simulation.as_deref_mut() };
         let shared = Shared::new(&self.workers, self.settings, scene, cameras, &mut self.results);
-        self.graph.run(&self.workers, |step, access| {
+        self.scheduler.run(&mut self.graph, &self.workers, |&step, access| {
             if let Some(Err(failure)) = shared.failure.get().is_none().then(|| perform(&shared, step, access)) {
                 _ = shared.failure.set(failure);
             }
@@ -224,24 +222,20 @@ impl Frame {
             shadow_triangles_drawn: shadows.views().iter().map(|view| view.cost.triangles).sum(),
             lamps_in_view,
             shadow_maps_shrunk,
-            flood_time: self.graph.time_of(|step| step == Step::Flood),
+            flood_time: self.graph.time_of(|job| job.body == Step::Flood),
             cpu_time: start.elapsed().saturating_sub(waited),
         };
         failure.map_or(Ok(()), Err)
     }
 
-    fn reshape(&mut self, shape: Shape, drawing: &[Job<Step>]) {
+    fn reshape(&mut self, shape: Shape, drawing: fn() -> Vec<Job<Step>>) {
         if self.shape.replace(shape) != Some(shape) {
-            let simulation = steps::SIMULATION.into_iter().filter(|_| shape.is_live);
-            let shadows = shape.has_shadows.then_some(steps::SHADOWS);
-            let cone_test = shape.tests_on_cpu.then_some(steps::CONE_TEST);
-            let jobs: Vec<_> = simulation
-                .chain(steps::VISIBILITY)
-                .chain(shadows)
-                .chain(cone_test)
-                .chain(drawing.iter().copied())
-                .collect();
-            self.graph = Graph::compile(&jobs);
+            let simulation = steps::simulation().into_iter().filter(|_| shape.is_live);
+            let shadows = shape.has_shadows.then_some(steps::shadows());
+            let cone_test = shape.tests_on_cpu.then_some(steps::cone_test());
+            let jobs: Vec<_> =
+                simulation.chain(steps::visibility()).chain(shadows).chain(cone_test).chain(drawing()).collect();
+            self.graph = Graph::compile(jobs);
             self.results.survivors.iter_mut().for_each(Survivors::clear);
             self.results.apertures.clear();
             if !shape.has_shadows {

@@ -37,32 +37,72 @@ pub(super) enum GpuStep {
 }
 
 /// Run only on a level that has something alive in it.
-pub(super) const SIMULATION: [Job<Step>; 3] = [
-    Job { name: "stream", reads: &[], writes: &[of::<World>(), of::<Simulation>()], work: Step::Stream },
-    Job { name: "plan moves", reads: &[of::<World>()], writes: &[of::<Simulation>()], work: Step::PlanMoves },
-    Job { name: "move", reads: &[], writes: &[of::<World>(), of::<Simulation>()], work: Step::Move },
-];
+pub(super) fn simulation() -> [Job<Step>; 3] {
+    [
+        Job {
+            name: "stream",
+            reads: vec![],
+            writes: vec![of::<World>(), of::<Simulation>()],
+            batch: None,
+            body: Step::Stream,
+        },
+        Job {
+            name: "plan moves",
+            reads: vec![of::<World>()],
+            writes: vec![of::<Simulation>()],
+            batch: None,
+            body: Step::PlanMoves,
+        },
+        Job {
+            name: "move",
+            reads: vec![],
+            writes: vec![of::<World>(), of::<Simulation>()],
+            batch: None,
+            body: Step::Move,
+        },
+    ]
+}
 
-pub(super) const VISIBILITY: [Job<Step>; 3] = [
-    Job { name: "flood", reads: &[of::<World>()], writes: &[of::<Sights>()], work: Step::Flood },
-    Job { name: "flood lights", reads: &[of::<World>()], writes: &[of::<Lamps>()], work: Step::Lamps },
-    Job { name: "cones", reads: &[of::<World>(), of::<Sights>()], writes: &[of::<Cones>()], work: Step::Cones },
-];
+pub(super) fn visibility() -> [Job<Step>; 3] {
+    [
+        Job { name: "flood", reads: vec![of::<World>()], writes: vec![of::<Sights>()], batch: None, body: Step::Flood },
+        Job {
+            name: "flood lights",
+            reads: vec![of::<World>()],
+            writes: vec![of::<Lamps>()],
+            batch: None,
+            body: Step::Lamps,
+        },
+        Job {
+            name: "cones",
+            reads: vec![of::<World>(), of::<Sights>()],
+            writes: vec![of::<Cones>()],
+            batch: None,
+            body: Step::Cones,
+        },
+    ]
+}
 
-pub(super) const SHADOWS: Job<Step> = Job {
-    name: "flood shadows",
-    reads: &[of::<World>(), of::<Sights>()],
-    writes: &[of::<Lamps>(), of::<Shadows>()],
-    work: Step::Shadows,
-};
+pub(super) fn shadows() -> Job<Step> {
+    Job {
+        name: "flood shadows",
+        reads: vec![of::<World>(), of::<Sights>()],
+        writes: vec![of::<Lamps>(), of::<Shadows>()],
+        batch: None,
+        body: Step::Shadows,
+    }
+}
 
 /// Run only where the GPU does not test the objects.
-pub(super) const CONE_TEST: Job<Step> = Job {
-    name: "cone test",
-    reads: &[of::<World>(), of::<Sights>(), of::<Cones>()],
-    writes: &[of::<Survivors>()],
-    work: Step::ConeTest,
-};
+pub(super) fn cone_test() -> Job<Step> {
+    Job {
+        name: "cone test",
+        reads: vec![of::<World>(), of::<Sights>(), of::<Cones>()],
+        writes: vec![of::<Survivors>()],
+        batch: None,
+        body: Step::ConeTest,
+    }
+}
 
 /// Each list has a row for each camera and then for each reflection, and may have spare ones.
 #[derive(Debug, Default)]

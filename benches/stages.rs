@@ -32,7 +32,7 @@ fn flood(recipe: &str, method: Flood) {
     fly(recipe, method, 300);
 }
 
-#[library_benchmark(config = within("Survivors::update"))]
+#[library_benchmark(config = within("ConeTest::run"))]
 #[bench::offices(OFFICES)]
 #[bench::halls("halls,cells=256,objects=10000")]
 fn cone_test(recipe: &str) {

@@ -33,7 +33,7 @@ fn main(@builtin(global_invocation_id) thread: vec3u, @builtin(num_workgroups) g
             // The count has served; `place.wgsl` needs to know where the instances go.
             tallies[tally] = command.first_instance;
             commands[lists[survivor.list].first + keys_before(survivor.list, survivor.key)] = command;
-            add_to_totals(command);
+            add_to_totals(survivor.list, command);
         }
     }
 }

@@ -58,6 +58,16 @@ constants! {
     /// The samples of a pixel when there is more than one.
     MANY_SAMPLES: u32 = 4;
 
+    /// As the flags that spare an object the aperture test: none needs it.
+    ALL_EXEMPT: u32 = 0xffffffff;
+    /// The bucket, in a shadow map, of a material that casts no shadow.
+    CASTS_NOTHING: u32 = 0xffffffff;
+    /// The most views that one dispatch culls. They fill the 16 KiB that every device allows a uniform.
+    ROUND_VIEWS: u32 = 64;
+    /// A span packs its count of members below this bit, and its view from here on.
+    SPAN_VIEW_SHIFT: u32 = 9;
+    /// It packs its count of planes from this bit on.
+    SPAN_PLANES_SHIFT: u32 = 15;
     /// The threads of a workgroup that strides over a list.
     LANES: u32 = 64;
     /// The keys whose commands are counted together, so that none has to count them all.
@@ -113,3 +123,7 @@ constants! {
     /// Its blue.
     OVERDRAW_BLUE: f32 = 0.008;
 }
+
+/// The name that [`PICKS_LOD`] was released under.
+#[deprecated = "use `PICKS_LOD`"]
+pub const PICKS_DETAIL: u32 = PICKS_LOD;

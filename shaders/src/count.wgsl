@@ -22,32 +22,37 @@ fn set_aside(object: Object, row: u32, key: u32) {
     blended[at] = Blended(distance, instance.object, at, key);
 }
 
-fn ranked(object: Object, row: u32, key: u32) -> Survivor {
-    let list = materials[submeshes[object.submesh].material].bucket + select(page.buckets, 0u, (object.flags & page.exempt) != 0u);
+fn ranked(object: Object, survivor: Survivor) -> Survivor {
+    let material = materials[submeshes[object.submesh].material];
+    let bucket = select(material.bucket, material.caster_bucket, CASTERS);
+    let key = survivor.key;
+    if CASTERS && bucket == CASTS_NOTHING {
+        return Survivor(survivor.row, NO_RANK, key, survivor.list);
+    }
+    let list = view_of(survivor.list) * lists_per_view() + bucket + select(page.buckets, 0u, (object.flags & page.exempt) != 0u);
     let rank = atomicAdd(&tallies[count_word(list, key)], 1u);
     if rank == 0u {
         atomicOr(&tallies[key_word(list, key)], 1u << (key % 32u));
         atomicAdd(&tallies[block_word(list, key)], 1u);
-        atomicAdd(&counters.commands[list], 1u);
+        atomicAdd(&counters.lists[list].commands, 1u);
     }
-    return Survivor(row, rank, key, list);
+    return Survivor(survivor.row, rank, key, list);
 }
 
 @compute @workgroup_size(LANES)
 fn main(@builtin(global_invocation_id) thread: vec3u, @builtin(num_workgroups) groups: vec3u) {
     let count = atomicLoad(&survivors.count);
     for (var at = thread.x; at < count; at += groups.x * LANES) {
-        if survivors.rows[at].rank == NO_RANK {
+        let survivor = survivors.rows[at];
+        if survivor.rank == NO_RANK {
             continue;
         }
-        let row = survivors.rows[at].row;
-        let key = survivors.rows[at].key;
-        let object = objects[row];
-        if submeshes[object.submesh].blended != 0u {
-            set_aside(object, row, key);
+        let object = objects[survivor.row];
+        if !CASTERS && submeshes[object.submesh].blended != 0u {
+            set_aside(object, survivor.row, survivor.key);
             survivors.rows[at].rank = NO_RANK;
         } else {
-            survivors.rows[at] = ranked(object, row, key);
+            survivors.rows[at] = ranked(object, survivor);
         }
     }
 }

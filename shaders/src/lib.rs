@@ -57,17 +57,17 @@ macro_rules! shaders {
 
 shaders! {
     /// Tests the members of spans against their cones, and lists each survivor once.
-    CULL = "view.wgsl", "boxes.wgsl", "cull.wgsl";
-    /// Reduces the depth buffer to a pyramid.
-    PYRAMID = "view.wgsl", "pyramid.wgsl";
+    CULL = "view.wgsl", "many_views.wgsl", "lists.wgsl", "boxes.wgsl", "cull.wgsl";
+    /// Reduces the depth buffer to a Hi-Z pyramid.
+    PYRAMID = "view.wgsl", "one_view.wgsl", "hi_z.wgsl", "pyramid.wgsl";
     /// Chooses the survivors that each phase draws.
-    OCCLUDE = "view.wgsl", "boxes.wgsl", "occlude.wgsl";
+    OCCLUDE = "view.wgsl", "one_view.wgsl", "hi_z.wgsl", "boxes.wgsl", "occlude.wgsl";
     /// Counts the survivors of each submesh, and sets blended ones aside.
-    COUNT = "view.wgsl", "instance.wgsl", "tallies.wgsl", "count.wgsl";
+    COUNT = "view.wgsl", "one_view.wgsl", "lists.wgsl", "instance.wgsl", "tallies.wgsl", "count.wgsl";
     /// Turns those counts into draw commands.
-    COMMANDS = "tallies.wgsl", "totals.wgsl", "commands.wgsl";
+    COMMANDS = "lists.wgsl", "tallies.wgsl", "totals.wgsl", "commands.wgsl";
     /// Writes each survivor's instance where its command expects it.
-    PLACE = "view.wgsl", "instance.wgsl", "tallies.wgsl", "place.wgsl";
+    PLACE = "view.wgsl", "many_views.wgsl", "lists.wgsl", "instance.wgsl", "tallies.wgsl", "place.wgsl";
     /// One pass of sorting blended survivors back to front.
     SORT = "sort.wgsl";
     /// Writes a draw command for each of those.
@@ -75,8 +75,8 @@ shaders! {
     /// Makes one draw of the commands that a list has no room for.
     SPILL = "spill.wgsl";
     /// Draws surfaces, the sky behind them, and shadow maps.
-    DRAW = "view.wgsl", "extras.wgsl", "output.wgsl", "apertures.wgsl", "cells.wgsl", "shadows.wgsl", "lighting.wgsl",
-        "vertex.wgsl", "surface.wgsl", "casting.wgsl", "sky.wgsl";
+    DRAW = "view.wgsl", "one_view.wgsl", "extras.wgsl", "output.wgsl", "apertures.wgsl", "cells.wgsl", "shadows.wgsl",
+        "lighting.wgsl", "vertex.wgsl", "surface.wgsl", "casting.wgsl", "sky.wgsl";
     /// Copies one sample's depths and objects to where they can be read back.
     UNPACK = "unpack.wgsl";
 }

@@ -2,14 +2,14 @@
 // second tests every survivor against the depths that those left, and draws the rest of what may
 // show. So history only picks the occluders: if it is stale, that costs time and never a pixel.
 
-@group(0) @binding(1) var<uniform> page: Page;
-@group(0) @binding(2) var<storage> objects: array<Object>;
-@group(0) @binding(3) var<storage> submeshes: array<Submesh>;
-@group(0) @binding(4) var<storage> pyramid: array<f32>;
-@group(0) @binding(5) var<storage> old_marks: array<u32>;
-@group(0) @binding(6) var<storage, read_write> marks: array<atomic<u32>>;
-@group(0) @binding(7) var<storage, read_write> survivors: Survivors;
-@group(0) @binding(8) var<storage, read_write> counters: Counters;
+@group(0) @binding(2) var<uniform> page: Page;
+@group(0) @binding(3) var<storage> objects: array<Object>;
+@group(0) @binding(4) var<storage> submeshes: array<Submesh>;
+@group(0) @binding(5) var<storage> pyramid: array<f32>;
+@group(0) @binding(6) var<storage> old_marks: array<u32>;
+@group(0) @binding(7) var<storage, read_write> marks: array<atomic<u32>>;
+@group(0) @binding(8) var<storage, read_write> survivors: Survivors;
+@group(0) @binding(9) var<storage, read_write> counters: Counters;
 
 // An object with no history is an occluder if its box takes this share of the picture, and this
 // many pixels for each of its triangles.

@@ -14,6 +14,7 @@ fn main(@builtin(global_invocation_id) thread: vec3u, @builtin(num_workgroups) g
     for (var at = thread.x; at < count; at += groups.x * LANES) {
         let survivor = survivors.rows[at];
         if survivor.rank != NO_RANK {
+            view = views[view_of(survivor.list)];
             let object = objects[survivor.row];
             let place = tallies[count_word(survivor.list, survivor.key)] + survivor.rank;
             instances[place] = instance_of(object, survivor.row, submeshes[object.submesh].material);

@@ -1,11 +1,11 @@
-// Makes two more levels of the depth pyramid. A texel holds the furthest depth under it, which is
+// Makes two more levels of the Hi-Z pyramid. A texel holds the furthest depth under it, which is
 // the least, since depths are reversed. Sizes are rounded up and reads are clamped, so at any size
 // each texel covers every sample of its pixels.
 
 // The level that is read.
-@group(0) @binding(1) var<uniform> source: u32;
-@group(0) @binding(2) var depths: Attachment;
-@group(0) @binding(3) var<storage, read_write> pyramid: array<f32>;
+@group(0) @binding(2) var<uniform> source: u32;
+@group(0) @binding(3) var depths: Attachment;
+@group(0) @binding(4) var<storage, read_write> pyramid: array<f32>;
 
 // The first step has a pipeline of its own, which alone reads the depth buffer.
 override FROM_DEPTHS: bool;

@@ -26,7 +26,7 @@ fn weights(off_centre: f32) -> vec3f {
     return vec3f(0.5 * (0.5 - off_centre) * (0.5 - off_centre), 0.75 - off_centre * off_centre, 0.5 * (0.5 + off_centre) * (0.5 + off_centre));
 }
 
-// `place` runs from -1 to 1 across a square of the texture.
+// Percentage-closer filtering (PCF). `place` runs from -1 to 1 across a square of the texture.
 fn filtered(maps: texture_2d<f32>, corner: vec2u, side: f32, place: vec2f, depth: f32, needs_bit: u32) -> f32 {
     let within = clamp((place * vec2f(0.5, -0.5) + 0.5) * side, vec2f(1.0), vec2f(side - 1.01));
     let texel = vec2i(corner) + vec2i(within);
@@ -38,7 +38,7 @@ fn filtered(maps: texture_2d<f32>, corner: vec2u, side: f32, place: vec2f, depth
     return dot(weights(fract(within.x) - 0.5), rows * weights(fract(within.y) - 0.5));
 }
 
-// `tile` is as `atlas.rs` in the engine codes it, and the faces are those of `casters.rs`.
+// `tile` is as `atlas.rs` in the engine codes it, and the faces are those of `faces.rs`.
 fn lamp_shadow(tile: u32, from_lamp: vec3f, normal: vec3f) -> f32 {
     let side = tile >> 16u;
     let slope = f32(side) / f32(side - 2u * SHADOW_BORDER);

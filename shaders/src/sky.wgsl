@@ -27,17 +27,17 @@ fn noise(point: vec2f) -> f32 {
 
 fn sky_color(direction: vec3f) -> vec3f {
     // Off both ends, since `pow` of zero or less is not a number on some GPUs.
-    let height = clamp(dot(direction, view.world_up), 0.0, 0.9999);
-    let sunward = max(dot(direction, view.sun_direction), 1e-4);
+    let height = clamp(dot(direction, lighting.world_up), 0.0, 0.9999);
+    let sunward = max(dot(direction, lighting.sun_direction), 1e-4);
     let glare = 0.22 * pow(sunward, 24.0) + 6.0 * smoothstep(0.9996, 0.9998, sunward);
-    let clear = mix(view.zenith, view.horizon, pow(1.0 - height, 4.0)) + view.sun * glare;
+    let clear = mix(lighting.zenith, lighting.horizon, pow(1.0 - height, 4.0)) + lighting.sun * glare;
 
-    let level = vec2f(direction.x, dot(direction, cross(view.world_up, vec3f(1.0, 0.0, 0.0))));
+    let level = vec2f(direction.x, dot(direction, cross(lighting.world_up, vec3f(1.0, 0.0, 0.0))));
     let place = level * 2.2 / (height + 0.18);
     let density = noise(place) * 0.54 + noise(place * 2.3 + 7.0) * 0.27 + noise(place * 5.1 + 3.0) * 0.13
         + noise(place * 11.7) * 0.06;
-    let thickness = density - (0.95 - 0.85 * view.clouds);
-    let cloud = (view.horizon * 0.6 + view.sun * 0.55) * (1.0 - 0.9 * saturate(thickness - 0.1));
+    let thickness = density - (0.95 - 0.85 * lighting.clouds);
+    let cloud = (lighting.horizon * 0.6 + lighting.sun * 0.55) * (1.0 - 0.9 * saturate(thickness - 0.1));
     return mix(clear, cloud, smoothstep(0.0, 0.18, thickness) * smoothstep(0.0, 0.15, height));
 }
 
@@ -66,4 +66,10 @@ fn tested_sky(in: SkyCorner) -> Output {
         discard;
     }
     return sky(in);
+}
+
+// With the same triangle, this clears a viewport. A pass can clear only the whole of a texture.
+@fragment
+fn clear_fragment() -> Output {
+    return Output(vec4f(0.0, 0.0, 0.0, 1.0), vec4f(0.0));
 }

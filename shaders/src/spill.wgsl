@@ -19,7 +19,7 @@ var<workgroup> vertices_by_lane: array<u32, LANES>;
 @compute @workgroup_size(LANES)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let list = lists[group.x];
-    let end = list.first + atomicLoad(&counters.commands[group.x]);
+    let end = list.first + atomicLoad(&counters.lists[group.x].commands);
     let first = min(list.first + list.room, end);
     let share = (end - first + LANES - 1u) / LANES;
     let own = min(first + vec2u(lane, lane + 1u) * share, vec2u(end));

@@ -22,8 +22,8 @@ struct Texels {
 
 fn dome_coordinates(in: Fragment) -> vec2f {
     let direction = normalize(in.position - view.observer);
-    let level = vec2f(direction.x, dot(direction, cross(view.world_up, vec3f(1.0, 0.0, 0.0))));
-    let on_dome = level / (abs(dot(direction, view.world_up)) + SKY_SAG);
+    let level = vec2f(direction.x, dot(direction, cross(lighting.world_up, vec3f(1.0, 0.0, 0.0))));
+    let on_dome = level / (abs(dot(direction, lighting.world_up)) + SKY_SAG);
     // A clamped texture covers the dome once, with the horizon just inside its edges.
     return select(on_dome * 0.7, on_dome * SKY_SPREAD + 0.5, (in.ids.w & CLAMP) != 0u);
 }
@@ -120,7 +120,7 @@ fn shade(in: Fragment, is_front: bool, texels: Texels, side: u32) -> Output {
         color = color * (fixed + select(lamps.rgb, vec3f(0.0), (flags & NO_LAMPS) != 0u)) + texels.emissive;
         // Rooms seen from afar take the haze too, or windows would stand out of it.
         let haze = select(0.0, haze(in.position), (flags & DAYLIT) != 0u);
-        color = mix(color, select(view.horizon, vec3f(0.0), (flags & ADD) != 0u), haze);
+        color = mix(color, select(lighting.horizon, vec3f(0.0), (flags & ADD) != 0u), haze);
         color = select(color, vec3f(sun, lamps.a * LAMP_GREEN, 0.0), COLOR_BY_LIGHTS);
     }
     if BLENDED {

@@ -9,9 +9,9 @@ struct Page {
     table: u32,
     // A key is a submesh, doubled, plus 1 if the instance is mirrored; each gets one command in a list.
     keys: u32,
-    // There is a list for each bucket, and then another for its objects that need the aperture test.
+    // Of materials that share a pipeline and a texture array.
     buckets: u32,
-    // An object with any of these flags does not need it.
+    // An object with any of these flags does not need the aperture test.
     exempt: u32,
     phase: u32,
     // Whether the marks of the frame before say anything about this one.
@@ -54,6 +54,8 @@ struct Material {
     // With the lightmap's layer on top.
     flags: u32,
     bucket: u32,
+    // The same in a shadow map, or `CASTS_NOTHING`.
+    caster_bucket: u32,
 }
 
 struct Instance {
@@ -80,6 +82,7 @@ struct Survivor {
     // Among the survivors of its key in its list.
     rank: u32,
     key: u32,
+    // Until it is counted, the first list of its view.
     list: u32,
 }
 
@@ -103,17 +106,20 @@ struct Blended {
     key: u32,
 }
 
-struct Counters {
-    // Over the frame. Triangles are 64 bits wide, low half first.
+// What one list draws.
+struct ListCounts {
+    commands: atomic<u32>,
     objects: atomic<u32>,
+    // 64 bits wide, low half first.
     triangles: array<atomic<u32>, 2>,
-    occluded: atomic<u32>,
-    all_commands: atomic<u32>,
-    // Over one camera.
+}
+
+struct Counters {
+    // Over all the rounds of a view. The rest are over one round.
     blended: atomic<u32>,
-    // Over one round. The last list is the blended one.
     instances: atomic<u32>,
-    commands: array<atomic<u32>>,
+    @size(8) occluded: atomic<u32>,
+    lists: array<ListCounts>,
 }
 
 // The rank of a survivor that gets no instance in this round's opaque lists.
@@ -122,6 +128,10 @@ const NO_RANK = 0xffffffffu;
 // Multiply a vector by this, from the left, to transform it.
 fn linear_rows(transform: array<vec4f, 3>) -> mat3x3f {
     return mat3x3f(transform[0].xyz, transform[1].xyz, transform[2].xyz);
+}
+
+fn coarse_translation(object: Object) -> vec3f {
+    return vec3f(object.transform[0].w, object.transform[1].w, object.transform[2].w);
 }
 
 fn mark_word(row: u32, kind: u32) -> u32 {

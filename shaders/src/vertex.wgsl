@@ -46,7 +46,7 @@ fn placed(in: Vertex) -> Fragment {
     if BLENDED && (in.ids.w & BILLBOARD) != 0u {
         let scale = length(vec3f(1.0, 0.0, 0.0) * rows);
         position = (view.right * in.position.x + view.up * in.position.y) * scale;
-        normal = view.world_up;
+        normal = lighting.world_up;
     }
     position += vec3f(in.row_x.w, in.row_y.w, in.row_z.w);
     let color = in.instance_color * vec4f(in.color.rgb * in.color.rgb, in.color.a);

@@ -1,8 +1,12 @@
-// The camera, and positions relative to its eye.
+// A view, and positions relative to its eye. The including shader declares `view`.
 
 struct View {
     clip_from_relative: mat4x4f,
     near: vec4f,
+    // Left, right, bottom and top, at a depth of 1.
+    window: vec4f,
+    // The offset and the size, in pixels.
+    viewport: vec4f,
     // In world coordinates, as the sum of two floats.
     eye: vec3f,
     metre: f32,
@@ -16,28 +20,15 @@ struct View {
     tiles_across: u32,
     // Where the picture is taken from: zero, unless culling is frozen elsewhere.
     observer: vec3f,
-    lamp_lists: u32,
-    // Left, right, bottom and top, at a depth of 1.
-    window: vec4f,
-    // The offset and the size, in pixels.
-    viewport: vec4f,
-    // Each gives a coordinate on the outdoor grid of lights.
-    grid: array<vec4f, 2>,
-    world_up: vec3f,
-    first_square: u32,
-    sun_direction: vec3f,
-    grid_side: u32,
-    sun: vec3f,
-    clouds: f32,
-    zenith: vec3f,
-    haze_density: f32,
-    horizon: vec3f,
     near_distance: f32,
-    ambient: vec3f,
+    // What LODs are picked from. For a shadow map it is the camera's eye.
+    lod_eye: vec3f,
+    // Nothing further than this casts a shadow.
+    range: f32,
+    lod_eye_remainder: vec3f,
     // No compiler can know that it is.
     zero: u32,
-    // For each level of the depth pyramid, where it starts.
-    levels: array<vec4u, 4>,
+    // Of the Hi-Z pyramid.
     top_level: u32,
     // How far from a pixel's centre its samples may lie, and a little more.
     sample_margin: f32,
@@ -46,30 +37,23 @@ struct View {
     switches: u32,
 }
 
-@group(0) @binding(0) var<uniform> view: View;
-
-// For a point that is the sum of two floats. The large halves cancel exactly, so this is as fine far
-// from the origin as near it. Metal's fast math may reorder sums, which would round the small
+// Between points that are each the sum of two floats. The large halves cancel exactly, so this is as fine
+// far from the origin as near it. Metal's fast math may reorder sums, which would round the small
 // halves away, so the difference passes through integers that the compiler cannot see through.
+fn difference(coarse: vec3f, remainder: vec3f, origin: vec3f, origin_remainder: vec3f) -> vec3f {
+    let large = bitcast<vec3f>(bitcast<vec3u>(coarse - origin) | vec3u(view.zero));
+    return large + (remainder - origin_remainder);
+}
+
 fn from_eye(coarse: vec3f, remainder: vec3f) -> vec3f {
-    let large = bitcast<vec3f>(bitcast<vec3u>(coarse - view.eye) | vec3u(view.zero));
-    return large + (remainder - view.eye_remainder);
+    return difference(coarse, remainder, view.eye, view.eye_remainder);
 }
 
 fn offset_from_eye(object: Object) -> vec3f {
-    return from_eye(vec3f(object.transform[0].w, object.transform[1].w, object.transform[2].w), object.remainder);
+    return from_eye(coarse_translation(object), object.remainder);
 }
 
 // From the viewport's corner, with whole numbers at the pixels' centres.
 fn pixel_of(clip: vec4f) -> vec2f {
     return (clip.xy / clip.w * vec2f(0.5, -0.5) + 0.5) * view.viewport.zw - 0.5;
-}
-
-// Level 0 is the depth buffer itself.
-fn level_size(level: u32) -> vec2u {
-    return ((vec2u(view.viewport.zw) - 1u) >> vec2u(level)) + 1u;
-}
-
-fn texel_index(level: u32, texel: vec2u) -> u32 {
-    return view.levels[level / 4u][level % 4u] + texel.y * level_size(level).x + texel.x;
 }

@@ -1,132 +1,19 @@
 //! The half of a frame that feeds the GPU.
 
-use super::scene::Held;
-use super::steps::{GpuStep, Shared, Step, rows_for};
-use super::{Frame, FrameError, Scene};
-use crate::jobs::{Access, Job, Slot, of};
-use crate::render::{Capture, DrawPath, Encoded, ErrorTrap, Renderer, Request, Samples, Target};
-use crate::visibility::{Apertures, Camera, Cone, Cones, Lamps, Shadows, Sights, Survivors, Visibility};
+use super::Frame;
+use super::error::FrameError;
+use super::scene::Scene;
+use super::shared::{Output, Shape};
+use crate::jobs::Slot;
+use crate::render::{Capture, DrawPath, ErrorTrap, Renderer, Request, Samples, Target};
+use crate::visibility::{Camera, Cone};
 use crate::world::{ObjectId, World};
-
-/// The command buffers that the two encoding jobs fill.
-struct CullingPasses;
-struct DrawingPasses;
-
-fn jobs() -> [Job<Step>; 7] {
-    [
-        Job {
-            name: "apertures",
-            reads: vec![of::<World>(), of::<Sights>()],
-            writes: vec![of::<Apertures>()],
-            batch: None,
-            body: Step::Apertures,
-        },
-        Job {
-            name: "upload changes",
-            reads: vec![of::<World>(), of::<Lamps>()],
-            writes: vec![of::<Renderer>()],
-            batch: None,
-            body: Step::Gpu(GpuStep::Upload),
-        },
-        Job {
-            name: "prepare passes",
-            reads: vec![
-                of::<World>(),
-                of::<Lamps>(),
-                of::<Sights>(),
-                of::<Cones>(),
-                of::<Apertures>(),
-                of::<Survivors>(),
-                of::<Shadows>(),
-            ],
-            writes: vec![of::<Renderer>()],
-            batch: None,
-            body: Step::Gpu(GpuStep::Prepare),
-        },
-        Job {
-            name: "encode culling",
-            reads: vec![of::<Renderer>()],
-            writes: vec![of::<CullingPasses>()],
-            batch: None,
-            body: Step::Gpu(GpuStep::EncodeCulling),
-        },
-        Job {
-            name: "encode drawing",
-            reads: vec![of::<Renderer>()],
-            writes: vec![of::<DrawingPasses>()],
-            batch: None,
-            body: Step::Gpu(GpuStep::EncodeDrawing),
-        },
-        Job {
-            name: "await queue",
-            reads: vec![],
-            writes: vec![of::<Renderer>()],
-            batch: None,
-            body: Step::Gpu(GpuStep::AwaitQueue),
-        },
-        Job {
-            name: "submit",
-            reads: vec![],
-            writes: vec![of::<Renderer>(), of::<CullingPasses>(), of::<DrawingPasses>()],
-            batch: None,
-            body: Step::Gpu(GpuStep::Submit),
-        },
-    ]
-}
 
 #[derive(Clone, Copy)]
 enum Purpose<'a> {
     Draw,
     DrawOnly(&'a [ObjectId]),
     Capture,
-}
-
-/// What those jobs share besides.
-struct Outlet<'a> {
-    request: Request<'a>,
-    /// Stands in for the cone test's result.
-    only: Option<&'a [ObjectId]>,
-    renderer: Slot<Renderer, &'a mut Renderer>,
-    culling: Slot<CullingPasses, &'a mut Encoded>,
-    drawing: Slot<DrawingPasses, &'a mut Encoded>,
-}
-
-impl Outlet<'_> {
-    fn perform(&self, shared: &Shared, step: Step, access: Access) -> Result<(), FrameError> {
-        if let (Step::ConeTest, Some(only)) = (step, self.only) {
-            let (world, sights) = (access.read(&shared.world), access.read(&shared.sights));
-            for (view, (survivors, _)) in rows_for(&mut access.write(&shared.survivors), &sights).enumerate() {
-                survivors.replace(&world, if view == 0 { only } else { &[] });
-            }
-            return Ok(());
-        }
-        let Step::Gpu(step) = step else { return shared.perform(step, access) };
-        match step {
-            GpuStep::Upload => access.write(&self.renderer).upload(
-                &access.read(&shared.world),
-                &access.read(&shared.lamps),
-                self.request,
-            )?,
-            GpuStep::Prepare => {
-                let (lamps, sights, cones) =
-                    (access.read(&shared.lamps), access.read(&shared.sights), access.read(&shared.cones));
-                let (apertures, survivors) = (access.read(&shared.apertures), access.read(&shared.survivors));
-                let seen = |view| Visibility::of(view, &sights, &cones, &apertures, &survivors, &lamps);
-                let (world, shadows) = (access.read(&shared.world), access.read(&shared.shadows));
-                let shadows = Some(&**shadows).filter(|_| shared.settings.shadows);
-                access.write(&self.renderer).prepare(&world, &sights, seen, shadows, self.request)?;
-            }
-            GpuStep::EncodeCulling => access.read(&self.renderer).encode_culling(&mut access.write(&self.culling)),
-            GpuStep::EncodeDrawing => {
-                access.read(&self.renderer).encode_drawing(self.request.target, &mut access.write(&self.drawing))
-            }
-            GpuStep::AwaitQueue => access.write(&self.renderer).await_queue()?,
-            GpuStep::Submit => {
-                access.write(&self.renderer).submit(&mut access.write(&self.culling), &mut access.write(&self.drawing))
-            }
-        }
-        Ok(())
-    }
 }
 
 impl Frame {
@@ -170,8 +57,11 @@ impl Frame {
         self.submit(scene.reborrow(), cameras, renderer, &target, Purpose::Capture)?;
         let gpu = renderer.gpu().clone();
         let trap = ErrorTrap::set(gpu.device());
-        let capture = renderer.read_capture(&scene.world, &self.results.sights, |view| self.visibility(view));
-        Ok(trap.check().and(capture)?)
+        let capture = renderer.read_capture(&scene.world, &self.results.views(), &self.results.reflections);
+        let capture = trap.check().and(capture)?;
+        self.stats.shadow_triangles_drawn = capture.report().shadow_triangles_drawn;
+        self.record_shadow_costs(|number, seen| Some(seen.survivors.triangles + renderer.triangles_of_view(number)));
+        Ok(capture)
     }
 
     fn submit(
@@ -196,8 +86,7 @@ impl Frame {
         }
         let only = if let Purpose::DrawOnly(objects) = purpose { Some(objects) } else { None };
         let culls_on_gpu = only.is_none() && self.settings.cone == Cone::Gpu && renderer.draw_path() > DrawPath::Direct;
-        let [mut culling, mut drawing] = std::mem::take(&mut self.encoded);
-        let mut sampled = std::mem::take(&mut self.sampled);
+        let (mut encoded, mut sampled) = (std::mem::take(&mut self.encoded), std::mem::take(&mut self.sampled));
         sampled.clear();
         let multisampled = renderer.samples() != Samples::One;
         sampled.extend(cameras.iter().map(|&camera| Camera {
@@ -205,29 +94,23 @@ impl Frame {
             near: None,
             ..camera
         }));
-        let outlet = Outlet {
-            request: Request { target, captures: matches!(purpose, Purpose::Capture), culls_on_gpu },
+        let late_shadow_triangles =
+            if culls_on_gpu && self.settings.shadows { renderer.late_shadow_triangles() } else { 0 };
+        let output = Output {
             only,
+            request: Request { target, captures: matches!(purpose, Purpose::Capture), culls_on_gpu },
             renderer: Slot::new(&mut *renderer),
-            culling: Slot::new(&mut culling),
-            drawing: Slot::new(&mut drawing),
+            encoded: Slot::new(&mut encoded),
         };
-        let trap = ErrorTrap::set(gpu.device());
-        let ran = self.run(
-            scene,
-            &sampled,
-            !culls_on_gpu,
-            true,
-            || jobs().into(),
-            |shared, step, access| outlet.perform(shared, step, access),
-        );
-        self.sampled = sampled;
-        let waited = self.graph.time_of(|job| job.body == Step::Gpu(GpuStep::AwaitQueue));
-        self.stats.cpu_time = self.stats.cpu_time.saturating_sub(waited);
+        let (shape, trap) =
+            (Shape { tests_on_cpu: !culls_on_gpu, draws: true, ..Shape::default() }, ErrorTrap::set(gpu.device()));
+
+        let ran = self.run(scene, &sampled, shape, Some(&output));
         let result = trap.check().map_err(FrameError::from).and(ran);
-        // After a failure they may still hold the host's target.
-        [&mut culling, &mut drawing].into_iter().for_each(Vec::clear);
-        self.encoded = [culling, drawing];
+        self.stats.shadow_triangles_drawn += late_shadow_triangles;
+        // After a failure it may still hold the host's target.
+        encoded.clear();
+        (self.encoded, self.sampled) = (encoded, sampled);
         if matches!(result, Err(FrameError::Render(_))) {
             let trap = ErrorTrap::set(gpu.device());
             renderer.forget();
@@ -235,15 +118,5 @@ impl Frame {
             _ = trap.check();
         }
         result
-    }
-}
-
-impl Scene<'_> {
-    fn reborrow(&mut self) -> Scene<'_> {
-        let world = match &mut self.world {
-            Held::Still(world) => Held::Still(world),
-            Held::Live(world) => Held::Live(world),
-        };
-        Scene { world, simulation: self.simulation.as_deref_mut() }
     }
 }

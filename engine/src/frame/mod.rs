@@ -4,82 +4,56 @@
 mod drawing;
 mod error;
 mod scene;
-mod steps;
+mod shared;
+mod stages;
+mod stats;
 
 use std::time::{Duration, Instant};
 
 pub use error::FrameError;
 pub use scene::Scene;
-use steps::{Results, Shared, Step};
+use shared::{Body, Output, Results, Shape, Shared};
+pub use stats::FrameStats;
 
 use crate::geometry::polygon;
-use crate::jobs::{Access, Graph, Job, JobTime, Scheduler, Workers};
-use crate::visibility::{Camera, Cost, ExtraView, Settings, Survivors, ViewKind, Visibility};
+use crate::jobs::{Graph, JobTime, Scheduler, Workers};
+use crate::visibility::{Camera, Cost, ExtraView, Settings, ViewKind, Visibility, batches};
 use crate::world::World;
-
-/// The CPU's work in the last frame, summed over its cameras and their reflections. Counts repeat exactly from run to
-/// run, on any number of threads.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct FrameStats {
-    /// Cells admitted.
-    pub cells: u64,
-    /// Their views.
-    pub views: u64,
-    /// How many times a view was tested against a portal.
-    pub portal_tests: u64,
-    /// Objects handed to the cone test. One in several admitted cells counts in each.
-    pub objects_tested: u64,
-    /// Objects that passed it, if it ran on the CPU.
-    pub objects_drawn: Option<u64>,
-    /// Their triangles.
-    pub triangles_drawn: Option<u64>,
-    /// The views of mirrors, and of portals that lead elsewhere.
-    pub mirror_views: u64,
-    /// Mirrors in view that were left blank, since there were too many.
-    pub mirrors_left_blank: u64,
-    /// The sun's cascades and the faces of lamps' maps that were drawn again.
-    pub shadow_views: u64,
-    /// Their triangles.
-    pub shadow_triangles_drawn: u64,
-    /// The lamps that light something in view, in a frame with shadows.
-    pub lamps_in_view: u64,
-    /// Those of them whose maps are smaller than they should be, or missing, for want of room.
-    pub shadow_maps_shrunk: u64,
-    /// Wall time for all jobs, less any wait for the GPU or for a streamer in lockstep.
-    pub cpu_time: Duration,
-    /// The part of that spent in the cameras' floods.
-    pub flood_time: Duration,
-}
 
 /// Runs frames, and keeps the last one's results.
 ///
 /// Keep one for as long as you draw: it holds every working list, so a steady frame allocates
 /// nothing.
+///
+/// ```
+/// use viewcone::{Frame, Level, Settings};
+///
+/// let (mut level, mut frame) = (Level::generate("offices,cells=20,lamps=1")?, Frame::default());
+/// frame.set_settings(Settings::default().with_shadows(true));
+/// for viewpoint in level.tour(3) {
+///     frame.cull(&mut level, &[viewpoint.camera([1280, 720])])?;
+///     let (seen, stats) = (frame.visibility(0), frame.stats());
+///     assert_eq!(seen.cells().len() as u64, stats.cells);
+///     println!("{} objects in {:?}", seen.objects().len(), stats.cpu_time);
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[doc(alias = "frame graph")]
 #[derive(Debug)]
 pub struct Frame {
     workers: Workers,
     settings: Settings,
     /// Compiled again only when the set of jobs changes.
-    graph: Graph<Step>,
+    graph: Graph<Body>,
     scheduler: Scheduler,
     shape: Option<Shape>,
-    results: Results,
+    results: Box<Results>,
     stats: FrameStats,
     #[cfg(feature = "render")]
-    encoded: [crate::render::Encoded; 2],
+    encoded: crate::render::Encoded,
     /// The cameras of a frame that draws, as the renderer samples them.
     #[cfg(feature = "render")]
     sampled: Vec<Camera>,
-}
-
-/// Which jobs a frame has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Shape {
-    is_live: bool,
-    has_shadows: bool,
-    tests_on_cpu: bool,
-    draws: bool,
 }
 
 impl Default for Frame {
@@ -98,7 +72,7 @@ impl Frame {
             graph: Graph::compile([]),
             scheduler: Scheduler::default(),
             shape: None,
-            results: Results::default(),
+            results: Box::default(),
             stats: FrameStats::default(),
             #[cfg(feature = "render")]
             encoded: Default::default(),
@@ -130,7 +104,8 @@ impl Frame {
     /// Finds the cells and objects that each camera sees, all on the CPU. This is the whole frame
     /// for a host with a renderer of its own. A level streams and rains about the first camera.
     pub fn cull<'a>(&mut self, scene: impl Into<Scene<'a>>, cameras: &[Camera]) -> Result<(), FrameError> {
-        self.run(scene.into(), cameras, true, false, Vec::new, |shared, step, access| shared.perform(step, access))
+        let shape = Shape { tests_on_cpu: true, ..Shape::default() };
+        self.run(scene.into(), cameras, shape, None)
     }
 
     /// What a camera of the last frame saw. After the cameras come its views of mirrors, as many as
@@ -140,23 +115,22 @@ impl Frame {
     ///
     /// If the last frame did not have that many cameras.
     pub fn visibility(&self, camera: usize) -> Visibility<'_> {
-        let Results { lamps, sights, cones, apertures, survivors, .. } = &self.results;
-        Visibility::of(camera, sights, cones, apertures, survivors, lamps)
+        let views = self.results.views();
+        assert!(views.numbers(0..batches::SHADOWS.start).contains(&camera), "the last frame had no camera {camera}");
+        views.get(camera)
     }
 
     /// The last frame's views of mirrors, and then its shadow maps. `world` is the one that it ran on.
     pub fn extra_views<'a>(&'a self, world: &'a World) -> impl Iterator<Item = ExtraView> + 'a {
-        let Results { sights, shadows, .. } = &self.results;
-        let mirrors = (sights.cameras..).zip(&sights.reflections).map(move |(view, reflection)| {
-            let seen @ Visibility { cones, survivors, .. } = self.visibility(view);
-            let cells = seen.cells().len() as u64;
-            let cost = Cost { cells, objects_tested: cones.objects_tested, triangles: survivors.triangles };
+        let Results { reflections, shadows, map_caches, lamps, batches: all } = &*self.results;
+        let mirrors = all[batches::MIRRORS].views(lamps).iter().zip(&reflections.list).map(|(seen, reflection)| {
             let middle = polygon::centre(&world.mirrors.list[reflection.mirror as usize].corners);
-            let view =
-                ExtraView::new(ViewKind::Mirror(reflection.repeat), middle, reflection.camera.size, true, &[cost]);
-            ExtraView { triangles: self.stats.triangles_drawn.and(view.triangles), ..view }
+            let cost = cost_of(seen, self.stats.triangles_drawn.map(|_| seen.survivors.triangles));
+            ExtraView::new(ViewKind::Mirror(reflection.repeat), middle, reflection.camera.size, true, &[cost])
         });
-        mirrors.chain(shadows.extra_views())
+        let cascades = batches::SUN.zip(0..shadows.cascades.len() as u32);
+        let lamps = shadows.lamps.in_view().filter_map(|(row, map)| map.map(|_| (batches::of_lamp(row), row)));
+        mirrors.chain(cascades.chain(lamps).filter_map(|(batch, id)| map_caches[batch].extra_view(world, id)))
     }
 
     /// The last frame's counts and times.
@@ -169,78 +143,74 @@ impl Frame {
         self.graph.times()
     }
 
+    /// The last frame's total job time over its critical path, with each piece of a job counted on its own: the most
+    /// that more threads could speed it up. It is measured on one thread too. Waiting for the GPU does not count.
+    pub fn parallelism(&self) -> f64 {
+        let jobs = self.jobs();
+        let working = || jobs.iter().filter(|job| job.name != stages::AWAIT_QUEUE);
+        let critical_path: Duration = working().filter(|job| job.critical).map(JobTime::span).sum();
+        let work: Duration = working().map(JobTime::work).sum();
+        if critical_path.is_zero() { 1.0 } else { work.div_duration_f64(critical_path) }
+    }
+
     /// The last frame's job graph in Graphviz's dot language, with the critical path in red.
     pub fn graphviz(&self) -> String {
         self.graph.graphviz()
     }
 
+    /// `shape` need say only what the scene and the settings do not.
     fn run(
         &mut self,
         scene: Scene,
         cameras: &[Camera],
-        tests_on_cpu: bool,
-        draws: bool,
-        drawing: fn() -> Vec<Job<Step>>,
-        perform: impl Fn(&Shared, Step, Access) -> Result<(), FrameError> + Sync,
+        shape: Shape,
+        output: Option<&Output>,
     ) -> Result<(), FrameError> {
         let start = Instant::now();
         cameras.first().ok_or(FrameError::NoCamera)?;
         cameras.iter().try_for_each(Camera::check)?;
-        let Scene { world, simulation } = scene;
-        let mut simulation = simulation.filter(|simulation| simulation.is_alive());
-        self.reshape(
-            Shape { is_live: simulation.is_some(), has_shadows: self.settings.shadows, tests_on_cpu, draws },
-            drawing,
-        );
+        let mut scene = Scene { simulation: scene.simulation.filter(|simulation| simulation.is_alive()), ..scene };
+        let shape = Shape {
+            is_live: scene.simulation.is_some(),
+            has_mirrors: scene.world.has_mirrors(),
+            has_shadows: self.settings.shadows,
+            ..shape
+        };
+        if self.shape.replace(shape) != Some(shape) {
+            self.graph = Graph::compile(stages::jobs(shape));
+            self.results.reshape(shape);
+        }
 
-        let scene = Scene { world, simulation: simulation.as_deref_mut() };
-        let shared = Shared::new(&self.workers, self.settings, scene, cameras, &mut self.results);
-        self.scheduler.run(&mut self.graph, &self.workers, |&step, access| {
-            if let Some(Err(failure)) = shared.failure.get().is_none().then(|| perform(&shared, step, access)) {
+        let shared = Shared::new(&self.workers, self.settings, scene.reborrow(), cameras, &mut self.results, output);
+        self.scheduler.run(&mut self.graph, &self.workers, |body, access| {
+            if let Some(Err(failure)) = shared.failure.get().is_none().then(|| body(&shared, access)) {
                 _ = shared.failure.set(failure);
             }
         });
         let failure = shared.failure.into_inner();
 
-        let waited = simulation
-            .and_then(|simulation| simulation.streamer.as_ref())
-            .map_or(Duration::ZERO, |streamer| streamer.waited());
-        let Results { sights, cones, survivors, shadows, .. } = &self.results;
-        let (reflected, sights, [lamps_in_view, shadow_maps_shrunk]) = (sights, sights.all(), shadows.lamps_in_view());
-        let (cones, survivors) =
-            (&cones[..sights.len().min(cones.len())], &survivors[..sights.len().min(survivors.len())]);
+        self.record_shadow_costs(|_, seen| shape.tests_on_cpu.then_some(seen.survivors.triangles));
+        let streamer = scene.simulation.and_then(|simulation| simulation.streamer.as_ref());
+        let waited = streamer.map_or(Duration::ZERO, |streamer| streamer.waited())
+            + self.graph.time_of(|job| job.name == stages::AWAIT_QUEUE);
         self.stats = FrameStats {
-            cells: sights.iter().map(|sight| sight.admitted.cells.len() as u64).sum(),
-            views: cones.iter().map(|cones| cones.views).sum(),
-            portal_tests: sights.iter().map(|sight| sight.portal_tests).sum(),
-            objects_tested: cones.iter().map(|cones| cones.objects_tested).sum(),
-            objects_drawn: tests_on_cpu.then(|| survivors.iter().map(|passed| passed.objects.len() as u64).sum()),
-            triangles_drawn: tests_on_cpu.then(|| survivors.iter().map(|passed| passed.triangles).sum()),
-            mirror_views: reflected.reflections.len() as u64,
-            mirrors_left_blank: reflected.crowded_out.len() as u64,
-            shadow_views: shadows.views().len() as u64,
-            shadow_triangles_drawn: shadows.views().iter().map(|view| view.cost.triangles).sum(),
-            lamps_in_view,
-            shadow_maps_shrunk,
-            flood_time: self.graph.time_of(|job| job.body == Step::Flood),
+            flood_time: self.graph.time_of(|job| job.name == stages::FLOOD),
             cpu_time: start.elapsed().saturating_sub(waited),
+            ..FrameStats::count(&self.results, shape.tests_on_cpu)
         };
         failure.map_or(Ok(()), Err)
     }
 
-    fn reshape(&mut self, shape: Shape, drawing: fn() -> Vec<Job<Step>>) {
-        if self.shape.replace(shape) != Some(shape) {
-            let simulation = steps::simulation().into_iter().filter(|_| shape.is_live);
-            let shadows = shape.has_shadows.then_some(steps::shadows());
-            let cone_test = shape.tests_on_cpu.then_some(steps::cone_test());
-            let jobs: Vec<_> =
-                simulation.chain(steps::visibility()).chain(shadows).chain(cone_test).chain(drawing()).collect();
-            self.graph = Graph::compile(jobs);
-            self.results.survivors.iter_mut().for_each(Survivors::clear);
-            self.results.apertures.clear();
-            if !shape.has_shadows {
-                self.results.shadows.forget();
-            }
+    /// A map that is kept still tells what it cost to draw. `triangles` is given each view with its number.
+    fn record_shadow_costs(&mut self, triangles: impl Fn(usize, Visibility) -> Option<u64>) {
+        let (Results { batches: all, map_caches, lamps, .. }, mut first) = (&mut *self.results, 0);
+        for (views, cache) in all.iter().map(|batch| batch.views(lamps)).zip(map_caches) {
+            cache.record((first..).zip(views.iter()).map(|(number, seen)| cost_of(seen, triangles(number, seen))));
+            first += views.len();
         }
     }
+}
+
+fn cost_of(seen: Visibility, triangles: Option<u64>) -> Cost {
+    Cost { cells: seen.cells().len() as u64, objects_tested: seen.cones.objects_tested, triangles }
 }

@@ -39,3 +39,13 @@ impl<'a> From<&'a mut Level> for Scene<'a> {
         Self { world: Held::Live(&mut level.world), simulation: Some(&mut level.simulation) }
     }
 }
+
+impl Scene<'_> {
+    pub(super) fn reborrow(&mut self) -> Scene<'_> {
+        let world = match &mut self.world {
+            Held::Still(world) => Held::Still(world),
+            Held::Live(world) => Held::Live(world),
+        };
+        Scene { world, simulation: self.simulation.as_deref_mut() }
+    }
+}

@@ -1,10 +1,12 @@
 //! A finished frame, read back.
 
-use super::passes::in_flight::{Readback, Traced};
-use super::resources::buffers;
+use super::device::Gpu;
+use super::error::RenderError;
+use super::passes::in_flight::{DrawReport, Traced};
+use super::passes::readback::Readback;
+use super::resources::bindings::{self, Bound};
 use super::resources::kernel;
 use super::resources::target::{Attachments, OBJECT_FORMAT, Samples, Target};
-use super::{DrawReport, Gpu, RenderError};
 use crate::visibility::Reflection;
 use crate::world::{CellId, ObjectId, Surface, World};
 
@@ -104,7 +106,7 @@ impl Reader {
     pub(super) fn new(gpu: &Gpu, size: [u32; 2], samples: Samples) -> Result<Self, RenderError> {
         let (target, sampling) = (Target::offscreen(gpu, size)?, samples.sampling());
         let module = &kernel::module(gpu, viewcone_shaders::UNPACK, sampling);
-        let layout = kernel::layout(gpu, &[(wgpu::ShaderStages::FRAGMENT, kernel::attachment(sampling)); 2]);
+        let layout = bindings::layout(gpu, [(wgpu::ShaderStages::FRAGMENT, kernel::attachment(sampling)); 2]);
         let targets = &[Some(OBJECT_FORMAT.into()), Some(OBJECT_FORMAT.into())];
         let unpack = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some("unpack"),
@@ -159,8 +161,7 @@ impl Reader {
         attachments: &Attachments,
         sample: u32,
     ) -> Result<Layer, RenderError> {
-        let ids =
-            wgpu::BindingResource::TextureView(&attachments.objects.as_ref().expect("the frame was a capture").view);
+        let ids = Bound::Texture(&attachments.objects.as_ref().expect("the frame was a capture").view);
         let color_attachments = &self.unpacked.each_ref().map(|target| Some(target.attached(true, true)));
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         let mut pass =
@@ -168,7 +169,7 @@ impl Reader {
         pass.set_pipeline(&self.unpack);
         pass.set_bind_group(
             0,
-            &buffers::bind(gpu, &self.unpack.get_bind_group_layout(0), [attachments.depths(), ids]),
+            &bindings::bind(gpu, &self.unpack.get_bind_group_layout(0), &[attachments.depths(), ids]),
             &[],
         );
         pass.draw(sample * 3..sample * 3 + 3, 0..1);

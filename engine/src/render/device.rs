@@ -1,5 +1,8 @@
 //! What the renderer needs of a GPU, and how it draws on each kind.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use wgpu::{DownlevelFlags, Features};
 
 use super::RenderError;
@@ -9,7 +12,7 @@ use super::RenderError;
 #[non_exhaustive]
 pub enum DrawPath {
     /// The CPU tests the objects and issues a draw for each mesh. For OpenGL, and devices without
-    /// compute shaders or indirect draws. It has no depth pyramid.
+    /// compute shaders or indirect draws. It has no Hi-Z pyramid.
     Direct,
     /// Compute shaders fill a list of commands whose length the CPU chose; spare ones are empty.
     Fixed,
@@ -55,13 +58,37 @@ pub struct Gpu {
     pub(super) adapter: wgpu::Adapter,
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
+    pub(super) created: Arc<Created>,
+}
+
+/// What one renderer has made on the device since it last looked.
+#[derive(Debug, Default)]
+pub(super) struct Created {
+    /// Buffers and textures that a shader can bind.
+    pub(super) resources: Counter,
+    pub(super) bind_groups: Counter,
+    pub(super) pipelines: Counter,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Counter(AtomicU64);
+
+impl Counter {
+    pub(super) fn add(&self) {
+        self.0.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// Starts again from 0.
+    pub(super) fn take(&self) -> u64 {
+        self.0.swap(0, Ordering::Relaxed)
+    }
 }
 
 impl Gpu {
     /// Wraps a host program's own device. It draws fastest if it was asked for with
     /// [`Gpu::descriptor`]'s features and limits, but wgpu's defaults do.
     pub fn new(adapter: &wgpu::Adapter, device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        Self { adapter: adapter.clone(), device: device.clone(), queue: queue.clone() }
+        Self { adapter: adapter.clone(), device: device.clone(), queue: queue.clone(), created: Arc::default() }
     }
 
     /// Opens the best adapter there is. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the choice.
@@ -96,7 +123,7 @@ impl Gpu {
         let adapter = adapters.into_iter().filter(is_usable).min_by_key(rank).ok_or(RenderError::NoAdapter(reason))?;
         let (device, queue) = bevy_tasks::block_on(adapter.request_device(&Self::descriptor(&adapter)))
             .map_err(|failure| RenderError::NoAdapter(format!("{}: {failure}", adapter.get_info().name)))?;
-        Ok(Self { adapter, device, queue })
+        Ok(Self::new(&adapter, &device, &queue))
     }
 
     /// An instance without wgpu's checks of indirect draws, which cost a compute pass for each.

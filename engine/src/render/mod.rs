@@ -1,9 +1,9 @@
 //! Drawing with wgpu.
 //!
-//! The world lives on the GPU ([`resident`]). A frame uploads what changed and each camera's
-//! cones and spans ([`planning`]). Compute passes find the survivors ([`culling`]) and turn them
-//! into indirect commands ([`compaction`]), which one multi-draw for each bucket of materials then
-//! draws ([`drawing`]). No frame waits for anything to be read back.
+//! The world lives on the GPU ([`resources`]). A frame uploads what changed, and each view's cones
+//! and spans ([`plan`]). Compute passes find the survivors and turn them into indirect commands,
+//! which one multi-draw for each bucket of materials then draws ([`passes`]). Cameras, mirrors and
+//! shadow maps all go this way, and no frame waits for anything to be read back.
 
 mod capture;
 mod device;
@@ -20,8 +20,9 @@ pub use device::{DrawPath, Gpu};
 pub(crate) use error::ErrorTrap;
 pub use error::RenderError;
 pub use passes::in_flight::DrawReport;
+pub(crate) use plan::planner::Seen;
 pub use plan::view::Sabotage;
 pub use renderer::Renderer;
-pub use resources::pipelines::Shading;
+pub use resources::pipeline_key::Shading;
 pub use resources::target::{Samples, Target};
 pub(crate) use submission::{Encoded, Request};

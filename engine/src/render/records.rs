@@ -2,74 +2,82 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
+use viewcone_shaders::constants::{ALL_EXEMPT, BLOCK_KEYS, MARKS};
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Instance {
-    pub(super) transform: [Vec4; 3],
-    pub(super) color: Vec4,
-    pub(super) emissive: Vec4,
-    pub(super) object: u32,
-    pub(super) cell: u32,
-    pub(super) layers: u32,
-    pub(super) flags: u32,
+pub(crate) struct Instance {
+    pub(crate) transform: [Vec4; 3],
+    pub(crate) color: Vec4,
+    pub(crate) emissive: Vec4,
+    pub(crate) object: u32,
+    pub(crate) cell: u32,
+    pub(crate) layers: u32,
+    pub(crate) flags: u32,
 }
 
 /// Also what an indirect draw reads.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Command {
-    pub(super) index_count: u32,
-    pub(super) instance_count: u32,
-    pub(super) first_index: u32,
-    pub(super) base_vertex: u32,
-    pub(super) first_instance: u32,
+pub(crate) struct Command {
+    pub(crate) index_count: u32,
+    pub(crate) instance_count: u32,
+    pub(crate) first_index: u32,
+    pub(crate) base_vertex: u32,
+    pub(crate) first_instance: u32,
 }
 
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Page {
-    pub(super) first_object: u32,
-    pub(super) object_count: u32,
-    pub(super) table: u32,
-    pub(super) keys: u32,
-    pub(super) buckets: u32,
-    pub(super) exempt: u32,
-    pub(super) phase: u32,
-    pub(super) has_history: u32,
+pub(crate) struct Page {
+    pub(crate) first_object: u32,
+    pub(crate) object_count: u32,
+    pub(crate) table: u32,
+    pub(crate) keys: u32,
+    pub(crate) buckets: u32,
+    pub(crate) exempt: u32,
+    pub(crate) phase: u32,
+    pub(crate) has_history: u32,
 }
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct List {
-    pub(super) first: u32,
-    pub(super) room: u32,
+pub(crate) struct List {
+    pub(crate) first: u32,
+    pub(crate) room: u32,
 }
 
-/// Followed by a count of commands for each list.
+/// Followed by the counts of each list.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Counters {
-    pub(super) objects: u32,
-    pub(super) triangles: [u32; 2],
-    pub(super) occluded: u32,
-    pub(super) all_commands: u32,
-    /// This and what follows are cleared for each camera.
-    pub(super) blended: u32,
-    /// This and what follows are cleared for each round.
-    pub(super) instances: u32,
+pub(crate) struct Counters {
+    /// This alone is kept from one of a view's rounds to the next.
+    pub(crate) blended: u32,
+    pub(crate) instances: u32,
+    pub(crate) occluded: u32,
+    padding: u32,
 }
 
-pub(super) const COUNTERS_BYTES: u64 = size_of::<Counters>() as u64;
-pub(super) const COMMAND_BYTES: u64 = size_of::<Command>() as u64;
-pub(super) const INSTANCE_BYTES: u64 = size_of::<Instance>() as u64;
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct ListCounts {
+    pub(crate) commands: u32,
+    pub(crate) objects: u32,
+    /// The low half first.
+    triangles: [u32; 2],
+}
+
+/// Of the counters, and of a list's counts.
+pub(crate) const COUNTS_BYTES: u64 = size_of::<ListCounts>() as u64;
+pub(crate) const COMMAND_BYTES: u64 = size_of::<Command>() as u64;
+pub(crate) const INSTANCE_BYTES: u64 = size_of::<Instance>() as u64;
 /// These records are only ever written by shaders.
-pub(super) const SURVIVOR_BYTES: u64 = 16;
-pub(super) const BLENDED_BYTES: u64 = 16;
-pub(super) const SPILL_BYTES: u64 = 32;
+pub(crate) const SURVIVOR_BYTES: u64 = 16;
+pub(crate) const BLENDED_BYTES: u64 = 16;
+pub(crate) const SPILL_BYTES: u64 = 32;
 
 impl Command {
-    pub(super) fn draw(&self, pass: &mut wgpu::RenderPass) {
+    pub(crate) fn draw(&self, pass: &mut wgpu::RenderPass) {
         let (indices, instances) = (self.first_index, self.first_instance);
         pass.draw_indexed(
             indices..indices + self.index_count,
@@ -79,9 +87,21 @@ impl Command {
     }
 }
 
+impl ListCounts {
+    pub(crate) fn triangles(&self) -> u64 {
+        u64::from(self.triangles[0]) | u64::from(self.triangles[1]) << 32
+    }
+}
+
 impl Page {
-    /// The bytes of its marks.
-    pub(super) fn mark_bytes(&self) -> u64 {
-        u64::from(self.object_count.div_ceil(32) * viewcone_shaders::constants::MARKS) * 4
+    /// The bytes of one view's marks.
+    pub(crate) fn mark_bytes(&self) -> u64 {
+        u64::from(self.object_count.div_ceil(32) * MARKS) * 4
+    }
+
+    /// The bytes of one view's tallies, as `tallies.wgsl` lays them out.
+    pub(crate) fn tally_bytes(&self) -> u64 {
+        let lists = u64::from(2 * self.buckets) * u64::from(self.keys / 32 + self.keys / BLOCK_KEYS);
+        4 * (lists + u64::from(self.keys) * if self.exempt == ALL_EXEMPT { 1 } else { 2 })
     }
 }

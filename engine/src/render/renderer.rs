@@ -1,16 +1,22 @@
+use std::sync::Arc;
+
 use super::capture::Reader;
-use super::passes::casting::Casting;
+use super::device::{DrawPath, Gpu};
+use super::error::{ErrorTrap, RenderError};
 use super::passes::compaction::Compaction;
 use super::passes::culling::Culling;
-use super::passes::in_flight::FramesInFlight;
+use super::passes::in_flight::{DrawReport, FramesInFlight};
 use super::passes::timing::Timer;
-use super::plan::extras::ExtraTargets;
-use super::plan::planner::Workspace;
 use super::plan::rounds::Plan;
+use super::plan::spans::SpanPager;
+use super::plan::view::Sabotage;
+use super::plan::warm_up::Needs;
+use super::resources::bindings::BindGroupCache;
+use super::resources::extra_targets::ExtraTargets;
+use super::resources::pipeline_key::Shading;
 use super::resources::pipelines::Pipelines;
 use super::resources::resident::Resident;
-use super::resources::target::Attachments;
-use super::{DrawPath, DrawReport, ErrorTrap, Gpu, RenderError, Sabotage, Samples, Shading};
+use super::resources::target::{Attachments, Samples};
 use crate::visibility::{Camera, Shadows};
 use crate::world::ObjectId;
 
@@ -20,6 +26,20 @@ const MOST_ANISOTROPY: u16 = 16;
 /// Holds a world on a GPU and draws it. A [`Frame`](crate::Frame) drives it.
 ///
 /// It follows whichever world it is given, so changing worlds costs a full upload.
+///
+/// ```
+/// use viewcone::{Frame, Gpu, Level, Renderer, Target};
+///
+/// let (gpu, size) = (Gpu::open()?, [160, 90]);
+/// let (mut renderer, target) = (Renderer::new(&gpu)?, Target::offscreen(&gpu, size)?);
+/// let (mut level, mut frame) = (Level::generate("dungeon,cells=10")?, Frame::default());
+/// for viewpoint in level.tour(3) {
+///     frame.draw(&mut level, &[viewpoint.camera(size)], &mut renderer, &target)?;
+/// }
+/// renderer.finish()?;
+/// assert_eq!(renderer.take_reports().filter(|report| report.triangles_drawn > 0).count(), 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Renderer {
     pub(super) gpu: Gpu,
@@ -40,9 +60,11 @@ pub struct Renderer {
     pub(super) reader: Option<Reader>,
     pub(super) atlas_readers: Vec<Reader>,
     pub(super) extras: ExtraTargets,
-    pub(super) casting: Casting,
+    pub(super) bind_groups: BindGroupCache,
+    /// What the pipelines have been compiled ahead for.
+    pub(super) warmed_up_for: Option<Needs>,
     pub(super) plan: Plan,
-    pub(super) workspace: Workspace,
+    pub(super) pager: SpanPager,
     pub(super) timer: Timer,
     pub(super) frames: FramesInFlight,
 }
@@ -50,6 +72,7 @@ pub struct Renderer {
 impl Renderer {
     /// Takes the best [`DrawPath`] that the device has.
     pub fn new(gpu: &Gpu) -> Result<Self, RenderError> {
+        let gpu = &Gpu { created: Arc::default(), ..gpu.clone() };
         let path = DrawPath::with(&gpu.adapter, gpu.device.features(), &gpu.device.limits())
             .ok_or_else(|| RenderError::NoAdapter("the device has no storage buffers in fragment shaders".into()))?;
         let (trap, is_software) =
@@ -72,9 +95,10 @@ impl Renderer {
             reader: None,
             atlas_readers: Vec::new(),
             extras: ExtraTargets::new(gpu),
-            casting: Casting::default(),
+            bind_groups: BindGroupCache::default(),
+            warmed_up_for: None,
             plan: Plan::new(gpu, path > DrawPath::Direct),
-            workspace: Workspace::default(),
+            pager: SpanPager::default(),
             timer: Timer::new(gpu),
             frames: FramesInFlight::new(gpu),
         };
@@ -169,6 +193,16 @@ impl Renderer {
     /// Whether it has drawn every map that these have.
     pub(crate) fn has_shadows_of(&self, shadows: &Shadows) -> bool {
         self.extras.edition == shadows.edition
+    }
+
+    /// The triangles of the casters that the GPU culled, in the latest frame that is sure to have finished.
+    pub(crate) fn late_shadow_triangles(&self) -> u64 {
+        self.frames.feedback().shadow_triangles
+    }
+
+    /// The triangles that the GPU left a view of the latest frame to finish.
+    pub(crate) fn triangles_of_view(&self, view: usize) -> u64 {
+        self.frames.view_triangles.get(view).copied().unwrap_or(0)
     }
 
     pub(crate) fn wait_for_room(&mut self) -> Result<(), RenderError> {

@@ -1,18 +1,21 @@
 //! What the renderer does in each of a frame's jobs.
 
-use super::capture::Reader;
+use super::capture::{Capture, Reader};
+use super::device::DrawPath;
+use super::error::{ErrorTrap, RenderError};
+use super::passes::context::Context;
 use super::passes::drawing::Drawing;
-use super::plan::draws::Chooser;
-use super::plan::extras::{Extras, ReflectionAtlas};
-use super::plan::planner::Planner;
-use super::plan::rounds::{Round, Source, Stage};
+use super::plan::planner::{Planner, Seen};
+use super::plan::rounds::Destination;
+use super::plan::warm_up::Needs;
+use super::renderer::Renderer;
 use super::resources::column::Uploader;
-use super::resources::pipelines::ViewKey;
+use super::resources::pipeline_key::ViewKey;
 use super::resources::resident::Resident;
-use super::resources::target::Attachments;
-use super::{Capture, DrawPath, ErrorTrap, RenderError, Renderer, Target};
-use crate::visibility::{Camera, Lamps, Shadows, Sights, ViewProjection, Visibility};
-use crate::world::{CellId, World};
+use super::resources::target::{Attachments, Target};
+use crate::jobs::Workers;
+use crate::visibility::{Camera, Reflections, ViewList, batches};
+use crate::world::World;
 
 /// What one frame asks of the renderer.
 #[derive(Clone, Copy)]
@@ -22,12 +25,18 @@ pub(crate) struct Request<'a> {
     pub(crate) culls_on_gpu: bool,
 }
 
-/// A command buffer for the shadow maps, and one for each round, where they need one. Culling and drawing each fill one of these,
-/// side by side.
-pub(crate) type Encoded = Vec<Option<wgpu::CommandBuffer>>;
+/// A command buffer for each piece of the plan.
+#[derive(Debug, Default)]
+pub(crate) struct Encoded(Vec<Option<wgpu::CommandBuffer>>);
+
+impl Encoded {
+    pub(crate) fn clear(&mut self) {
+        self.0.clear();
+    }
+}
 
 impl Renderer {
-    pub(crate) fn upload(&mut self, world: &World, lamps: &Lamps, request: Request) -> Result<(), RenderError> {
+    pub(crate) fn upload(&mut self, world: &World, request: Request, workers: &Workers) -> Result<(), RenderError> {
         let mut uploader = Uploader { gpu: &self.gpu, bytes: 0 };
         let mut resident = match self.resident.take().filter(|resident| resident.is_copy_of(world)) {
             Some(resident) => resident,
@@ -37,131 +46,114 @@ impl Renderer {
                 Resident::new(&self.gpu, world, may_pull)
             }
         };
-        resident.follow_materials(&mut uploader, world, &self.pipelines, self.anisotropy)?;
-        resident.follow(&mut uploader, world, lamps, request.culls_on_gpu)?;
+        resident.follow_materials(&mut uploader, world, &self.pipelines, self.anisotropy, workers)?;
+        resident.follow(&mut uploader, world, request.culls_on_gpu)?;
         self.resident = Some(resident);
         self.frames.next.report.upload_bytes = uploader.bytes;
         Ok(())
     }
 
-    /// `seen` gives each of the views that `sights` has.
-    pub(crate) fn prepare<'a>(
-        &mut self,
-        world: &World,
-        sights: &Sights,
-        seen: impl Fn(usize) -> Visibility<'a>,
-        shadows: Option<&Shadows>,
-        Request { target, captures, culls_on_gpu }: Request,
-    ) -> Result<(), RenderError> {
-        let Self { gpu, plan, pipelines, frames, samples, extras, .. } = self;
-        let (resident, format) = (self.resident.as_ref().expect("the upload job has run"), target.texture.format());
+    pub(crate) fn prepare(&mut self, seen: Seen, request: Request, workers: &Workers) -> Result<(), RenderError> {
+        let (Seen { world, views, lamps, reflections, shadows }, Request { target, captures, culls_on_gpu }) =
+            (seen, request);
+        let Self { gpu, plan, pipelines, frames, samples, extras, pager, .. } = self;
+        let (resident, format) = (self.resident.as_mut().expect("the upload job has run"), target.texture.format());
+        let mut uploader = Uploader { gpu, bytes: frames.next.report.upload_bytes };
+        resident.lamps.follow(&mut uploader, world, lamps, shadows)?;
         let attachments = Attachments::new(gpu, target, *samples, captures, self.attachments.take())?;
-        extras.reserve_reflection_atlases(gpu, &sights.reflections, (format, self.attachments.insert(attachments)))?;
-        let mode = ViewKey {
+        extras.reserve_reflection_atlases(gpu, &reflections.list, (format, self.attachments.insert(attachments)))?;
+        shadows.map_or(Ok(()), |shadows| extras.reserve_shadow_maps(gpu, shadows))?;
+
+        let key = ViewKey {
             captures,
             lamps: !world.lights.is_empty(),
-            found: world.layout.is_found,
+            found: world.layout.index.only_culls(),
             overlaps: world.layout.has_overlaps(),
             shadows: shadows.is_some(),
             ..ViewKey::plain(format, *samples, self.shading)
         };
-        plan.restart(sights.all().len(), mode.found);
-        shadows.map_or(Ok(()), |shadows| extras.reserve_shadow_maps(gpu, shadows))?;
-        self.casting.prepare((gpu, pipelines, plan), (world, resident), shadows.map_or(&[], Shadows::views))?;
-
-        let can_pull = resident.can_pull(gpu, world);
-        for camera in (sights.cameras..sights.all().len()).rev().chain(0..sights.cameras) {
-            let (seen, palette) = (seen(camera), &resident.palette);
-            let depth = camera.checked_sub(sights.cameras).map_or(0, |at| sights.reflections[at].repeat as usize);
-            let has_sky = seen.sees(CellId::OUTDOORS) && seen.eye_cell().is_none_or(|cell| world.is_seen_outside(cell));
-            let observer =
-                self.observer.filter(|_| camera == 0).map(|observer| ViewProjection::new(&observer, world.space()));
-            // A reflection is of no use from elsewhere.
-            let reflections =
-                sights.reflections.iter().filter(|reflection| reflection.parent == camera && observer.is_none());
-            let mode = ViewKey { is_reflected: depth > 0, ..mode };
-            let planner = Planner {
-                gpu,
-                world,
-                resident,
-                camera,
-                depth,
-                extras: Extras::new(seen.sight, reflections, shadows),
-                seen,
-                observer,
-                chooser: Chooser { gpu, pipelines, palette, path: self.path, can_pull, mode, has_sky },
-                culls_on_gpu,
-                target_size: depth.checked_sub(1).map_or(target, |at| &extras.reflection_atlases[at].target).size(),
-                sabotage: self.sabotage,
-                usage: frames.known_usage(),
-            };
-            planner.add_to(plan, &mut self.workspace)?;
-            let (report, listed) = (&mut frames.next.report, plan.listings.get(camera));
-            report.objects_drawn += seen.objects().len() as u64;
-            report.triangles_drawn += seen.survivors.triangles;
-            report.needed_commands +=
-                listed.filter(|_| !seen.objects().is_empty()).map_or(0, |listing| listing.commands.len() as u64);
+        let (path, can_pull) = (self.path, resident.can_pull(gpu, world));
+        // A capture is waited for and may be the only frame, so it compiles no more than it draws with.
+        if !captures {
+            let cameras = views.0[batches::CAMERAS].iter();
+            let needs = Needs::new(world, key, cameras, (culls_on_gpu && can_pull).then_some(path));
+            if self.warmed_up_for.replace(needs) != Some(needs) {
+                pipelines.compile_all(gpu, &needs.pipelines(&resident.palette), workers);
+            }
         }
-        frames.next.report.upload_bytes += plan.data.upload(gpu)?;
-        if let Some((culling, compaction)) = &mut self.compute {
-            culling.reserve(gpu, plan, *samples)?;
+        let planner = Planner {
+            gpu,
+            seen,
+            resident,
+            usage: &frames.feedback().usage,
+            key,
+            path,
+            culls_on_gpu,
+            can_pull,
+            target_size: target.size(),
+            observer: self.observer,
+            sabotage: self.sabotage,
+            pipelines,
+            pager,
+            plan,
+        };
+        planner.plan_frame()?;
+
+        if let Some((culling, compaction)) = self.compute.as_mut().filter(|_| culls_on_gpu) {
+            let may_occlude = !captures || plan.gpu_rounds().any(|(_, work)| work.makes_pyramid());
+            culling.compile(gpu, key.shadows, may_occlude.then_some(*samples));
+            compaction.compile(gpu, key.shadows);
+            culling.reserve(gpu, plan)?;
             compaction.reserve(gpu, plan)?;
         }
+        frames.next.report.upload_bytes = uploader.bytes + plan.data.upload(gpu)?;
         frames.next.expect(gpu, plan, captures || self.is_tracing);
-        let (calls, commands) = self.casting.calls_and_commands(self.path);
-        frames.next.report.draw_calls += calls;
-        frames.next.report.indirect_commands += commands;
+        frames.next.count_listed(views, plan);
+        self.bind_groups.drop_stale(gpu);
         Ok(())
     }
 
-    /// The reflection atlas that a round draws into, unless that is the host's target.
-    fn atlas(&self, round: &Round) -> Option<&ReflectionAtlas> {
-        self.plan.cameras[round.camera].depth.checked_sub(1).map(|at| &self.extras.reflection_atlases[at])
-    }
-
-    fn stage<'a>(&'a self, atlas: Option<&'a ReflectionAtlas>) -> Stage<'a> {
-        let (resident, attachments) =
-            self.resident.as_ref().zip(self.attachments.as_ref()).expect("the frame is prepared");
-        let attachments = atlas.map_or(attachments, |atlas| &atlas.attachments);
-        Stage { gpu: &self.gpu, plan: &self.plan, resident, attachments, extras: &self.extras, timer: &self.timer }
-    }
-
-    pub(crate) fn encode_culling(&self, encoded: &mut Encoded) {
-        encoded.clear();
-        // Shadow maps need no culling.
-        encoded.push(None);
-        encoded.extend(self.plan.rounds.iter().map(|round| {
-            let (Source::Gpu(work), Some((culling, compaction))) = (&round.source, &self.compute) else { return None };
-            let (mut encoder, stage) =
-                (self.gpu.device.create_command_encoder(&Default::default()), self.stage(self.atlas(round)));
-            compaction.clear(&mut encoder, &self.plan, round, work, self.path == DrawPath::Fixed);
-            culling.encode(&mut encoder, stage, round, work, &compaction.counters);
-            compaction.encode(&mut encoder, stage, round, work);
-            self.frames.next.encode_counts(&mut encoder, stage, round, work, &compaction.counters.buffer);
-            Some(encoder.finish())
-        }));
-    }
-
-    pub(crate) fn encode_drawing(&self, target: &Target, encoded: &mut Encoded) {
-        let compaction = self.compute.as_ref().map(|(_, compaction)| compaction);
-        encoded.clear();
-        encoded.push(self.casting.encode(self.stage(None), &self.pipelines, self.path));
-        encoded.extend(self.plan.rounds.iter().map(|round| {
-            let atlas = self.atlas(round);
-            let (stage, target) = (self.stage(atlas), atlas.map_or(target, |atlas| &atlas.target));
-            let drawing = Drawing { stage, compaction, pipelines: &self.pipelines, target, path: self.path };
+    pub(crate) fn encode(&self, target: &Target, encoded: &mut Encoded, workers: &Workers) {
+        encoded.0.resize_with(self.plan.pieces.len(), || None);
+        workers.for_each(self.plan.pieces.iter().zip(&mut encoded.0), |(rounds, encoded)| {
+            puffin::profile_scope!("encode rounds");
             let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-            drawing.encode(&mut encoder, round);
-            if round.passes.end == self.plan.passes.len() {
+            rounds.clone().for_each(|round| self.encode_round(&mut encoder, round, target));
+            if rounds.end == self.plan.rounds.len() {
                 self.frames.next.encode_times(&mut encoder, &self.timer);
             }
-            Some(encoder.finish())
-        }));
+            *encoded = Some(encoder.finish());
+        });
     }
 
-    pub(crate) fn submit(&mut self, culling: &mut Encoded, drawing: &mut Encoded) {
-        let in_turn = culling.drain(..).zip(drawing.drain(..)).flat_map(<[_; 2]>::from).flatten();
-        let submission = self.gpu.queue.submit(in_turn);
+    fn encode_round(&self, encoder: &mut wgpu::CommandEncoder, at: usize, host_target: &Target) {
+        let Self { gpu, plan, extras, bind_groups, timer, pipelines, path, .. } = self;
+        let (resident, own) = self.resident.as_ref().zip(self.attachments.as_ref()).expect("the frame is prepared");
+        let (round, shadow_maps) =
+            (&plan.rounds[at], |at: usize| extras.shadow_maps[at].as_ref().expect("they are reserved"));
+        let (target, attachments) = match round.destination {
+            Destination::Picture { depth: 0 } => (host_target, own),
+            Destination::Picture { depth } => {
+                let atlas = &extras.reflection_atlases[depth - 1];
+                (&atlas.target, &atlas.attachments)
+            }
+            Destination::LampMaps => (shadow_maps(0), own),
+            Destination::SunMaps => (shadow_maps(1), own),
+        };
+        let cx = Context { gpu, plan, round, resident, attachments, extras, bind_groups, timer };
+        if let Some((work, (culling, compaction))) = round.gpu.as_ref().zip(self.compute.as_ref()) {
+            compaction.clear(encoder, cx, work, *path == DrawPath::Fixed);
+            culling.encode(encoder, cx, work, &compaction.counters);
+            compaction.encode(encoder, cx, work);
+            self.frames.next.encode_counts(encoder, cx, work, &compaction.counters.buffer);
+        }
+        let compaction = self.compute.as_ref().map(|(_, compaction)| compaction);
+        let is_last = plan.rounds.get(at + 1).is_none_or(|next| next.destination != round.destination);
+        Drawing { cx, compaction, pipelines, target, path: *path, is_last }.encode(encoder);
+    }
+
+    pub(crate) fn submit(&mut self, encoded: &mut Encoded) {
+        let submission = self.gpu.queue.submit(encoded.0.drain(..).flatten());
         self.frames.launch(&self.gpu, submission);
     }
 
@@ -186,31 +178,31 @@ impl Renderer {
     }
 
     /// Reads back the frame that was just submitted.
-    pub(crate) fn read_capture<'a>(
+    pub(crate) fn read_capture(
         &mut self,
         world: &World,
-        sights: &Sights,
-        seen: impl Fn(usize) -> Visibility<'a>,
+        views: &ViewList,
+        reflections: &Reflections,
     ) -> Result<Capture, RenderError> {
         self.finish()?;
         let (reader, attachments) = self.reader.as_ref().zip(self.attachments.as_ref()).expect("a capture was drawn");
         let mut capture = reader.read(&self.gpu, world, attachments)?;
-        let deepest = sights.reflections.last().map_or(0, |last| last.repeat as usize);
+        let deepest = reflections.list.last().map_or(0, |last| last.repeat as usize);
         let mut readers = std::mem::take(&mut self.atlas_readers).into_iter();
         for atlas in &self.extras.reflection_atlases[..deepest] {
             let reader = self.reader_like(readers.next(), atlas.target.size())?;
             capture.reflection_atlases.push(reader.read(&self.gpu, world, &atlas.attachments)?);
             self.atlas_readers.push(reader);
         }
-        capture.reflections.clone_from(&sights.reflections);
-        capture.crowded_out.clone_from(&sights.crowded_out);
-        for (at, seen) in (0..sights.all().len()).map(seen).enumerate() {
+        capture.reflections.clone_from(&reflections.list);
+        capture.crowded_out.clone_from(&reflections.crowded_out);
+        for (at, seen) in views.pictures().enumerate() {
             let mut traced = self.frames.traced.get(at).cloned().unwrap_or_default();
             traced.drawn.extend(seen.objects());
             traced.drawn.sort_unstable();
             traced.eye_cell = seen.eye_cell();
             capture.traced.push(traced);
-            capture.picks_lod = seen.sight.lod_eye.is_some();
+            capture.picks_lod = seen.flood.lod_eye.is_some();
         }
         capture.report = self.frames.reports.back().copied().unwrap_or_default();
         Ok(capture)

@@ -108,7 +108,7 @@ impl Judge<'_> {
                 start,
                 &Ray::new(from, (to - from).normalize()),
                 space.near(),
-                &ViewParams::default(),
+                &ViewParams { lod_eye: self.view_params.lod_eye, ..ViewParams::default() },
                 trace,
             );
             let is_clear = trace.hits.iter().all(|hit| !matches!(hit.surface, Surface::Cutout(_)));

@@ -54,7 +54,7 @@ impl Visibility<'_> {
     /// The portals by which the flood first came to a cell, from the eye's cell on, each with the
     /// cell that it leads to. `None` if the cell is not in view.
     pub fn route(&self, world: &World, cell: CellId) -> Option<Vec<(PortalId, CellId)>> {
-        let (admitted, portals) = (&self.sight.admitted, &world.layout.portals);
+        let (admitted, portals) = (&self.flood.admitted, &world.layout.portals);
         let mut route = Vec::new();
         let mut place = admitted.place_of(cell)?;
         while let Some(row) = admitted.cells[place].via {
@@ -67,23 +67,23 @@ impl Visibility<'_> {
 
     /// What became of a portal on the side of `from`.
     pub fn explain_portal(&self, world: &World, portal: PortalId, from: CellId) -> PortalVerdict {
-        let (layout, sight) = (&*world.layout, self.sight);
+        let (layout, flood) = (&*world.layout, self.flood);
         let first = layout.portals.rows.get(portal.index()).copied();
         let sides = first.into_iter().flat_map(|row| [Some(row), layout.portals.twins[row as usize]]).flatten();
         let row = sides.map(|row| row as usize).find(|&row| layout.portals.owners[row] == from);
-        let Some((row, place)) = row.zip(sight.admitted.place_of(from)) else { return PortalVerdict::NotReached };
-        if !sight.projection.faces(layout, row) {
+        let Some((row, place)) = row.zip(flood.admitted.place_of(from)) else { return PortalVerdict::NotReached };
+        if !flood.projection.faces(layout, row) {
             return PortalVerdict::FacesAway;
         }
         let mut clipper = Clipper::default();
-        let bound = sight.projection.bound_portal(layout, row, &mut clipper);
-        let in_a_view = match sight.views {
+        let bound = flood.projection.bound_portal(layout, row, &mut clipper);
+        let in_a_view = match flood.views {
             Views::Flooded(Flood::Fast) => {
-                sight.fast.bounds(place).iter().any(|view| !view.intersection(bound).is_empty())
+                flood.fast.bounds(place).iter().any(|view| !view.intersection(bound).is_empty())
             }
-            Views::Flooded(Flood::Exact) if !sight.projection.stands_in(layout, row) => {
-                sight.exact.views(place).any(|lines| {
-                    sight.projection.project(layout.portals.polygon(row), &mut clipper);
+            Views::Flooded(Flood::Exact) if !flood.projection.stands_in(layout, row) => {
+                flood.exact.views(place).any(|lines| {
+                    flood.projection.project(layout.portals.polygon(row), &mut clipper);
                     lines.iter().for_each(|&line| clipper.clip_to_line(line));
                     clipper.corners.len() >= 3
                 })
@@ -94,23 +94,23 @@ impl Visibility<'_> {
             (bound.is_empty(), PortalVerdict::OffScreen),
             (!in_a_view, PortalVerdict::OutsideViews),
             (
-                from.is_outdoors() && sight.occlusion_buffer.hides_portal(layout, &sight.projection, row, bound),
+                from.is_outdoors() && flood.occlusion_buffer.hides_portal(layout, &flood.projection, row, bound),
                 PortalVerdict::Hidden,
             ),
             (!world.open[row], PortalVerdict::Shut),
             (!world.passes(row), PortalVerdict::Unloaded),
-            (!sight.sees(layout.portals.beyond[row]), PortalVerdict::OutsideViews),
+            (!flood.sees(layout.portals.beyond[row]), PortalVerdict::OutsideViews),
         ];
         ladder.into_iter().find(|(applies, _)| *applies).map_or(PortalVerdict::Passed, |(_, verdict)| verdict)
     }
 
     /// What became of an object, in the cell where it got furthest.
     pub fn explain_object(&self, world: &World, object: ObjectId) -> ObjectVerdict {
-        let projection = &self.sight.projection;
+        let projection = &self.flood.projection;
         let in_cell = |cell: CellId| {
             let sphere = Spheres::gather(&world.table(object).spheres, &[object.row() as u32], projection);
             let shape = OrientedBox::of(world, object, projection);
-            let lod = world.select_lod(world.look_up(object).0, self.sight.lod_eye);
+            let lod = world.select_lod(world.look_up(object).0, self.flood.lod_eye);
             if world.statics.submeshes[lod as usize].index_count == 0 {
                 return ObjectVerdict::NothingAtThisDistance(cell);
             }

@@ -30,21 +30,35 @@ pub struct ExtraView {
     pub cells: u64,
     /// Objects handed to the cone test.
     pub objects_tested: u64,
-    /// Triangles drawn, if the cone test ran on the CPU.
+    /// Triangles drawn, if the cone test ran on the CPU. A shadow map also has them if it was drawn in a capture.
     pub triangles: Option<u64>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Cost {
     pub(crate) cells: u64,
     pub(crate) objects_tested: u64,
-    pub(crate) triangles: u64,
+    pub(crate) triangles: Option<u64>,
+}
+
+impl Default for Cost {
+    fn default() -> Self {
+        Self { cells: 0, objects_tested: 0, triangles: Some(0) }
+    }
 }
 
 impl ExtraView {
     pub(crate) fn new(kind: ViewKind, position: DVec3, size: [u32; 2], is_fresh: bool, costs: &[Cost]) -> Self {
         let sum = |count: fn(&Cost) -> u64| costs.iter().map(count).sum();
         let (cells, objects_tested) = (sum(|cost| cost.cells), sum(|cost| cost.objects_tested));
-        Self { kind, position, size, is_fresh, cells, objects_tested, triangles: Some(sum(|cost| cost.triangles)) }
+        Self {
+            kind,
+            position,
+            size,
+            is_fresh,
+            cells,
+            objects_tested,
+            triangles: costs.iter().map(|cost| cost.triangles).sum(),
+        }
     }
 }

@@ -1,12 +1,13 @@
-//! What a camera sees. None of this needs a GPU.
+//! What each view sees. None of this needs a GPU.
 //!
-//! 1. [`ViewVisibility`]: the flood lists the cells in view, each with the views that reach it.
-//! 2. [`Cones`]: views become planes, and cells become spans of objects to test against them.
-//! 3. The test itself runs in `cull.wgsl`, or in its twin, [`Survivors`].
+//! A frame has one [`list`] of views: its cameras, the [`mirrors`] that they see, and the lamps'
+//! faces and the sun's cascades whose [`shadows`] must be drawn. Each goes the same way:
 //!
-//! [`Apertures`] and [`Lamps`] are what the fragment shader needs to know of the same portals.
-//! [`Sights`] adds a camera for each mirror in view, and [`Shadows`] some for each light.
-//! Every step errs toward drawing too much, and none has a cap on depth, distance or count.
+//! 1. The [`flood`] lists the cells in view, each with the screen bounds that reach it.
+//! 2. [`cull`] turns those into cones, and tests the cells' objects against them.
+//!
+//! [`lamps`] uses the same flood to find the cells that each light reaches. Every step errs toward
+//! drawing too much, and none has a cap on depth, distance or count.
 
 mod camera;
 mod casters;
@@ -14,31 +15,36 @@ mod cull;
 mod explain;
 mod extras;
 mod flood;
-mod lights;
+mod lamps;
+mod list;
+mod mirrors;
 mod octagon;
-mod reflections;
 mod result;
 mod settings;
 mod shadows;
-mod sights;
 mod tracking;
+mod view;
 mod view_projection;
 
 pub use camera::{Camera, CameraError, Projection};
 pub use casters::Casters;
 pub(crate) use cull::apertures::Apertures;
 pub(crate) use cull::cones::Cones;
-pub(crate) use cull::survivors::Survivors;
+pub(crate) use cull::survivors::{ConeTest, Survivors};
 pub use explain::{ObjectVerdict, PortalVerdict};
 pub(crate) use extras::Cost;
 pub use extras::{ExtraView, ViewKind};
 pub(crate) use flood::driver::ViewVisibility;
-pub(crate) use lights::lamps::{GRID_PITCH, GRID_SIDE, Lamps, grid_axes};
-pub(crate) use reflections::{MOST_REPEATS, Reflection};
+pub(crate) use flood::floods::Floods;
+pub(crate) use lamps::{GRID_PITCH, GRID_SIDE, Lamps, grid_axes};
+pub(crate) use list::{ViewBatch, ViewList, batches};
+pub(crate) use mirrors::listing::Reflections;
+pub(crate) use mirrors::reflection::{MOST_REPEATS, Reflection};
 pub use result::Visibility;
 pub use settings::{Cone, Cull, Flood, Occlusion, Settings};
+pub(crate) use shadows::cache::MapCache;
 pub(crate) use shadows::cascades::{Cascade, SUN_DEPTH, SUN_REACH};
-pub(crate) use shadows::maps::{ShadowView, Shadows};
-pub(crate) use sights::Sights;
+pub(crate) use shadows::placement::Shadows;
 pub use tracking::{ChaseCamera, TrackedEye};
+pub(crate) use view::{Kind, View};
 pub(crate) use view_projection::ViewProjection;

@@ -1,14 +1,15 @@
 //! One camera's visibility, as callers read it.
 
-use std::sync::LazyLock;
-
 use glam::{DAffine3, DVec2, DVec3, Vec4Swizzles};
 
+use super::camera::Camera;
+use super::cull::apertures::Apertures;
 use super::cull::cones::{Cones, each_cone};
 use super::cull::survivors::OrientedBox;
+use super::cull::survivors::Survivors;
 use super::flood::driver::ViewVisibility;
-use super::lights::lamps::Lamps;
-use super::{Apertures, Camera, Sights, Survivors};
+use super::lamps::Lamps;
+use super::view_projection::ViewProjection;
 use crate::geometry::{Plane, polygon, rows};
 use crate::world::{CellId, LightId, ObjectId, World};
 
@@ -17,7 +18,7 @@ use crate::world::{CellId, LightId, ObjectId, World};
 /// Methods that take a world must be given the one that the frame ran on.
 #[derive(Clone, Copy, Debug)]
 pub struct Visibility<'a> {
-    pub(crate) sight: &'a ViewVisibility,
+    pub(crate) flood: &'a ViewVisibility,
     pub(crate) cones: &'a Cones,
     pub(crate) apertures: &'a Apertures,
     pub(crate) survivors: &'a Survivors,
@@ -25,49 +26,35 @@ pub struct Visibility<'a> {
 }
 
 impl<'a> Visibility<'a> {
-    /// A frame that has no use for apertures or survivors has no rows for them.
-    pub(crate) fn of(
-        view: usize,
-        sights: &'a Sights,
-        cones: &'a [Cones],
-        apertures: &'a [Apertures],
-        survivors: &'a [Survivors],
-        lamps: &'a Lamps,
-    ) -> Self {
-        static NONE: LazyLock<(Apertures, Survivors)> = LazyLock::new(Default::default);
-        let (apertures, survivors) = (apertures.get(view).unwrap_or(&NONE.0), survivors.get(view).unwrap_or(&NONE.1));
-        Self { sight: &sights.all()[view], cones: &cones[view], apertures, survivors, lamps }
-    }
-
     /// The camera.
     pub fn camera(&self) -> &'a Camera {
-        &self.sight.projection.camera
+        &self.flood.projection.camera
     }
 
     /// The cell of the eye. With none, every cell was given the whole screen.
     pub fn eye_cell(&self) -> Option<CellId> {
-        self.sight.root
+        self.flood.root
     }
 
     /// The cells in view, roughly nearest first.
     pub fn cells(&self) -> impl ExactSizeIterator<Item = CellId> + use<'a> {
-        self.sight.admitted.cells.iter().map(|admission| admission.cell)
+        self.flood.admitted.cells.iter().map(|admission| admission.cell)
     }
 
     /// Whether a cell is in view.
     pub fn sees(&self, cell: CellId) -> bool {
-        self.sight.sees(cell)
+        self.flood.sees(cell)
     }
 
     /// The cells in view that were not in the frame before.
     pub fn entered(&self) -> impl Iterator<Item = CellId> + use<'a> {
-        self.sight.admitted.cells.iter().filter(|admission| admission.is_new).map(|admission| admission.cell)
+        self.flood.admitted.cells.iter().filter(|admission| admission.is_new).map(|admission| admission.cell)
     }
 
     /// The cells that were in view in the frame before and are not now.
     pub fn left(&self) -> impl Iterator<Item = CellId> + use<'a> {
-        let sight = self.sight;
-        sight.admitted.previous.iter().map(|admission| admission.cell).filter(|&cell| !sight.sees(cell))
+        let flood = self.flood;
+        flood.admitted.previous.iter().map(|admission| admission.cell).filter(|&cell| !flood.sees(cell))
     }
 
     /// The objects that passed the cone test, each once, nearest cell first. Empty if the test
@@ -79,7 +66,7 @@ impl<'a> Visibility<'a> {
     /// Whether anything within a box may be seen in a cell. `shape` makes it of the cube from -1 to 1.
     /// For a host's own objects, with [`World::cells_around`].
     pub fn may_show(&self, cell: CellId, shape: &DAffine3) -> bool {
-        let shape = OrientedBox::new(shape, &self.sight.projection);
+        let shape = OrientedBox::new(shape, &self.flood.projection);
         self.cones_of(cell).any(|cone| cone.iter().chain([&self.cones.near]).all(|&plane| shape.reaches(plane)))
     }
 
@@ -101,7 +88,7 @@ impl<'a> Visibility<'a> {
 
     /// The views of a cell. Each is a polygon across the view cone at `depth` from the eye.
     pub fn views(&self, cell: CellId, depth: f64) -> Vec<Vec<DVec3>> {
-        let projection = &self.sight.projection;
+        let projection = &self.flood.projection;
         let across = |cone: &[glam::Vec4]| {
             let planes = cone.iter().map(|plane| Plane { normal: plane.xyz().as_dvec3(), offset: (-plane.w).into() });
             polygon::clipped(&projection.corners_at(depth), planes)
@@ -113,7 +100,7 @@ impl<'a> Visibility<'a> {
     }
 
     pub(super) fn cones_of(&self, cell: CellId) -> impl Iterator<Item = &'a [glam::Vec4]> + use<'a> {
-        let planes = self.sight.admitted.place_of(cell).map_or(0..0, |place| rows(&self.cones.of_cell[place]));
+        let planes = self.flood.admitted.place_of(cell).map_or(0..0, |place| rows(&self.cones.of_cell[place]));
         each_cone(&self.cones.planes[planes])
     }
 }
@@ -122,7 +109,7 @@ impl Camera {
     /// Where a segment lies in the picture, in pixels from its top left corner, once it is cut
     /// at the near plane. `None` if all of it is behind that. For drawing overlays.
     pub fn project_segment(&self, world: &World, ends: [DVec3; 2]) -> Option<[DVec2; 2]> {
-        let projection = super::ViewProjection::new(self, world.space());
+        let projection = ViewProjection::new(self, world.space());
         let ([a, b], near) = (ends.map(|end| projection.homogeneous(end - self.eye)), world.space().near());
         let cut = |end: glam::DVec4| if end.z < near { a.lerp(b, (near - a.z) / (b.z - a.z)) } else { end };
         (a.z.max(b.z) >= near).then(|| [a, b].map(cut).map(|end| end.xy() / end.w + 0.5))

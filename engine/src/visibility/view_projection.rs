@@ -176,7 +176,7 @@ impl ViewProjection {
     /// No ray starts nearer than the near plane, where that is the most pixels.
     pub(super) fn for_flood(camera: &Camera, layout: &Layout) -> Self {
         let mut projection = Self::new(camera, layout.space);
-        if layout.is_found {
+        if layout.index.has_fitted_portals() {
             let [left, right, bottom, top] = projection.window;
             let density = (f64::from(camera.size[0]) / (right - left)).max(f64::from(camera.size[1]) / (top - bottom));
             let furthest = projection.window.into_iter().map(f64::abs).fold(0.0, f64::max);

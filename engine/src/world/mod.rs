@@ -72,6 +72,7 @@ pub(crate) use stream::install::PreparedLayout;
 pub(crate) use stream::material_cache::MaterialCache;
 pub(crate) use stream::regions::LoadRule;
 pub(crate) use table::column::{Column, Cursor};
+pub(crate) use table::generation::next_generation;
 pub(crate) use table::lists::Lists;
 
 use crate::geometry::Bounds;

@@ -2,23 +2,24 @@
 
 use std::mem::offset_of;
 
-use viewcone_shaders::constants::{BLOCK_KEYS, SORT_WAYS};
+use viewcone_shaders::constants::SORT_WAYS;
+use viewcone_shaders::{BLENDED_COMMANDS, COMMANDS, COUNT, PLACE, SORT, SPILL};
 use wgpu::BufferUsages;
 
-use super::timing::Pass;
-use crate::render::plan::rounds::{GpuRound, Plan, Round, Stage};
-use crate::render::records::{
-    BLENDED_BYTES, COMMAND_BYTES, COUNTERS_BYTES, Counters, INSTANCE_BYTES, Page, SPILL_BYTES,
-};
+use super::context::Context;
+use crate::render::device::Gpu;
+use crate::render::error::RenderError;
+use crate::render::plan::rounds::{GpuRound, Pass, Plan, Round};
+use crate::render::records::{BLENDED_BYTES, COMMAND_BYTES, COUNTS_BYTES, Counters, INSTANCE_BYTES, Page, SPILL_BYTES};
+use crate::render::resources::bindings::Binding::{Read, Section, Uniform, Write};
 use crate::render::resources::buffers::Scratch;
-use crate::render::resources::kernel::{Kernel, Numbers};
-use crate::render::{Gpu, RenderError};
+use crate::render::resources::kernel::{Kernel, Numbers, ViewKernel};
 
 #[derive(Debug)]
 pub(crate) struct Compaction {
-    count: Kernel,
-    command: Kernel,
-    place: Kernel,
+    count: ViewKernel,
+    command: ViewKernel,
+    place: ViewKernel,
     sort: Kernel,
     blended_command: Kernel,
     spill: Kernel,
@@ -33,23 +34,29 @@ pub(crate) struct Compaction {
     pub(crate) spills: Scratch,
 }
 
-/// As `tallies.wgsl` lays them out. The counts with the aperture test come last, and are left out
-/// if nothing has it.
-fn tally_bytes(Page { keys, buckets, exempt, .. }: Page) -> u64 {
-    let lists = u64::from(2 * buckets) * u64::from(keys / 32 + keys / BLOCK_KEYS);
-    4 * (lists + u64::from(keys) * if exempt == u32::MAX { 1 } else { 2 })
+fn tally_bytes(plan: &Plan, round: &Round, work: &GpuRound) -> u64 {
+    plan.pages[work.pages.start].page.tally_bytes() * round.viewports.len() as u64
+}
+
+/// Of the counters and the lists' counts.
+pub(super) fn counter_bytes(work: &GpuRound) -> u64 {
+    (1 + work.lists.0.len() as u64) * COUNTS_BYTES
 }
 
 impl Compaction {
     pub(crate) fn new(gpu: &Gpu) -> Self {
         let scratch = |label, usage| Scratch::new(gpu, label, BufferUsages::STORAGE | usage);
         Self {
-            count: Kernel::new(gpu, viewcone_shaders::COUNT),
-            command: Kernel::new(gpu, viewcone_shaders::COMMANDS),
-            place: Kernel::new(gpu, viewcone_shaders::PLACE),
-            sort: Kernel::new(gpu, viewcone_shaders::SORT),
-            blended_command: Kernel::new(gpu, viewcone_shaders::BLENDED_COMMANDS),
-            spill: Kernel::new(gpu, viewcone_shaders::SPILL),
+            count: ViewKernel::new(
+                gpu,
+                COUNT,
+                &[Uniform, Uniform, Read, Read, Read, Write, Write, Write, Write, Write],
+            ),
+            command: ViewKernel::new(gpu, COMMANDS, &[Uniform, Read, Section, Write, Write, Write, Write]),
+            place: ViewKernel::new(gpu, PLACE, &[Uniform, Uniform, Read, Read, Read, Write, Read, Write]),
+            sort: Kernel::new(gpu, SORT, &[Uniform, Read, Write, Write]),
+            blended_command: Kernel::new(gpu, BLENDED_COMMANDS, &[Uniform, Read, Section, Read, Write, Write]),
+            spill: Kernel::new(gpu, SPILL, &[Section, Write, Write, Write]),
             numbers: Numbers::new(gpu),
             tallies: scratch("bytes of tallies", BufferUsages::empty()),
             blended: [(); 2].map(|()| scratch("bytes of blended objects", BufferUsages::empty())),
@@ -61,14 +68,21 @@ impl Compaction {
         }
     }
 
+    /// Compiles the kernels for shadow maps, if they are wanted.
+    pub(crate) fn compile(&mut self, gpu: &Gpu, casters: bool) {
+        [&mut self.count, &mut self.command, &mut self.place]
+            .into_iter()
+            .for_each(|kernel| kernel.compile(gpu, casters));
+    }
+
     /// Makes every list large enough for the worst that the plan can bring.
     pub(crate) fn reserve(&mut self, gpu: &Gpu, plan: &Plan) -> Result<(), RenderError> {
         for (round, work) in plan.gpu_rounds() {
-            let (blended, lists) = (u64::from(plan.cameras[round.camera].blended), work.lists.0.len() as u64);
-            self.counters.reserve(gpu, COUNTERS_BYTES + lists * 4)?;
+            let (blended, lists) = (u64::from(work.blended), work.lists.0.len() as u64);
+            self.counters.reserve(gpu, counter_bytes(work))?;
             self.spills.reserve(gpu, lists * SPILL_BYTES)?;
             self.commands.reserve(gpu, u64::from(work.commands) * COMMAND_BYTES)?;
-            self.tallies.reserve(gpu, tally_bytes(plan.batches[work.batches.start].page))?;
+            self.tallies.reserve(gpu, tally_bytes(plan, round, work))?;
             self.instances[0].reserve(gpu, u64::from(work.candidates) * INSTANCE_BYTES)?;
             self.instances[1].reserve(gpu, blended * INSTANCE_BYTES)?;
             self.blended.iter_mut().try_for_each(|list| list.reserve(gpu, blended * BLENDED_BYTES))?;
@@ -77,87 +91,60 @@ impl Compaction {
     }
 
     /// Call before anything else in the round. With `has_spare`, its draws run unused commands too.
-    pub(crate) fn clear(
-        &self,
-        encoder: &mut wgpu::CommandEncoder,
-        plan: &Plan,
-        round: &Round,
-        work: &GpuRound,
-        has_spare: bool,
-    ) {
-        let earlier = plan.gpu_rounds().map(|(other, _)| other).take_while(|other| !std::ptr::eq(*other, round));
-        let from = match earlier.last() {
-            None => 0,
-            Some(last) if last.camera != round.camera => offset_of!(Counters, blended),
-            Some(_) => offset_of!(Counters, instances),
-        };
-        encoder.clear_buffer(&self.counters.buffer, from as u64, None);
-        encoder.clear_buffer(&self.tallies.buffer, 0, Some(tally_bytes(plan.batches[work.batches.start].page)));
-        for list in plan.lists[work.lists.0.clone()].iter().filter(|list| has_spare && list.room > 0) {
-            let [offset, size] = [list.first, list.room].map(|commands| u64::from(commands) * COMMAND_BYTES);
-            encoder.clear_buffer(&self.commands.buffer, offset, Some(size));
+    pub(crate) fn clear(&self, encoder: &mut wgpu::CommandEncoder, cx: Context, work: &GpuRound, has_spare: bool) {
+        let kept = if work.number == 0 && work.tests_cones() { 0 } else { offset_of!(Counters, instances) as u64 };
+        encoder.clear_buffer(&self.counters.buffer, kept, Some(counter_bytes(work) - kept));
+        encoder.clear_buffer(&self.tallies.buffer, 0, Some(tally_bytes(cx.plan, cx.round, work)));
+        if let Some(last) = cx.plan.lists[work.lists.0.clone()].iter().rfind(|list| has_spare && list.room > 0) {
+            encoder.clear_buffer(&self.commands.buffer, 0, Some(u64::from(last.first + last.room) * COMMAND_BYTES));
         }
     }
 
-    pub(crate) fn encode(&self, encoder: &mut wgpu::CommandEncoder, stage: Stage, round: &Round, work: &GpuRound) {
-        let Stage { gpu, plan, resident, .. } = stage;
-        let (camera, batches) = (&plan.cameras[round.camera], &plan.batches[work.batches.clone()]);
-        let [view, lists] = [camera.shot.view, work.lists.1].map(|section| move || plan.data.binding(section));
-        let [submeshes, materials] = [&resident.submeshes, &resident.materials].map(|column| move || column.binding());
-        let [tallies, commands, counters] =
-            [&self.tallies, &self.commands, &self.counters].map(|list| move || list.binding());
+    pub(crate) fn encode(&self, encoder: &mut wgpu::CommandEncoder, cx: Context, work: &GpuRound) {
+        let (casts, lists) = (cx.round.destination.casts(), cx.plan.data.storage(work.lists.1));
+        let (submeshes, materials) = (cx.resident.submeshes.binding(), cx.resident.materials.binding());
+        let [tallies, commands, counters] = [&self.tallies, &self.commands, &self.counters].map(Scratch::binding);
+        let [instances, blended_instances] = self.instances.each_ref().map(Scratch::binding);
         let pages = || {
-            batches.iter().map(|batch| {
-                let (objects, survivors) =
-                    (stage.page(batch, |table| &table.rows), stage.lists_of(round, batch).survivors.binding());
-                (batch.candidates, plan.data.binding(batch.uniform), objects, survivors)
+            cx.pages(work).map(|(own, page, lists)| {
+                (own.candidates, page, cx.column(own, |table| &table.rows), lists.survivors.binding())
             })
         };
-        let pass = &mut stage.compute_pass(encoder, round, Pass::Compact);
+        let pass = &mut cx.compute_pass(encoder, Pass::Compact);
         for (most, page, objects, survivors) in pages() {
-            let (instances, blended) = (self.instances[1].binding(), self.blended[0].binding());
+            let (view, blended) = (cx.view(work), self.blended[0].binding());
             let resources =
-                [view(), page, objects, submeshes(), materials(), survivors, tallies(), instances, blended, counters()];
-            self.count.stride(gpu, pass, most, resources);
+                [view, page, objects, submeshes, materials, survivors, tallies, blended_instances, blended, counters];
+            cx.stride(pass, self.count.get(casts), most, &resources);
         }
         for (most, page, _, survivors) in pages() {
-            self.command.stride(
-                gpu,
-                pass,
-                most,
-                [page, submeshes(), lists(), survivors, tallies(), commands(), counters()],
-            );
+            let resources = [page, submeshes, lists, survivors, tallies, commands, counters];
+            cx.stride(pass, self.command.get(casts), most, &resources);
         }
         for (most, page, objects, survivors) in pages() {
-            let resources =
-                [view(), page, objects, submeshes(), materials(), survivors, tallies(), self.instances[0].binding()];
-            self.place.stride(gpu, pass, most, resources);
+            let resources = [cx.views(work), page, objects, submeshes, materials, survivors, tallies, instances];
+            cx.stride(pass, self.place.get(casts), most, &resources);
         }
-        if work.is_last && camera.blended > 0 {
-            let blended = |passes: u32| self.blended[passes as usize % 2].binding();
-            let passes = (camera.blended - 1).checked_ilog(SORT_WAYS).map_or(0, |digits| digits + 1);
-            for done in 0..passes {
-                self.sort.stride(
-                    gpu,
-                    pass,
-                    camera.blended,
-                    [self.numbers.binding(done), blended(done), blended(done + 1), counters()],
-                );
-            }
-            self.blended_command.stride(
-                gpu,
-                pass,
-                camera.blended,
-                [submeshes(), lists(), blended(passes), commands(), counters()],
-            );
+        if work.is_last && work.blended > 0 {
+            self.encode_blended(pass, cx, work);
         }
         if work.spills {
-            self.spill.run(
-                gpu,
-                pass,
-                [work.lists.0.len() as u32, 1],
-                [lists(), commands(), self.spills.binding(), counters()],
-            );
+            let resources = [lists, commands, self.spills.binding(), counters];
+            cx.dispatch(pass, &self.spill, [work.lists.0.len() as u32, 1], &resources);
         }
+    }
+
+    /// Sorts the blended survivors of all the view's rounds, and writes their commands.
+    fn encode_blended(&self, pass: &mut wgpu::ComputePass, cx: Context, work: &GpuRound) {
+        let (blended, counters) = (|passes: u32| self.blended[passes as usize % 2].binding(), self.counters.binding());
+        let passes = (work.blended - 1).checked_ilog(SORT_WAYS).map_or(0, |digits| digits + 1);
+        for done in 0..passes {
+            let resources = [self.numbers.binding(done), blended(done), blended(done + 1), counters];
+            cx.stride(pass, &self.sort, work.blended, &resources);
+        }
+        let (data, submeshes) = (&cx.plan.data, cx.resident.submeshes.binding());
+        let (page, lists) = (data.uniform::<Page>(cx.plan.pages[work.pages.start].uniform), data.storage(work.lists.1));
+        let resources = [page, submeshes, lists, blended(passes), self.commands.binding(), counters];
+        cx.stride(pass, &self.blended_command, work.blended, &resources);
     }
 }

@@ -1,20 +1,24 @@
-//! The compute passes that find a round's survivors: the cone test, and then occlusion.
+//! The compute passes that find a round's survivors: the cone test, and then Hi-Z occlusion.
 
 use viewcone_shaders::Sampling;
-use viewcone_shaders::constants::FIRST_PHASE;
 use wgpu::BufferUsages;
 
-use super::timing::Pass;
-use crate::render::plan::rounds::{GpuRound, Plan, Round, Stage};
+use super::context::Context;
+use crate::render::device::Gpu;
+use crate::render::error::RenderError;
+use crate::render::plan::rounds::{GpuRound, Pass, Plan};
+use crate::render::plan::view::HiZLevels;
+use crate::render::resources::bindings::Binding::{Read, Section, Uniform, Write};
+use crate::render::resources::bindings::Bound;
 use crate::render::resources::buffers::Scratch;
-use crate::render::resources::kernel::{self, Kernel, Numbers};
-use crate::render::{Gpu, RenderError, Samples};
+use crate::render::resources::kernel::{self, Kernel, Numbers, ViewKernel};
+use crate::render::resources::target::Samples;
 
 #[derive(Debug)]
 pub(crate) struct Culling {
-    cull: Kernel,
+    cull: ViewKernel,
     occlude: Kernel,
-    /// For the pyramid's first step and for the rest. Made when first needed, for one kind of depth buffer.
+    /// For the pyramid's first step and for the rest, and for one kind of depth buffer.
     reduce: Option<(Samples, [Kernel; 2])>,
     pyramid: Scratch,
     numbers: Numbers,
@@ -22,102 +26,95 @@ pub(crate) struct Culling {
 
 impl Culling {
     pub(crate) fn new(gpu: &Gpu) -> Self {
+        let cull = &[Uniform, Uniform, Section, Section, Read, Read, Read, Read, Write, Write];
+        let occlude = &[Uniform, Uniform, Uniform, Read, Read, Read, Read, Write, Write, Write];
         Self {
-            cull: Kernel::new(gpu, viewcone_shaders::CULL),
-            occlude: Kernel::new(gpu, viewcone_shaders::OCCLUDE),
+            cull: ViewKernel::new(gpu, viewcone_shaders::CULL, cull),
+            occlude: Kernel::new(gpu, viewcone_shaders::OCCLUDE, occlude),
             reduce: None,
             pyramid: Scratch::new(gpu, "bytes of the depth pyramid", BufferUsages::STORAGE),
             numbers: Numbers::new(gpu),
         }
     }
 
-    pub(crate) fn reserve(&mut self, gpu: &Gpu, plan: &Plan, samples: Samples) -> Result<(), RenderError> {
-        for (round, _) in plan.gpu_rounds().filter(|(_, work)| work.makes_pyramid) {
-            self.pyramid.reserve(gpu, u64::from(plan.cameras[round.camera].pyramid.texels) * 4)?;
-            if self.reduce.as_ref().is_none_or(|&(made_for, _)| made_for != samples) {
-                self.reduce = Some((samples, reducers(gpu, samples.sampling())));
-            }
+    /// Compiles what only some frames need: the kernels for shadow maps, and those that reduce a kind of depth buffer.
+    pub(crate) fn compile(&mut self, gpu: &Gpu, casters: bool, pyramid: Option<Samples>) {
+        self.cull.compile(gpu, casters);
+        if let Some(samples) = pyramid.filter(|&wanted| self.reduce.as_ref().is_none_or(|made| made.0 != wanted)) {
+            self.reduce = Some((samples, reducers(gpu, samples.sampling())));
         }
-        Ok(())
     }
 
-    pub(crate) fn encode(
-        &self,
-        encoder: &mut wgpu::CommandEncoder,
-        stage: Stage,
-        round: &Round,
-        work: &GpuRound,
-        counters: &Scratch,
-    ) {
-        if work.phase <= FIRST_PHASE {
-            self.test_cones(encoder, stage, round, work);
+    pub(crate) fn reserve(&mut self, gpu: &Gpu, plan: &Plan) -> Result<(), RenderError> {
+        let mut pyramids = plan.gpu_rounds().filter(|(_, work)| work.makes_pyramid());
+        pyramids.try_for_each(|(_, work)| self.pyramid.reserve(gpu, u64::from(work.hi_z.0.texels) * 4))
+    }
+
+    pub(crate) fn encode(&self, encoder: &mut wgpu::CommandEncoder, cx: Context, work: &GpuRound, counters: &Scratch) {
+        if work.tests_cones() {
+            self.test_cones(encoder, cx, work);
         }
-        if work.phase == 0 {
-            return;
+        if work.phase != 0 {
+            self.test_occlusion(encoder, cx, work, counters);
         }
-        let Stage { gpu, plan, resident, .. } = stage;
-        let (camera, mut pass) = (&plan.cameras[round.camera], stage.compute_pass(encoder, round, Pass::Occlusion));
-        let view = || plan.data.binding(camera.shot.view);
-        if let Some((_, reduce)) = self.reduce.as_ref().filter(|_| work.makes_pyramid) {
-            for source in (0..camera.pyramid.top).step_by(2) {
-                let resources =
-                    [view(), self.numbers.binding(source), stage.attachments.depths(), self.pyramid.binding()];
-                reduce[usize::from(source > 0)].run(gpu, &mut pass, camera.pyramid.groups(source), resources);
+    }
+
+    fn test_cones(&self, encoder: &mut wgpu::CommandEncoder, cx: Context, work: &GpuRound) {
+        let (Context { plan, round, resident, .. }, kernel) = (cx, self.cull.get(cx.round.destination.casts()));
+        for (own, _, lists) in cx.pages(work) {
+            encoder.clear_buffer(&lists.survivors.buffer, 0, Some(4));
+            encoder.clear_buffer(&lists.marks[0].buffer, 0, Some(own.page.mark_bytes() * round.viewports.len() as u64));
+        }
+        let pass = &mut cx.compute_pass(encoder, Pass::ConeTest);
+        for (own, page, lists) in cx.pages(work) {
+            for dispatch in &plan.dispatches[own.dispatches.clone()] {
+                let resources = [
+                    cx.views(work),
+                    page,
+                    plan.data.storage(dispatch.spans),
+                    plan.data.storage(work.planes),
+                    Bound::Buffer(cx.table_of(own).members.page(dispatch.member_page)),
+                    cx.column(own, |table| &table.spheres),
+                    cx.column(own, |table| &table.rows),
+                    resident.submeshes.binding(),
+                    lists.marks[0].binding(),
+                    lists.survivors.binding(),
+                ];
+                cx.dispatch(pass, kernel, [dispatch.groups, 1], &resources);
             }
         }
-        for batch in &plan.batches[work.batches.clone()] {
-            let lists = stage.lists_of(round, batch);
+    }
+
+    fn test_occlusion(&self, encoder: &mut wgpu::CommandEncoder, cx: Context, work: &GpuRound, counters: &Scratch) {
+        let pass = &mut cx.compute_pass(encoder, Pass::Occlusion);
+        let (view, hi_z, levels) = (cx.view(work), &work.hi_z.0, cx.plan.data.uniform::<HiZLevels>(work.hi_z.1));
+        if let Some((_, reduce)) = self.reduce.as_ref().filter(|_| work.makes_pyramid()) {
+            for source in (0..hi_z.top).step_by(2) {
+                let resources =
+                    [view, levels, self.numbers.binding(source), cx.attachments.depths(), self.pyramid.binding()];
+                cx.dispatch(pass, &reduce[usize::from(source > 0)], hi_z.groups(source), &resources);
+            }
+        }
+        for (own, page, lists) in cx.pages(work) {
             let resources = [
-                view(),
-                plan.data.binding(batch.uniform),
-                stage.page(batch, |table| &table.rows),
-                resident.submeshes.binding(),
+                view,
+                levels,
+                page,
+                cx.column(own, |table| &table.rows),
+                cx.resident.submeshes.binding(),
                 self.pyramid.binding(),
                 lists.marks[1].binding(),
                 lists.marks[0].binding(),
                 lists.survivors.binding(),
                 counters.binding(),
             ];
-            self.occlude.stride(gpu, &mut pass, batch.candidates, resources);
-        }
-    }
-
-    fn test_cones(&self, encoder: &mut wgpu::CommandEncoder, stage: Stage, round: &Round, work: &GpuRound) {
-        let Stage { gpu, plan, resident, .. } = stage;
-        let (camera, batches) = (&plan.cameras[round.camera], &plan.batches[work.batches.clone()]);
-        for batch in batches {
-            let lists = stage.lists_of(round, batch);
-            encoder.clear_buffer(&lists.survivors.buffer, 0, Some(4));
-            encoder.clear_buffer(&lists.marks[0].buffer, 0, Some(batch.page.mark_bytes()));
-        }
-        let mut pass = stage.compute_pass(encoder, round, Pass::ConeTest);
-        for batch in batches {
-            let (lists, table) = (stage.lists_of(round, batch), &resident.objects[usize::from(batch.page.table != 0)]);
-            for dispatch in &plan.dispatches[batch.dispatches.clone()] {
-                let resources = [
-                    plan.data.binding(camera.shot.view),
-                    plan.data.binding(batch.uniform),
-                    plan.data.binding(dispatch.spans),
-                    plan.data.binding(camera.planes),
-                    table.members.page(dispatch.member_page).as_entire_binding(),
-                    stage.page(batch, |table| &table.spheres),
-                    stage.page(batch, |table| &table.rows),
-                    resident.submeshes.binding(),
-                    lists.marks[0].binding(),
-                    lists.survivors.binding(),
-                ];
-                self.cull.run(gpu, &mut pass, [dispatch.groups, 1], resources);
-            }
+            cx.stride(pass, &self.occlude, own.candidates, &resources);
         }
     }
 }
 
 fn reducers(gpu: &Gpu, sampling: Sampling) -> [Kernel; 2] {
-    use wgpu::BufferBindingType::{Storage, Uniform};
-    let (uniform, storage) = (kernel::buffer(Uniform), kernel::buffer(Storage { read_only: false }));
-    let bindings =
-        [uniform, uniform, kernel::attachment(sampling), storage].map(|ty| (wgpu::ShaderStages::COMPUTE, ty));
-    let layout = kernel::pipeline_layout(gpu, &[&kernel::layout(gpu, &bindings)]);
+    let bindings = [Uniform, Uniform, Uniform, kernel::attachment(sampling), Write];
     let module = kernel::module(gpu, viewcone_shaders::PYRAMID, sampling);
-    [1.0, 0.0].map(|is_first| Kernel::with(gpu, &module, Some(&layout), &[("FROM_DEPTHS", is_first)]))
+    [1.0, 0.0].map(|is_first| Kernel::with(gpu, &module, &bindings, &[("FROM_DEPTHS", is_first)]))
 }

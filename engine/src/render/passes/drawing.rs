@@ -1,97 +1,150 @@
 //! The render pass of a round.
 
 use super::compaction::Compaction;
+use super::context::Context;
 use crate::geometry::rows;
-use crate::render::plan::rounds::{Call, Draw, Round, Source, Stage};
-use crate::render::records::{COMMAND_BYTES, COUNTERS_BYTES, SPILL_BYTES};
-use crate::render::resources::buffers::bind;
+use crate::render::device::DrawPath;
+use crate::render::plan::extras::Extras;
+use crate::render::plan::rounds::{Call, Destination, Draw, Viewport};
+use crate::render::plan::view::{Lighting, ViewUniform};
+use crate::render::records::{COMMAND_BYTES, COUNTS_BYTES, SPILL_BYTES};
+use crate::render::resources::bindings::{self, Bound};
+use crate::render::resources::frame_data::Section;
 use crate::render::resources::pipelines::Pipelines;
-use crate::render::{DrawPath, Target};
+use crate::render::resources::target::Target;
 
 pub(crate) struct Drawing<'a> {
-    pub(crate) stage: Stage<'a>,
+    pub(crate) cx: Context<'a>,
     pub(crate) compaction: Option<&'a Compaction>,
     pub(crate) pipelines: &'a Pipelines,
     pub(crate) target: &'a Target,
     pub(crate) path: DrawPath,
+    /// Whether no later round draws into the same texture.
+    pub(crate) is_last: bool,
 }
 
-impl Drawing<'_> {
-    pub(crate) fn encode(&self, encoder: &mut wgpu::CommandEncoder, round: &Round) {
-        let Stage { gpu, plan, resident, timer, attachments, .. } = self.stage;
-        let camera = &plan.cameras[round.camera];
-        let next = plan.rounds.iter().find(|next| next.passes.start == round.passes.end);
-        let is_last = next.is_none_or(|next| plan.cameras[next.camera].depth != camera.depth);
-        let mut pass =
-            attachments.begin(encoder, self.target, round.clears, is_last, timer.render_pass(round.passes.end - 1));
-        let [x, y, width, height] = round.shot.viewport;
-        pass.set_viewport(x as f32, y as f32, width as f32, height as f32, 0.0, 1.0);
-        pass.set_scissor_rect(x, y, width, height);
+/// What a pass has bound, since setting a buffer again is not free.
+#[derive(Default)]
+struct PassState {
+    has_vertices: bool,
+    /// Whether the instances are the blended ones.
+    instances: Option<bool>,
+    pulled_instances: Option<bool>,
+}
 
-        let [list, edges, tiles] = camera.apertures.map(|section| plan.data.binding(section));
-        let edges = if plan.has_found_cells { resident.found_tree.binding() } else { edges };
-        let resources = self.stage.view_resources(
-            [plan.data.binding(round.shot.view), list, edges, tiles],
-            camera.extras,
-            Some(camera.depth),
-        );
-        pass.set_bind_group(0, &bind(gpu, &self.pipelines.view_layout, resources), &[]);
+impl<'a> Drawing<'a> {
+    pub(crate) fn encode(&self, encoder: &mut wgpu::CommandEncoder) {
+        let Context { gpu, plan, round, resident, attachments, bind_groups, timer, .. } = self.cx;
+        let timestamps = timer.render_pass(round.passes.end - 1);
+        let pass = &mut match round.destination.casts() {
+            true => self.target.begin_shadow_pass(encoder, timestamps),
+            false => attachments.begin(encoder, self.target, round.clears, self.is_last, timestamps),
+        };
         pass.set_index_buffer(resident.indices.page(0).slice(..), wgpu::IndexFormat::Uint32);
-        for draw in &plan.draws[round.draws.clone()] {
-            pass.set_pipeline(&draw.pipeline);
-            pass.set_bind_group(1, &resident.palette.textures[draw.textures], &[]);
-            pass.set_vertex_buffer(0, resident.vertices.page(0).slice(..));
-            self.call(&mut pass, round, draw);
+        let (mut state, mut group) = (PassState::default(), None);
+        for viewport @ &Viewport { pixels: [x, y, width, height], .. } in &plan.viewports[round.viewports.clone()] {
+            pass.set_viewport(x as f32, y as f32, width as f32, height as f32, 0.0, 1.0);
+            pass.set_scissor_rect(x, y, width, height);
+            // The views of a round differ only in their offsets.
+            let resources = self.view_resources(viewport);
+            let group = group.get_or_insert_with(|| bind_groups.get(gpu, &self.pipelines.view_layout, &resources));
+            pass.set_bind_group(0, &*group, &bindings::offsets(&resources));
+            for draw in &plan.draws[viewport.draws.clone()] {
+                pass.set_pipeline(&draw.pipeline);
+                pass.set_bind_group(1, &resident.palette.textures[draw.textures], &[]);
+                self.call(pass, &mut state, draw);
+            }
         }
     }
 
-    fn call(&self, pass: &mut wgpu::RenderPass, round: &Round, Draw { list, call, .. }: &Draw) {
-        if let Call::Sky = call {
-            return pass.draw(0..3, 0..1);
+    fn view_resources(&self, viewport: &Viewport) -> [Bound<'a>; 12] {
+        let Context { plan, round, resident, extras: targets, .. } = self.cx;
+        let [list, mut edges, tiles] = viewport.apertures.map(|section| plan.data.storage(section));
+        if plan.has_found_cells {
+            let buffer = resident.found_tree.page(0);
+            edges = Bound::Window { buffer, offset: 0, size: buffer.size() };
         }
-        let Stage { gpu, plan, resident, .. } = self.stage;
-        let on_gpu = || self.compaction.expect("a round is planned for the GPU only where it can cull");
-        let gpu_instances = || &on_gpu().instances[usize::from(*list == resident.palette.blended_list())];
-        let (instances, commands, base) = match round.source {
-            Source::Cpu { instances, commands } => {
-                (plan.data.buffer().slice(instances.offset..), plan.data.buffer(), commands.offset)
-            }
-            Source::Gpu(_) => (gpu_instances().buffer.slice(..), &on_gpu().commands.buffer, 0),
-        };
-        pass.set_vertex_buffer(1, instances);
-        let offset = |first: u32| base + u64::from(first) * COMMAND_BYTES;
-        let (counters, counter) = (|| &on_gpu().counters.buffer, COUNTERS_BYTES + *list as u64 * 4);
-        match call {
+        let [lamps, lamp_lists, listed_lamps] = resident.lamps.bindings();
+        let depth = if let Destination::Picture { depth } = round.destination { Some(depth) } else { None };
+        let [lamp_maps, sun_maps, reflections] = targets.textures(depth);
+        let view = plan.data.uniform::<ViewUniform>(viewport.uniform);
+        let (extras, lighting) =
+            (self.or_zeros::<Extras>(viewport.extras), self.or_zeros::<Lighting>(viewport.lighting));
+        [view, list, edges, tiles, lamps, lamp_lists, listed_lamps, extras, lamp_maps, sun_maps, reflections, lighting]
+    }
+
+    fn or_zeros<T>(&self, uniform: Option<Section>) -> Bound<'a> {
+        uniform.map_or(self.cx.extras.zeros::<T>(), |section| self.cx.plan.data.uniform::<T>(section))
+    }
+
+    fn compaction(&self) -> &'a Compaction {
+        self.compaction.expect("a round is planned for the GPU only where it can cull")
+    }
+
+    fn call(&self, pass: &mut wgpu::RenderPass, state: &mut PassState, draw: &Draw) {
+        let (plan, count) = (self.cx.plan, (1 + draw.list as u64) * COUNTS_BYTES);
+        match &draw.call {
+            Call::Fill => pass.draw(0..3, 0..1),
             Call::Direct(range) => {
-                plan.listings[round.camera].commands[rows(range)].iter().for_each(|command| command.draw(pass));
+                self.set_vertex_buffers(pass, state, draw);
+                plan.listing.commands[rows(range)].iter().for_each(|command| command.draw(pass));
             }
-            Call::Fixed(range) => pass.multi_draw_indexed_indirect(commands, offset(range.start), range.len() as u32),
+            Call::Fixed(range) => {
+                self.set_vertex_buffers(pass, state, draw);
+                let (commands, offset) = self.command(range.start);
+                pass.multi_draw_indexed_indirect(commands, offset, range.len() as u32);
+            }
             Call::Counted(range) => {
-                pass.multi_draw_indexed_indirect_count(
-                    commands,
-                    offset(range.start),
-                    counters(),
-                    counter,
-                    range.len() as u32,
-                );
+                self.set_vertex_buffers(pass, state, draw);
+                let ((commands, offset), counters) = (self.command(range.start), &self.compaction().counters.buffer);
+                pass.multi_draw_indexed_indirect_count(commands, offset, counters, count, range.len() as u32);
             }
             Call::Spill => {
-                let (spills, spill) = (&on_gpu().spills.buffer, *list as u64 * SPILL_BYTES);
-                let resources = [
-                    resident.vertices.binding(),
-                    resident.indices.binding(),
-                    gpu_instances().binding(),
-                    on_gpu().commands.binding(),
-                ];
-                pass.set_bind_group(2, &bind(gpu, self.pipelines.pull_layout(), resources), &[]);
-                pass.set_vertex_buffer(0, spills.slice(spill + SPILL_BYTES / 2..spill + SPILL_BYTES));
+                let (Compaction { spills, counters, .. }, spill) = (self.compaction(), draw.list as u64 * SPILL_BYTES);
+                self.set_pulled_buffers(pass, state, draw);
+                pass.set_vertex_buffer(0, spills.buffer.slice(spill + SPILL_BYTES / 2..spill + SPILL_BYTES));
+                state.has_vertices = false;
                 // lavapipe 22.3 keeps applying a counted draw's count to the indirect draws after it.
                 match self.path {
-                    DrawPath::Count => pass.multi_draw_indirect_count(spills, spill, counters(), counter, 1),
-                    _ => pass.draw_indirect(spills, spill),
+                    DrawPath::Count => {
+                        pass.multi_draw_indirect_count(&spills.buffer, spill, &counters.buffer, count, 1)
+                    }
+                    _ => pass.draw_indirect(&spills.buffer, spill),
                 }
             }
-            Call::Sky => {}
+        }
+    }
+
+    /// Where one of the round's commands lies.
+    fn command(&self, number: u32) -> (&'a wgpu::Buffer, u64) {
+        let (plan, offset) = (self.cx.plan, u64::from(number) * COMMAND_BYTES);
+        match self.cx.round.gpu {
+            Some(_) => (&self.compaction().commands.buffer, offset),
+            None => (plan.data.buffer(), plan.listed[1].offset + offset),
+        }
+    }
+
+    fn set_vertex_buffers(&self, pass: &mut wgpu::RenderPass, state: &mut PassState, draw: &Draw) {
+        let Context { plan, round, resident, .. } = self.cx;
+        if !std::mem::replace(&mut state.has_vertices, true) {
+            pass.set_vertex_buffer(0, resident.vertices.page(0).slice(..));
+        }
+        if state.instances.replace(draw.is_blended) != Some(draw.is_blended) {
+            let instances = match round.gpu {
+                Some(_) => self.compaction().instances[usize::from(draw.is_blended)].buffer.slice(..),
+                None => plan.data.buffer().slice(plan.listed[0].offset..),
+            };
+            pass.set_vertex_buffer(1, instances);
+        }
+    }
+
+    fn set_pulled_buffers(&self, pass: &mut wgpu::RenderPass, state: &mut PassState, draw: &Draw) {
+        let Context { gpu, resident, bind_groups, .. } = self.cx;
+        if state.pulled_instances.replace(draw.is_blended) != Some(draw.is_blended) {
+            let Compaction { instances, commands, .. } = self.compaction();
+            let instances = instances[usize::from(draw.is_blended)].binding();
+            let resources = [resident.vertices.binding(), resident.indices.binding(), instances, commands.binding()];
+            pass.set_bind_group(2, &bind_groups.get(gpu, self.pipelines.pull_layout(gpu), &resources), &[]);
         }
     }
 }

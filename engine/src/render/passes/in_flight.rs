@@ -3,17 +3,20 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use viewcone_shaders::constants::{DRAWN, FIRST_PHASE, LISTED, MARKS};
 
-use super::timing::{Pass, TIMESTAMP_BYTES, Timer};
-use crate::render::plan::rounds::{Call, GpuRound, Plan, Round, Stage};
-use crate::render::records::{COUNTERS_BYTES, Counters, Page};
-use crate::render::resources::buffers;
-use crate::render::{Gpu, RenderError};
+use super::compaction::counter_bytes;
+use super::context::Context;
+use super::readback::Readback;
+use super::timing::{TIMESTAMP_BYTES, Timer};
+use crate::render::device::Gpu;
+use crate::render::error::RenderError;
+use crate::render::plan::rounds::{Call, GpuRound, Pass, Plan};
+use crate::render::plan::usage::{Usage, UsageKey};
+use crate::render::records::{COUNTS_BYTES, Counters, ListCounts, Page};
+use crate::visibility::ViewList;
 use crate::world::{CellId, ObjectId};
 
 /// The GPU works on one frame while the CPU prepares the next.
@@ -33,6 +36,8 @@ pub struct DrawReport {
     pub triangles_drawn: u64,
     /// Objects that passed the cone test, and were not drawn because they were hidden.
     pub objects_occluded: u64,
+    /// The triangles drawn into shadow maps.
+    pub shadow_triangles_drawn: u64,
     /// Draw calls made to wgpu. A multi-draw is one.
     pub draw_calls: u64,
     /// The indirect commands that the device stepped through in those, empty ones included.
@@ -42,43 +47,14 @@ pub struct DrawReport {
     pub needed_commands: u64,
     /// Bytes written to buffers and textures.
     pub upload_bytes: u64,
+    /// Bind groups that were made for it. A steady frame makes none.
+    pub bind_groups_created: u64,
+    /// Pipelines that were compiled for it. The first frame that is drawn compiles all that its level can need.
+    pub pipelines_compiled: u64,
     /// The time in compute passes, where the device gave timestamps for all of them.
     pub cull_time: Option<Duration>,
     /// The time in render passes, where the device gave timestamps for all of them.
     pub draw_time: Option<Duration>,
-}
-
-/// A buffer that the CPU reads once the GPU has filled it.
-#[derive(Debug)]
-pub(crate) struct Readback {
-    pub(crate) buffer: wgpu::Buffer,
-    is_mapped: Arc<AtomicBool>,
-}
-
-impl Readback {
-    pub(crate) fn new(gpu: &Gpu, bytes: u64) -> Self {
-        Self {
-            buffer: buffers::create(gpu, "readback", bytes, wgpu::BufferUsages::MAP_READ),
-            is_mapped: Arc::default(),
-        }
-    }
-
-    /// Call after submitting what fills it.
-    pub(crate) fn request(&self) {
-        let is_mapped = self.is_mapped.clone();
-        self.buffer
-            .map_async(wgpu::MapMode::Read, .., move |result| is_mapped.store(result.is_ok(), Ordering::Release));
-    }
-
-    /// Call after waiting for that submission.
-    pub(crate) fn read<T>(&self, read: impl FnOnce(&[u8]) -> T) -> Result<T, RenderError> {
-        if !self.is_mapped.swap(false, Ordering::Acquire) {
-            return Err(RenderError::DeviceLost);
-        }
-        let result = read(&self.buffer.get_mapped_range(..));
-        self.buffer.unmap();
-        Ok(result)
-    }
 }
 
 /// What became of the objects that passed one camera's cone test.
@@ -89,43 +65,43 @@ pub(crate) struct Traced {
     pub(crate) eye_cell: Option<CellId>,
 }
 
-/// How many commands each list had in each of a frame's rounds on the GPU.
+/// What a finished frame tells the one that takes its place.
 #[derive(Debug, Default)]
-pub(crate) struct Usage {
-    /// A round's camera, phase and number, and its part of `commands`.
-    rounds: Vec<([u32; 3], Range<usize>)>,
-    commands: Vec<u32>,
+pub(crate) struct Feedback {
+    pub(crate) usage: Usage,
+    /// Of the casters that the GPU culled.
+    pub(crate) shadow_triangles: u64,
 }
 
-impl Usage {
-    pub(crate) fn of(&self, round: [u32; 3]) -> &[u32] {
-        // The occluders of two phases are about what one phase alone draws.
-        let is_like = |[camera, phase, number]: [u32; 3]| {
-            [camera, phase.max(FIRST_PHASE), number] == [round[0], round[1].max(FIRST_PHASE), round[2]]
-        };
-        self.rounds.iter().find(|(other, _)| is_like(*other)).map_or(&[], |(_, lists)| &self.commands[lists.clone()])
-    }
+/// One view's lists in one round.
+#[derive(Debug)]
+struct ViewLists {
+    view: usize,
+    casts: bool,
+    key: UsageKey,
+    /// Of the counts that are read back.
+    rows: Range<usize>,
 }
 
-/// Its readback holds the timestamps, the frame's counters, and then each list's count.
+/// Its readback holds the timestamps, and then for each round on the GPU a row of counters and one for each list.
 #[derive(Debug)]
 pub(crate) struct FrameInFlight {
     pub(crate) report: DrawReport,
     passes: Vec<Pass>,
-    rounds: Vec<([u32; 3], Range<usize>)>,
-    /// For each draw that runs as many commands as its list has, that list.
+    /// The first row of each of those rounds.
+    rounds: Vec<usize>,
+    views: Vec<ViewLists>,
+    /// For each draw that runs as many commands as its list has, that list's row.
     counted: Vec<usize>,
-    /// When it is traced: the marks of each page of each camera.
+    /// When it is traced: the marks of each page of each camera and mirror.
     marks: Vec<(usize, Page, Readback)>,
     readback: Readback,
 }
 
-const FIRST_LIST: u64 = TIMESTAMP_BYTES + COUNTERS_BYTES;
-
 impl FrameInFlight {
     fn new(gpu: &Gpu) -> Self {
-        let (report, passes, rounds, counted, marks) = Default::default();
-        Self { report, passes, rounds, counted, marks, readback: Readback::new(gpu, FIRST_LIST) }
+        let (report, passes, rounds, views, counted, marks) = Default::default();
+        Self { report, passes, rounds, views, counted, marks, readback: Readback::new(gpu, TIMESTAMP_BYTES) }
     }
 
     /// Makes ready to read back what a plan will leave.
@@ -133,54 +109,57 @@ impl FrameInFlight {
         (self.report.draw_calls, self.report.indirect_commands) = plan.calls_and_commands();
         self.passes.clone_from(&plan.passes);
         self.rounds.clear();
+        self.views.clear();
         self.counted.clear();
         self.marks.clear();
         for (round, work) in plan.gpu_rounds() {
-            self.rounds.push(([round.camera as u32, work.phase, work.number], work.lists.0.clone()));
-            let counted = plan.draws[round.draws.clone()].iter().filter(|draw| matches!(draw.call, Call::Counted(_)));
-            self.counted.extend(counted.map(|draw| work.lists.0.start + draw.list));
-            let pages = plan.batches[work.batches.clone()].iter().filter(|_| is_traced && work.phase != FIRST_PHASE);
+            self.rounds.push(work.lists.0.start + work.index);
+            let (first_list, viewports) =
+                (work.lists.0.start + work.index + 1, &plan.viewports[round.viewports.clone()]);
+            let (lists, casts) = (work.lists.0.len() / viewports.len(), round.destination.casts());
+            for (viewport, first) in viewports.iter().zip((first_list..).step_by(lists)) {
+                let key = UsageKey::new(round.destination, viewport, work.phase, work.number);
+                self.views.push(ViewLists { view: viewport.view, casts, key, rows: first..first + lists });
+                let draws = plan.draws[viewport.draws.clone()].iter();
+                self.counted.extend(
+                    draws.filter(|draw| matches!(draw.call, Call::Counted(_))).map(|draw| first_list + draw.list),
+                );
+            }
+            let pages =
+                plan.pages[work.pages.clone()].iter().filter(|_| is_traced && !casts && work.phase != FIRST_PHASE);
             self.marks
-                .extend(pages.map(|batch| (round.camera, batch.page, Readback::new(gpu, batch.page.mark_bytes()))));
+                .extend(pages.map(|own| (viewports[0].view, own.page, Readback::new(gpu, own.page.mark_bytes()))));
         }
-        let bytes = FIRST_LIST + plan.lists.len() as u64 * 4;
+        let bytes = TIMESTAMP_BYTES + (self.rounds.len() + plan.lists.len()) as u64 * COUNTS_BYTES;
         if self.readback.buffer.size() < bytes {
             self.readback = Readback::new(gpu, bytes.next_power_of_two());
         }
+    }
+
+    /// Counts what the CPU culled.
+    pub(crate) fn count_listed(&mut self, views: &ViewList, plan: &Plan) {
+        self.report.objects_drawn = views.pictures().map(|seen| seen.objects().len() as u64).sum();
+        self.report.triangles_drawn = views.pictures().map(|seen| seen.survivors.triangles).sum();
+        self.report.shadow_triangles_drawn = views.shadows().map(|seen| seen.survivors.triangles).sum();
+        self.report.needed_commands = plan.listing.picture_commands;
     }
 
     /// Call after a round's compute passes.
     pub(crate) fn encode_counts(
         &self,
         encoder: &mut wgpu::CommandEncoder,
-        stage: Stage,
-        round: &Round,
+        cx: Context,
         work: &GpuRound,
         counters: &wgpu::Buffer,
     ) {
-        let (to, lists) = (&self.readback.buffer, &work.lists.0);
-        encoder.copy_buffer_to_buffer(
-            counters,
-            COUNTERS_BYTES,
-            to,
-            FIRST_LIST + lists.start as u64 * 4,
-            lists.len() as u64 * 4,
-        );
-        if lists.end == stage.plan.lists.len() {
-            encoder.copy_buffer_to_buffer(counters, 0, to, TIMESTAMP_BYTES, COUNTERS_BYTES);
-        }
-        for batch in &stage.plan.batches[work.batches.clone()] {
-            let is_own = |(camera, page, _): &&(usize, Page, Readback)| {
-                *camera == round.camera && bytemuck::bytes_of(page) == bytemuck::bytes_of(&batch.page)
-            };
-            if let Some((.., marks)) = self.marks.iter().find(is_own) {
-                encoder.copy_buffer_to_buffer(
-                    &stage.lists_of(round, batch).marks[0].buffer,
-                    0,
-                    &marks.buffer,
-                    0,
-                    batch.page.mark_bytes(),
-                );
+        let offset = TIMESTAMP_BYTES + self.rounds[work.index] as u64 * COUNTS_BYTES;
+        encoder.copy_buffer_to_buffer(counters, 0, &self.readback.buffer, offset, counter_bytes(work));
+        let view = cx.plan.viewports[cx.round.viewports.start].view;
+        for (own, _, lists) in cx.pages(work) {
+            if let Some((.., marks)) =
+                self.marks.iter().find(|(of_view, page, _)| (*of_view, *page) == (view, own.page))
+            {
+                encoder.copy_buffer_to_buffer(&lists.marks[0].buffer, 0, &marks.buffer, 0, own.page.mark_bytes());
             }
         }
     }
@@ -190,18 +169,34 @@ impl FrameInFlight {
         timer.resolve(encoder, self.passes.len(), &self.readback.buffer);
     }
 
-    fn read_counts(&self, bytes: &[u8], report: &mut DrawReport, usage: &mut Usage) {
-        usage.rounds.clone_from(&self.rounds);
-        usage.commands.clear();
-        let Some((_, last)) = self.rounds.last() else { return };
-        let (counters, lists) = bytes.split_at(COUNTERS_BYTES as usize);
-        let Counters { objects, triangles, occluded, all_commands, .. } = bytemuck::pod_read_unaligned(counters);
-        usage.commands.extend(&bytemuck::cast_slice(lists)[..last.end]);
-        report.objects_drawn += u64::from(objects);
-        report.triangles_drawn += u64::from(triangles[0]) | u64::from(triangles[1]) << 32;
-        report.objects_occluded += u64::from(occluded);
-        report.needed_commands += u64::from(all_commands);
-        report.indirect_commands += self.counted.iter().map(|&list| u64::from(usage.commands[list])).sum::<u64>();
+    fn read_counts(
+        &self,
+        rows: &[ListCounts],
+        report: &mut DrawReport,
+        feedback: &mut Feedback,
+        of_view: &mut Vec<u64>,
+    ) {
+        let commands = |view: &ViewLists| rows[view.rows.clone()].iter().map(|list| list.commands);
+        feedback.usage.replace(self.views.iter().map(|view| (view.key, commands(view))));
+        feedback.shadow_triangles = 0;
+        of_view.clear();
+        for view in &self.views {
+            let lists = &rows[view.rows.clone()];
+            let triangles: u64 = lists.iter().map(ListCounts::triangles).sum();
+            of_view.resize(of_view.len().max(view.view + 1), 0);
+            of_view[view.view] += triangles;
+            if view.casts {
+                feedback.shadow_triangles += triangles;
+            } else {
+                report.triangles_drawn += triangles;
+                report.objects_drawn += lists.iter().map(|list| u64::from(list.objects)).sum::<u64>();
+                report.needed_commands += commands(view).map(u64::from).sum::<u64>();
+            }
+        }
+        let occluded = self.rounds.iter().map(|&row| bytemuck::cast::<_, Counters>(rows[row]).occluded);
+        report.objects_occluded += occluded.map(u64::from).sum::<u64>();
+        report.shadow_triangles_drawn += feedback.shadow_triangles;
+        report.indirect_commands += self.counted.iter().map(|&row| u64::from(rows[row].commands)).sum::<u64>();
     }
 
     fn read_marks(&self, traced: &mut Vec<Traced>) -> Result<(), RenderError> {
@@ -232,52 +227,65 @@ pub(crate) struct FramesInFlight {
     /// For each camera of the latest frame to finish, if that was traced. In the order of ids.
     pub(crate) traced: Vec<Traced>,
     /// Of the latest frames to finish, each in the place that its number gives.
-    usages: [Usage; FRAMES_IN_FLIGHT],
+    feedback: [Feedback; FRAMES_IN_FLIGHT],
+    /// For each view of the latest frame to finish, the triangles that the GPU left it.
+    pub(crate) view_triangles: Vec<u64>,
     /// When the last pass in the profile ended.
     busy_until: puffin::NanoSecond,
 }
 
 impl FramesInFlight {
     pub(crate) fn new(gpu: &Gpu) -> Self {
-        let (submitted, spare, traced, usages) = Default::default();
+        let (submitted, spare, traced, feedback, view_triangles) = Default::default();
         let reports = VecDeque::with_capacity(KEPT_REPORTS);
-        Self { next: FrameInFlight::new(gpu), submitted, spare, reports, traced, usages, busy_until: 0 }
+        Self {
+            next: FrameInFlight::new(gpu),
+            submitted,
+            spare,
+            reports,
+            traced,
+            feedback,
+            view_triangles,
+            busy_until: 0,
+        }
     }
 
     /// That of the latest frame which is sure to have finished. A later one may have too, but
     /// counts must not depend on timing.
-    pub(crate) fn known_usage(&self) -> &Usage {
-        &self.usages[self.next.report.frame as usize % FRAMES_IN_FLIGHT]
+    pub(crate) fn feedback(&self) -> &Feedback {
+        &self.feedback[self.next.report.frame as usize % FRAMES_IN_FLIGHT]
     }
 
     pub(crate) fn launch(&mut self, gpu: &Gpu, submission: wgpu::SubmissionIndex) {
+        self.next.report.bind_groups_created = gpu.created.bind_groups.take();
+        self.next.report.pipelines_compiled = gpu.created.pipelines.take();
         let mut fresh = self.spare.pop().unwrap_or_else(|| FrameInFlight::new(gpu));
         fresh.report = DrawReport { frame: self.next.report.frame + 1, ..DrawReport::default() };
-        let flight = std::mem::replace(&mut self.next, fresh);
-        flight.marks.iter().map(|(.., marks)| marks).chain([&flight.readback]).for_each(Readback::request);
-        self.submitted.push_back((flight, submission, puffin::now_ns()));
+        let frame = std::mem::replace(&mut self.next, fresh);
+        frame.marks.iter().map(|(.., marks)| marks).chain([&frame.readback]).for_each(Readback::request);
+        self.submitted.push_back((frame, submission, puffin::now_ns()));
     }
 
     /// Waits until there is room for another frame, or with `all` until none is left.
     pub(crate) fn retire(&mut self, gpu: &Gpu, timer: &Timer, all: bool) -> Result<(), RenderError> {
         while self.submitted.len() >= if all { 1 } else { FRAMES_IN_FLIGHT } {
-            let Some((flight, submission, submitted_at)) = self.submitted.pop_front() else { break };
+            let Some((frame, submission, submitted_at)) = self.submitted.pop_front() else { break };
             puffin::profile_scope!("wait for gpu");
             gpu.wait(Some(submission))?;
             self.busy_until = self.busy_until.max(submitted_at);
-            let mut report = flight.report;
-            flight.readback.read(|bytes| {
+            let mut report = frame.report;
+            frame.readback.read(|bytes| {
                 let (timestamps, counts) = bytes.split_at(TIMESTAMP_BYTES as usize);
-                [report.cull_time, report.draw_time] = timer.read(timestamps, &flight.passes, &mut self.busy_until);
-                let usage = &mut self.usages[report.frame as usize % FRAMES_IN_FLIGHT];
-                flight.read_counts(counts, &mut report, usage);
+                [report.cull_time, report.draw_time] = timer.read(timestamps, &frame.passes, &mut self.busy_until);
+                let feedback = &mut self.feedback[report.frame as usize % FRAMES_IN_FLIGHT];
+                frame.read_counts(bytemuck::cast_slice(counts), &mut report, feedback, &mut self.view_triangles);
             })?;
-            flight.read_marks(&mut self.traced)?;
+            frame.read_marks(&mut self.traced)?;
             if self.reports.len() == KEPT_REPORTS {
                 self.reports.pop_front();
             }
             self.reports.push_back(report);
-            self.spare.push(flight);
+            self.spare.push(frame);
         }
         Ok(())
     }

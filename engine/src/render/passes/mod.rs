@@ -1,6 +1,11 @@
-pub(super) mod casting;
+//! Encodes a plan's rounds, and reads back what they counted.
+//!
+//! A round runs [`culling`], [`compaction`] and then [`drawing`], whatever kind of view it has.
+
 pub(super) mod compaction;
+pub(super) mod context;
 pub(super) mod culling;
 pub(super) mod drawing;
 pub(super) mod in_flight;
+pub(super) mod readback;
 pub(super) mod timing;

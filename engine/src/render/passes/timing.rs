@@ -2,16 +2,8 @@
 
 use std::time::Duration;
 
-use crate::render::Gpu;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Pass {
-    ConeTest,
-    Occlusion,
-    Compact,
-    Draw,
-    Shadows,
-}
+use crate::render::device::Gpu;
+use crate::render::plan::rounds::Pass;
 
 const NAMES: [&str; 5] = ["gpu cone test", "gpu occlusion", "gpu compact", "gpu draw", "gpu shadows"];
 /// Passes past this many are not timed.

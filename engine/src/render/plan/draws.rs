@@ -7,65 +7,68 @@
 
 use std::ops::Range;
 
-use super::rounds::{Call, Draw, Plan};
+use super::rounds::{Call, Draw, GpuRound, Plan};
+use crate::render::device::{DrawPath, Gpu};
 use crate::render::records::List;
-use crate::render::resources::palette::Palette;
-use crate::render::resources::pipelines::{PipelineKey, Pipelines, Shading, ViewKey};
-use crate::render::{DrawPath, Gpu};
+use crate::render::resources::palette::{Bucket, Buckets};
+use crate::render::resources::pipeline_key::{Content, PipelineKey, Shading, SurfaceKey, ViewKey};
+use crate::render::resources::pipelines::Pipelines;
 
 /// A list that can have no more commands than this always has room for all.
 const FEW_COMMANDS: u32 = 8;
 
-pub(crate) struct Chooser<'a> {
-    pub(crate) gpu: &'a Gpu,
-    pub(crate) pipelines: &'a mut Pipelines,
-    pub(crate) palette: &'a Palette,
-    pub(crate) path: DrawPath,
-    pub(crate) can_pull: bool,
+/// For one view of one round.
+pub(super) struct Chooser<'a> {
+    pub(super) gpu: &'a Gpu,
+    pub(super) pipelines: &'a mut Pipelines,
+    pub(super) plan: &'a mut Plan,
+    pub(super) buckets: &'a Buckets,
+    pub(super) path: DrawPath,
+    pub(super) can_pull: bool,
     /// With `apertures` if any object needs that test.
-    pub(crate) mode: ViewKey,
-    pub(crate) has_sky: bool,
+    pub(super) key: ViewKey,
+    /// Whether it clears its viewport first.
+    pub(super) clears: bool,
+    pub(super) has_sky: bool,
 }
 
-/// What the CPU knows of a round on the GPU.
-pub(crate) struct Forecast<'a> {
+/// What the CPU knows of a view that the GPU will cull.
+pub(super) struct Forecast<'a> {
     /// For each bucket, the most commands that its submeshes can make.
-    pub(crate) submeshes: &'a [u32],
-    pub(crate) candidates: u32,
+    pub(super) most_commands: &'a [u32],
+    pub(super) candidates: u32,
     /// Whether any object can be drawn without the aperture test.
-    pub(crate) has_exempt: bool,
-    /// The most blended objects, in a camera's last round.
-    pub(crate) blended: Option<u32>,
+    pub(super) has_exempt: bool,
     /// The commands that each of its lists had in an earlier frame, if that is known.
-    pub(crate) earlier: &'a [u32],
+    pub(super) earlier: &'a [u32],
+    /// How many lists the round's earlier views have.
+    pub(super) first_list: usize,
 }
 
 impl Chooser<'_> {
-    /// For commands that the CPU has listed.
-    pub(crate) fn add_listed(&mut self, plan: &mut Plan, camera: usize) {
-        for list in 0..=self.palette.blended_list() {
-            self.add_sky_before(plan, list);
-            let commands = plan.listings[camera].lists[list].clone();
-            if !commands.is_empty() {
-                self.add(
-                    plan,
-                    list,
-                    if self.path == DrawPath::Direct { Call::Direct(commands) } else { Call::Fixed(commands) },
-                );
+    /// For the view that the CPU listed last. Returns its draws.
+    pub(super) fn add_listed(mut self) -> Range<usize> {
+        let first = self.begin();
+        for list in 0..=self.buckets.blended_list() {
+            self.add_sky_before(list);
+            match self.plan.listing.lists[list].clone() {
+                commands if commands.is_empty() => {}
+                commands if self.path == DrawPath::Direct => self.add(0, list, Call::Direct(commands)),
+                commands => self.add(0, list, Call::Fixed(commands)),
             }
         }
+        first..self.plan.draws.len()
     }
 
-    /// For commands that the GPU will write. Adds the round's lists too, and returns how many
-    /// commands they can hold and whether any can spill.
-    pub(crate) fn add_forecast(&mut self, plan: &mut Plan, forecast: &Forecast) -> (u32, bool) {
-        let (buckets, mut first, mut spills) = (self.palette.buckets.len(), 0, false);
-        for list in 0..=self.palette.blended_list() {
-            let is_blended = list == self.palette.blended_list();
+    /// For commands that the GPU will write. Adds the view's lists to the round too, and returns its draws.
+    pub(super) fn add_forecast(mut self, forecast: &Forecast, work: &mut GpuRound) -> Range<usize> {
+        let (first, buckets) = (self.begin(), self.buckets.opaque.len());
+        for list in 0..=self.buckets.blended_list() {
+            let is_blended = list == self.buckets.blended_list();
             let most = match is_blended {
-                true => forecast.blended.unwrap_or(0),
-                false if list < buckets && !forecast.has_exempt || list >= buckets && !self.mode.apertures => 0,
-                false => forecast.submeshes[list % buckets].min(forecast.candidates),
+                true => work.blended * u32::from(work.is_last),
+                false if list < buckets && !forecast.has_exempt || list >= buckets && !self.key.apertures => 0,
+                false => forecast.most_commands[list % buckets].min(forecast.candidates),
             };
             let earlier = forecast.earlier.get(list).copied().unwrap_or(0);
             let room = match self.path {
@@ -74,45 +77,59 @@ impl Chooser<'_> {
                 DrawPath::Count => most,
                 _ => most.min(earlier + earlier / 3 + earlier.min(FEW_COMMANDS)),
             };
-            if forecast.blended.is_some() {
-                self.add_sky_before(plan, list);
+            if work.is_last {
+                self.add_sky_before(list);
             }
-            let commands: Range<u32> = first..first + room;
-            if room > 0 {
-                self.add(
-                    plan,
-                    list,
-                    if self.path == DrawPath::Count { Call::Counted(commands) } else { Call::Fixed(commands) },
-                );
+            match work.commands..work.commands + room {
+                commands if commands.is_empty() => {}
+                commands if self.path == DrawPath::Count => {
+                    self.add(forecast.first_list, list, Call::Counted(commands))
+                }
+                commands => self.add(forecast.first_list, list, Call::Fixed(commands)),
             }
             if room < most {
-                self.add(plan, list, Call::Spill);
+                self.add(forecast.first_list, list, Call::Spill);
             }
-            plan.lists.push(List { first, room });
-            (first, spills) = (first + most, spills || room < most);
+            self.plan.lists.push(List { first: work.commands, room });
+            work.commands += most;
+            work.spills |= room < most;
         }
-        (first, spills)
+        first..self.plan.draws.len()
     }
 
-    fn add_sky_before(&mut self, plan: &mut Plan, list: usize) {
-        if self.has_sky && list == self.palette.blended_list() && self.mode.shading != Shading::Overdraw {
-            let pipeline = self
-                .pipelines
-                .get(self.gpu, PipelineKey { mode: self.mode, surface: None, pulls: false, depth_only: false });
-            plan.draws.push(Draw { pipeline, textures: self.palette.blended.textures, list, call: Call::Sky });
+    /// Returns where the view's draws start.
+    fn begin(&mut self) -> usize {
+        let first = self.plan.draws.len();
+        if self.clears {
+            self.add_fill(Content::Clear);
+        }
+        first
+    }
+
+    fn add_sky_before(&mut self, list: usize) {
+        if self.has_sky && list == self.buckets.blended_list() && self.key.can_have_sky() {
+            self.add_fill(Content::Sky);
         }
     }
 
-    fn add(&mut self, plan: &mut Plan, list: usize, call: Call) {
-        let (bucket, is_tested) = self.palette.bucket_of(list);
-        let mode = ViewKey { apertures: self.mode.apertures && is_tested, ..self.mode };
-        // A picture of overdraw ignores depths, but the pyramid and a capture still need them.
-        let needs_depths = mode.shading == Shading::Overdraw && !bucket.traits.blended;
-        for depth_only in [false, true].into_iter().take(1 + usize::from(needs_depths)) {
-            let key =
-                PipelineKey { mode, surface: Some(bucket.traits), pulls: matches!(call, Call::Spill), depth_only };
-            let pipeline = self.pipelines.get(self.gpu, key);
-            plan.draws.push(Draw { pipeline, textures: bucket.textures, list, call: call.clone() });
+    fn add_fill(&mut self, content: Content) {
+        let pipeline = self.pipelines.get(self.gpu, PipelineKey::fill(self.key, content));
+        self.plan.draws.push(Draw { pipeline, textures: 0, list: 0, is_blended: false, call: Call::Fill });
+    }
+
+    fn add(&mut self, first_list: usize, list: usize, call: Call) {
+        let (&Bucket { surface, textures }, is_tested) = self.buckets.of_list(list);
+        let view = ViewKey { apertures: self.key.apertures && is_tested, ..self.key };
+        for key in surface_keys(view, surface, matches!(call, Call::Spill)) {
+            let (pipeline, list) = (self.pipelines.get(self.gpu, key), first_list + list);
+            self.plan.draws.push(Draw { pipeline, textures, list, is_blended: surface.blended, call: call.clone() });
         }
     }
+}
+
+/// The pipelines that draw a list. A picture of overdraw ignores depths, but the pyramid and a capture still need them.
+pub(super) fn surface_keys(view: ViewKey, surface: SurfaceKey, pulls: bool) -> impl Iterator<Item = PipelineKey> {
+    let needs_depths = view.shading == Shading::Overdraw && !surface.blended;
+    let key = move |depth_only| PipelineKey { view, content: Content::Surface(surface), pulls, depth_only };
+    [false, true].into_iter().take(1 + usize::from(needs_depths)).map(key)
 }

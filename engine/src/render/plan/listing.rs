@@ -6,34 +6,36 @@ use viewcone_shaders::constants::LAYERS;
 
 use crate::render::records::{Command, Instance};
 use crate::render::resources::palette::Palette;
-use crate::visibility::ViewProjection;
+use crate::visibility::{ViewProjection, Visibility};
 use crate::world::{ObjectId, World, unpack_color};
 
-/// One camera's draws, in the order that the GPU would have put them.
+/// A frame's draws, each view's in the order that the GPU would have put them.
 #[derive(Debug, Default)]
 pub(crate) struct Listing {
     pub(crate) instances: Vec<Instance>,
     pub(crate) commands: Vec<Command>,
-    /// The commands of each list.
+    /// How many of those are not for shadow maps.
+    pub(crate) picture_commands: u64,
+    /// The commands of each list of the last view.
     pub(crate) lists: Vec<Range<u32>>,
     /// A list, a rank within it, and the object.
     order: Vec<(u32, i64, ObjectId)>,
 }
 
 impl Listing {
-    /// Objects with any of the `exempt` flags do not need the aperture test.
-    pub(crate) fn update(
-        &mut self,
-        world: &World,
-        palette: &Palette,
-        (projection, lod_eye): (&ViewProjection, Option<glam::DVec3>),
-        objects: &[ObjectId],
-        exempt: u32,
-    ) {
-        let lod = |row| world.select_lod(row, lod_eye);
-        let (buckets, blended) = (palette.buckets.len() as u32, palette.blended_list());
+    pub(super) fn clear(&mut self) {
+        self.instances.clear();
+        self.commands.clear();
+        self.picture_commands = 0;
+    }
+
+    /// Adds a view's survivors. Objects with any of the `exempt` flags do not need the aperture test.
+    pub(super) fn add(&mut self, world: &World, palette: &Palette, seen: Visibility, exempt: u32) {
+        let (projection, casts) = (&seen.flood.projection, seen.flood.kind.casts());
+        let lod = |row| world.select_lod(row, seen.flood.lod_eye);
+        let (buckets, blended) = (palette.buckets(casts).opaque.len() as u32, palette.buckets(casts).blended_list());
         self.order.clear();
-        self.order.extend(objects.iter().map(|&object| {
+        self.order.extend(seen.objects().iter().map(|&object| {
             let (row, submesh, _) = world.look_up(object);
             let rank = if submesh.blended == 0 {
                 i64::from(lod(row)) * 2 + i64::from(row.is_mirrored())
@@ -43,14 +45,12 @@ impl Listing {
                     if projection.is_parallel { centre.dot(projection.forward) } else { centre.length() } as f32;
                 -i64::from(distance.abs().to_bits()) * distance.signum() as i64
             };
-            let list =
-                palette.rows[submesh.material as usize].bucket + if row.flags & exempt == 0 { buckets } else { 0 };
+            let list = palette.rows[submesh.material as usize].buckets[usize::from(casts)]
+                + if row.flags & exempt == 0 { buckets } else { 0 };
             (if submesh.blended == 0 { list } else { blended as u32 }, rank, object)
         }));
         self.order.sort_unstable();
 
-        self.instances.clear();
-        self.commands.clear();
         self.lists.clear();
         self.lists.resize(blended + 1, 0..0);
         for run in self.order.chunk_by(|a, b| a.0 != blended as u32 && (a.0, a.1) == (b.0, b.1)) {
@@ -58,6 +58,7 @@ impl Listing {
             let submesh = &world.statics.submeshes[lod(row) as usize];
             let next = self.commands.len() as u32;
             *list = if list.end == 0 { next } else { list.start }..next + 1;
+            self.picture_commands += u64::from(!casts);
             self.commands.push(Command {
                 index_count: submesh.index_count,
                 instance_count: run.len() as u32,

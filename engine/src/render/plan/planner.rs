@@ -1,249 +1,342 @@
-//! Turns a camera's visibility into rounds.
+//! Turns the list of views into rounds.
 
-use std::ops::Range;
-
-use viewcone_shaders::constants::{BLOCK_KEYS, FIRST_PHASE, OBSERVED_PHASE, SECOND_PHASE};
+use arrayvec::ArrayVec;
+use viewcone_shaders::constants::{
+    ALL_EXEMPT, BLOCK_KEYS, CLEAR_OF_ROOMS, FIRST_PHASE, OBSERVED_PHASE, ROUND_VIEWS, SECOND_PHASE,
+};
 
 use super::draws::{Chooser, Forecast};
 use super::extras::Extras;
-use super::rounds::{Batch, CameraPlan, Dispatch, GpuRound, Plan, Round, Shot, Source};
-use super::view::{HiZLayout, Sabotage, View};
-use crate::render::passes::in_flight::Usage;
-use crate::render::passes::timing::Pass;
-use crate::render::records::Page;
+use super::rounds::{Destination, GpuRound, PageWork, Plan, Viewport};
+use super::spans::SpanPager;
+use super::usage::{Usage, UsageKey};
+use super::view::{HiZLayout, Lighting, Sabotage, ViewUniform};
+use crate::render::device::{DrawPath, Gpu};
+use crate::render::error::RenderError;
+use crate::render::records::{COMMAND_BYTES, Page, SPILL_BYTES};
+use crate::render::resources::buffers::size_limit;
+use crate::render::resources::frame_data::Section;
+use crate::render::resources::pipeline_key::ViewKey;
+use crate::render::resources::pipelines::Pipelines;
 use crate::render::resources::resident::Resident;
-use crate::render::{Gpu, RenderError};
-use crate::visibility::{ViewProjection, Visibility};
-use crate::world::{ObjectId, World};
+use crate::visibility::{Camera, Kind, Lamps, Reflections, Shadows, ViewList, ViewProjection, Visibility, batches};
+use crate::world::{CellId, World};
 
-/// Working lists, kept so that a steady frame allocates nothing.
-#[derive(Debug, Default)]
-pub(crate) struct Workspace {
-    paged: Vec<PagedSpan>,
-    records: Vec<[u32; 4]>,
-    pages: Vec<Batch>,
+/// Each view of a round has marks and tallies of its own, which must be cleared. They take at most this together.
+const MOST_TABLE_BYTES: u64 = 32 << 20;
+
+/// All that the CPU found in a frame.
+#[derive(Clone, Copy)]
+pub(crate) struct Seen<'a> {
+    pub(crate) world: &'a World,
+    pub(crate) views: &'a ViewList<'a>,
+    pub(crate) lamps: &'a Lamps,
+    pub(crate) reflections: &'a Reflections,
+    pub(crate) shadows: Option<&'a Shadows>,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct PagedSpan {
-    /// The table, the page of objects and the page of members.
-    pages: [u32; 3],
-    /// `Span` in the shaders.
-    record: [u32; 4],
+/// Views that share their rounds. They draw into one texture, and spare the same objects the aperture test.
+#[derive(Default)]
+struct Group<'a> {
+    views: ArrayVec<Visibility<'a>, { ROUND_VIEWS as usize }>,
+    viewports: ArrayVec<Viewport, { ROUND_VIEWS as usize }>,
+    /// What they take of each thing that a round has only so much of.
+    load: [u64; 5],
 }
 
-/// What one camera is planned against.
+/// How a group is drawn in one phase.
+#[derive(Clone, Copy)]
+struct Style {
+    destination: Destination,
+    key: ViewKey,
+    /// The flags that spare an object the aperture test.
+    exempt: u32,
+    /// Whether each viewport must be cleared first, since the rest of its texture is kept.
+    clears_viewports: bool,
+}
+
 pub(crate) struct Planner<'a> {
     pub(crate) gpu: &'a Gpu,
-    pub(crate) world: &'a World,
+    pub(crate) seen: Seen<'a>,
     pub(crate) resident: &'a Resident,
-    /// Its place among the frame's views, and how many mirrors deep it is.
-    pub(crate) camera: usize,
-    pub(crate) depth: usize,
-    pub(crate) extras: Option<Extras>,
-    pub(crate) seen: Visibility<'a>,
-    pub(crate) observer: Option<ViewProjection>,
-    pub(crate) chooser: Chooser<'a>,
-    pub(crate) culls_on_gpu: bool,
-    pub(crate) target_size: [u32; 2],
-    pub(crate) sabotage: Option<Sabotage>,
     /// Of an earlier frame.
     pub(crate) usage: &'a Usage,
+    /// What all the frame's pictures share.
+    pub(crate) key: ViewKey,
+    pub(crate) path: DrawPath,
+    pub(crate) culls_on_gpu: bool,
+    pub(crate) can_pull: bool,
+    pub(crate) target_size: [u32; 2],
+    pub(crate) observer: Option<Camera>,
+    pub(crate) sabotage: Option<Sabotage>,
+    pub(crate) pipelines: &'a mut Pipelines,
+    pub(crate) pager: &'a mut SpanPager,
+    pub(crate) plan: &'a mut Plan,
 }
 
-impl Planner<'_> {
-    pub(crate) fn add_to(mut self, plan: &mut Plan, workspace: &mut Workspace) -> Result<(), RenderError> {
-        let (camera, seen) = (self.camera, self.seen);
-        let on_gpu = self.culls_on_gpu && !seen.cones.spans.is_empty();
-        let shot = self.shot(plan, None);
-        let shown = self.observer.as_ref().map_or(shot, |observer| self.shot(plan, Some(observer)));
-        let camera_plan = CameraPlan {
-            shot,
-            depth: self.depth,
-            extras: self.extras.map(|extras| plan.data.push(&[extras])),
-            apertures: plan.add_apertures(seen.apertures)?,
-            planes: if on_gpu {
-                plan.data.bound("planes of view cones", &seen.cones.planes)?
-            } else {
-                Default::default()
-            },
-            pyramid: HiZLayout::over(seen.camera().size),
-            blended: self.world.tally().blended.min(seen.cones.objects_tested) as u32,
+impl<'a> Planner<'a> {
+    pub(crate) fn plan_frame(mut self) -> Result<(), RenderError> {
+        let views = self.seen.views;
+        self.plan.restart(self.key.found);
+        let pictures = views.numbers(0..batches::SHADOWS.start);
+        self.plan.histories.resize_with(self.plan.histories.len().max(1 + pictures.end), Default::default);
+        if self.seen.shadows.is_some() {
+            for exempt in [ALL_EXEMPT, CLEAR_OF_ROOMS, 0] {
+                self.add_shadow_maps(Destination::LampMaps, exempt)?;
+            }
+            for exempt in [ALL_EXEMPT, 0] {
+                self.add_shadow_maps(Destination::SunMaps, exempt)?;
+            }
+        }
+        let cameras = views.numbers(0..batches::MIRRORS);
+        (cameras.end..pictures.end).rev().chain(cameras).try_for_each(|number| self.add_picture(number))?;
+        self.plan.finish();
+        Ok(())
+    }
+
+    /// Adds the views that draw into this texture and have these exempt flags, in as few groups as they fit in.
+    fn add_shadow_maps(&mut self, destination: Destination, exempt: u32) -> Result<(), RenderError> {
+        let (views, is_sun) = (self.seen.views, destination == Destination::SunMaps);
+        let key = ViewKey { apertures: exempt != ALL_EXEMPT, is_parallel: is_sun, ..self.key.for_casters() };
+        let style = Style { destination, key, exempt, clears_viewports: true };
+        let (mut group, limits) = (Group::default(), self.round_limits());
+        for number in views.numbers(if is_sun { batches::SUN } else { batches::LAMPS }) {
+            let seen = views.get(number);
+            if exempt_flags(seen) != exempt {
+                continue;
+            }
+            let load = self.load_of(seen, exempt);
+            if group.views.is_full() || (0..load.len()).any(|at| group.load[at] + load[at] > limits[at]) {
+                self.add_casters(&mut group, style)?;
+            }
+            group.load = std::array::from_fn(|at| group.load[at] + load[at]);
+            group.views.push(seen);
+            group.viewports.push(self.viewport_of(number, seen)?);
+        }
+        self.add_casters(&mut group, style)
+    }
+
+    /// Objects, bytes of planes, bytes of commands, bytes of marks and tallies, and lists.
+    fn round_limits(&self) -> [u64; 5] {
+        let bytes = size_limit(self.gpu, wgpu::BufferUsages::STORAGE);
+        let lists = (bytes / SPILL_BYTES).min(self.gpu.device.limits().max_compute_workgroups_per_dimension.into());
+        [self.resident.paging.objects.into(), bytes, bytes, bytes.min(MOST_TABLE_BYTES), lists]
+    }
+
+    /// As in [`round_limits`](Self::round_limits).
+    fn load_of(&self, seen: Visibility, exempt: u32) -> [u64; 5] {
+        if !self.culls_on_gpu {
+            return [0; 5];
+        }
+        let (world, objects) = (self.seen.world, seen.cones.objects_tested);
+        let rows = world.statics.objects.rows.len().max(world.movers.objects.rows.len()) as u32;
+        let page = Page { object_count: rows.min(self.resident.paging.objects), exempt, ..self.blank_page(true) };
+        let commands: u64 = self.resident.most_commands(true).iter().map(|&most| 2 * objects.min(most.into())).sum();
+        let (planes, lists) = (size_of_val(&seen.cones.planes[..]) as u64, 2 * u64::from(page.buckets) + 1);
+        [objects, planes, commands * COMMAND_BYTES, page.mark_bytes() + page.tally_bytes(), lists]
+    }
+
+    /// Leaves the group empty.
+    fn add_casters(&mut self, group: &mut Group<'a>, style: Style) -> Result<(), RenderError> {
+        if !group.views.is_empty() {
+            let work = GpuRound { views: self.push_uniforms(group), ..GpuRound::default() };
+            match self.find_pages(group, work, (true, false))? {
+                Some(work) => self.add_phase(group, style, work)?,
+                None => self.add_listed_round(group, style),
+            }
+        }
+        group.views.clear();
+        group.viewports.clear();
+        group.load = Default::default();
+        Ok(())
+    }
+
+    /// Adds a camera or a mirror.
+    fn add_picture(&mut self, number: usize) -> Result<(), RenderError> {
+        let (seen, world) = (self.seen.views.get(number), self.seen.world);
+        let observer = self.observer.filter(|_| number == 0).map(|camera| ViewProjection::new(&camera, world.space()));
+        // A reflection is of no use from elsewhere.
+        let reflections = self.seen.reflections.list.iter().filter(|own| own.parent == number && observer.is_none());
+        let extras = Extras::new(seen.flood, reflections, self.seen.shadows, self.seen.views);
+        let mut group = Group::default();
+        group.views.push(seen);
+        group.viewports.push(Viewport {
+            lighting: Some(self.plan.data.push(&[Lighting::new(world, seen)])),
+            extras: extras.map(|extras| self.plan.data.push(&[extras])),
+            ..self.viewport_of(number, seen)?
+        });
+        let mut style = self.style_of(number, seen);
+
+        let hi_z = HiZLayout::over(seen.camera().size);
+        let occludes = self.culls_on_gpu && !seen.cones.spans.is_empty() && self.can_occlude(seen, &hi_z);
+        let has_history = self.plan.histories[1 + number].advance(&seen.flood.projection, occludes);
+        let work = GpuRound {
+            views: self.push_uniforms(&mut group),
+            history: 1 + number,
+            blended: world.tally().blended.min(seen.cones.objects_tested) as u32,
+            hi_z: (hi_z, if occludes { self.plan.data.push(&hi_z.starts) } else { Default::default() }),
+            ..GpuRound::default()
         };
-        plan.cameras[camera] = camera_plan;
-        plan.histories.resize_with(plan.histories.len().max(camera + 1), Default::default);
-        // A camera that is observed need not fit the target, and then has nowhere to draw its occluders.
-        let fits =
-            (0..2).all(|axis| shot.viewport[axis].saturating_add(shot.viewport[axis + 2]) <= self.target_size[axis]);
-        let most_groups = self.gpu.device.limits().max_compute_workgroups_per_dimension;
-        let occludes = on_gpu
-            && seen.cones.occludes
-            && fits
-            && plan.cameras[camera].pyramid.groups(0).iter().all(|&groups| groups <= most_groups);
-        let has_history = plan.histories[camera].advance(&seen.sight.projection, occludes);
-        if !on_gpu {
-            self.add_listed_round(plan, shown);
+        let work = self.find_pages(&group, work, (false, has_history))?;
+        if let Some(work) = work.clone().filter(|_| occludes) {
+            self.add_phase(&group, style, GpuRound { phase: FIRST_PHASE, ..work })?;
+            style.clears_viewports = false;
+        }
+        if let Some(observer) = &observer {
+            let uniform = ViewUniform::new(seen, Some(observer), self.sabotage);
+            (group.viewports[0].uniform, group.viewports[0].pixels) =
+                (self.plan.data.push(&[uniform]), pixels_of(&observer.camera));
+            style.key = ViewKey { apertures: false, is_parallel: observer.is_parallel, ..style.key };
+            style.exempt = ALL_EXEMPT;
+        }
+        let Some(work) = work else {
+            self.add_listed_round(&group, style);
             return Ok(());
+        };
+        let last_phase = if observer.is_some() { OBSERVED_PHASE } else { SECOND_PHASE };
+        self.add_phase(&group, style, GpuRound { phase: if occludes { last_phase } else { 0 }, ..work })
+    }
+
+    fn style_of(&self, number: usize, seen: Visibility) -> Style {
+        let depth = if let Kind::Mirror { depth, .. } = seen.flood.kind { depth as usize } else { 0 };
+        let exempt = if self.sabotage == Some(Sabotage::Apertures) { ALL_EXEMPT } else { exempt_flags(seen) };
+        let is_parallel = seen.flood.projection.is_parallel;
+        let key = ViewKey { apertures: exempt != ALL_EXEMPT, is_parallel, is_reflected: depth > 0, ..self.key };
+        // A camera that is inset over an earlier one must not meet its colours or its depths.
+        let shown = |at: usize| self.observer.filter(|_| at == 0).unwrap_or(*self.seen.views.get(at).camera());
+        let clears_viewports = depth == 0 && (0..number).any(|earlier| overlap(&shown(earlier), seen.camera()));
+        Style { destination: Destination::Picture { depth }, key, exempt, clears_viewports }
+    }
+
+    fn can_occlude(&self, seen: Visibility, hi_z: &HiZLayout) -> bool {
+        let (&Camera { offset, size, .. }, limits) = (seen.camera(), self.gpu.device.limits());
+        // A camera that is observed need not fit the target, and then has nowhere to draw its occluders.
+        let fits = seen.flood.kind != Kind::Camera
+            || (0..2).all(|axis| offset[axis].saturating_add(size[axis]) <= self.target_size[axis]);
+        seen.cones.occludes
+            && fits
+            && hi_z.groups(0).iter().all(|&groups| groups <= limits.max_compute_workgroups_per_dimension)
+    }
+
+    /// With no uniform yet.
+    fn viewport_of(&mut self, number: usize, seen: Visibility) -> Result<Viewport, RenderError> {
+        let (data, apertures) = (&mut self.plan.data, seen.apertures);
+        let apertures = [
+            data.push_storage("openings in view", [&apertures.list[..]])?,
+            data.push_storage("edges of openings in view", [&apertures.edges[..]])?,
+            data.push_storage("openings in tiles", [&apertures.tiles[..]])?,
+        ];
+        Ok(Viewport { view: number, pixels: pixels_of(seen.camera()), apertures, ..Viewport::default() })
+    }
+
+    /// They lie in a row, so that a dispatch can bind them all and a draw any one. Returns where that starts.
+    fn push_uniforms(&mut self, group: &mut Group) -> Section {
+        for (&seen, viewport) in group.views.iter().zip(&mut group.viewports) {
+            viewport.uniform = self.plan.data.push(&[ViewUniform::new(seen, None, self.sabotage)]);
         }
-        self.find_pages(plan, workspace, has_history)?;
-        let last_phase = if self.observer.is_some() { OBSERVED_PHASE } else { SECOND_PHASE };
-        if occludes {
-            self.add_phase(plan, &workspace.pages, FIRST_PHASE, shot)?;
+        group.viewports[0].uniform
+    }
+
+    /// What all the pages of a round share.
+    fn blank_page(&self, casts: bool) -> Page {
+        let keys = (self.seen.world.statics.submeshes.len() as u32 * 2).next_multiple_of(BLOCK_KEYS);
+        Page { keys, buckets: self.resident.palette.buckets(casts).opaque.len() as u32, ..Page::default() }
+    }
+
+    /// Leaves the group's pages in the pager. `None` if the GPU has nothing to cull.
+    fn find_pages(
+        &mut self,
+        group: &Group,
+        work: GpuRound,
+        (casts, has_history): (bool, bool),
+    ) -> Result<Option<GpuRound>, RenderError> {
+        if !self.culls_on_gpu || group.views.iter().all(|seen| seen.cones.spans.is_empty()) {
+            return Ok(None);
         }
-        self.add_phase(plan, &workspace.pages, if occludes { last_phase } else { 0 }, shown)
+        let planes = group.views.iter().map(|seen| &seen.cones.planes[..]);
+        let planes = self.plan.data.push_storage("planes of view cones", planes)?;
+        let page = Page { has_history: has_history.into(), ..self.blank_page(casts) };
+        let tables = (self.gpu, self.seen.world, self.resident.paging);
+        self.pager.page(tables, &group.views, (page, work.history), self.plan)?;
+        Ok(Some(GpuRound { planes, ..work }))
     }
 
-    fn shot(&self, plan: &mut Plan, observer: Option<&ViewProjection>) -> Shot {
-        let crate::Camera { offset: [x, y], size: [width, height], .. } =
-            observer.unwrap_or(&self.seen.sight.projection).camera;
-        Shot {
-            view: plan.data.push(&[View::new(self.world, &self.seen, observer, self.sabotage)]),
-            viewport: [x, y, width, height],
+    fn chooser(&mut self, seen: Visibility, style: Style) -> Chooser<'_> {
+        let has_sky =
+            seen.sees(CellId::OUTDOORS) && seen.eye_cell().is_none_or(|cell| self.seen.world.is_seen_outside(cell));
+        Chooser {
+            gpu: self.gpu,
+            pipelines: self.pipelines,
+            plan: self.plan,
+            buckets: self.resident.palette.buckets(style.key.casts),
+            path: self.path,
+            can_pull: self.can_pull,
+            key: style.key,
+            clears: style.clears_viewports,
+            has_sky,
         }
     }
 
-    /// Sets the pipelines up for a phase, and returns the flags that spare an object the aperture test.
-    fn aim(&mut self, phase: u32) -> u32 {
-        let observer = self.observer.as_ref().filter(|_| phase != FIRST_PHASE);
-        let mode = &mut self.chooser.mode;
-        mode.is_parallel = observer.unwrap_or(&self.seen.sight.projection).is_parallel;
-        mode.apertures =
-            self.seen.apertures.are_needed && observer.is_none() && self.sabotage != Some(Sabotage::Apertures);
-        if mode.apertures { self.seen.apertures.exempt } else { u32::MAX }
+    fn add_listed_round(&mut self, group: &Group, style: Style) {
+        for (&seen, viewport) in group.views.iter().zip(&group.viewports) {
+            self.plan.listing.add(self.seen.world, &self.resident.palette, seen, style.exempt);
+            let draws = self.chooser(seen, style).add_listed();
+            self.plan.viewports.push(Viewport { draws, ..viewport.clone() });
+        }
+        self.plan.push_round(style.destination, false, None);
     }
 
-    fn add_listed_round(&mut self, plan: &mut Plan, shot: Shot) {
-        let (camera, exempt) = (self.camera, self.aim(0));
-        plan.listings.resize_with(plan.listings.len().max(camera + 1), Default::default);
-        let listing = &mut plan.listings[camera];
-        listing.update(
-            self.world,
-            &self.resident.palette,
-            (&self.seen.sight.projection, self.seen.sight.lod_eye),
-            self.seen.objects(),
-            exempt,
-        );
-        let source =
-            Source::Cpu { instances: plan.data.push(&listing.instances), commands: plan.data.push(&listing.commands) };
-        self.chooser.add_listed(plan, camera);
-        push_round(plan, camera, shot, false, [], source);
-    }
-
-    fn add_phase(&mut self, plan: &mut Plan, all: &[Batch], phase: u32, shot: Shot) -> Result<(), RenderError> {
-        let (camera, exempt, mut rest) = (self.camera, self.aim(phase), all);
-        for number in 0.. {
-            let mut candidates = 0;
-            let fitting = rest.iter().take_while(|batch| {
-                let fits = candidates + batch.candidates <= self.resident.paging.objects;
-                candidates += if fits { batch.candidates } else { 0 };
-                fits
-            });
-            let Some(pages) = rest.split_off(..fitting.count()).filter(|pages| !pages.is_empty()) else { break };
-            let (first_batch, first_list) = (plan.batches.len(), plan.lists.len());
-            for batch in pages {
-                let page = Page { phase, exempt, ..batch.page };
-                plan.batches.push(Batch { page, uniform: plan.data.push(&[page]), ..batch.clone() });
+    /// Adds as many rounds as the pager's pages need.
+    fn add_phase(&mut self, group: &Group, mut style: Style, work: GpuRound) -> Result<(), RenderError> {
+        let (mut work, mut done) = (work, 0);
+        while done < self.pager.pages.len() {
+            let (first_page, first_list) = (self.plan.pages.len(), self.plan.lists.len());
+            (work.candidates, work.commands, work.spills) = (0, 0, false);
+            for next in &self.pager.pages[done..] {
+                if work.candidates + next.candidates > self.resident.paging.objects {
+                    break;
+                }
+                let page = Page { phase: work.phase, exempt: style.exempt, ..next.page };
+                self.plan.pages.push(PageWork { page, uniform: self.plan.data.push(&[page]), ..next.clone() });
+                (work.candidates, done) = (work.candidates + next.candidates, done + 1);
             }
-            let is_last = rest.is_empty() && phase != FIRST_PHASE;
-            let forecast = Forecast {
-                submeshes: &self.resident.most_commands,
-                candidates,
-                has_exempt: exempt != 0,
-                blended: is_last.then_some(plan.cameras[camera].blended),
-                earlier: self.usage.of([camera as u32, phase, number]),
-            };
-            let (commands, spills) = self.chooser.add_forecast(plan, &forecast);
-            let work = GpuRound {
-                batches: first_batch..plan.batches.len(),
-                lists: (first_list..plan.lists.len(), plan.data.bound("lists", &plan.lists[first_list..])?),
-                number,
-                phase,
-                makes_pyramid: number == 0 && phase > FIRST_PHASE,
-                is_last,
-                candidates,
-                commands,
-                spills,
-            };
-            let passes = [(phase <= FIRST_PHASE, Pass::ConeTest), (phase != 0, Pass::Occlusion), (true, Pass::Compact)];
-            let passes = passes.into_iter().filter_map(|(is_run, pass)| is_run.then_some(pass));
+            work.is_last = done == self.pager.pages.len() && work.phase != FIRST_PHASE;
+            for (&seen, viewport) in group.views.iter().zip(&group.viewports) {
+                let forecast = Forecast {
+                    most_commands: self.resident.most_commands(style.key.casts),
+                    candidates: seen.cones.objects_tested.min(work.candidates.into()) as u32,
+                    has_exempt: style.exempt != 0,
+                    earlier: self.usage.of(UsageKey::new(style.destination, viewport, work.phase, work.number)),
+                    first_list: self.plan.lists.len() - first_list,
+                };
+                let draws = self.chooser(seen, style).add_forecast(&forecast, &mut work);
+                self.plan.viewports.push(Viewport { draws, ..viewport.clone() });
+            }
+            let lists = self.plan.data.push_storage("lists", [&self.plan.lists[first_list..]])?;
+            (work.pages, work.lists) = (first_page..self.plan.pages.len(), (first_list..self.plan.lists.len(), lists));
             // The occluders were drawn for the camera that culls, and an observer must not see that.
-            push_round(plan, camera, shot, number == 0 && phase == OBSERVED_PHASE, passes, Source::Gpu(work));
+            let clears = work.number == 0 && work.phase == OBSERVED_PHASE;
+            self.plan.push_round(style.destination, clears, Some(work.clone()));
+            (work.number, style.clears_viewports) = (work.number + 1, false);
         }
         Ok(())
-    }
-
-    /// Fills `workspace.pages` with the pages that the camera's spans name.
-    fn find_pages(&self, plan: &mut Plan, workspace: &mut Workspace, has_history: bool) -> Result<(), RenderError> {
-        let (Workspace { paged, records, pages }, paging) = (workspace, self.resident.paging);
-        self.page_spans(paged);
-        pages.clear();
-        let most_spans = self.gpu.device.limits().max_compute_workgroups_per_dimension.min(paging.members / 4).max(1);
-        for spans in paged.chunk_by(|a, b| a.pages[..2] == b.pages[..2]) {
-            let first_dispatch = plan.dispatches.len();
-            for spans in spans.chunk_by(|a, b| a.pages == b.pages).flat_map(|spans| spans.chunks(most_spans as usize)) {
-                records.clear();
-                records.extend(spans.iter().map(|span| span.record));
-                let (member_page, groups) = (spans[0].pages[2], spans.len() as u32);
-                plan.dispatches.push(Dispatch { member_page, spans: plan.data.push(records), groups });
-            }
-            let [table, page, _] = spans[0].pages;
-            let first_object = page * paging.objects;
-            let page = Page {
-                first_object,
-                object_count: (self.world.table(ObjectId(table)).rows.len() as u32 - first_object).min(paging.objects),
-                table,
-                keys: (self.world.statics.submeshes.len() as u32 * 2).next_multiple_of(BLOCK_KEYS),
-                buckets: self.resident.palette.buckets.len() as u32,
-                has_history: has_history.into(),
-                ..Page::default()
-            };
-            let members: u64 = spans.iter().map(|span| u64::from(span.record[1] - span.record[0])).sum();
-            let candidates = members.min(page.object_count.into()) as u32;
-            let lists = plan.histories[self.camera].open(self.gpu, &page, candidates)?;
-            let dispatches = first_dispatch..plan.dispatches.len();
-            pages.push(Batch { page, uniform: Default::default(), dispatches, candidates, lists });
-        }
-        Ok(())
-    }
-
-    /// Lists each span under every page of objects that it may name, cut where its members run
-    /// from one page into the next.
-    fn page_spans(&self, paged: &mut Vec<PagedSpan>) {
-        let paging = self.resident.paging;
-        let pages = |rows: &Range<u32>, page_rows: u32| rows.start / page_rows..rows.end.div_ceil(page_rows);
-        paged.clear();
-        for span in &self.seen.cones.spans {
-            for member_page in pages(&span.members, paging.members) {
-                let first = member_page * paging.members;
-                let members = [span.members.start.max(first) - first, (span.members.end - first).min(paging.members)];
-                let record = [members[0], members[1], span.cones.start, span.cones.end];
-                let in_page = |object_page| PagedSpan { pages: [span.table, object_page, member_page], record };
-                paged.extend(pages(&span.objects, paging.objects).map(in_page));
-            }
-        }
-        // Cones come nearest cell first, so this keeps that order within a page.
-        paged.sort_unstable_by_key(|span| (span.pages, span.record[2], span.record[0]));
     }
 }
 
-/// Its draws are those that no earlier round has.
-fn push_round(
-    plan: &mut Plan,
-    camera: usize,
-    shot: Shot,
-    clears: bool,
-    compute: impl IntoIterator<Item = Pass>,
-    source: Source,
-) {
-    let (first_draw, first_pass) = (plan.rounds.last().map_or(0, |round| round.draws.end), plan.passes.len());
-    plan.passes.extend(compute.into_iter().chain([Pass::Draw]));
-    plan.rounds.push(Round {
-        camera,
-        shot,
-        clears: clears
-            || plan.rounds.last().is_none_or(|last| plan.cameras[last.camera].depth != plan.cameras[camera].depth),
-        draws: first_draw..plan.draws.len(),
-        passes: first_pass..plan.passes.len(),
-        source,
-    });
+fn exempt_flags(seen: Visibility) -> u32 {
+    match seen.flood.kind {
+        _ if !seen.apertures.are_needed => ALL_EXEMPT,
+        // Every one of the sun's texels must say which side it is on, if any does.
+        Kind::Cascade => 0,
+        _ => seen.apertures.exempt,
+    }
+}
+
+fn pixels_of(&Camera { offset: [x, y], size: [width, height], .. }: &Camera) -> [u32; 4] {
+    [x, y, width, height]
+}
+
+fn overlap(a: &Camera, b: &Camera) -> bool {
+    let ends_after = |a: &Camera, b: &Camera, axis: usize| a.offset[axis].saturating_add(a.size[axis]) > b.offset[axis];
+    (0..2).all(|axis| ends_after(a, b, axis) && ends_after(b, a, axis))
 }

@@ -1,102 +1,127 @@
-//! A frame laid out: what it uploads, which dispatches it runs and what it draws.
+//! A frame laid out.
 //!
-//! A camera is drawn in rounds, each of which culls some pages of objects, compacts their survivors
-//! and draws what is opaque. The last also draws the sky and all that is blended. One round takes as
-//! many pages as fit its lists, which is nearly always all of them. With occlusion culling the
-//! rounds are gone through twice, with the depth pyramid made in between.
+//! It is drawn in rounds, each of which culls some pages of objects, compacts their survivors and
+//! draws what is opaque. One round takes as many pages as fit its lists, which is nearly always all
+//! of them. A view's last round also draws the sky and all that is blended. With occlusion culling
+//! the rounds are gone through twice, with the Hi-Z pyramid made in between.
 //!
-//! The view of a mirror is one more camera. The deepest are drawn first, since the others show them.
+//! A camera or a mirror has its rounds to itself. The views of shadow maps share theirs, since
+//! there may be thousands. Shadows are drawn first and then the deepest mirrors, since the rest show them.
 
 use std::ops::Range;
 
-use super::extras::ExtraTargets;
 use super::listing::Listing;
 use super::view::HiZLayout;
-use crate::render::passes::timing::{Pass, Timer};
+use crate::render::device::Gpu;
 use crate::render::records::{List, Page};
-use crate::render::resources::buffers::{FrameData, Section};
-use crate::render::resources::column::GpuColumn;
-use crate::render::resources::history::{History, PageLists};
-use crate::render::resources::resident::{Resident, ResidentObjects};
-use crate::render::resources::target::Attachments;
-use crate::render::{Gpu, RenderError};
-use crate::visibility::Apertures;
+use crate::render::resources::frame_data::{FrameData, Section};
+use crate::render::resources::history::History;
+
+/// Encoding a round's compute passes costs about as much as this many draws.
+const DRAWS_PER_GPU_ROUND: usize = 40;
+/// About 150 µs of encoding, which is worth a command buffer of its own and a worker's wake-up.
+const DRAWS_PER_PIECE: usize = 64;
 
 #[derive(Debug)]
 pub(crate) struct Plan {
     pub(crate) data: FrameData,
-    pub(crate) cameras: Vec<CameraPlan>,
     pub(crate) rounds: Vec<Round>,
-    pub(crate) batches: Vec<Batch>,
-    pub(crate) dispatches: Vec<Dispatch>,
+    pub(crate) viewports: Vec<Viewport>,
     pub(crate) draws: Vec<Draw>,
+    pub(crate) pages: Vec<PageWork>,
+    pub(crate) dispatches: Vec<Dispatch>,
     /// Those of every round on the GPU, one round after another.
     pub(crate) lists: Vec<List>,
     /// Every pass, in order.
     pub(crate) passes: Vec<Pass>,
-    /// These two have a row for each camera, and outlast the frame.
-    pub(crate) listings: Vec<Listing>,
+    /// Runs of rounds, each of which is encoded on its own.
+    pub(crate) pieces: Vec<Range<usize>>,
+    /// The instances and the commands of all the rounds that the CPU culled, and where they were uploaded.
+    pub(crate) listing: Listing,
+    pub(crate) listed: [Section; 2],
+    /// These outlast the frame. The first is for shadow maps, and then each camera and mirror has one.
     pub(crate) histories: Vec<History>,
     pub(crate) has_found_cells: bool,
 }
 
-/// A view, and the part of the target that it draws into.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Shot {
-    pub(crate) view: Section,
-    pub(crate) viewport: [u32; 4],
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pass {
+    ConeTest,
+    Occlusion,
+    Compact,
+    Draw,
+    Shadows,
 }
 
-#[derive(Debug, Default)]
-pub(crate) struct CameraPlan {
-    /// How many mirrors deep it is.
-    pub(crate) depth: usize,
-    pub(crate) extras: Option<Section>,
-    /// The camera that culls.
-    pub(crate) shot: Shot,
-    /// The apertures, their edges and the tiles.
-    pub(crate) apertures: [Section; 3],
-    pub(crate) planes: Section,
-    pub(crate) pyramid: HiZLayout,
-    /// The most blended objects that can survive.
-    pub(crate) blended: u32,
+/// The texture that a round draws into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Destination {
+    /// The host's target at a depth of 0, or the reflection atlas of the views so many mirrors deep.
+    Picture {
+        depth: usize,
+    },
+    LampMaps,
+    SunMaps,
+}
+
+impl Destination {
+    pub(crate) fn casts(self) -> bool {
+        !matches!(self, Self::Picture { .. })
+    }
 }
 
 #[derive(Debug)]
 pub(crate) struct Round {
-    pub(crate) camera: usize,
-    pub(crate) shot: Shot,
+    pub(crate) destination: Destination,
+    /// Whether it clears all of that first.
     pub(crate) clears: bool,
-    /// Of [`Plan::draws`].
-    pub(crate) draws: Range<usize>,
+    /// Of [`Plan::viewports`], one for each of its views.
+    pub(crate) viewports: Range<usize>,
     /// Of [`Plan::passes`]. The last is its render pass.
     pub(crate) passes: Range<usize>,
-    pub(crate) source: Source,
+    /// `None` if its instances and commands are in the [`Listing`].
+    pub(crate) gpu: Option<GpuRound>,
 }
 
-/// Who writes a round's instances and commands.
-#[derive(Debug)]
-pub(crate) enum Source {
-    Gpu(GpuRound),
-    /// They are the camera's [`Listing`].
-    Cpu {
-        instances: Section,
-        commands: Section,
-    },
+/// What a round draws of one view.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Viewport {
+    /// Its number in the list of views.
+    pub(crate) view: usize,
+    /// Its offset and its size.
+    pub(crate) pixels: [u32; 4],
+    pub(crate) uniform: Section,
+    /// These two are zeros where there are none.
+    pub(crate) lighting: Option<Section>,
+    pub(crate) extras: Option<Section>,
+    /// The apertures, their edges and the tiles.
+    pub(crate) apertures: [Section; 3],
+    /// Of [`Plan::draws`].
+    pub(crate) draws: Range<usize>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct GpuRound {
-    /// Of [`Plan::batches`].
-    pub(crate) batches: Range<usize>,
+    /// Its place among the frame's rounds on the GPU.
+    pub(crate) index: usize,
+    /// The uniforms of the views that cull, and the planes of all their cones.
+    pub(crate) views: Section,
+    pub(crate) planes: Section,
+    /// Of [`Plan::histories`].
+    pub(crate) history: usize,
+    /// The most blended objects that can survive in all its view's rounds.
+    pub(crate) blended: u32,
+    /// With where its levels were uploaded. Only a round with a phase has one.
+    pub(crate) hi_z: (HiZLayout, Section),
+    /// Of [`Plan::pages`].
+    pub(crate) pages: Range<usize>,
     /// Of [`Plan::lists`], and the same as uploaded.
     pub(crate) lists: (Range<usize>, Section),
     /// 0 without occlusion culling.
     pub(crate) phase: u32,
     /// Its place among the rounds of its phase.
     pub(crate) number: u32,
-    pub(crate) makes_pyramid: bool,
-    /// Whether it is its camera's last.
+    /// Whether it is its views' last.
     pub(crate) is_last: bool,
     /// The most objects that can survive, and the most commands in all its lists.
     pub(crate) candidates: u32,
@@ -105,16 +130,16 @@ pub(crate) struct GpuRound {
     pub(crate) spills: bool,
 }
 
-/// One page in one round.
+/// One page of objects in one round.
 #[derive(Clone, Debug)]
-pub(crate) struct Batch {
+pub(crate) struct PageWork {
     pub(crate) page: Page,
     pub(crate) uniform: Section,
     /// Of [`Plan::dispatches`].
     pub(crate) dispatches: Range<usize>,
-    /// The most objects that can survive.
+    /// The most objects that can survive, in all the round's views together.
     pub(crate) candidates: u32,
-    /// Which of its camera's [`History::pages`] it uses.
+    /// Which of its [`History::pages`] it uses.
     pub(crate) lists: usize,
 }
 
@@ -131,13 +156,15 @@ pub(crate) struct Draw {
     pub(crate) pipeline: wgpu::RenderPipeline,
     /// Which of the palette's bind groups it samples.
     pub(crate) textures: usize,
+    /// Among the lists of all its round's views.
     pub(crate) list: usize,
+    pub(crate) is_blended: bool,
     pub(crate) call: Call,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Call {
-    /// A draw for each of these commands of the camera's listing.
+    /// A draw for each of these commands of the listing.
     Direct(Range<u32>),
     /// One multi-draw of these commands, empty ones included.
     Fixed(Range<u32>),
@@ -145,51 +172,83 @@ pub(crate) enum Call {
     Counted(Range<u32>),
     /// One draw of whatever the list has no room for.
     Spill,
-    Sky,
+    /// One triangle over the whole viewport: the sky, or what clears it.
+    Fill,
 }
 
 impl Plan {
     pub(crate) fn new(gpu: &Gpu, can_draw_indirect: bool) -> Self {
+        let (rounds, viewports, draws, pages, dispatches, lists) = Default::default();
+        let (passes, pieces, listing, listed, histories, has_found_cells) = Default::default();
+        let data = FrameData::new(gpu, can_draw_indirect);
         Self {
-            data: FrameData::new(gpu, can_draw_indirect),
-            cameras: Vec::new(),
-            rounds: Vec::new(),
-            batches: Vec::new(),
-            dispatches: Vec::new(),
-            draws: Vec::new(),
-            lists: Vec::new(),
-            passes: Vec::new(),
-            listings: Vec::new(),
-            histories: Vec::new(),
-            has_found_cells: false,
+            data,
+            rounds,
+            viewports,
+            draws,
+            pages,
+            dispatches,
+            lists,
+            passes,
+            pieces,
+            listing,
+            listed,
+            histories,
+            has_found_cells,
         }
     }
 
-    pub(crate) fn restart(&mut self, cameras: usize, has_found_cells: bool) {
+    pub(super) fn restart(&mut self, has_found_cells: bool) {
         self.data.clear();
-        self.cameras.clear();
-        self.cameras.resize_with(cameras, Default::default);
         self.rounds.clear();
-        self.batches.clear();
-        self.dispatches.clear();
+        self.viewports.clear();
         self.draws.clear();
+        self.pages.clear();
+        self.dispatches.clear();
         self.lists.clear();
         self.passes.clear();
+        self.pieces.clear();
+        self.listing.clear();
         self.has_found_cells = has_found_cells;
     }
 
-    pub(crate) fn add_apertures(&mut self, apertures: &Apertures) -> Result<[Section; 3], RenderError> {
-        Ok([
-            self.data.bound("openings in view", &apertures.list)?,
-            self.data.bound("edges of openings in view", &apertures.edges)?,
-            self.data.bound("openings in tiles", &apertures.tiles)?,
-        ])
+    /// Its viewports are those that no earlier round has. A picture's first round clears it.
+    pub(super) fn push_round(&mut self, destination: Destination, clears: bool, mut gpu: Option<GpuRound>) {
+        let (last, first_pass) = (self.rounds.last(), self.passes.len());
+        if let Some(work) = &mut gpu {
+            work.index = self.rounds.iter().rev().find_map(|round| round.gpu.as_ref()).map_or(0, |last| last.index + 1);
+            self.passes.extend(work.tests_cones().then_some(Pass::ConeTest));
+            self.passes.extend((work.phase != 0).then_some(Pass::Occlusion));
+            self.passes.push(Pass::Compact);
+        }
+        self.passes.push(if destination.casts() { Pass::Shadows } else { Pass::Draw });
+        self.rounds.push(Round {
+            destination,
+            clears: clears || !destination.casts() && last.is_none_or(|last| last.destination != destination),
+            viewports: last.map_or(0, |last| last.viewports.end)..self.viewports.len(),
+            passes: first_pass..self.passes.len(),
+            gpu,
+        });
+    }
+
+    /// Call after the last round.
+    pub(super) fn finish(&mut self) {
+        if !self.listing.commands.is_empty() {
+            self.listed = [self.data.push(&self.listing.instances), self.data.push(&self.listing.commands)];
+        }
+        let (mut first, mut draws) = (0, 0);
+        for (end, round) in (1..).zip(&self.rounds) {
+            draws += self.viewports[round.viewports.clone()].iter().map(|own| own.draws.len()).sum::<usize>();
+            draws += round.gpu.as_ref().map_or(0, |_| DRAWS_PER_GPU_ROUND);
+            if draws >= DRAWS_PER_PIECE || end == self.rounds.len() {
+                self.pieces.push(first..end);
+                (first, draws) = (end, 0);
+            }
+        }
     }
 
     pub(crate) fn gpu_rounds(&self) -> impl Iterator<Item = (&Round, &GpuRound)> {
-        self.rounds
-            .iter()
-            .filter_map(|round| if let Source::Gpu(work) = &round.source { Some((round, work)) } else { None })
+        self.rounds.iter().filter_map(|round| Some((round, round.gpu.as_ref()?)))
     }
 
     /// The calls made to wgpu, and the indirect commands that are known before the GPU has run.
@@ -198,54 +257,18 @@ impl Plan {
             Call::Direct(range) => (calls + range.len() as u64, commands),
             Call::Fixed(range) => (calls + 1, commands + range.len() as u64),
             Call::Spill => (calls + 1, commands + 1),
-            Call::Counted(_) | Call::Sky => (calls + 1, commands),
+            Call::Counted(_) | Call::Fill => (calls + 1, commands),
         })
     }
 }
 
-/// What encoding reads.
-#[derive(Clone, Copy)]
-pub(crate) struct Stage<'a> {
-    pub(crate) gpu: &'a Gpu,
-    pub(crate) plan: &'a Plan,
-    pub(crate) resident: &'a Resident,
-    pub(crate) attachments: &'a Attachments,
-    pub(crate) extras: &'a ExtraTargets,
-    pub(crate) timer: &'a Timer,
-}
-
-impl Stage<'_> {
-    pub(crate) fn compute_pass<'e>(
-        &self,
-        encoder: &'e mut wgpu::CommandEncoder,
-        round: &Round,
-        pass: Pass,
-    ) -> wgpu::ComputePass<'e> {
-        let number =
-            round.passes.clone().find(|&number| self.plan.passes[number] == pass).expect("the pass was planned");
-        encoder.begin_compute_pass(&self.timer.compute_pass(number, pass))
+impl GpuRound {
+    /// The second phase has the survivors of the first.
+    pub(crate) fn tests_cones(&self) -> bool {
+        self.phase <= viewcone_shaders::constants::FIRST_PHASE
     }
 
-    /// All that a view binds, from the first four. `depth` is as for [`ExtraTargets::textures`].
-    pub(crate) fn view_resources<'a>(
-        &'a self,
-        [view, list, edges, tiles]: [wgpu::BindingResource<'a>; 4],
-        extras: Option<Section>,
-        depth: Option<usize>,
-    ) -> [wgpu::BindingResource<'a>; 11] {
-        let [lamps, lists, listed] = self.resident.lamps.each_ref().map(GpuColumn::binding);
-        let extras = extras.map_or(self.extras.zeros.as_entire_binding(), |section| self.plan.data.binding(section));
-        let [lamp_maps, sun_maps, reflections] = self.extras.textures(depth);
-        [view, list, edges, tiles, lamps, lists, listed, extras, lamp_maps, sun_maps, reflections]
-    }
-
-    pub(crate) fn lists_of(&self, round: &Round, batch: &Batch) -> &PageLists {
-        &self.plan.histories[round.camera].pages[batch.lists]
-    }
-
-    /// The batch's page of one of its table's columns.
-    pub(crate) fn page(&self, batch: &Batch, column: fn(&ResidentObjects) -> &GpuColumn) -> wgpu::BindingResource<'_> {
-        let table = &self.resident.objects[usize::from(batch.page.table != 0)];
-        column(table).page(batch.page.first_object / self.resident.paging.objects).as_entire_binding()
+    pub(crate) fn makes_pyramid(&self) -> bool {
+        self.number == 0 && !self.tests_cones()
     }
 }

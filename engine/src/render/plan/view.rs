@@ -1,19 +1,20 @@
-//! What the shaders know of a camera.
+//! What the shaders know of a view.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};
-use viewcone_shaders::constants::{PICKS_LOD, PYRAMID_LANES, PYRAMID_SPAN, SIDES, STRICT};
+use viewcone_shaders::constants::{PICKS_LOD, PYRAMID_LANES, PYRAMID_SPAN, ROUND_VIEWS, SIDES, STRICT};
 
-use crate::visibility::{GRID_PITCH, GRID_SIDE, grid_axes};
-use crate::visibility::{SUN_DEPTH, ShadowView, ViewProjection, Visibility};
+use crate::visibility::{GRID_PITCH, GRID_SIDE, Kind, SUN_DEPTH, ViewProjection, Visibility, grid_axes};
 use crate::world::World;
 
 /// `View` in the shaders.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct View {
+pub(crate) struct ViewUniform {
     clip_from_relative: Mat4,
     near: Vec4,
+    window: Vec4,
+    viewport: Vec4,
     eye: Vec3,
     metre: f32,
     eye_remainder: Vec3,
@@ -25,9 +26,27 @@ pub(crate) struct View {
     forward: Vec3,
     tiles_across: u32,
     observer: Vec3,
-    lamp_lists: u32,
-    window: Vec4,
-    viewport: Vec4,
+    near_distance: f32,
+    lod_eye: Vec3,
+    range: f32,
+    lod_eye_remainder: Vec3,
+    zero: u32,
+    top_level: u32,
+    sample_margin: f32,
+    hiding_ratio: f32,
+    switches: u32,
+}
+
+// No device aligns a uniform to more, so any one of an array of them can be bound alone.
+const _: () = assert!(size_of::<ViewUniform>() == 256);
+
+pub(crate) type RoundViews = [ViewUniform; ROUND_VIEWS as usize];
+pub(crate) type HiZLevels = [u32; 16];
+
+/// `Lighting` in the shaders.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Lighting {
     grid: [Vec4; 2],
     world_up: Vec3,
     first_square: u32,
@@ -38,14 +57,8 @@ pub(crate) struct View {
     zenith: Vec3,
     haze_density: f32,
     horizon: Vec3,
-    near_distance: f32,
-    ambient: Vec3,
-    zero: u32,
-    levels: [u32; HiZLayout::LEVELS],
-    top_level: u32,
-    sample_margin: f32,
-    hiding_ratio: f32,
-    switches: u32,
+    lamp_lists: u32,
+    ambient: Vec4,
 }
 
 /// An object is hidden only if it is this many times as deep as what is drawn before it. That is
@@ -64,21 +77,19 @@ pub enum Sabotage {
     Apertures,
 }
 
-/// Where the levels of a camera's depth pyramid lie in its buffer.
-#[derive(Debug, Default)]
+/// Where the levels of a view's Hi-Z pyramid lie in its buffer.
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct HiZLayout {
     size: [u32; 2],
-    starts: [u32; Self::LEVELS],
+    pub(super) starts: HiZLevels,
     /// Even, since they are made two at a time.
     pub(crate) top: u32,
     pub(crate) texels: u32,
 }
 
 impl HiZLayout {
-    const LEVELS: usize = 16;
-
     pub(crate) fn over(size: [u32; 2]) -> Self {
-        let mut pyramid = Self { size, starts: [0; Self::LEVELS], top: 0, texels: 0 };
+        let mut pyramid = Self { size, ..Self::default() };
         while pyramid.top == 0
             || pyramid.top % 2 == 1
             || pyramid.sides(pyramid.top).iter().any(|&side| side > PYRAMID_SPAN)
@@ -102,58 +113,36 @@ impl HiZLayout {
 
 /// For points relative to `origin`. Depth is the near plane's distance over the point's, from 1
 /// toward 0, which puts a float's precision where it is needed and leaves no far plane.
-fn clip_from(projection: &ViewProjection, origin: DVec3) -> Mat4 {
+fn clip_from(projection: &ViewProjection, origin: DVec3, kind: Kind) -> Mat4 {
     let along = |axis: DVec3| axis.extend(axis.dot(origin - projection.eye()));
     let [left, right, bottom, top] = projection.window;
     let w = if projection.is_parallel { DVec4::W } else { along(projection.forward) };
     let x = (along(projection.right) * 2.0 - w * (left + right)) / (right - left);
     let y = (along(projection.up) * 2.0 - w * (bottom + top)) / (top - bottom);
-    // With parallel rays the fragment shader writes the depth, and z need only stay in range.
-    let z = DVec4::W * if projection.is_parallel { 0.5 } else { projection.space.near() };
+    let z = match kind {
+        // The sun's depths fall evenly from 1 to 0.
+        Kind::Cascade => (-projection.forward / (SUN_DEPTH * projection.space.metre())).extend(1.0),
+        // The fragment shader writes the depth, and z need only stay in range.
+        _ if projection.is_parallel => DVec4::W * 0.5,
+        _ => DVec4::W * projection.space.near(),
+    };
     DMat4::from_cols(x, y, z, w).transpose().as_mat4()
 }
 
-impl View {
-    /// With only what casters need. The sun's depths fall evenly from 1 to 0.
-    pub(crate) fn of_light(ShadowView { projection, apertures, .. }: &ShadowView) -> Self {
-        let mut rows = clip_from(projection, projection.eye()).transpose();
-        if projection.is_parallel {
-            rows.z_axis = (-projection.forward / (SUN_DEPTH * projection.space.metre())).extend(1.0).as_vec4();
-        }
-        let ([x, y], [width, height]) = (projection.camera.offset, projection.camera.size);
-        Self {
-            clip_from_relative: rows.transpose(),
-            metre: projection.space.metre() as f32,
-            is_parallel: projection.is_parallel.into(),
-            start_side: apertures.start_side,
-            tile_shift: apertures.tile_shift,
-            forward: projection.forward.as_vec3(),
-            tiles_across: apertures.tiles_across,
-            viewport: glam::UVec4::new(x, y, width, height).as_vec4(),
-            ..Self::zeroed()
-        }
-    }
-
+impl ViewUniform {
     /// With an `observer`, the picture is taken from there and shows all that was not culled.
-    pub(crate) fn new(
-        world: &World,
-        seen: &Visibility,
-        observer: Option<&ViewProjection>,
-        sabotage: Option<Sabotage>,
-    ) -> Self {
-        let pyramid = HiZLayout::over(seen.camera().size);
-        let lost = if sabotage == Some(Sabotage::ConeTest) { 3.0 * world.space().metre() as f32 } else { 0.0 };
-        let (culling, space, environment) = (&seen.sight.projection, world.space(), world.environment());
+    pub(super) fn new(seen: Visibility, observer: Option<&ViewProjection>, sabotage: Option<Sabotage>) -> Self {
+        let (flood, culling, space) = (seen.flood, &seen.flood.projection, seen.flood.projection.space);
+        let is_sabotaged = sabotage == Some(Sabotage::ConeTest) && !flood.kind.casts();
+        let lost = if is_sabotaged { 3.0 * space.metre() as f32 } else { 0.0 };
         let projection = observer.unwrap_or(culling);
-        let (eye, eye_remainder) = culling.split_eye();
+        let ((eye, eye_remainder), lod_eye) = (culling.split_eye(), flood.lod_eye.unwrap_or_default());
         let ([x, y], [width, height]) = (projection.camera.offset, projection.camera.size);
-        let grid = |axis: DVec3| {
-            let squares = axis / (GRID_PITCH * space.metre());
-            squares.extend(squares.dot(culling.eye()).rem_euclid(GRID_SIDE.into())).as_vec4()
-        };
         Self {
-            clip_from_relative: clip_from(projection, culling.eye()),
+            clip_from_relative: clip_from(projection, culling.eye(), flood.kind),
             near: seen.cones.near - Vec4::W * lost,
+            window: DVec4::from(projection.window).as_vec4(),
+            viewport: glam::UVec4::new(x, y, width, height).as_vec4(),
             eye,
             metre: space.metre() as f32,
             eye_remainder,
@@ -165,9 +154,27 @@ impl View {
             forward: projection.forward.as_vec3(),
             tiles_across: seen.apertures.tiles_across,
             observer: (projection.eye() - culling.eye()).as_vec3(),
-            lamp_lists: seen.lamps.lists.heads.len() as u32,
-            window: DVec4::from(projection.window).as_vec4(),
-            viewport: glam::UVec4::new(x, y, width, height).as_vec4(),
+            near_distance: space.near() as f32,
+            lod_eye: lod_eye.as_vec3(),
+            range: flood.kind.range().map_or(f32::MAX / 2.0, |range| range as f32),
+            lod_eye_remainder: (lod_eye - lod_eye.as_vec3().as_dvec3()).as_vec3(),
+            zero: 0,
+            top_level: HiZLayout::over(culling.camera.size).top,
+            sample_margin: culling.sample_margin(),
+            hiding_ratio: if sabotage == Some(Sabotage::Pyramid) { 1.0 / 3.0 } else { HIDING_RATIO },
+            switches: (u32::from(seen.cones.occludes) * STRICT) | (u32::from(flood.lod_eye.is_some()) * PICKS_LOD),
+        }
+    }
+}
+
+impl Lighting {
+    pub(super) fn new(world: &World, seen: Visibility) -> Self {
+        let (space, environment) = (world.space(), world.environment());
+        let grid = |axis: DVec3| {
+            let squares = axis / (GRID_PITCH * space.metre());
+            squares.extend(squares.dot(seen.camera().eye).rem_euclid(GRID_SIDE.into())).as_vec4()
+        };
+        Self {
             grid: grid_axes(&space).map(grid),
             world_up: space.up().as_vec3(),
             first_square: world.layout.cells.len() as u32,
@@ -178,14 +185,8 @@ impl View {
             zenith: environment.zenith,
             haze_density: (environment.haze_distance * space.metre() as f32).recip(),
             horizon: environment.horizon,
-            near_distance: space.near() as f32,
-            ambient: environment.ambient,
-            zero: 0,
-            levels: pyramid.starts,
-            top_level: pyramid.top,
-            sample_margin: culling.sample_margin(),
-            hiding_ratio: if sabotage == Some(Sabotage::Pyramid) { 1.0 / 3.0 } else { HIDING_RATIO },
-            switches: (u32::from(seen.cones.occludes) * STRICT) | (u32::from(seen.sight.lod_eye.is_some()) * PICKS_LOD),
+            lamp_lists: seen.lamps.lists.heads.len() as u32,
+            ambient: environment.ambient.extend(0.0),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
+use super::bindings::Bound;
 use super::buffers;
 use crate::render::error::within_limit;
 use crate::render::{Gpu, RenderError};
@@ -15,7 +16,7 @@ const BRIDGED_BYTES: usize = 1024;
 const FEW_WRITES: usize = 16;
 /// After this many bytes the staging memory is waited for, so that a large level never holds a
 /// third copy of itself.
-const STAGING_BYTES: u64 = 64 << 20;
+pub(super) const STAGING_BYTES: u64 = 64 << 20;
 
 #[derive(Debug)]
 pub(crate) struct GpuColumn {
@@ -56,8 +57,8 @@ impl GpuColumn {
         &self.pages[page as usize]
     }
 
-    pub(crate) fn binding(&self) -> wgpu::BindingResource<'_> {
-        self.page(0).as_entire_binding()
+    pub(crate) fn binding(&self) -> Bound<'_> {
+        Bound::Buffer(self.page(0))
     }
 
     pub(crate) fn follow<T: Pod>(&mut self, uploader: &mut Uploader, column: &Column<T>) -> Result<(), RenderError> {

@@ -1,4 +1,4 @@
-//! What each camera keeps on the GPU from one phase to the next, and from one frame to the next.
+//! What each view keeps on the GPU from one phase to the next, and from one frame to the next.
 
 use glam::DVec3;
 use wgpu::BufferUsages;
@@ -40,7 +40,7 @@ impl History {
     }
 
     /// Readies a page's lists for this frame, and returns their place.
-    pub(crate) fn open(&mut self, gpu: &Gpu, page: &Page, candidates: u32) -> Result<usize, RenderError> {
+    pub(crate) fn open(&mut self, gpu: &Gpu, page: &Page, views: usize, candidates: u32) -> Result<usize, RenderError> {
         let key = [page.table, page.first_object];
         let at = self.pages.iter().position(|lists| lists.key == key).unwrap_or_else(|| {
             let marks =
@@ -54,7 +54,7 @@ impl History {
         });
         let lists = &mut self.pages[at];
         lists.marks.reverse();
-        lists.marks.iter_mut().try_for_each(|marks| marks.reserve(gpu, page.mark_bytes()))?;
+        lists.marks.iter_mut().try_for_each(|marks| marks.reserve(gpu, page.mark_bytes() * views as u64))?;
         lists.survivors.reserve(gpu, (u64::from(candidates) + 1) * SURVIVOR_BYTES).map(|()| at)
     }
 }

@@ -1,10 +1,10 @@
 //! Compute pipelines, and the shader modules of all pipelines.
 
-use viewcone_shaders::constants::LANES;
 use viewcone_shaders::{Sampling, Shader};
 
+use super::bindings::{self, Binding, Bound};
 use super::buffers;
-use crate::render::Gpu;
+use crate::render::device::Gpu;
 
 /// The CPU knows only the most that a list can hold, and spare groups are not free.
 const MOST_GROUPS: u32 = 1024;
@@ -14,52 +14,43 @@ pub(crate) fn module(gpu: &Gpu, shader: Shader, sampling: Sampling) -> wgpu::Sha
     gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(shader.name), source })
 }
 
-/// A layout whose bindings are numbered 0, 1, 2 and so on.
-pub(crate) fn layout(gpu: &Gpu, bindings: &[(wgpu::ShaderStages, wgpu::BindingType)]) -> wgpu::BindGroupLayout {
-    let entry = |(binding, &(visibility, ty))| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
-    let entries: Vec<_> = (0..).zip(bindings).map(entry).collect();
-    gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
-}
-
 pub(crate) fn pipeline_layout(gpu: &Gpu, bind_group_layouts: &[&wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
     gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })
 }
 
-pub(crate) const fn buffer(ty: wgpu::BufferBindingType) -> wgpu::BindingType {
-    wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
-}
-
 /// What was drawn into, read texel by texel. Depths are bound this way too, since GLSL cannot
 /// load from a depth texture.
-pub(crate) fn attachment(sampling: Sampling) -> wgpu::BindingType {
-    wgpu::BindingType::Texture {
+pub(crate) fn attachment(sampling: Sampling) -> Binding {
+    Binding::Other(wgpu::BindingType::Texture {
         sample_type: wgpu::TextureSampleType::Float { filterable: false },
         view_dimension: wgpu::TextureViewDimension::D2,
         multisampled: sampling != Sampling::Single,
-    }
+    })
 }
 
 #[derive(Debug)]
 pub(crate) struct Kernel {
-    pipeline: wgpu::ComputePipeline,
-    layout: wgpu::BindGroupLayout,
-    most_groups: u32,
+    pub(crate) pipeline: wgpu::ComputePipeline,
+    pub(crate) layout: wgpu::BindGroupLayout,
+    pub(crate) most_groups: u32,
 }
 
 impl Kernel {
-    pub(crate) fn new(gpu: &Gpu, shader: Shader) -> Self {
-        Self::with(gpu, &module(gpu, shader, Sampling::Single), None, &[])
+    pub(crate) fn new(gpu: &Gpu, shader: Shader, bindings: &[Binding]) -> Self {
+        Self::with(gpu, &module(gpu, shader, Sampling::Single), bindings, &[])
     }
 
     pub(crate) fn with(
         gpu: &Gpu,
         module: &wgpu::ShaderModule,
-        layout: Option<&wgpu::PipelineLayout>,
+        bindings: &[Binding],
         constants: &[(&str, f64)],
     ) -> Self {
+        let layout = bindings::layout(gpu, bindings.iter().map(|&kind| (wgpu::ShaderStages::COMPUTE, kind)));
+        gpu.created.pipelines.add();
         let pipeline = gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: None,
-            layout,
+            layout: Some(&pipeline_layout(gpu, &[&layout])),
             module,
             entry_point: None,
             // Each shader writes its shared memory before reading it.
@@ -70,30 +61,33 @@ impl Kernel {
             cache: None,
         });
         let most_groups = gpu.device.limits().max_compute_workgroups_per_dimension.min(MOST_GROUPS);
-        Self { layout: pipeline.get_bind_group_layout(0), pipeline, most_groups }
+        Self { pipeline, layout, most_groups }
+    }
+}
+
+/// A kernel that has a variant for the many views of shadow maps, which a frame without them does not pay for.
+#[derive(Debug)]
+pub(crate) struct ViewKernel {
+    module: wgpu::ShaderModule,
+    bindings: &'static [Binding],
+    plain: Kernel,
+    casters: Option<Kernel>,
+}
+
+impl ViewKernel {
+    pub(crate) fn new(gpu: &Gpu, shader: Shader, bindings: &'static [Binding]) -> Self {
+        let module = module(gpu, shader, Sampling::Single);
+        Self { plain: Kernel::with(gpu, &module, bindings, &[("CASTERS", 0.0)]), module, bindings, casters: None }
     }
 
-    pub(crate) fn run<const N: usize>(
-        &self,
-        gpu: &Gpu,
-        pass: &mut wgpu::ComputePass,
-        [across, down]: [u32; 2],
-        resources: [wgpu::BindingResource; N],
-    ) {
-        pass.set_pipeline(&self.pipeline);
-        pass.set_bind_group(0, &buffers::bind(gpu, &self.layout, resources), &[]);
-        pass.dispatch_workgroups(across, down, 1);
+    pub(crate) fn compile(&mut self, gpu: &Gpu, casters: bool) {
+        if casters && self.casters.is_none() {
+            self.casters = Some(Kernel::with(gpu, &self.module, self.bindings, &[("CASTERS", 1.0)]));
+        }
     }
 
-    /// For a shader that strides over a list of at most so many items.
-    pub(crate) fn stride<const N: usize>(
-        &self,
-        gpu: &Gpu,
-        pass: &mut wgpu::ComputePass,
-        items: u32,
-        resources: [wgpu::BindingResource; N],
-    ) {
-        self.run(gpu, pass, [items.div_ceil(LANES).min(self.most_groups), 1], resources);
+    pub(crate) fn get(&self, casters: bool) -> &Kernel {
+        if casters { self.casters.as_ref().expect("a frame with shadows has compiled it") } else { &self.plain }
     }
 }
 
@@ -101,7 +95,7 @@ impl Kernel {
 #[derive(Debug)]
 pub(crate) struct Numbers {
     buffer: wgpu::Buffer,
-    stride: u64,
+    stride: u32,
 }
 
 impl Numbers {
@@ -111,11 +105,10 @@ impl Numbers {
         let words: Vec<u32> = (0..COUNT * stride / 4).map(|word| word * 4 / stride).collect();
         let buffer = buffers::create(gpu, "numbers", (COUNT * stride).into(), wgpu::BufferUsages::UNIFORM);
         gpu.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(&words));
-        Self { buffer, stride: stride.into() }
+        Self { buffer, stride }
     }
 
-    pub(crate) fn binding(&self, number: u32) -> wgpu::BindingResource<'_> {
-        let (offset, size) = (u64::from(number) * self.stride, wgpu::BufferSize::new(16));
-        wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: &self.buffer, offset, size })
+    pub(crate) fn binding(&self, number: u32) -> Bound<'_> {
+        Bound::Window { buffer: &self.buffer, offset: number * self.stride, size: 16 }
     }
 }

@@ -1,8 +1,15 @@
+//! What lives on the GPU from frame to frame: the world's tables, targets, pipelines and bind groups.
+
+pub(super) mod bindings;
 pub(super) mod buffers;
 pub(super) mod column;
+pub(super) mod extra_targets;
+pub(super) mod frame_data;
 pub(super) mod history;
 pub(super) mod kernel;
+pub(super) mod lamps;
 pub(super) mod palette;
+pub(super) mod pipeline_key;
 pub(super) mod pipelines;
 pub(super) mod resampling;
 pub(super) mod resident;

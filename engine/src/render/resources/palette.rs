@@ -5,10 +5,12 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 use viewcone_shaders::constants;
 
-use super::buffers;
+use super::bindings::{self, Bound};
 use super::column::Uploader;
-use super::pipelines::{Pipelines, SurfaceKey};
+use super::pipeline_key::SurfaceKey;
+use super::pipelines::Pipelines;
 use super::textures::{Sampler, TextureArray, side_for};
+use crate::jobs::Workers;
 use crate::render::RenderError;
 use crate::render::error::within_limit;
 use crate::world::{Column, Cursor, Filter, Material, Surface, World, Wrap};
@@ -27,23 +29,31 @@ pub(crate) struct MaterialRow {
     pub(crate) emissive: Vec4,
     pub(crate) layers: u32,
     pub(crate) flags: u32,
-    pub(crate) bucket: u32,
-    padding: u32,
+    /// In a picture, and in a shadow map.
+    pub(crate) buckets: [u32; 2],
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Bucket {
-    pub(crate) traits: SurfaceKey,
+    pub(crate) surface: SurfaceKey,
     /// Which of the [`Palette::textures`] it samples.
     pub(crate) textures: usize,
+}
+
+/// Each has a list of commands without the aperture test, then each has one with it, and the blended list comes last.
+#[derive(Debug, Default)]
+pub(crate) struct Buckets {
+    /// Cutouts come last, since they are slow to write depths.
+    pub(crate) opaque: Vec<Bucket>,
+    pub(crate) blended: Bucket,
+    pub(crate) has_blended: bool,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Palette {
     pub(crate) rows: Column<MaterialRow>,
-    /// The opaque ones. Cutouts come last, since they are slow to write depths.
-    pub(crate) buckets: Vec<Bucket>,
-    pub(crate) blended: Bucket,
+    /// For pictures, and for shadow maps, which tell far fewer materials apart.
+    buckets: [Buckets; 2],
     /// Each binds one array of textures and its sampler, with the lightmaps.
     pub(crate) textures: Vec<wgpu::BindGroup>,
     /// The first is for blended surfaces.
@@ -60,6 +70,7 @@ impl Palette {
         world: &World,
         pipelines: &Pipelines,
         anisotropy: u16,
+        workers: &Workers,
     ) -> Result<(), RenderError> {
         let limits = uploader.gpu.device.limits();
         let (most_layers, widest) = (
@@ -73,10 +84,10 @@ impl Palette {
         }
         let has_lightmaps = world.materials.iter().any(|material| material.lightmap.is_some());
         let mut blended = Bucket {
-            traits: SurfaceKey { blended: true, two_sided: true, lightmaps: has_lightmaps, ..SurfaceKey::default() },
+            surface: SurfaceKey { blended: true, two_sided: true, lightmaps: has_lightmaps, ..SurfaceKey::default() },
             textures: 0,
         };
-        let (mut rows, mut buckets, mut bindings) = (Vec::new(), Vec::new(), vec![(0, Sampler::default())]);
+        let (mut rows, mut buckets, mut samplers) = (Vec::new(), Vec::new(), vec![(0, Sampler::default())]);
 
         for material in world.materials.iter() {
             let sampled = [material.texture, material.emissive_texture];
@@ -85,7 +96,7 @@ impl Palette {
                 .flatten()
                 .map(|texture| side_for(&world.textures[texture.index()], material.filter))
                 .max();
-            let traits = SurfaceKey {
+            let surface = SurfaceKey {
                 textures: side.is_some(),
                 glow: material.emissive_texture.is_some(),
                 lightmaps: has_lightmaps && material.surface != Surface::Sky,
@@ -97,8 +108,8 @@ impl Palette {
             };
             let (array, bucket) = if material.surface.is_blended() {
                 stacks[0].side = stacks[0].side.max(side.unwrap_or(0).min(BLENDED_SIDE));
-                blended.traits.textures |= traits.textures;
-                blended.traits.glow |= traits.glow;
+                blended.surface.textures |= surface.textures;
+                blended.surface.glow |= surface.glow;
                 (0, 0)
             } else {
                 let array = side.map_or(0, |side| {
@@ -106,7 +117,7 @@ impl Palette {
                 });
                 let sampler =
                     side.map_or(Sampler::default(), |_| Sampler { wrap: material.wrap, filter: material.filter });
-                let bucket = Bucket { traits, textures: place_in(&mut bindings, (array, sampler)) };
+                let bucket = Bucket { surface, textures: place_in(&mut samplers, (array, sampler)) };
                 (array, place_in(&mut buckets, bucket))
             };
             let [base, glow] =
@@ -118,14 +129,15 @@ impl Palette {
                 emissive: material.emissive.extend(cutoff),
                 layers: material.mirror.unwrap_or(base | glow << 16),
                 flags: flags_of(material) | lightmap << constants::LIGHTMAP_SHIFT,
-                bucket: bucket as u32,
-                padding: 0,
+                buckets: [bucket as u32, constants::CASTS_NOTHING],
             });
         }
-        let unsorted = buckets.clone();
-        buckets.sort_by_key(|bucket| bucket.traits.cutout);
-        for row in rows.iter_mut().filter(|_| !unsorted.is_empty()) {
-            row.bucket = place_in(&mut buckets, unsorted[row.bucket as usize]) as u32;
+        let mut casters = Vec::new();
+        for (row, _) in rows.iter_mut().zip(world.materials.iter()).filter(|(_, material)| material.casts_shadows()) {
+            row.buckets[1] = place_in(&mut casters, buckets[row.buckets[0] as usize].for_casters()) as u32;
+        }
+        for (kind, buckets) in [&mut buckets, &mut casters].into_iter().enumerate() {
+            put_cutouts_last(buckets, rows.iter_mut().map(|row| &mut row.buckets[kind]));
         }
 
         within_limit("textures of blended surfaces", stacks[0].layers.len() as u64, most_layers as u64)?;
@@ -136,35 +148,59 @@ impl Palette {
             .flatten()
             .map(|&(texture, filter)| side_for(&world.textures[texture.index()], filter));
         lightmaps.side = sides.max().unwrap_or(1).min(widest);
-        let lightmaps = lightmaps.upload(uploader, &world.textures, false, most_layers)?;
+        let lightmaps = lightmaps.upload(uploader, &world.textures, false, most_layers, workers)?;
         let arrays = stacks
             .iter_mut()
-            .map(|stack| stack.upload(uploader, &world.textures, true, most_layers))
+            .map(|stack| stack.upload(uploader, &world.textures, true, most_layers, workers))
             .collect::<Result<Vec<_>, _>>()?;
         let (gpu, clamped) =
             (uploader.gpu, Sampler { wrap: [Wrap::Clamp; 2], filter: Filter::Linear }.create(uploader.gpu, 1));
         let bind = |(array, sampler): (usize, Sampler)| {
-            use wgpu::BindingResource::{Sampler, TextureView};
+            use Bound::{Sampler, Texture};
             let sampler = sampler.create(gpu, anisotropy);
-            let resources =
-                [TextureView(&arrays[array]), TextureView(&lightmaps), Sampler(&sampler), Sampler(&clamped)];
-            buffers::bind(gpu, &pipelines.texture_layout, resources)
+            let resources = [Texture(&arrays[array]), Texture(&lightmaps), Sampler(&sampler), Sampler(&clamped)];
+            bindings::bind(gpu, &pipelines.texture_layout, &resources)
         };
-        self.textures = bindings.into_iter().map(bind).collect();
-        (self.rows, self.buckets, self.blended) = (rows.into(), buckets, blended);
+        self.textures = samplers.into_iter().map(bind).collect();
+        let has_blended = world.materials.iter().any(|material| material.surface.is_blended());
+        self.buckets =
+            [Buckets { opaque: buckets, blended, has_blended }, Buckets { opaque: casters, ..Buckets::default() }];
+        self.rows = rows.into();
         Ok(())
     }
 
-    /// Each bucket has a list of commands without the aperture test, then each has one with it,
-    /// and this one comes last.
+    pub(crate) fn buckets(&self, casts: bool) -> &Buckets {
+        &self.buckets[usize::from(casts)]
+    }
+}
+
+impl Bucket {
+    /// Only a cutout needs its texture in a shadow map.
+    fn for_casters(self) -> Self {
+        let SurfaceKey { cutout, two_sided, textures, .. } = self.surface;
+        let surface = SurfaceKey { cutout, two_sided, textures: textures && cutout, ..SurfaceKey::default() };
+        Self { surface, textures: if surface.textures { self.textures } else { 0 } }
+    }
+}
+
+impl Buckets {
     pub(crate) fn blended_list(&self) -> usize {
-        2 * self.buckets.len()
+        2 * self.opaque.len()
     }
 
     /// A list's bucket, and whether it has the aperture test.
-    pub(crate) fn bucket_of(&self, list: usize) -> (&Bucket, bool) {
-        let bucket = if list == self.blended_list() { &self.blended } else { &self.buckets[list % self.buckets.len()] };
-        (bucket, list >= self.buckets.len())
+    pub(crate) fn of_list(&self, list: usize) -> (&Bucket, bool) {
+        let bucket = if list == self.blended_list() { &self.blended } else { &self.opaque[list % self.opaque.len()] };
+        (bucket, list >= self.opaque.len())
+    }
+}
+
+/// `numbers` name buckets, and are brought in line. One that names none stays as it is.
+fn put_cutouts_last<'a>(buckets: &mut Vec<Bucket>, numbers: impl Iterator<Item = &'a mut u32>) {
+    let unsorted = buckets.clone();
+    buckets.sort_by_key(|bucket| bucket.surface.cutout);
+    for number in numbers {
+        *number = unsorted.get(*number as usize).map_or(*number, |&bucket| place_in(buckets, bucket) as u32);
     }
 }
 

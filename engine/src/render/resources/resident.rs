@@ -4,11 +4,12 @@ use wgpu::BufferUsages;
 
 use super::buffers;
 use super::column::{GpuColumn, Uploader};
+use super::lamps::ResidentLamps;
 use super::palette::Palette;
 use super::pipelines::Pipelines;
+use crate::jobs::Workers;
 use crate::render::records::Instance;
 use crate::render::{Gpu, RenderError};
-use crate::visibility::Lamps;
 use crate::world::{Column, Cursor, ObjectTable, World};
 
 /// How many rows of a table go in one buffer. A page of objects must fit one binding even when
@@ -29,7 +30,7 @@ impl Paging {
     }
 }
 
-/// What the cone test reads of the still objects, or of the movers.
+/// What the cone test reads of the static objects, or of the movers.
 #[derive(Debug)]
 pub(crate) struct ResidentObjects {
     pub(crate) spheres: GpuColumn,
@@ -47,12 +48,12 @@ pub(crate) struct Resident {
     pub(crate) vertices: GpuColumn,
     pub(crate) indices: GpuColumn,
     pub(crate) submeshes: GpuColumn,
-    /// Still objects, then movers.
+    /// Static objects, then movers.
     pub(crate) objects: [ResidentObjects; 2],
-    pub(crate) lamps: [GpuColumn; 3],
+    pub(crate) lamps: ResidentLamps,
     pub(crate) found_tree: GpuColumn,
-    /// For each opaque bucket, two for each of its submeshes: plain and mirrored.
-    pub(crate) most_commands: Vec<u32>,
+    /// For each opaque bucket of pictures and of shadow maps, two for each of its submeshes: plain and mirrored.
+    most_commands: [Vec<u32>; 2],
     /// Whether vertex shaders can read storage.
     may_pull: bool,
     counted_submeshes: Cursor,
@@ -76,9 +77,9 @@ impl Resident {
                 rows: storage("objects", Some(paging.objects)),
                 members: storage("members", Some(paging.members)),
             }),
-            lamps: ["lights", "lists of lights", "lights in lists"].map(|label| storage(label, None)),
+            lamps: ResidentLamps::new(),
             found_tree: storage("nodes of found cells", None),
-            most_commands: Vec::new(),
+            most_commands: Default::default(),
             may_pull,
             counted_submeshes: Cursor::default(),
         }
@@ -94,10 +95,11 @@ impl Resident {
         world: &World,
         pipelines: &Pipelines,
         anisotropy: u16,
+        workers: &Workers,
     ) -> Result<(), RenderError> {
         let has_changed = std::mem::replace(&mut self.world, world.materials.cursor()) != self.world;
         if has_changed || self.palette.textures.is_empty() {
-            self.palette.follow(uploader, world, pipelines, anisotropy)?;
+            self.palette.follow(uploader, world, pipelines, anisotropy, workers)?;
             self.counted_submeshes = Cursor::default();
         }
         Ok(())
@@ -114,14 +116,11 @@ impl Resident {
         &mut self,
         uploader: &mut Uploader,
         world: &World,
-        lamps: &Lamps,
+
         with_objects: bool,
     ) -> Result<(), RenderError> {
         self.vertices.follow(uploader, &world.statics.vertices)?;
         self.indices.follow(uploader, &world.statics.indices)?;
-        self.lamps[0].follow(uploader, &lamps.table)?;
-        self.lamps[1].follow(uploader, &lamps.lists.heads)?;
-        self.lamps[2].follow(uploader, &lamps.lists.items)?;
         self.found_tree.follow(uploader, &world.layout.packed_tree)?;
         if with_objects {
             self.materials.follow(uploader, &self.palette.rows)?;
@@ -138,11 +137,18 @@ impl Resident {
         if std::mem::replace(&mut self.counted_submeshes, submeshes.cursor()) == submeshes.cursor() {
             return;
         }
-        self.most_commands.clear();
-        self.most_commands.resize(self.palette.buckets.len(), 0);
-        for submesh in submeshes.iter().filter(|submesh| submesh.index_count > 0 && submesh.blended == 0) {
-            self.most_commands[self.palette.rows[submesh.material as usize].bucket as usize] += 2;
+        for (kind, most) in self.most_commands.iter_mut().enumerate() {
+            most.clear();
+            most.resize(self.palette.buckets(kind == 1).opaque.len(), 0);
+            for submesh in submeshes.iter().filter(|submesh| submesh.index_count > 0 && submesh.blended == 0) {
+                let bucket = self.palette.rows[submesh.material as usize].buckets[kind];
+                most.get_mut(bucket as usize).into_iter().for_each(|most| *most += 2);
+            }
         }
+    }
+
+    pub(crate) fn most_commands(&self, casts: bool) -> &[u32] {
+        &self.most_commands[usize::from(casts)]
     }
 }
 

@@ -3,6 +3,8 @@
 use viewcone_shaders::Sampling;
 use wgpu::TextureUsages;
 
+use super::bindings::Bound;
+
 use crate::render::error::within_limit;
 use crate::render::{Gpu, RenderError};
 
@@ -10,7 +12,8 @@ pub(crate) const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth3
 /// The four bytes of an id. No 32-bit integer format can be multisampled everywhere.
 pub(crate) const OBJECT_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
-/// How many samples each pixel has.
+/// How many samples each pixel has (MSAA).
+#[doc(alias = "MSAA")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Samples {
@@ -76,6 +79,9 @@ impl Target {
             width.max(height).into(),
             gpu.device.limits().max_texture_dimension_2d.into(),
         )?;
+        if usage.contains(TextureUsages::TEXTURE_BINDING) {
+            gpu.created.resources.add();
+        }
         Ok(Self::new(&gpu.device.create_texture(&wgpu::TextureDescriptor {
             label: Some("target"),
             size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
@@ -131,8 +137,8 @@ impl Attachments {
         })
     }
 
-    pub(crate) fn depths(&self) -> wgpu::BindingResource<'_> {
-        wgpu::BindingResource::TextureView(&self.depth.view)
+    pub(crate) fn depths(&self) -> Bound<'_> {
+        Bound::Texture(&self.depth.view)
     }
 
     pub(crate) fn begin<'a>(
@@ -169,6 +175,25 @@ impl Attachments {
 }
 
 impl Target {
+    /// For a texture of shadow maps. It keeps those that are not drawn again.
+    pub(crate) fn begin_shadow_pass<'a>(
+        &self,
+        encoder: &'a mut wgpu::CommandEncoder,
+        timestamp_writes: Option<wgpu::RenderPassTimestampWrites>,
+    ) -> wgpu::RenderPass<'a> {
+        let depth_ops = Some(operations(None, true));
+        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            label: Some("shadows"),
+            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+                view: &self.view,
+                depth_ops,
+                stencil_ops: None,
+            }),
+            timestamp_writes,
+            ..Default::default()
+        })
+    }
+
     pub(crate) fn attached(&self, clears: bool, is_kept: bool) -> wgpu::RenderPassColorAttachment<'_> {
         let ops = operations(clears.then_some(wgpu::Color::BLACK), is_kept);
         wgpu::RenderPassColorAttachment { view: &self.view, depth_slice: None, resolve_target: None, ops }

@@ -3,10 +3,14 @@
 
 use std::ops::Range;
 
-use super::column::Uploader;
+use super::column::{STAGING_BYTES, Uploader};
 use super::resampling::{resized, shrunk};
+use crate::jobs::Workers;
 use crate::render::{Gpu, RenderError};
 use crate::world::{Filter, Texture, TextureId, Wrap};
+
+/// However large they are, so many are resampled side by side before their staging memory is waited for.
+const LEAST_LAYERS_AT_ONCE: usize = 8;
 
 /// Textures that will share an array.
 #[derive(Debug, Default)]
@@ -54,6 +58,7 @@ impl TextureArray {
         textures: &[Texture],
         mipmaps: bool,
         most_layers: usize,
+        workers: &Workers,
     ) -> Result<wgpu::TextureView, RenderError> {
         let (gpu, side) = (uploader.gpu, self.side.max(1));
         let levels = if mipmaps { side.ilog2() + 1 } else { 1 };
@@ -68,27 +73,37 @@ impl TextureArray {
                 create(gpu, side, levels, self.layers.len().max(doubled.min(self.room(most_layers))))
             }
         };
-        for layer in self.fresh.drain(..) {
-            let Some((texture, filter)) = self.layers[layer] else { continue };
-            let mut picture = resized(textures[texture.index()].clone(), side, filter);
-            for mip_level in 0..levels {
-                let Texture { width, height, ref texels } = picture;
-                gpu.queue.write_texture(
-                    wgpu::TexelCopyTextureInfo {
-                        mip_level,
-                        origin: wgpu::Origin3d { x: 0, y: 0, z: layer as u32 },
-                        ..array.as_image_copy()
-                    },
-                    texels.as_flattened(),
-                    wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(width * 4), rows_per_image: None },
-                    wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-                );
-                uploader.count(texels.len() * 4)?;
-                picture = shrunk(&picture, [width, height].map(|side| side.min(2)));
-            }
+        self.fresh.retain(|&layer| self.layers[layer].is_some());
+        let layer_bytes: usize = (0..levels).map(|level| 4 * (side as usize >> level).pow(2)).sum();
+        for layers in self.fresh.chunks((STAGING_BYTES as usize / layer_bytes).max(LEAST_LAYERS_AT_ONCE)) {
+            workers.for_each(layers.iter(), |&layer| {
+                if let Some((texture, filter)) = self.layers[layer] {
+                    write_layer(gpu, &array, layer as u32, resized(textures[texture.index()].clone(), side, filter));
+                }
+            });
+            uploader.count(layers.len() * layer_bytes)?;
         }
+        self.fresh.clear();
         let dimension = Some(wgpu::TextureViewDimension::D2Array);
         Ok(self.array.insert(array).create_view(&wgpu::TextureViewDescriptor { dimension, ..Default::default() }))
+    }
+}
+
+/// With its mipmaps, if the array has them.
+fn write_layer(gpu: &Gpu, array: &wgpu::Texture, layer: u32, mut picture: Texture) {
+    puffin::profile_scope!("prepare texture");
+    for mip_level in 0..array.mip_level_count() {
+        if mip_level > 0 {
+            picture = shrunk(&picture, [2, 2]);
+        }
+        let Texture { width, height, ref texels } = picture;
+        let origin = wgpu::Origin3d { x: 0, y: 0, z: layer };
+        gpu.queue.write_texture(
+            wgpu::TexelCopyTextureInfo { mip_level, origin, ..array.as_image_copy() },
+            texels.as_flattened(),
+            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(width * 4), rows_per_image: None },
+            wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+        );
     }
 }
 

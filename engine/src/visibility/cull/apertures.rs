@@ -68,40 +68,40 @@ pub(crate) struct Apertures {
 }
 
 impl Apertures {
-    pub(crate) fn update(&mut self, world: &World, sight: &ViewVisibility) {
-        let (layout, projection) = (&*world.layout, &sight.projection);
+    pub(crate) fn update(&mut self, world: &World, flood: &ViewVisibility) {
+        let (layout, projection) = (&*world.layout, &flood.projection);
         self.list.clear();
         self.edges.clear();
         self.tiles.clear();
         self.order.clear();
-        if layout.is_found {
+        if layout.index.only_culls() {
             // They do not overlap, so a plain depth buffer is right.
             (self.start_side, self.are_needed) = (OUTDOORS, false);
             return;
         }
-        self.start_side = sight.root.map_or(SIDES, |root| layout.side_of(root));
+        self.start_side = flood.root.map_or(SIDES, |root| layout.side_of(root));
         let sees_both_sides = match layout.has_overlaps() {
-            true => sight.admitted.cells.iter().any(|admission| layout.side_of(admission.cell) != self.start_side),
-            false => sight.sees(CellId::OUTDOORS) && sight.admitted.cells.len() > 1,
+            true => flood.admitted.cells.iter().any(|admission| layout.side_of(admission.cell) != self.start_side),
+            false => flood.sees(CellId::OUTDOORS) && flood.admitted.cells.len() > 1,
         };
-        self.are_needed = sight.root.is_some() && sees_both_sides;
-        let Some(root) = sight.root.filter(|_| sees_both_sides || !world.regions.is_empty()) else { return };
+        self.are_needed = flood.root.is_some() && sees_both_sides;
+        let Some(root) = flood.root.filter(|_| sees_both_sides || !world.regions.is_empty()) else { return };
         let present = world.entrances.present.union(world.cell_bounds(root).unwrap_or(Bounds::EMPTY));
 
-        for (place, admission) in sight.admitted.cells.iter().enumerate() {
-            let view = sight.bound(place);
+        for (place, admission) in flood.admitted.cells.iter().enumerate() {
+            let view = flood.bound(place);
             let cone: ArrayVec<Vec4, 8> =
                 if admission.cell.is_outdoors() { projection.planes_of(view).collect() } else { ArrayVec::new() };
             let consider = |row: usize| {
                 let beyond = layout.portals.beyond[row];
-                let is_sealed = world.is_sealed(row, sight.root);
+                let is_sealed = world.is_sealed(row, flood.root);
                 let is_there = world.loaded[beyond.index()] || beyond == root;
-                let matters = is_sealed || (layout.is_aperture(row) && is_there && sight.sees(beyond));
+                let matters = is_sealed || (layout.is_aperture(row) && is_there && flood.sees(beyond));
                 if matters && world.open[row] && projection.faces(layout, row) {
                     let bound = projection.bound_portal(layout, row, &mut self.clipper).intersection(view);
                     let is_hidden = || {
                         admission.cell.is_outdoors()
-                            && sight.occlusion_buffer.hides_portal(layout, projection, row, bound)
+                            && flood.occlusion_buffer.hides_portal(layout, projection, row, bound)
                     };
                     if !(bound.is_empty() || is_hidden()) {
                         self.add(world, projection, row, bound, if is_sealed { 0 } else { layout.side_of(beyond) });
@@ -110,9 +110,9 @@ impl Apertures {
             };
             let in_view = |building: &_| {
                 present.overlaps(building)
-                    && sight.is_in_range(building)
+                    && flood.is_in_range(building)
                     && projection.box_touches(building, &cone)
-                    && !sight.occlusion_buffer.hides_box(projection, building)
+                    && !flood.occlusion_buffer.hides_box(projection, building)
             };
             layout.visit_portals(admission.cell, in_view, consider);
         }

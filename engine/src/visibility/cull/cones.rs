@@ -1,6 +1,6 @@
-//! The second step: views become cones, and cells become spans of members to test against them.
+//! Views become cones, and cells become spans of members to test against them.
 //!
-//! This is all that the CPU does for still objects. It never looks at one.
+//! This is all that the CPU does for static objects. It never looks at one.
 
 use std::ops::Range;
 
@@ -24,7 +24,7 @@ const PIXELS_A_TRIANGLE: u64 = 4;
 /// Members of one cell, and cones to test them against.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Span {
-    /// [`ObjectId::MOVER`] for the members and rows of movers, or 0 for those of still objects.
+    /// [`ObjectId::MOVER`] for the members and rows of movers, or 0 for those of static objects.
     pub(crate) table: u32,
     pub(crate) members: Range<u32>,
     /// Covers every row that the members name.
@@ -45,7 +45,7 @@ pub(crate) struct Cones {
     pub(crate) spans: Vec<Span>,
     pub(crate) views: u64,
     pub(crate) objects_tested: u64,
-    /// Whether this frame culls what is hidden.
+    /// Whether the view culls what is hidden. A shadow map has no Hi-Z pyramid, and does only the rest.
     pub(crate) occludes: bool,
 }
 
@@ -61,14 +61,14 @@ pub(crate) fn each_cone(mut planes: &[Vec4]) -> impl Iterator<Item = &[Vec4]> {
 }
 
 impl Cones {
-    pub(crate) fn update(&mut self, world: &World, sight: &ViewVisibility) {
-        let projection = &sight.projection;
+    pub(crate) fn update(&mut self, world: &World, flood: &ViewVisibility) {
+        let projection = &flood.projection;
         self.planes.clear();
         self.of_cell.clear();
         self.spans.clear();
         (self.views, self.objects_tested) = (0, 0);
-        self.near = sight.near_plane();
-        match sight.views {
+        self.near = flood.near_plane();
+        match flood.views {
             Views::Flooded(_) => {}
             Views::Screen => self.push(projection.planes_of(projection.screen)),
             Views::Unbounded => {
@@ -78,14 +78,14 @@ impl Cones {
         }
 
         let (shared, mut triangles) = (self.planes.len() as u32, 0);
-        for (place, admission) in sight.admitted.cells.iter().enumerate() {
+        for (place, admission) in flood.admitted.cells.iter().enumerate() {
             let first = self.planes.len() as u32;
-            match sight.views {
+            match flood.views {
                 Views::Flooded(Flood::Fast) => {
-                    sight.fast.bounds(place).iter().for_each(|&bound| self.push(projection.planes_of(bound)))
+                    flood.fast.bounds(place).iter().for_each(|&bound| self.push(projection.planes_of(bound)))
                 }
                 Views::Flooded(Flood::Exact) => {
-                    sight
+                    flood
                         .exact
                         .views(place)
                         .for_each(|lines| self.push(lines.iter().map(|&line| projection.plane_of_line(line))));
@@ -101,7 +101,7 @@ impl Cones {
                 add_spans(spans, planes, Span { table, members, objects, cones: cones.clone() });
             };
             let in_view = |chunk: &Bounds| {
-                sight.is_in_range(chunk)
+                flood.is_in_range(chunk)
                     && each_cone(&planes[rows(&cones)]).any(|cone| projection.box_touches(chunk, cone))
             };
             world.statics.visit_runs(admission.cell, in_view, |run| {
@@ -117,7 +117,8 @@ impl Cones {
         }
         let pixels: u64 = projection.camera.size.into_iter().map(u64::from).product();
         let is_worth_it = triangles >= LEAST_TRIANGLES + pixels / PIXELS_A_TRIANGLE;
-        self.occludes = sight.occlusion == Occlusion::On || sight.occlusion == Occlusion::Auto && is_worth_it;
+        self.occludes =
+            flood.is_strict || flood.occlusion == Occlusion::On || flood.occlusion == Occlusion::Auto && is_worth_it;
     }
 
     #[inline(always)]

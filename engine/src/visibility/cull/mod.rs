@@ -1,3 +1,9 @@
+//! From a view's cells to its objects.
+//!
+//! [`cones`] turns views into planes, and cells into spans of objects to test against them. The
+//! test runs in `cull.wgsl`, or in its twin, [`survivors`]. [`apertures`] is what the fragment
+//! shader needs to know of the same portals.
+
 pub(super) mod apertures;
 pub(super) mod cones;
 pub(super) mod survivors;

@@ -3,7 +3,7 @@
 //! Spheres are tested eight at a time. The few that pass a cone are tested again by their boxes,
 //! since a wall or a floor fills little of its sphere.
 
-use glam::{Mat3A, Vec3A, Vec4};
+use glam::{DVec3, Mat3A, Vec3A, Vec4};
 
 use super::cones::{Cones, Span, each_cone};
 use crate::geometry::rows;
@@ -21,8 +21,14 @@ const SPANS_PER_PIECE: usize = 256;
 pub(crate) struct Survivors {
     pub(crate) objects: Vec<ObjectId>,
     pub(crate) triangles: u64,
-    pieces: Vec<Vec<ObjectId>>,
-    /// A bit for each still object and for each mover. All clear between frames.
+}
+
+/// The working lists of the test, which the views of a batch share.
+#[derive(Debug, Default)]
+pub(crate) struct ConeTest {
+    /// What each piece passed, with the triangles of its LOD.
+    pieces: Vec<Vec<(ObjectId, u32)>>,
+    /// A bit for each static object and for each mover. All clear between views.
     listed: [Vec<u64>; 2],
 }
 
@@ -33,7 +39,6 @@ impl Survivors {
     }
 
     /// Takes these, less any that the world does not have, as if they had passed.
-    #[cfg(feature = "render")]
     pub(crate) fn replace(&mut self, world: &World, objects: &[ObjectId]) {
         self.clear();
         self.objects.extend(
@@ -43,40 +48,50 @@ impl Survivors {
         );
         self.triangles = self.objects.iter().map(|&object| world.look_up(object).1.triangle_count()).sum();
     }
+}
 
+impl ConeTest {
     #[inline(never)] // benches/stages.rs counts its instructions by name.
-    pub(crate) fn update(&mut self, world: &World, sight: &ViewVisibility, cones: &Cones, workers: &Workers) {
-        self.clear();
+    pub(crate) fn run(
+        &mut self,
+        world: &World,
+        (flood, cones): (&ViewVisibility, &Cones),
+        survivors: &mut Survivors,
+        workers: &Workers,
+    ) {
         let count = cones.spans.len().div_ceil(SPANS_PER_PIECE);
         self.pieces.resize_with(self.pieces.len().max(count), Vec::new);
         workers.for_each(cones.spans.chunks(SPANS_PER_PIECE).zip(&mut self.pieces), |(spans, piece)| {
             puffin::profile_scope!("test spans");
             // A local, since neighbouring pieces share a cache line.
             let mut passed = std::mem::take(piece);
-            test_spans(world, &sight.projection, cones, spans, &mut passed);
+            test_spans(world, flood, cones, spans, &mut passed);
             *piece = passed;
         });
 
+        survivors.clear();
         self.listed[0].resize(world.statics.objects.rows.len().div_ceil(64), 0);
         self.listed[1].resize(world.movers.objects.rows.len().div_ceil(64), 0);
-        for object in self.pieces[..count].iter_mut().flat_map(|piece| piece.drain(..)) {
-            let (word, bit) =
-                (&mut self.listed[usize::from(object.is_mover())][object.row() / 64], 1 << (object.row() % 64));
-            if *word & bit != 0 {
-                continue;
-            }
-            let lod = world.select_lod(&world.table(object).rows[object.row()], sight.lod_eye);
-            let triangles = world.statics.submeshes[lod as usize].triangle_count();
-            if triangles > 0 {
-                *word |= bit;
-                self.objects.push(object);
-                self.triangles += triangles;
+        for piece in &mut self.pieces[..count] {
+            for (object, triangles) in piece.drain(..) {
+                let (word, bit) =
+                    (&mut self.listed[usize::from(object.is_mover())][object.row() / 64], 1 << (object.row() % 64));
+                if *word & bit == 0 {
+                    *word |= bit;
+                    survivors.objects.push(object);
+                    survivors.triangles += u64::from(triangles);
+                }
             }
         }
-        for object in &self.objects {
+        for object in &survivors.objects {
             self.listed[usize::from(object.is_mover())][object.row() / 64] = 0;
         }
     }
+}
+
+/// Whether a sphere comes within `range` of a point.
+pub(crate) fn is_within(sphere: Vec4, point: DVec3, range: f64) -> bool {
+    sphere.truncate().as_dvec3().distance(point) <= range + f64::from(sphere.w)
 }
 
 /// An object's oriented box, relative to the eye.
@@ -125,11 +140,11 @@ impl OrientedBox {
         }
         let ([x, y, z], axis) = (row.transform.map(Vec3A::from_vec4), Vec3A::from_vec4(normal_cone));
         let (adjugate, volume) = (Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y)), x.dot(y.cross(z)));
-        let (sight, scale) =
+        let (ray, scale) =
             if projection.is_parallel { (projection.forward.as_vec3a(), 0.0) } else { (self.centre, volume.abs()) };
-        let sight = adjugate * sight * if volume == 0.0 { 0.0 } else { volume.signum() };
-        sight.dot(axis) - axis.abs().dot(submesh.half.into()) * scale
-            > normal_cone.w * (sight.length() + submesh.radius * scale)
+        let ray = adjugate * ray * if volume == 0.0 { 0.0 } else { volume.signum() };
+        ray.dot(axis) - axis.abs().dot(submesh.half.into()) * scale
+            > normal_cone.w * (ray.length() + submesh.radius * scale)
     }
 }
 
@@ -139,7 +154,7 @@ pub(crate) struct Spheres([[f32; LANES]; 4]);
 impl Spheres {
     #[inline(always)]
     pub(crate) fn gather(spheres: &[Vec4], members: &[u32], projection: &ViewProjection) -> Self {
-        let [coarse, fine] = <[_; 2]>::from(projection.split_eye()).map(|submesh| submesh.extend(0.0));
+        let [coarse, fine] = <[_; 2]>::from(projection.split_eye()).map(|half| half.extend(0.0));
         let mut gathered = [Vec4::ZERO; LANES];
         for (sphere, &row) in gathered.iter_mut().zip(members) {
             *sphere = spheres[row as usize] - coarse - fine;
@@ -162,8 +177,21 @@ impl Spheres {
     }
 }
 
+/// Those of the LOD that the view picks. A shadow map has none of what casts no shadow, or is out of range.
+#[inline(always)]
+fn triangles_drawn(world: &World, flood: &ViewVisibility, object: ObjectId) -> u32 {
+    let (table, eye) = (world.table(object), flood.projection.eye());
+    let lod = &world.statics.submeshes[world.select_lod(&table.rows[object.row()], flood.lod_eye) as usize];
+    let casts = || {
+        world.materials[lod.material as usize].casts_shadows()
+            && flood.kind.range().is_none_or(|range| is_within(table.spheres[object.row()], eye, range))
+    };
+    if !flood.kind.casts() || casts() { lod.index_count / 3 } else { 0 }
+}
+
 #[multiversion::multiversion(targets("x86_64+avx+avx2"))]
-fn test_spans(world: &World, projection: &ViewProjection, cones: &Cones, spans: &[Span], passed: &mut Vec<ObjectId>) {
+fn test_spans(world: &World, flood: &ViewVisibility, cones: &Cones, spans: &[Span], passed: &mut Vec<(ObjectId, u32)>) {
+    let projection = &flood.projection;
     for span in spans {
         let members = if span.table == 0 { &world.statics.members } else { &world.movers.members.items };
         for members in members[rows(&span.members)].chunks(LANES) {
@@ -181,7 +209,10 @@ fn test_spans(world: &World, projection: &ViewProjection, cones: &Cones, spans: 
                         if !cones.occludes
                             || shape.covers_a_sample(projection) && !shape.faces_away(world, object, projection)
                         {
-                            passed.push(object);
+                            let triangles = triangles_drawn(world, flood, object);
+                            if triangles > 0 {
+                                passed.push((object, triangles));
+                            }
                         }
                     }
                 }

@@ -2,15 +2,22 @@
 
 use crate::world::{CellId, Layout};
 
-/// A list of cells with a way back from cell to place. Starting afresh costs nothing, however
-/// large the world: marks carry the number of the flood that made them.
+/// A list of cells with a way back from cell to place.
 #[derive(Debug, Default)]
 pub(crate) struct Admitted {
     pub(crate) cells: Vec<Admission>,
     /// The cells of the flood before.
     pub(crate) previous: Vec<Admission>,
+    marks: Marks,
+    /// Stands in for marks that were only borrowed.
+    sorted: Vec<CellId>,
+}
+
+/// Starting afresh costs nothing, however large the world: marks carry the number of the flood that made them.
+#[derive(Debug, Default)]
+pub(crate) struct Marks {
     /// For each cell of the world: the last flood to reach it, and its place then.
-    marks: Vec<(u32, u32)>,
+    of_cell: Vec<(u32, u32)>,
     flood: u32,
 }
 
@@ -27,23 +34,45 @@ impl Admitted {
     pub(crate) fn restart(&mut self, layout: &Layout) {
         std::mem::swap(&mut self.cells, &mut self.previous);
         self.cells.clear();
-        if self.marks.len() != layout.cells.len() || self.flood == u32::MAX {
-            *self = Self { marks: vec![(0, 0); layout.cells.len()], flood: 1, ..Self::default() };
+        if self.marks.of_cell.len() != layout.cells.len() || self.marks.flood == u32::MAX {
+            *self = Self { marks: Marks { of_cell: vec![(0, 0); layout.cells.len()], flood: 1 }, ..Self::default() };
         }
-        self.flood += 1;
+        self.marks.flood += 1;
+    }
+
+    pub(super) fn borrow_marks(&mut self, marks: &mut Marks) {
+        std::mem::swap(&mut self.marks, marks);
+    }
+
+    /// After this it still knows what it [`contains`](Self::contains), but no cell's place.
+    pub(super) fn return_marks(&mut self, marks: &mut Marks) {
+        std::mem::swap(&mut self.marks, marks);
+        self.sorted.clear();
+        self.sorted.extend(self.cells.iter().map(|admission| admission.cell));
+        self.sorted.sort_unstable();
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, cell: CellId) -> bool {
+        self.place_of(cell).is_some() || self.sorted.binary_search(&cell).is_ok()
     }
 
     #[inline(always)]
     pub(crate) fn place_of(&self, cell: CellId) -> Option<usize> {
-        self.marks.get(cell.index()).filter(|mark| mark.0 == self.flood).map(|mark| mark.1 as usize)
+        self.marks.of_cell.get(cell.index()).filter(|mark| mark.0 == self.marks.flood).map(|mark| mark.1 as usize)
+    }
+
+    /// Whether the flood before reached other cells.
+    pub(crate) fn has_changed(&self) -> bool {
+        self.cells.len() != self.previous.len() || self.cells.iter().any(|admission| admission.is_new)
     }
 
     /// Lists a cell that is not listed yet, and returns its place.
     #[inline(always)]
-    pub(crate) fn admit(&mut self, cell: CellId, via: Option<u32>) -> usize {
-        let (mark, place) = (&mut self.marks[cell.index()], self.cells.len());
-        self.cells.push(Admission { cell, via, is_new: mark.0 != self.flood - 1 });
-        *mark = (self.flood, place as u32);
+    pub(super) fn admit(&mut self, cell: CellId, via: Option<u32>) -> usize {
+        let (mark, place) = (&mut self.marks.of_cell[cell.index()], self.cells.len());
+        self.cells.push(Admission { cell, via, is_new: mark.0 != self.marks.flood - 1 });
+        *mark = (self.marks.flood, place as u32);
         place
     }
 }

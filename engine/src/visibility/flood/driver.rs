@@ -1,14 +1,21 @@
-//! The first step of visibility: which cells one camera sees, and through which views.
+//! Starts the flood for a view of any kind, and keeps what it found.
+
+use glam::DVec3;
 
 use super::admitted::Admitted;
 use super::exact::ExactFlood;
 use super::fast::{Entrances, FastFlood};
 use super::occlusion_buffer::OcclusionBuffer;
 use crate::geometry::{Bounds, Plane, polygon};
+use crate::visibility::camera::Camera;
 use crate::visibility::octagon::Octagon;
+use crate::visibility::settings::{Cull, Flood, Occlusion, Settings};
+use crate::visibility::view::{Kind, View};
 use crate::visibility::view_projection::ViewProjection;
-use crate::visibility::{Camera, Cull, Flood, Occlusion, Settings};
 use crate::world::{CellId, Hint, Layout, Space, World};
+
+/// A found portal narrower than this, in metres, passes no lamplight.
+const CRACK: f64 = 0.03;
 
 /// Where the admitted cells' views are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,36 +27,26 @@ pub(crate) enum Views {
     Unbounded,
 }
 
-/// Where a camera's rays start, and how far they go.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Start<'a> {
-    Eye,
-    /// In these cells, where they cross this plane. The eye is behind a mirror.
-    Beyond(&'a [CellId], Plane),
-    /// At the eye, and they go this far.
-    Lamp(f64),
-    /// Outdoors.
-    Sun,
-}
-
+/// The cells that one view sees, and the screen bounds through which it sees each.
 #[derive(Debug)]
 pub(crate) struct ViewVisibility {
+    pub(crate) kind: Kind,
     pub(crate) projection: ViewProjection,
     /// Nothing behind this is there.
     pub(crate) clip_plane: Option<Plane>,
-    /// Nothing further than this matters.
-    pub(crate) range: Option<f64>,
     /// The cell that every ray starts in, if there is one.
     pub(crate) root: Option<CellId>,
     /// That cell, and any others that the near plane reaches into.
     roots: Vec<CellId>,
     pub(crate) admitted: Admitted,
     pub(crate) portal_tests: u64,
-    /// What levels of detail are picked from, if they are.
-    pub(crate) lod_eye: Option<glam::DVec3>,
+    /// As in [`View::lod_eye`].
+    pub(crate) lod_eye: Option<DVec3>,
     /// `Auto` only with portals.
     pub(crate) occlusion: Occlusion,
     pub(crate) occlusion_buffer: OcclusionBuffer,
+    /// Whether it drops the objects that cover no sample or face away, however few there are.
+    pub(crate) is_strict: bool,
     pub(crate) views: Views,
     pub(crate) fast: FastFlood,
     pub(crate) exact: ExactFlood,
@@ -58,9 +55,9 @@ pub(crate) struct ViewVisibility {
 impl Default for ViewVisibility {
     fn default() -> Self {
         Self {
-            projection: ViewProjection::new(&Camera::new(glam::DVec3::ZERO, glam::DVec3::X, [1, 1]), Space::default()),
+            projection: ViewProjection::new(&Camera::new(DVec3::ZERO, DVec3::X, [1, 1]), Space::default()),
             clip_plane: None,
-            range: None,
+            kind: Kind::Camera,
             root: None,
             roots: Vec::new(),
             admitted: Admitted::default(),
@@ -68,6 +65,7 @@ impl Default for ViewVisibility {
             lod_eye: None,
             occlusion: Occlusion::Off,
             occlusion_buffer: OcclusionBuffer::default(),
+            is_strict: false,
             views: Views::Screen,
             fast: FastFlood::default(),
             exact: ExactFlood::default(),
@@ -77,19 +75,23 @@ impl Default for ViewVisibility {
 
 impl ViewVisibility {
     #[inline(never)] // benches/stages.rs counts its instructions by name.
-    pub(crate) fn update(&mut self, world: &World, camera: &Camera, settings: Settings, start: Start) {
-        let layout = &*world.layout;
-        self.projection = ViewProjection::for_flood(camera, layout);
-        self.find_roots(layout, start);
+    pub(crate) fn update(&mut self, world: &World, view: &View, settings: Settings) {
+        let (layout, View { camera, kind, lod_eye }, settings) = (&*world.layout, view, view.kind.settings(settings));
+        self.projection = match kind {
+            Kind::LampReach { .. } => ViewProjection::new(camera, layout.space),
+            _ => ViewProjection::for_flood(camera, layout),
+        };
+        (self.kind, self.lod_eye, self.portal_tests) = (*kind, *lod_eye, 0);
+        self.is_strict = kind.casts() && settings.cull == Cull::Portal && !camera.multisampled;
+        self.find_roots(world);
         self.admitted.restart(layout);
-        (self.portal_tests, self.lod_eye) = (0, settings.detail_levels.then_some(camera.eye));
         self.occlusion_buffer.clear();
         let is_baseline = settings.cull != Cull::Portal && settings.occlusion == Occlusion::Auto;
         self.occlusion = if is_baseline { Occlusion::Off } else { settings.occlusion };
 
         if let (Cull::Portal, Some(root)) = (settings.cull, self.root) {
             let has_way_out = layout.has_outdoors && layout.cells.reaches_outdoors[root.index()];
-            if self.occlusion != Occlusion::Off && has_way_out && matches!(start, Start::Eye) {
+            if self.occlusion != Occlusion::Off && has_way_out && *kind == Kind::Camera {
                 self.occlusion_buffer.draw(world, &self.projection);
             }
             return self.flood(world, settings.flood);
@@ -104,16 +106,17 @@ impl ViewVisibility {
         }
     }
 
-    fn find_roots(&mut self, layout: &Layout, start: Start) {
-        (self.clip_plane, self.range) = (None, if let Start::Lamp(range) = start { Some(range) } else { None });
-        self.root = match start {
-            Start::Beyond(cells, clip_plane) => {
-                self.clip_plane = Some(clip_plane);
-                cells.clone_into(&mut self.roots);
-                self.root = cells.first().copied();
+    fn find_roots(&mut self, world: &World) {
+        let layout = &*world.layout;
+        self.clip_plane = None;
+        self.root = match self.kind {
+            Kind::Mirror { mirror, .. } => {
+                self.clip_plane = Some(world.mirrors.list[mirror as usize].threshold(layout));
+                world.mirrors.shown.get(mirror).clone_into(&mut self.roots);
+                self.root = self.roots.first().copied();
                 return;
             }
-            Start::Sun if !layout.is_found => Some(CellId::OUTDOORS),
+            Kind::Cascade if !layout.index.only_culls() => Some(CellId::OUTDOORS),
             _ => root_of(layout, &self.projection),
         };
         self.root.inspect(|&root| self.projection.find_roots(layout, root, &mut self.roots));
@@ -123,26 +126,27 @@ impl ViewVisibility {
         let Self { projection, roots, admitted, occlusion_buffer, fast, exact, .. } = self;
         let layout = &*world.layout;
         self.views = Views::Flooded(flood);
-        self.portal_tests = match (flood, self.range) {
-            (Flood::Exact, _) => exact.run(world, projection, roots, occlusion_buffer, admitted),
-            (Flood::Fast, None) => {
-                let entrances = Entrances { within: &world.entrances.present, occlusion_buffer };
-                fast.run(layout, projection, roots, admitted, entrances, |row| world.passes(row))
-            }
-            (Flood::Fast, Some(range)) => {
-                let entrances = Entrances {
-                    within: &Bounds::around(projection.eye(), glam::DVec3::splat(range)),
-                    occlusion_buffer,
-                };
-                let passes = |row| world.passes(row) && layout.portals.is_within(row, projection.eye(), range);
-                fast.run(layout, projection, roots, admitted, entrances, passes)
-            }
+        let Some(range) = self.kind.range() else {
+            let entrances = Entrances { within: &world.entrances.present, occlusion_buffer };
+            self.portal_tests = match flood {
+                Flood::Exact => exact.run(world, projection, roots, occlusion_buffer, admitted),
+                Flood::Fast => fast.run(layout, projection, roots, admitted, entrances, |row| world.passes(row)),
+            };
+            return;
         };
+        let entrances = Entrances { within: &Bounds::around(projection.eye(), DVec3::splat(range)), occlusion_buffer };
+        let passes = |row: usize| match self.kind {
+            // Unloaded cells count, so that streaming never has to flood a light again.
+            Kind::LampReach { .. } => world.open[row] && !is_crack(layout, row),
+            _ => world.passes(row),
+        };
+        let passes = |row| layout.portals.is_within(row, projection.eye(), range) && passes(row);
+        self.portal_tests = fast.run(layout, projection, roots, admitted, entrances, passes);
     }
 
     #[inline]
     pub(crate) fn is_in_range(&self, bounds: &Bounds) -> bool {
-        self.range.is_none_or(|range| bounds.distance_squared(self.projection.eye()) <= range * range)
+        self.kind.range().is_none_or(|range| bounds.distance_squared(self.projection.eye()) <= range * range)
     }
 
     /// The plane that all its cones share, relative to the eye.
@@ -156,7 +160,7 @@ impl ViewVisibility {
     }
 
     pub(crate) fn sees(&self, cell: CellId) -> bool {
-        self.admitted.place_of(cell).is_some()
+        self.admitted.contains(cell)
     }
 
     /// One bound round all of an admitted cell's views.
@@ -169,12 +173,18 @@ impl ViewVisibility {
     }
 }
 
+/// A lamp lights all of each cell that it reaches, which is too much for a crack to let through.
+fn is_crack(layout: &Layout, row: usize) -> bool {
+    let is_short = |(from, to): (DVec3, DVec3)| from.distance(to) < CRACK * layout.space.metre();
+    layout.index.has_fitted_portals() && polygon::edges(layout.portals.polygon(row)).any(is_short)
+}
+
 /// The eye's cell. Parallel rays start all over a rectangle, which must lie in it too, unless
 /// the cells were found.
 fn root_of(layout: &Layout, projection: &ViewProjection) -> Option<CellId> {
-    layout
-        .locate_with(projection.eye(), Hint::Given(projection.camera.cell))
-        .filter(|&cell| !projection.is_parallel || layout.is_found || holds_rectangle(layout, cell, projection))
+    layout.locate_with(projection.eye(), Hint::Given(projection.camera.cell)).filter(|&cell| {
+        !projection.is_parallel || layout.index.only_culls() || holds_rectangle(layout, cell, projection)
+    })
 }
 
 /// It must also keep clear of the cell's portals, so that no ray starts in an opening.
@@ -188,7 +198,7 @@ fn holds_rectangle(layout: &Layout, cell: CellId, projection: &ViewProjection) -
     };
     let mut is_clear = true;
     layout.visit_portals(cell, touches, |row| {
-        let is_before = |corner: &glam::DVec3| layout.portals.planes[row].distance(*corner) > clearance;
+        let is_before = |corner: &DVec3| layout.portals.planes[row].distance(*corner) > clearance;
         is_clear &= corners.iter().all(is_before) || !touches(&Bounds::of(layout.portals.polygon(row).iter().copied()));
     });
     let cells = &layout.cells;

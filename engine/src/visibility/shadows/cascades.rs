@@ -28,15 +28,21 @@ pub(crate) struct Cascade {
 }
 
 impl Cascade {
-    /// Those that have anything to shade in these views, about the first one's eye. They lie two by two.
-    pub(crate) fn needed(world: &World, sights: &[ViewVisibility], side: u32) -> impl Iterator<Item = Self> + use<> {
-        let (space, focus) = (world.space(), sights[0].projection.eye());
+    /// Those that have anything to shade in these views, about `focus`. They lie two by two.
+    pub(super) fn needed<'a>(
+        world: &World,
+        focus: DVec3,
+        floods: impl Iterator<Item = &'a ViewVisibility>,
+        side: u32,
+    ) -> impl Iterator<Item = Self> {
+        let space = world.space();
         let toward_sun =
             world.environment().sun_direction.as_dvec3().try_normalize().filter(|_| world.layout.has_outdoors);
         let axes = ViewProjection::new(&Camera::new(DVec3::ZERO, -toward_sun.unwrap_or(DVec3::X), [side; 2]), space);
-        let cells = sights.iter().flat_map(|sight| &sight.admitted.cells).map(|admission| admission.cell);
-        let daylit =
-            cells.filter(|&cell| toward_sun.is_some() && (world.layout.is_found || world.is_seen_outside(cell)));
+        let cells = floods.flat_map(|flood| &flood.admitted.cells).map(|admission| admission.cell);
+        let daylit = cells.filter(|&cell| {
+            toward_sun.is_some() && (world.layout.index.is_lit_as_outdoors() || world.is_seen_outside(cell))
+        });
         let receivers =
             daylit.map(|cell| world.cell_bounds(cell).unwrap_or(world.bounds())).fold(Bounds::EMPTY, Bounds::union);
         let (middle, reach) = across(&axes, focus, &receivers);

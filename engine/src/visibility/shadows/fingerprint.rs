@@ -11,20 +11,26 @@ use crate::world::{CellId, Cursor, World};
 #[derive(Debug, Default)]
 pub(crate) struct Changes {
     pub(crate) count: u64,
-    seen: [Cursor; 5],
+    seen: ([Cursor; 3], u64),
+    /// Whether any mesh had LODs, in this generation of the static objects.
+    has_lods: (u64, bool),
 }
 
 impl Changes {
     pub(crate) fn follow(&mut self, world: &World) {
-        let (movers, statics) = (&world.movers.objects.rows, &world.statics);
-        let now = [
-            world.open.cursor(),
-            world.loaded.cursor(),
-            movers.cursor(),
-            statics.members.cursor(),
-            statics.submeshes.cursor(),
-        ];
+        let now = (
+            [world.open.cursor(), world.loaded.cursor(), world.movers.objects.rows.cursor()],
+            world.statics.generation(),
+        );
         self.count += u64::from(std::mem::replace(&mut self.seen, now) != now);
+    }
+
+    pub(super) fn has_lods(&mut self, world: &World) -> bool {
+        let now = world.statics.generation();
+        if self.has_lods.0 != now {
+            self.has_lods = (now, world.has_detail_levels());
+        }
+        self.has_lods.1
     }
 }
 
@@ -55,7 +61,7 @@ pub(crate) fn fingerprints<const VIEWS: usize>(
                 add(u8::MAX, hash((row, world.open[row])));
             }
         });
-        world.statics.visit_runs(cell, &is_near, |run| add(u8::MAX, hash((run.members, run.objects))));
+        world.statics.visit_runs(cell, &is_near, |run| add(u8::MAX, hash((run.members, run.generation))));
         for &slot in movers.members.get(cell.0) {
             let (row, views) = (&movers.objects.rows[slot as usize], views_of(movers.objects.spheres[slot as usize]));
             if views != 0

@@ -7,10 +7,10 @@ use glam::Vec4;
 use viewcone_shaders::constants::LEAST_SHADOW_SIDE;
 
 use super::atlas::{Atlas, Tile, places};
-use crate::visibility::extras::Cost;
+
 use crate::visibility::flood::driver::ViewVisibility;
-use crate::visibility::lights::lamps::Lamps;
-use crate::world::{Light, World};
+use crate::visibility::lamps::Lamps;
+use crate::world::World;
 
 /// Lamps in view beyond this many, the least first, cast no shadows.
 const MOST_MAPS: usize = 1024;
@@ -21,22 +21,21 @@ const LEAST_FOCUS: f64 = 620.0;
 /// A map is kept while it is within so many doublings of its best size, since resizing draws it again.
 const LEEWAY: u32 = 1;
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct LampMap {
     pub(crate) tile: Tile,
-    /// What its faces were last drawn for, and the count of changes when that was last compared.
-    pub(crate) drawn: Option<(Light, [u64; 6], u64)>,
-    pub(crate) costs: [Cost; 6],
-    pub(crate) is_fresh: bool,
+    /// No other map has it. A lamp may get its old tile back after another has drawn there.
+    serial: u64,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct LampMaps {
-    pub(crate) atlas: Atlas,
+    atlas: Atlas,
     /// By the light's row. One that is out of view stays until its room is needed.
-    pub(crate) maps: BTreeMap<u32, LampMap>,
+    maps: BTreeMap<u32, LampMap>,
+    serials: u64,
     /// The rows of the lamps in view, each with the level that it should have, the largest first.
-    pub(crate) wanted: Vec<(u32, u32)>,
+    wanted: Vec<(u32, u32)>,
     /// Of those, how many have a smaller map than that or none, for want of room.
     pub(crate) shrunk: u64,
     /// Rows in order, for searching.
@@ -44,8 +43,27 @@ pub(crate) struct LampMaps {
 }
 
 impl LampMaps {
-    pub(crate) fn update(&mut self, world: &World, sights: &[ViewVisibility], lamps: &mut Lamps) {
-        self.find_wanted(world, sights, lamps);
+    pub(super) fn new(atlas: Atlas) -> Self {
+        Self { atlas, ..Self::default() }
+    }
+
+    /// `None` while there is no map.
+    pub(super) fn atlas_size(&self) -> Option<[u32; 2]> {
+        (!self.maps.is_empty()).then(|| self.atlas.size())
+    }
+
+    /// The rows of the lamps in view, the largest first, each with its map if it has one.
+    pub(crate) fn in_view(&self) -> impl ExactSizeIterator<Item = (u32, Option<LampMap>)> {
+        self.wanted.iter().map(|&(row, _)| (row, self.maps.get(&row).copied()))
+    }
+
+    pub(super) fn update<'a>(
+        &mut self,
+        world: &World,
+        floods: impl Iterator<Item = &'a ViewVisibility>,
+        lamps: &Lamps,
+    ) {
+        self.find_wanted(world, floods, lamps);
         let needs = |less: u32| {
             self.wanted.iter().take(MOST_MAPS).map(|&(_, level)| places(level.saturating_sub(less))).sum::<u32>()
         };
@@ -62,14 +80,13 @@ impl LampMaps {
         for rank in 0..self.wanted.len() {
             let (row, best) = self.wanted[rank];
             if rank < MOST_MAPS && !self.maps.contains_key(&row) {
-                let map = |tile| LampMap { tile, drawn: None, costs: Default::default(), is_fresh: false };
                 let tile = (0..=best.saturating_sub(less)).rev().find_map(|level| self.make_room(level));
-                self.maps.extend(tile.map(|tile| (row, map(tile))));
+                self.serials += 1;
+                self.maps.extend(tile.map(|tile| (row, LampMap { tile, serial: self.serials })));
             }
             let tile = self.maps.get(&row).map(|map| map.tile);
             let least = if less == 0 { best.saturating_sub(LEEWAY) } else { best };
             self.shrunk += u64::from(tile.is_none_or(|tile| tile.level < least));
-            lamps.set_shadow(row, tile.map_or(0, Tile::code));
         }
     }
 
@@ -84,15 +101,15 @@ impl LampMaps {
         }
     }
 
-    fn find_wanted(&mut self, world: &World, sights: &[ViewVisibility], lamps: &Lamps) {
+    fn find_wanted<'a>(&mut self, world: &World, floods: impl Iterator<Item = &'a ViewVisibility>, lamps: &Lamps) {
         self.wanted.clear();
-        for sight in sights {
-            let projection = &sight.projection;
+        for flood in floods {
+            let projection = &flood.projection;
             let focus =
                 (f64::from(projection.camera.size[1]) / (projection.window[3] - projection.window[2])).max(LEAST_FOCUS);
-            for (place, admission) in sight.admitted.cells.iter().enumerate() {
+            for (place, admission) in flood.admitted.cells.iter().enumerate() {
                 let cone: ArrayVec<Vec4, 9> =
-                    projection.planes_of(sight.bound(place)).chain([sight.near_plane()]).collect();
+                    projection.planes_of(flood.bound(place)).chain([flood.near_plane()]).collect();
                 lamps.visit_in(world, admission.cell, |row, light| {
                     let offset = light.position - projection.eye();
                     if cone.iter().all(|plane| plane.as_dvec4().dot(offset.extend(1.0)) >= -light.range) {

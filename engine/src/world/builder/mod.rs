@@ -294,7 +294,7 @@ impl WorldBuilder {
         if tree.depth() > MAX_FOUND_DEPTH {
             return WorldError::invalid(format!("it is more than {} levels deep", MAX_FOUND_DEPTH));
         }
-        (self.layout.is_found, self.layout.has_outdoors) = (true, true);
+        self.layout.has_outdoors = true;
         self.layout.packed_tree = pack_for_shaders(&tree).into();
         cavities.iter().for_each(|cell| self.layout.cells.are_cavities[cell.index()] = true);
         tree.leaves().try_for_each(|cell| self.use_cell(cell))?;

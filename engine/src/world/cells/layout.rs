@@ -18,8 +18,6 @@ pub(crate) struct Layout {
     pub(crate) space: Space,
     pub(crate) has_outdoors: bool,
     pub(crate) index: CellIndex,
-    /// The same as [`CellIndex::only_culls`].
-    pub(crate) is_found: bool,
     pub(crate) cells: Cells,
     pub(crate) portals: Portals,
     pub(crate) buildings: Buildings,
@@ -134,7 +132,7 @@ impl Layout {
             space,
             has_outdoors: false,
             index: CellIndex::Hulls(Overrides::default()),
-            is_found: false,
+
             cells: Cells::default(),
             portals: Portals::default(),
             buildings: Buildings::default(),

@@ -33,8 +33,6 @@ pub(crate) struct StaticObjects {
     free: Tables<RowAllocator>,
     /// Of the last change to any cell.
     generation: u64,
-    /// For each cell that has had a batch, of the last time that one came or went.
-    cell_generations: Vec<u64>,
 }
 
 /// One value for each table that a region takes rows in.
@@ -53,6 +51,7 @@ struct RegionAllocation {
     batches: Vec<Batch>,
     tally: Tally,
     bounds: Bounds,
+    generation: u64,
 }
 
 /// A run of a cell's members.
@@ -63,6 +62,8 @@ pub(crate) struct Run {
     pub(crate) objects: Range<u32>,
     /// Of one member, on average.
     pub(crate) triangles: u32,
+    /// Of its region's content. Rows are used again when a region is loaded again, and this never is.
+    pub(crate) generation: u64,
 }
 
 impl StaticObjects {
@@ -109,10 +110,15 @@ impl StaticObjects {
         self.indices.store(taken.indices.start, &mut meshes.indices);
         self.submeshes.store(taken.submeshes.start, &mut meshes.submeshes);
         let batches = std::mem::take(&mut content.batches);
-        self.mark_changed(&batches);
+        self.generation = next_generation();
         self.allocations.resize_with(self.allocations.len().max(allocation + 1), || None);
-        self.allocations[allocation] =
-            Some(RegionAllocation { taken, batches, tally: content.tally, bounds: content.bounds });
+        self.allocations[allocation] = Some(RegionAllocation {
+            taken,
+            batches,
+            tally: content.tally,
+            bounds: content.bounds,
+            generation: self.generation,
+        });
     }
 
     pub(crate) fn leave(&mut self, allocation: usize) -> Vec<Batch> {
@@ -124,7 +130,7 @@ impl StaticObjects {
         for batch in &batches {
             self.batches.remove(batch.cell.0, |&(owner, _)| owner as usize == allocation);
         }
-        self.mark_changed(&batches);
+        self.generation = next_generation();
         self.tally -= tally;
         // Not marked: no member names these rows any more, so copies may keep what they have.
         self.objects.rows.unmarked_mut()[crate::geometry::rows(&taken.objects)].fill(ObjectRow::zeroed());
@@ -135,13 +141,6 @@ impl StaticObjects {
         self.free.indices.give_back(taken.indices);
         self.free.submeshes.give_back(taken.submeshes);
         batches
-    }
-
-    fn mark_changed(&mut self, batches: &[Batch]) {
-        self.generation = next_generation();
-        let cells = batches.last().map_or(0, |last| last.cell.index() + 1);
-        self.cell_generations.resize(self.cell_generations.len().max(cells), 0);
-        batches.iter().for_each(|batch| self.cell_generations[batch.cell.index()] = self.generation);
     }
 
     /// Changes whenever any static objects come or go.
@@ -169,7 +168,8 @@ impl StaticObjects {
         for &(allocation, at) in self.batches.get(cell.0) {
             let Some(allocation) = &self.allocations[allocation as usize] else { continue };
             let Batch { members, objects, bvh, triangles, .. } = &allocation.batches[at as usize];
-            let mut visit = |members| visit(Run { members, objects: objects.clone(), triangles: *triangles });
+            let (triangles, generation) = (*triangles, allocation.generation);
+            let mut visit = |members| visit(Run { members, objects: objects.clone(), triangles, generation });
             match bvh {
                 None => visit(members.clone()),
                 Some(bvh) => bvh.leaves(&mut wanted).for_each(|leaf| visit(shifted(&leaf, members.start))),
@@ -179,14 +179,6 @@ impl StaticObjects {
 }
 
 impl World {
-    /// Changes whenever static objects come to the cell, leave it or are loaded again, and whenever
-    /// a layout is installed. It only rises, and no two worlds ever have the same.
-    #[inline]
-    #[allow(dead_code)]
-    pub(crate) fn static_generation(&self, cell: CellId) -> u64 {
-        self.statics.cell_generations.get(cell.index()).map_or(0, |&own| own).max(self.layout_generation)
-    }
-
     /// Replaces `cells` with those that a static object would reach from its own.
     pub(crate) fn spread(&self, object: ObjectRow, cells: &mut Vec<CellId>) {
         let meshes = MeshLookup::shared(self.statics.meshes());

@@ -5,11 +5,11 @@
 
 use glam::{DVec2, DVec3};
 
-use super::flood::driver::ViewVisibility;
-use super::octagon::Octagon;
-use super::view_projection::{Clipper, ViewProjection};
-use super::{Camera, Projection};
 use crate::geometry::polygon;
+use crate::visibility::flood::driver::ViewVisibility;
+use crate::visibility::octagon::Octagon;
+use crate::visibility::view_projection::{Clipper, ViewProjection};
+use crate::visibility::{Camera, Projection};
 use crate::world::{Mirror, World};
 
 /// Sight passes so many mirrors in a row. The next is blank.
@@ -30,7 +30,7 @@ pub(crate) struct Reflection {
 }
 
 /// A mirror, and the first and the last pixel that it may cover.
-pub(super) type Sighting = (u32, [[u32; 2]; 2]);
+pub(crate) type Sighting = (u32, [[u32; 2]; 2]);
 
 impl ViewVisibility {
     /// Replaces `found` with the mirrors in view, the largest first.
@@ -76,7 +76,7 @@ impl ViewVisibility {
 
 impl Reflection {
     /// Its picture lies at the origin, until it is packed.
-    pub(super) fn new(
+    pub(crate) fn new(
         world: &World,
         (parent, projection): (usize, &ViewProjection),
         repeat: u32,

@@ -1,0 +1,154 @@
+//! What a frame's jobs share. Each resource is in a slot, which a job can open only if it declared so.
+
+use std::sync::OnceLock;
+
+use super::error::FrameError;
+use super::scene::{Held, Scene};
+use crate::jobs::{self, Access, Batch, Slot, Workers};
+#[cfg(feature = "render")]
+use crate::render::{Encoded, Renderer, Request};
+use crate::sim::Simulation;
+use crate::visibility::{
+    Apertures, Camera, ConeTest, Cones, Floods, Lamps, MapCache, Reflections, Settings, Shadows, Survivors, ViewBatch,
+    ViewList, batches,
+};
+use crate::world::{ObjectId, World};
+
+pub(super) type Body = fn(&Shared, Access) -> Result<(), FrameError>;
+pub(super) type Job = jobs::Job<Body>;
+
+/// What decides which jobs a frame has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Shape {
+    pub(super) is_live: bool,
+    pub(super) has_mirrors: bool,
+    pub(super) has_shadows: bool,
+    pub(super) tests_on_cpu: bool,
+    pub(super) draws: bool,
+}
+
+/// One of the [`batches`] of views, for a job that works on it.
+pub(super) fn batch(index: usize) -> Option<Batch> {
+    Some(Batch { index, name: batches::NAMES[index] })
+}
+
+/// What a frame leaves, and its working lists.
+#[derive(Debug, Default)]
+pub(super) struct Results {
+    pub(super) lamps: Lamps,
+    pub(super) reflections: Reflections,
+    pub(super) shadows: Shadows,
+    pub(super) batches: [BatchResults; batches::COUNT],
+    pub(super) map_caches: [MapCache; batches::COUNT],
+}
+
+#[derive(Debug, Default)]
+pub(super) struct BatchResults {
+    floods: Floods,
+    cones: Vec<Cones>,
+    apertures: Vec<Apertures>,
+    survivors: Vec<Survivors>,
+    cone_test: ConeTest,
+}
+
+impl BatchResults {
+    pub(super) fn views<'a>(&'a self, lamps: &'a Lamps) -> ViewBatch<'a> {
+        let Self { floods, cones, apertures, survivors, .. } = self;
+        ViewBatch { floods, cones, apertures, survivors, lamps }
+    }
+}
+
+impl Results {
+    pub(super) fn views(&self) -> ViewList<'_> {
+        ViewList(self.batches.each_ref().map(|batch| batch.views(&self.lamps)))
+    }
+
+    /// Drops what no job of a frame of this shape would bring up to date.
+    pub(super) fn reshape(&mut self, shape: Shape) {
+        for batch in &mut self.batches {
+            batch.survivors.iter_mut().for_each(Survivors::clear);
+            batch.apertures.truncate(if shape.draws { usize::MAX } else { 0 });
+        }
+        if !shape.has_mirrors {
+            (self.reflections, self.batches[batches::MIRRORS]) = Default::default();
+        }
+        if !shape.has_shadows {
+            self.shadows.forget();
+            self.batches[batches::SHADOWS].fill_with(Default::default);
+            self.map_caches = Default::default();
+        }
+    }
+}
+
+pub(super) struct Shared<'a, 'b> {
+    pub(super) workers: &'a Workers,
+    pub(super) cameras: &'a [Camera],
+    pub(super) settings: Settings,
+    pub(super) world: Slot<World, Held<'a>>,
+    pub(super) simulation: Slot<Simulation, Option<&'a mut Simulation>>,
+    pub(super) lamps: Slot<Lamps, &'a mut Lamps>,
+    pub(super) reflections: Slot<Reflections, &'a mut Reflections>,
+    pub(super) shadows: Slot<Shadows, &'a mut Shadows>,
+    pub(super) batches: [SharedBatch<'a>; batches::COUNT],
+    pub(super) output: Option<&'a Output<'b>>,
+    /// The first failure. Once there is one, the jobs that are left do nothing.
+    pub(super) failure: OnceLock<FrameError>,
+}
+
+pub(super) struct SharedBatch<'a> {
+    pub(super) floods: Slot<Floods, &'a mut Floods>,
+    pub(super) cones: Slot<Cones, &'a mut Vec<Cones>>,
+    pub(super) apertures: Slot<Apertures, &'a mut Vec<Apertures>>,
+    pub(super) survivors: Slot<Survivors, &'a mut Vec<Survivors>>,
+    pub(super) cone_test: Slot<ConeTest, &'a mut ConeTest>,
+    pub(super) map_cache: Slot<MapCache, &'a mut MapCache>,
+}
+
+/// What the jobs of a frame that draws share besides.
+pub(super) struct Output<'a> {
+    /// Stands in for the camera's survivors.
+    pub(super) only: Option<&'a [ObjectId]>,
+    #[cfg(feature = "render")]
+    pub(super) request: Request<'a>,
+    #[cfg(feature = "render")]
+    pub(super) renderer: Slot<Renderer, &'a mut Renderer>,
+    #[cfg(feature = "render")]
+    pub(super) encoded: Slot<Encoded, &'a mut Encoded>,
+}
+
+impl<'a, 'b> Shared<'a, 'b> {
+    pub(super) fn new(
+        workers: &'a Workers,
+        settings: Settings,
+        scene: Scene<'a>,
+        cameras: &'a [Camera],
+        results: &'a mut Results,
+        output: Option<&'a Output<'b>>,
+    ) -> Self {
+        let mut batches = results.batches.iter_mut().zip(&mut results.map_caches);
+        let batches = std::array::from_fn(|at| {
+            let (batch, map_cache) = batches.next().expect("there is one of each for every batch");
+            SharedBatch {
+                floods: Slot::of_batch(at, &mut batch.floods),
+                cones: Slot::of_batch(at, &mut batch.cones),
+                apertures: Slot::of_batch(at, &mut batch.apertures),
+                survivors: Slot::of_batch(at, &mut batch.survivors),
+                cone_test: Slot::of_batch(at, &mut batch.cone_test),
+                map_cache: Slot::of_batch(at, map_cache),
+            }
+        });
+        Self {
+            workers,
+            cameras,
+            settings,
+            world: Slot::new(scene.world),
+            simulation: Slot::new(scene.simulation),
+            lamps: Slot::new(&mut results.lamps),
+            reflections: Slot::new(&mut results.reflections),
+            shadows: Slot::new(&mut results.shadows),
+            batches,
+            output,
+            failure: OnceLock::new(),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Which shadow maps a frame needs, and where each lies in its texture.
+
+use arrayvec::ArrayVec;
+use glam::DVec3;
+use viewcone_shaders::constants::CASCADES;
+
+use super::atlas::Atlas;
+use super::cascades::Cascade;
+use super::fingerprint::Changes;
+use super::lamp_maps::LampMaps;
+use crate::visibility::flood::floods::Floods;
+use crate::visibility::lamps::Lamps;
+use crate::visibility::settings::{Cull, Settings};
+use crate::world::{World, next_generation};
+
+#[derive(Debug, Default)]
+pub(crate) struct Shadows {
+    /// Unique to each update. A renderer that has not drawn the last one lacks some maps.
+    pub(crate) edition: u64,
+    /// The edition since which the maps have been kept.
+    pub(super) generation: u64,
+    /// What they were made for: the layout's generation, the culling, and the sides of the cascades and the atlas.
+    made_for: (u64, Cull, [u32; 2]),
+    pub(super) changes: Changes,
+    pub(crate) lamps: LampMaps,
+    pub(crate) cascades: ArrayVec<Cascade, { CASCADES as usize }>,
+    /// The first camera's eye, which the cascades are about.
+    pub(crate) focus: DVec3,
+    /// The same, where casters have LODs and they are in use.
+    pub(super) lod_eye: Option<DVec3>,
+}
+
+impl Shadows {
+    /// Of the lamps' texture and the sun's, for each that is needed.
+    pub(crate) fn sizes(&self) -> [Option<[u32; 2]>; 2] {
+        [self.lamps.atlas_size(), self.cascades.first().map(|first| first.projection.camera.size.map(|side| 2 * side))]
+    }
+
+    /// Makes the next frame draw every map.
+    pub(crate) fn forget(&mut self) {
+        (self.lamps, self.cascades, self.made_for) = Default::default();
+    }
+
+    /// For what the cameras and the mirrors see.
+    pub(crate) fn update(&mut self, world: &World, floods: [&Floods; 2], lamps: &Lamps, settings: Settings) {
+        let (first, receivers) = (&floods[0].all()[0], floods.into_iter().flat_map(Floods::by_portals));
+        (self.edition, self.focus) = (next_generation(), first.projection.eye());
+
+        let [width, height] = first.projection.camera.size;
+        let sides = [if width.max(height) < 1280 { 1024 } else { 2048 }, if height <= 1200 { 6 } else { 7 }];
+        let made_for = (world.layout_generation, settings.cull, sides);
+        if std::mem::replace(&mut self.made_for, made_for) != made_for {
+            (self.generation, self.lamps) = (self.edition, LampMaps::new(Atlas::new(sides[1])));
+        }
+        self.changes.follow(world);
+        self.lod_eye = first.lod_eye.filter(|_| self.changes.has_lods(world));
+        self.lamps.update(world, receivers.clone(), lamps);
+        self.cascades = Cascade::needed(world, self.focus, receivers, sides[0]).collect();
+    }
+}

@@ -1,7 +1,10 @@
 //! Kinds of camera, and eyes that move.
 
 use viewcone::glam::DVec3;
-use viewcone::{Camera, CellId, ChaseCamera, FrameError, Level, Occlusion, Projection, Settings, TrackedEye, Volume};
+use viewcone::{
+    Camera, Capture, CellId, ChaseCamera, FrameError, Level, Occlusion, Projection, Samples, Settings, TrackedEye,
+    Volume,
+};
 
 use crate::support::Studio;
 use crate::support::plot::{Plot, SIZE, assert_middle_depth, doorway, looking_in, looking_out, on_line};
@@ -119,4 +122,27 @@ fn a_camera_that_sees_nothing_is_an_error() {
         assert!(matches!(frame.cull(&world, &[camera]), Err(FrameError::Camera(_))), "{camera:?}");
     }
     assert_middle_depth(&Studio::new().verified(&world, sound), f32::INFINITY);
+}
+
+#[test]
+fn a_camera_inset_over_another_gets_the_picture_that_it_has_alone() {
+    let level = Level::generate("town,buildings=6").unwrap();
+    let (world, stop) = (level.world(), level.spawns()[0]);
+    // The first sees the ground from close by, which is nearer than anything that the inset sees.
+    let behind = Camera::new(stop.eye - DVec3::Y, stop.eye - DVec3::Y * 2.0, [96, 64]);
+    let inset = stop.camera(SIZE).with_offset([20, 10]);
+    for (occlusion, samples) in [(Occlusion::Off, Samples::One), (Occlusion::On, Samples::Four)] {
+        let mut studio = Studio::new().with(Settings::default().with_occlusion(occlusion));
+        studio.renderer.set_samples(samples);
+        let together = studio.frame.capture(world, &[behind, inset], &mut studio.renderer).unwrap();
+        let [first, second] = [behind, inset].map(|camera| studio.shoot(world, camera));
+        let pixel = |capture: &Capture, x: u32, y: u32| {
+            let at = (y * capture.size()[0] + x) as usize;
+            (capture.rgba().as_chunks::<4>().0[at], capture.depths()[at])
+        };
+        for (x, y) in (0..64).flat_map(|y| (0..96).map(move |x| (x, y))) {
+            let is_inset = (20..20 + SIZE[0]).contains(&x) && (10..10 + SIZE[1]).contains(&y);
+            assert_eq!(pixel(&together, x, y), pixel(if is_inset { &second } else { &first }, x, y), "at {x},{y}");
+        }
+    }
 }

@@ -4,6 +4,7 @@ mod cameras;
 mod draw_paths;
 mod excuses;
 mod floods;
+mod jobs;
 mod mirrors;
 mod moving;
 mod occlusion;

@@ -2,7 +2,8 @@
 
 use viewcone::glam::{DAffine3, DVec3, Vec3, dvec3};
 use viewcone::{
-    Camera, Casters, CellId, Cull, Level, Light, Material, Mesh, Object, Settings, Shading, Surface, Texture, World,
+    Bounds, Camera, Casters, CellId, Cone, Cull, DrawPath, Level, Light, Material, Mesh, Object, Settings, Shading,
+    Surface, Target, Texture, Volume, World,
 };
 
 use crate::support::Studio;
@@ -130,19 +131,27 @@ fn shadow_rays_catch_a_picture_that_has_no_shadows() {
 
 #[test]
 fn the_suns_shadows_hold_still_while_the_eye_moves() {
-    let (level, mut studio) = (Level::generate("town,buildings=5").unwrap(), Studio::new().with(shadowed()));
+    let (mut plot, size) = (Plot::default(), [64, 36]);
+    plot.builder.add_outdoors();
+    let ground = Mesh::cuboid(Vec3::new(-9.0, -1.0, -9.0), Vec3::new(9.0, 0.0, 9.0));
+    plot.put(CellId::OUTDOORS, &ground, Material::default());
+    plot.block(CellId::OUTDOORS, 0.2, -0.2, 0.2);
+    let (mut world, mut studio) = (plot.builder.build(), Studio::new().with(shadowed()));
+    world.environment_mut().sun_direction = Vec3::new(0.1, 1.0, 0.07);
     studio.renderer.set_shading(Shading::Shadows);
-    let (start, size) = (level.spawns()[0], [64, 36]);
-    // The cascades follow the first camera, and the second shows them.
+    // The cascades follow the first camera, and the second shows the block's shadow from under it.
     let pictures = [0.0, 0.37, 1.6].map(|step| {
         let cameras = [
-            Camera::new(start.eye + DVec3::X * step, start.look, size),
-            Camera::new(start.eye + DVec3::Y * 3.0, start.eye + DVec3::Z * 0.1, size)
-                .with_fov(30.0)
-                .with_offset([0, 36]),
+            Camera::new(dvec3(step, 1.6, 1.0), DVec3::ZERO, size),
+            Camera::new(DVec3::Y * 0.7, DVec3::ZERO, size).with_offset([0, 36]),
         ];
-        studio.frame.capture(level.world(), &cameras, &mut studio.renderer).unwrap().rgba()[4 * 64 * 36..].to_vec()
+        studio.frame.capture(&world, &cameras, &mut studio.renderer).unwrap().rgba()[4 * 64 * 36..].to_vec()
     });
+    let sunlit = pictures[0].as_chunks::<4>().0.iter().filter(|[red, ..]| *red > 128).count();
+    assert!(
+        (100..64 * 36 - 100).contains(&sunlit),
+        "{sunlit} pixels are in the sun, so there is no edge to hold still"
+    );
     let differs = |other: &[u8]| other.iter().zip(&pictures[0]).filter(|(a, b)| a.abs_diff(**b) > 8).count();
     assert_eq!([differs(&pictures[1]), differs(&pictures[2])], [0, 0]);
 }
@@ -174,4 +183,88 @@ fn a_host_gets_the_casters_that_a_light_can_see() {
     let world = plot.builder.build();
     let mut has_room = |sun: DVec3| casters.of_sun(&world, sun, world.bounds()).contains(&world.objects_in(room)[0]);
     assert_eq!([has_room(dvec3(0.0, 1.0, 1.0)), has_room(dvec3(0.0, 1.0, -1.0))], [true, false]);
+}
+
+#[test]
+fn a_region_that_is_loaded_again_with_an_object_moved_gets_a_new_shadow() {
+    let mut plot = Plot::default();
+    let bounds = Bounds::new(dvec3(-2.0, 0.0, -4.0), dvec3(2.0, 3.0, 0.0));
+    let room = plot.builder.add_cell(Volume::cuboid(bounds.min, bounds.max)).unwrap();
+    let region = plot.builder.add_region(bounds, &[room]).unwrap();
+    let floor = plot.mesh(&Mesh::cuboid(Vec3::new(-2.0, -0.1, -4.0), Vec3::new(2.0, 0.0, 0.0)), Material::default());
+    let cube = plot.mesh(&Mesh::cuboid(Vec3::splat(-0.2), Vec3::splat(0.2)), Material::default());
+    plot.builder.add_light(Light::point(dvec3(0.0, 2.0, -2.0), Vec3::ONE, 6.0)).unwrap();
+    let (mut world, mut studio) = (plot.builder.build(), Studio::new().with(shadowed()));
+    for (x, lamps) in [(-0.5, [0, 1]), (0.5, [1, 0])] {
+        let mut content = world.content_for(region).unwrap();
+        content.add_object(Object::new(floor, DAffine3::IDENTITY, room)).unwrap();
+        content.add_object(Object::new(cube, DAffine3::from_translation(dvec3(x, 1.0, -2.0)), room)).unwrap();
+        world.unload_region(region);
+        world.load_region(content.finish()).unwrap();
+        assert_eq!([-1.0, 1.0].map(|x| lights_at(&mut studio, &world, [x, -2.0]).1), lamps, "with the cube at {x}");
+    }
+}
+
+#[test]
+fn a_caster_has_the_lod_that_the_camera_picks() {
+    let mut plot = Plot::default();
+    let room = plot.room(0.0, [false; 2]);
+    let (material, slab) = (plot.builder.add_material(Material::default()).unwrap(), |half: f32| {
+        Mesh::cuboid(Vec3::new(-half, -0.01, -half), Vec3::new(half, 0.01, half))
+    });
+    // The lamp is a metre from it, and so would pick the finest.
+    let mesh = plot.builder.add_mesh_with_levels(&slab(0.1), &[(1.5, slab(0.5))], material).unwrap();
+    plot.builder.add_object(Object::new(mesh, DAffine3::from_translation(dvec3(0.0, 1.0, -2.0)), room)).unwrap();
+    plot.builder.add_light(Light::point(dvec3(0.0, 2.0, -2.0), Vec3::ONE, 6.0)).unwrap();
+    let world = plot.builder.build();
+    for cone in [Cone::Gpu, Cone::Cpu] {
+        let mut studio = Studio::new().with(shadowed().with_detail_levels(true).with_cone(cone));
+        studio.renderer.set_shading(Shading::Shadows);
+        let mut lamps_from = |x| {
+            let camera = Camera::new(dvec3(x, 0.3, -2.0), dvec3(0.6, 0.0, -2.0), [9, 9]).with_fov(5.0);
+            (middle_color(&studio.shoot(&world, camera)).y * 8.0).round()
+        };
+        assert_eq!([0.7, 1.9, 0.7].map(&mut lamps_from), [1.0, 0.0, 1.0], "{cone:?}");
+    }
+}
+
+#[test]
+fn the_gpu_culls_hundreds_of_faces_as_the_cpu_does_on_every_path() {
+    for recipe in ["halls,cells=25,objects=400,lamps=1", "town,buildings=4"] {
+        let level = Level::generate(&format!("{recipe},movers=30")).unwrap();
+        let (camera, mut studio) = (level.spawns()[0].camera([64, 36]), Studio::new());
+        let mut shoot = |path, cone| {
+            studio.frame = viewcone::Frame::default();
+            studio.frame.set_settings(shadowed().with_cone(cone));
+            studio.renderer.set_draw_path(path);
+            let picture = studio.shoot(level.world(), camera);
+            let maps: Vec<_> = studio.frame.extra_views(level.world()).map(|map| map.triangles.unwrap()).collect();
+            assert_eq!(maps.iter().sum::<u64>(), picture.report().shadow_triangles_drawn);
+            assert!(studio.frame.stats().shadow_views > 100 || recipe.starts_with("town"));
+            (picture, maps)
+        };
+        let (expected, triangles) = shoot(DrawPath::Direct, Cone::Cpu);
+        for (path, cone) in [(DrawPath::Count, Cone::Gpu), (DrawPath::Fixed, Cone::Gpu), (DrawPath::Fixed, Cone::Cpu)] {
+            let (picture, own) = shoot(path, cone);
+            // A draw that pulls its vertices unpacks their normals itself, and rounds otherwise.
+            let is_alike = picture.rgba().iter().zip(expected.rgba()).all(|(a, b)| a.abs_diff(*b) <= 1);
+            assert!(is_alike, "{recipe} by {path:?} and {cone:?}");
+            // Rounding may decide an object that barely touches a sample either way.
+            assert!(own.iter().zip(&triangles).all(|(a, b)| a.abs_diff(*b) * 50 <= *b), "{own:?} and {triangles:?}");
+        }
+    }
+}
+
+#[test]
+fn a_frame_that_is_drawn_learns_of_its_casters_two_frames_late() {
+    let (level, mut studio) = (Level::generate("dungeon,cells=4").unwrap(), Studio::new().with(shadowed()));
+    let (cameras, target) =
+        ([level.spawns()[0].camera([8, 8])], Target::offscreen(studio.renderer.gpu(), [8, 8]).unwrap());
+    let late = [(); 4].map(|()| {
+        studio.frame.draw(level.world(), &cameras, &mut studio.renderer, &target).unwrap();
+        studio.frame.stats().shadow_triangles_drawn
+    });
+    studio.renderer.finish().unwrap();
+    let own: Vec<_> = studio.renderer.take_reports().map(|report| report.shadow_triangles_drawn).collect();
+    assert!(own[0] > 0 && own[1..] == [0; 3] && late == [0, 0, own[0], 0], "{own:?} and {late:?}");
 }

@@ -1,6 +1,6 @@
 //! What a frame costs once everything has been seen once.
 
-use viewcone::{Camera, Cone, Flood, Frame, Level, Settings, Target, Workers};
+use viewcone::{Camera, Cone, DrawPath, Flood, Frame, Level, Occlusion, Settings, Target, Workers};
 
 use crate::support::Studio;
 use crate::support::allocations::allocators;
@@ -55,4 +55,32 @@ fn a_still_world_uploads_little_and_a_moving_one_what_moved() {
     };
     assert!(most_uploaded("offices,cells=500,objects=50000") <= 64 << 10);
     assert!((1000 * 48..400_000).contains(&most_uploaded("offices,cells=500,objects=50000,movers=1000")));
+}
+
+#[test]
+fn only_the_first_frame_compiles_pipelines_and_a_steady_one_creates_no_bind_group() {
+    // The tour starts outdoors, so the mirrors, the lamps and the views through doors all come later.
+    let level = Level::generate("town,buildings=2,mirrors=1").unwrap();
+    let stops = level.tour(400).into_iter().step_by(25).chain(level.probes(8, 1));
+    let (cameras, mut studio): (Vec<_>, _) = (stops.map(|stop| [stop.camera([32, 18])]).collect(), Studio::new());
+    let target = Target::offscreen(studio.renderer.gpu(), [32, 18]).unwrap();
+    for (path, shadows) in [(DrawPath::Count, true), (DrawPath::Fixed, false), (DrawPath::Direct, true)] {
+        studio.renderer.set_draw_path(path);
+        studio.frame.set_settings(Settings::default().with_shadows(shadows).with_occlusion(Occlusion::On));
+        let mut lap = || {
+            let draw = |cameras: &[Camera; 1]| {
+                studio.frame.draw(level.world(), cameras, &mut studio.renderer, &target).unwrap();
+                studio.renderer.finish().unwrap();
+                let report = studio.renderer.take_reports().next().unwrap();
+                [report.pipelines_compiled, report.bind_groups_created]
+            };
+            cameras.iter().map(draw).collect::<Vec<_>>()
+        };
+        let first = lap();
+        assert!(first[1..].iter().all(|[pipelines, _]| *pipelines == 0), "{path:?}: {first:?}");
+        assert!(path == DrawPath::Direct || first[0].iter().all(|&count| count > 0), "both are counted");
+        // Lists grow in one lap, and two sets of marks take turns.
+        let fourth = [(); 3].map(|()| lap())[2].clone();
+        assert!(fourth.iter().all(|&made| made == [0, 0]), "{path:?}: {fourth:?}");
+    }
 }

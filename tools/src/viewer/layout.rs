@@ -14,7 +14,7 @@ pub(super) enum Panel {
     Why,
     /// puffin's flame graph
     Profiler,
-    /// The job graph and its critical path
+    /// What each thread did when, and the critical path
     Jobs,
     /// A box for the name of a file to open
     Open,

@@ -54,7 +54,7 @@ const COUNTS: [(&str, Count); 10] = [
 const EXTRA_COUNTS: [(&str, Count); 4] = [
     ("mirrors", |sample| sample.cpu.mirror_views),
     ("shadow views", |sample| sample.cpu.shadow_views),
-    ("casters' tris", |sample| sample.cpu.shadow_triangles_drawn),
+    ("casters' tris", |sample| sample.gpu.shadow_triangles_drawn),
     ("maps shrunk", |sample| sample.cpu.shadow_maps_shrunk),
 ];
 

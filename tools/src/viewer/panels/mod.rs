@@ -65,7 +65,7 @@ pub(super) fn show(context: &Context, viewer: &mut Viewer, asked: &mut Vec<Actio
         panel.default_height(290.0).show(context, |ui| profiler(ui, viewer, asked));
     }
     if viewer.panels.shows(Panel::Jobs) {
-        TopBottomPanel::bottom("jobs").frame(frame).show(context, |ui| jobs::show(ui, &viewer.frame.jobs()));
+        TopBottomPanel::bottom("jobs").frame(frame).show(context, |ui| jobs::show(ui, &viewer.frame));
     }
 
     let free = context.available_rect();

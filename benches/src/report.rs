@@ -101,7 +101,9 @@ pub struct Report {
     pub peak_memory_mib: Option<f64>,
     /// The time of a fixed piece of work during the run: the machine's own pace.
     pub gauge_us: Option<f64>,
-    /// Each job of the frame's graph.
+    /// The median of a frame's total job time over its critical path, with each piece of a job counted on its own.
+    pub parallelism: Option<f64>,
+    /// Each job of the frame's graph, summed over the batches of views.
     #[serde(default)]
     pub jobs_us: BTreeMap<String, Spread>,
     pub series: Option<Series>,
@@ -187,6 +189,9 @@ impl Report {
         }
         if self.gauge_us.is_some_and(|time| time < 0.0) {
             return Err("gauge_us is negative".into());
+        }
+        if self.parallelism.is_some_and(|ratio| !(0.0..=LARGEST_FIGURE).contains(&ratio)) {
+            return Err(format!("parallelism must be from 0 to {LARGEST_FIGURE:e}"));
         }
         for (name, count) in self.counts.iter() {
             in_range("counts", name, count.as_slice())?;

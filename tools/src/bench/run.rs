@@ -46,6 +46,7 @@ pub(crate) struct Run {
     report: Report,
     series: Series,
     jobs: BTreeMap<&'static str, Vec<f64>>,
+    parallelism: Vec<f64>,
     gauge: Gauge,
     /// When the last frame ended, while the GPU has unfinished ones.
     lap: Option<Instant>,
@@ -87,8 +88,9 @@ impl RunOptions {
             ..Report::default()
         };
         let (rig, burn) = (flight.rig(), f64::from(self.burn.unwrap_or(0)) / 100.0);
-        let (series, jobs, gauge) = Default::default();
-        let mut run = Run { level, stops, rig, frame, output, burn, report, series, jobs, gauge, lap: None };
+        let (series, jobs, parallelism, gauge) = Default::default();
+        let mut run =
+            Run { level, stops, rig, frame, output, burn, report, series, jobs, parallelism, gauge, lap: None };
         run.warm_up(flight)?;
         Ok(run)
     }
@@ -181,7 +183,7 @@ impl Run {
         counts.mirror_views.extend(self.level.world().has_mirrors().then_some(stats.mirror_views as f64));
         if self.frame.settings().shadows {
             counts.shadow_views.push(stats.shadow_views as f64);
-            counts.shadow_triangles_drawn.push(stats.shadow_triangles_drawn as f64);
+            counts.shadow_triangles_drawn.extend(self.output.is_none().then_some(stats.shadow_triangles_drawn as f64));
             counts.shadow_maps_shrunk.push(stats.shadow_maps_shrunk as f64);
         }
         if self.output.is_none() {
@@ -192,8 +194,11 @@ impl Run {
         times_us.cpu.push(micros(cpu));
         times_us.flood.push(micros(stats.flood_time));
         for job in self.frame.jobs() {
-            self.jobs.entry(job.name).or_default().push(micros(job.time));
+            let times = self.jobs.entry(job.name).or_default();
+            times.resize(times_us.cpu.len(), 0.0);
+            times[times_us.cpu.len() - 1] += micros(job.time);
         }
+        self.parallelism.push(self.frame.parallelism());
         self.charge((end - start).saturating_sub(cpu));
         self.gauge.tick();
         Ok(())
@@ -212,10 +217,11 @@ impl Run {
     /// them, so it is theirs; if there are none, it is the latest frame's.
     fn charge(&mut self, waited: Duration) {
         let Series { counts, times_us } = &mut self.series;
-        let first = counts.draw_calls.len();
+        let (first, has_shadows) = (counts.draw_calls.len(), self.frame.settings().shadows);
         for report in self.output.iter_mut().flat_map(|(renderer, _)| renderer.take_reports()) {
             counts.objects_drawn.push(report.objects_drawn as f64);
             counts.triangles_drawn.push(report.triangles_drawn as f64);
+            counts.shadow_triangles_drawn.extend(has_shadows.then_some(report.shadow_triangles_drawn as f64));
             counts.draw_calls.push(report.draw_calls as f64);
             counts.indirect_commands.push(report.indirect_commands as f64);
             counts.objects_occluded.push(report.objects_occluded as f64);
@@ -232,8 +238,15 @@ impl Run {
     /// Call after the last frame and a [`pause`](Self::pause).
     pub(crate) fn into_report(self) -> Report {
         let jobs_us = self.jobs.iter().filter_map(|(&name, times)| Some((name.into(), Spread::of(times)?))).collect();
-        Report { jobs_us, gauge_us: self.gauge.micros(), peak_memory_mib: peak_memory_mib(), ..self.report }
-            .with_series(self.series)
+        let parallelism = Spread::of(&self.parallelism).map(|ratios| ratios.median);
+        Report {
+            jobs_us,
+            parallelism,
+            gauge_us: self.gauge.micros(),
+            peak_memory_mib: peak_memory_mib(),
+            ..self.report
+        }
+        .with_series(self.series)
     }
 }
 

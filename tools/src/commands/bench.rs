@@ -89,5 +89,8 @@ fn summary(report: &Report) -> String {
     jobs.sort_by(|(_, a), (_, b)| b.median.total_cmp(&a.median));
     lines.push(heading("CPU job"));
     lines.extend(jobs.into_iter().map(|(name, time)| times(name, time)));
+    lines.extend(
+        report.parallelism.map(|ratio| format!("\n  parallelism {ratio:.2}: all job time over the critical path")),
+    );
     lines.join("\n")
 }

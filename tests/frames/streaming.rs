@@ -1,8 +1,11 @@
 //! Regions that come and go.
 
+use std::time::{Duration, Instant};
+
 use viewcone::glam::{DAffine3, DVec3, Vec3};
 use viewcone::{
-    Bounds, CellId, Content, Cull, Material, MaterialId, Mesh, Object, Settings, Streamer, Volume, WorldError,
+    Bounds, CellFinder, CellId, Content, Cull, Material, MaterialId, Mesh, Object, Settings, Streamer, Volume,
+    WorldBuilder, WorldError,
 };
 
 use crate::support::Studio;
@@ -90,4 +93,41 @@ fn a_streamer_follows_the_eye_and_drops_the_landscape_underground() {
 
     let mut failing = Streamer::new(500.0, |_| Err(WorldError::Invalid("the disk is gone".into())));
     assert_eq!(failing.settle(&mut world, on_line(5.0)), Err(WorldError::Invalid("the disk is gone".into())));
+}
+
+#[test]
+fn a_loader_that_panics_is_an_error_of_every_later_update_that_needs_it() {
+    let mut builder = WorldBuilder::default();
+    builder.add_outdoors();
+    let region = builder.add_region(Bounds::new(DVec3::ZERO, DVec3::ONE), &[]).unwrap();
+    let mut world = builder.build();
+    for lockstep in [false, true] {
+        let mut streamer = Streamer::new(50.0, |content| panic!("region {} is cursed", content.region().index()));
+        streamer.set_lockstep(lockstep);
+        let start = Instant::now();
+        let updates = std::iter::repeat_with(|| {
+            std::thread::sleep(Duration::from_millis(1));
+            streamer.update(&mut world, DVec3::ZERO)
+        });
+        let in_time = updates.take_while(|_| start.elapsed() < Duration::from_secs(20));
+        let errors: Vec<_> = in_time.filter_map(Result::err).take(10).map(|error| error.to_string()).collect();
+        assert_eq!(errors, ["the loader panicked, and loads no more: region 0 is cursed"; 10]);
+        assert!(streamer.settle(&mut world, DVec3::ZERO).is_err() && !world.is_region_loaded(region));
+    }
+}
+
+#[test]
+fn cells_that_were_found_before_a_region_came_are_refused() {
+    let mut plot = Plot::default();
+    let cube = plot.mesh(&Mesh::cuboid(Vec3::ZERO, Vec3::ONE), Material::default());
+    let outdoors = plot.builder.add_outdoors();
+    let region = plot.builder.add_region(Bounds::new(DVec3::ZERO, DVec3::ONE), &[]).unwrap();
+    let mut world = plot.builder.build();
+    let found = CellFinder::new(&world).run().unwrap();
+    // It brings no mesh of its own.
+    let mut content = world.content_for(region).unwrap();
+    content.add_object(Object::new(cube, DAffine3::IDENTITY, outdoors)).unwrap();
+    world.load_region(content.finish()).unwrap();
+    assert!(world.adopt_cells(found).is_err());
+    assert_eq!(world.census().objects, 1);
 }

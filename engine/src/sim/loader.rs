@@ -1,5 +1,7 @@
 //! The thread that builds what a streamer asks for, and frees what its world has done with.
 
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::thread::{self, Thread};
 use std::time::Duration;
 
@@ -46,14 +48,9 @@ pub(super) struct Loader {
 }
 
 impl Loader {
-    pub(super) fn start(mut source: impl ContentSource, most_deliveries: usize) -> Self {
+    pub(super) fn start(source: impl ContentSource, most_deliveries: usize) -> Self {
         let ((jobs, to_do), (done, deliveries)) = (bounded(MOST_JOBS), bounded(most_deliveries));
-        let load = move || {
-            give_way_to_frames();
-            while let Some(job) = next_job(&to_do) {
-                perform(job, &mut source).into_iter().for_each(|delivery| _ = done.send(delivery));
-            }
-        };
+        let load = move || serve(source, &to_do, &done);
         let thread = thread::Builder::new().name("streamer".into()).spawn(load).expect("a thread can be started");
         Self { jobs, deliveries, thread: thread.thread().clone() }
     }
@@ -74,6 +71,30 @@ impl Loader {
         }
         self.deliveries.recv().unwrap_or_else(|_| WorldError::invalid("the loader has stopped"))
     }
+}
+
+/// Answers every request once. A source that has panicked may be half changed, so it is not called
+/// again, and the panic is the answer from then on.
+fn serve(mut source: impl ContentSource, jobs: &Receiver<Job>, done: &Sender<Result<Delivery, WorldError>>) {
+    give_way_to_frames();
+    let mut failure = None;
+    while let Some(job) = next_job(jobs) {
+        let is_request = !matches!(job, Job::Free(..));
+        if failure.is_none() {
+            match catch_unwind(AssertUnwindSafe(|| perform(job, &mut source))) {
+                Ok(answer) => answer.into_iter().for_each(|answer| _ = done.send(answer)),
+                Err(panic) => failure = Some(error_of(&*panic)),
+            }
+        }
+        if let Some(error) = failure.as_ref().filter(|_| is_request) {
+            _ = done.send(Err(error.clone()));
+        }
+    }
+}
+
+fn error_of(panic: &(dyn Any + Send)) -> WorldError {
+    let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    WorldError::Invalid(format!("the loader panicked, and loads no more: {}", message.unwrap_or("it gave no message")))
 }
 
 fn perform(job: Job, source: &mut impl ContentSource) -> Option<Result<Delivery, WorldError>> {

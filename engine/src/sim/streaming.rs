@@ -57,7 +57,8 @@ impl Streamer {
     }
 
     /// Call this between frames. Returns the error of a region that failed to load; that region
-    /// stays sealed and will be asked for again.
+    /// stays sealed and will be asked for again. Once `fill` has panicked it is not called again,
+    /// and every region fails with the panic's message.
     pub fn update(&mut self, world: &mut World, eye: DVec3) -> Result<(), WorldError> {
         self.update_in(world, eye, None)
     }

@@ -226,6 +226,15 @@ impl Files {
         self.put_room(landblock, 0x100, 0, HOUSE, &[[0xffff, 0xffff]], Some(TABLE));
     }
 
+    /// Makes a landblock's house so many rooms in one place.
+    pub(crate) fn pile_up(&mut self, landblock: u16, rooms: u16) {
+        self.put_cell(landblock, 0xfffe, |out| {
+            let out = out.words([rooms.into(), 0]).halves([1, 0]);
+            out.words([SHELL]).frame(HOUSE, 0.0).words([2, 1]).halves([1, 0x100, 0, 1, 0x100]).pad()
+        });
+        (0x101..0x100 + rooms).for_each(|number| self.put_room(landblock, number, 0, HOUSE, &[[0xffff, 0xffff]], None));
+    }
+
     /// Room `n` of the row is about 6n, 0, 0. A pillar in each stops the view from door to door.
     fn add_dungeon(&mut self) {
         self.put_terrain(DUNGEON, 0);

@@ -84,3 +84,16 @@ fn an_eye_keeps_the_room_that_it_came_into() {
         }
     }
 }
+
+#[test]
+fn a_landblock_with_too_many_rooms_in_one_place_is_a_fault_once_when_it_comes() {
+    let mut files = Files::new(6);
+    files.pile_up(CORNER + 0x500, 13);
+    let Opened { mut level, folder: _folder } = open(&files, CORNER);
+    assert_eq!(level.faults(), []);
+    for x in [700.0, 900.0] {
+        level.settle(dvec3(x, 0.0, 20.0)).unwrap();
+    }
+    let faults: Vec<_> = level.faults().iter().map(|fault| (fault.kind, &*fault.place)).collect();
+    assert_eq!(faults, [("too-many-layers", "room \"1520010C\"")]);
+}

@@ -2,11 +2,12 @@
 
 use viewcone::glam::{DAffine3, DVec3, Vec3, dvec3};
 use viewcone::{
-    Camera, CellId, Cull, Material, Mesh, Object, Rain, Samples, Settings, TrackedEye, Volume, WorldBuilder,
+    Assets, Camera, CellId, Cull, Level, Material, Mesh, Object, Rain, Samples, Settings, Severity, TrackedEye, Volume,
+    WorldBuilder,
 };
 
 use crate::support::Studio;
-use crate::support::plot::{Plot, doorway, looking_out, middle_color, on_line};
+use crate::support::plot::{Plot, doorway, looking_in, looking_out, middle_color, on_line};
 
 /// A hall with doors in a row, each to a room that overlaps several others and has a box in it.
 fn crowd(random: &mut fastrand::Rng) -> WorldBuilder {
@@ -52,6 +53,53 @@ fn crowds_of_overlapping_rooms_keep_the_ray_rule() {
             studio.verified(&world, Camera::new(eye, look, [64, 48]).with_fov(100.0).in_cell(Some(room)));
         }
     }
+}
+
+#[test]
+fn twelve_rooms_in_one_place_are_drawn_rightly_and_more_are_a_fault() {
+    // Each has a door of its own from the hall, and a screen at its own depth behind all the doors.
+    let pile = |rooms: u8| {
+        let mut plot = Plot::default();
+        let hall = plot.builder.add_cell(Volume::cuboid(dvec3(-8.0, 0.0, 0.0), dvec3(8.0, 3.0, 9.0))).unwrap();
+        for at in 0..rooms {
+            let room = plot.builder.add_cell(Volume::cuboid(dvec3(-8.0, 0.0, -9.0), dvec3(8.0, 3.0, 0.0))).unwrap();
+            let door = [(0.0, 0.0), (0.9, 0.0), (0.9, 2.5), (0.0, 2.5)];
+            plot.builder.add_portal(hall, room, &door.map(|(x, y)| dvec3(f64::from(at) - 7.0 + x, y, 0.0))).unwrap();
+            plot.block(room, -1.0 - 0.5 * f32::from(at), -1.2 - 0.5 * f32::from(at), 7.9);
+        }
+        Level::from(plot.builder.build())
+    };
+    let twelve = pile(12);
+    assert_eq!(twelve.faults(), []);
+    Studio::new().verified(twelve.world(), looking_in(8.0).with_fov(90.0));
+
+    let mut fourteen = pile(14);
+    assert_eq!(Vec::from_iter(fourteen.world().crowded_rooms().iter().map(|room| room.index())), [14, 15]);
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("pile.glb"), fourteen.to_glb().unwrap()).unwrap();
+    let opened = Level::open(folder.path().join("pile.glb"), &Assets::default()).unwrap();
+    assert_eq!(opened.faults().iter().filter(|fault| fault.kind == "too-many-layers").count(), 2);
+    for faults in [fourteen.faults(), &fourteen.check()] {
+        let faults: Vec<_> = faults.iter().filter(|fault| fault.kind == "too-many-layers").collect();
+        assert_eq!(Vec::from_iter(faults.iter().map(|fault| &fault.place)), ["cell 14", "cell 15"]);
+        assert!(faults[0].severity == Severity::Error && faults[0].problem.contains("12 layers"), "{faults:?}");
+    }
+}
+
+#[test]
+fn the_cells_around_a_box_include_the_cell_of_every_point_in_it() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let (world, mut cells, mut total) = (crowd(&mut random).build(), Vec::new(), 0);
+    let mut point = || DVec3::from([(); 3].map(|()| random.f64() * 2.0 - 1.0));
+    for _ in 0..500 {
+        let shape = DAffine3::from_cols(point(), point(), point() * 0.1, point() * dvec3(9.0, 3.0, 9.0));
+        world.cells_around(&shape, &mut cells);
+        total += cells.len();
+        for at in (0..20).map(|_| shape.transform_point3(point())) {
+            assert!(world.cell_at(at).is_none_or(|cell| cells.contains(&cell)), "{at} in {shape}");
+        }
+    }
+    assert!(total < 500 * 3);
 }
 
 #[test]
@@ -110,7 +158,7 @@ fn a_builder_gives_a_mesh_levels_of_detail() {
     let (mut world, mut studio) =
         (plot.builder.build(), Studio::new().with(Settings::default().with_detail_levels(true)));
     world.add_mover(Object::new(mesh, DAffine3::IDENTITY, CellId::OUTDOORS)).unwrap();
-    // The last camera sees only what the coarser version adds.
+    // The last camera sees only what the coarser LOD adds.
     for (eye, depth) in
         [(dvec3(0.0, 0.0, 5.0), 4.0), (dvec3(0.0, 0.0, 25.0), f32::INFINITY), (dvec3(2.5, 0.0, 15.0), 12.0)]
     {

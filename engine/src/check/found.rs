@@ -2,7 +2,6 @@
 
 use glam::DVec3;
 
-use super::label;
 use crate::geometry::{Ray, polygon};
 use crate::level::{Fault, Severity, Viewpoint};
 use crate::verify::{Caster, Trace};
@@ -73,6 +72,6 @@ fn fault(world: &World, room: CellId, kind: Weakness, row: usize, area: f64) -> 
     let (near, away) =
         (centre + inward * world.space().overhang(), inward * STANDOFF * metre + (corners[0] - centre) * 0.5);
     let eye = near + away * world.free_fraction(room, near, near + away) * 0.7;
-    let fault = Fault::new(Severity::Warning, kind, label(world, room), problem, remedy).at(centre);
+    let fault = Fault::new(Severity::Warning, kind, world.layout.label(room), problem, remedy).at(centre);
     Fault { camera: Some(Viewpoint::new(eye, centre).with_fov(80.0)), ..fault }
 }

@@ -6,7 +6,6 @@ use std::collections::BTreeMap;
 
 use glam::{DQuat, DVec3};
 
-use super::label;
 use crate::geometry::{Ray, spiral};
 use crate::level::{Fault, Level, Severity, Viewpoint};
 use crate::verify::{Caster, Standing, Trace};
@@ -138,12 +137,14 @@ impl Search<'_> {
         let problem = "sight leaves it where there is neither a surface nor a portal";
         let leaks = leaks
             .into_iter()
-            .map(|(room, seen)| seen.of(Fault::new(severity, "leak", label(world, room), problem, remedy)));
+            .map(|(room, seen)| seen.of(Fault::new(severity, "leak", world.layout.label(room), problem, remedy)));
         let strays = self.strays.into_iter().map(|((room, owner), seen)| {
-            let problem =
-                format!("a mesh of {} stands in it, and vanishes when that room is out of sight", label(world, owner));
+            let problem = format!(
+                "a mesh of {} stands in it, and vanishes when that room is out of sight",
+                world.layout.label(owner)
+            );
             let remedy = "parent the mesh to the room that it stands in, or move it back through the wall";
-            seen.of(Fault::new(Severity::Warning, "stray-mesh", label(world, room), problem, remedy))
+            seen.of(Fault::new(Severity::Warning, "stray-mesh", world.layout.label(room), problem, remedy))
         });
         leaks.chain(strays).collect()
     }

@@ -14,7 +14,6 @@ pub(crate) use shape::Outline;
 
 use crate::level::{Fault, Level};
 use crate::verify::Caster;
-use crate::world::{CellId, World};
 
 /// Portals that share less of their area than this only meet at an edge.
 pub(crate) const SLIVER: f64 = 0.01;
@@ -44,14 +43,5 @@ impl Level {
         }
         faults.sort_by_key(|fault| (std::cmp::Reverse(fault.severity), fault.kind));
         faults
-    }
-}
-
-/// A cell, for messages.
-pub(crate) fn label(world: &World, cell: CellId) -> String {
-    match world.cell_name(cell) {
-        _ if cell.is_outdoors() => "the outdoors".into(),
-        Some(name) => format!("room {name:?}"),
-        None => format!("cell {}", cell.index()),
     }
 }

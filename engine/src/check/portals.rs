@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Outline, SLIVER, label};
+use super::{Outline, SLIVER};
 use crate::geometry::{Bounds, Bvh};
 use crate::level::{Fault, Severity};
 use crate::world::{CellId, THICKEST_WALL, World};
@@ -18,7 +18,11 @@ fn outline(world: &World, row: usize) -> Outline {
 
 fn place(world: &World, row: usize) -> String {
     let portals = &world.layout.portals;
-    format!("the portal from {} to {}", label(world, portals.owners[row]), label(world, portals.beyond[row]))
+    format!(
+        "the portal from {} to {}",
+        world.layout.label(portals.owners[row]),
+        world.layout.label(portals.beyond[row])
+    )
 }
 
 pub(super) fn off_boundary(world: &World) -> impl Iterator<Item = Fault> {
@@ -38,7 +42,7 @@ pub(super) fn off_boundary(world: &World) -> impl Iterator<Item = Fault> {
                 !layout.cells.volume(cell).is_empty() || steps.iter().any(holds)
             };
             let (cell, _) = sides.into_iter().find(|side| !adjoins(side))?;
-            let problem = format!("the node tree does not put {} next to its middle", label(world, cell));
+            let problem = format!("the node tree does not put {} next to its middle", world.layout.label(cell));
             return fault(Severity::Warning, problem, "clear the opening in the editor, and compile the map again");
         }
 
@@ -54,7 +58,7 @@ pub(super) fn off_boundary(world: &World) -> impl Iterator<Item = Fault> {
             _ => return None,
         };
         let side = if layout.cells.extent(cell).depth(centre) > 0.0 { "inside" } else { "outside" };
-        let problem = format!("it lies {:.2} m {side} {}", gap.abs(), label(world, cell));
+        let problem = format!("it lies {:.2} m {side} {}", gap.abs(), world.layout.label(cell));
         fault(severity, problem, "move it onto the room's boundary, or make the room's bound end at it")
     })
 }

@@ -1,6 +1,5 @@
 //! Rooms that overlap, and rooms that no portal leads to.
 
-use super::label;
 use crate::geometry::Bounds;
 use crate::level::{Fault, Level, Severity};
 use crate::world::{CellId, Hint, THICKEST_WALL, TOUCHING, World};
@@ -19,9 +18,9 @@ pub(super) fn overlapping(world: &World) -> impl Iterator<Item = Fault> {
             Some(_) => (Severity::Error, ", so an eye in both may be given the wrong one"),
             None => (Severity::Warning, " by no more than a wall's thickness"),
         };
-        let problem = format!("it overlaps {}{problem}", label(world, other));
+        let problem = format!("it overlaps {}{problem}", world.layout.label(other));
         let remedy = "move one of the two, or give each a bound that ends where the other begins";
-        Some(Fault::new(severity, "overlapping-rooms", label(world, cell), problem, remedy).at(position))
+        Some(Fault::new(severity, "overlapping-rooms", world.layout.label(cell), problem, remedy).at(position))
     })
 }
 
@@ -60,7 +59,7 @@ pub(super) fn unreachable(level: &Level) -> Vec<Fault> {
             more => format!("no portal leads to it, or to the {more} joined to it, from the rest of the level"),
         };
         let remedy = "add a portal, or put a camera in it if it is meant to be sealed";
-        Fault::new(Severity::Warning, "unreachable-room", label(world, group[0]), problem, remedy)
+        Fault::new(Severity::Warning, "unreachable-room", world.layout.label(group[0]), problem, remedy)
             .at(layout.cells.centres[group[0].index()])
     };
     groups.iter().skip(usize::from(seen == 0)).filter(|group| !is_leftover(group)).map(fault).collect()

@@ -6,7 +6,6 @@ use std::collections::BTreeMap;
 
 use glam::DVec3;
 
-use super::label;
 use crate::geometry::{Ray, spiral};
 use crate::level::{Fault, Level, Severity, Viewpoint};
 use crate::verify::{Caster, Trace};
@@ -48,7 +47,8 @@ pub(super) fn find(level: &Level, caster: &Caster, mut eyes: Vec<(DVec3, CellId)
         } else {
             ("a room is seen only through its portals", "give the building outer walls and a roof, in no room")
         };
-        let problem = format!("nothing hides it from an eye in {}, yet it is not drawn: {cause}", label(world, cell));
+        let problem =
+            format!("nothing hides it from an eye in {}, yet it is not drawn: {cause}", world.layout.label(cell));
         let camera = Some(Viewpoint::new(ray.origin, ray.at(distance.max(world.space().metre()))));
         Fault { camera, ..Fault::new(Severity::Warning, "hidden-mesh", node, problem, remedy).at(ray.at(distance)) }
     };

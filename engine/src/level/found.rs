@@ -45,7 +45,7 @@ impl Level {
         self.nodes = Nodes::default();
         self.spawns.iter_mut().for_each(|spawn| spawn.cell = None);
 
-        self.faults.retain(|fault| fault.kind != "no-portals");
+        self.faults.retain(|fault| !["no-portals", Fault::TOO_MANY_LAYERS].contains(&fault.kind));
         if is_coarse {
             let problem = "finding cells was too much work, so they are coarser and cull less than they might";
             let remedy = "remove triangles that cross the whole model, or mark its rooms up";

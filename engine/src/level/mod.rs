@@ -4,6 +4,7 @@ mod explorer;
 mod fault;
 mod found;
 mod framing;
+mod layers;
 mod nodes;
 mod probes;
 mod rounds;
@@ -161,10 +162,10 @@ impl From<World> for Level {
     fn from(world: World) -> Self {
         Self {
             has_stops: world.has_found_cells(),
+            faults: Fault::of_crowded_rooms(&world.layout).collect(),
             world,
             spawns: Vec::new(),
             route: Vec::new(),
-            faults: Vec::new(),
             late_faults: None,
             nodes: Nodes::default(),
             spaces: Vec::new(),

@@ -69,6 +69,7 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
         Some(level) => *world.environment_mut() = level.environment,
         None => infer_environment(&mut world, fittings::sun(&roles.nodes), !rooms.is_empty()),
     }
+    faults.extend(Fault::of_crowded_rooms(&world.layout));
     Ok(Level { spawns: fittings::viewpoints(&roles.nodes), faults, nodes, spaces, ..world.into() })
 }
 

@@ -153,6 +153,15 @@ impl World {
         self.cell_bounds(cell).is_some() && !self.layout.cells.are_cavities[cell.index()]
     }
 
+    /// The rooms that may be drawn wrongly, because too many overlap in one place.
+    ///
+    /// Rooms that overlap are drawn in separate layers, of which there are 12, or none in a world of
+    /// 2²⁰ cells or more. Each of these found none free, so what is in it may show in another room.
+    /// A [`Level`](crate::Level) has a fault for each.
+    pub fn crowded_rooms(&self) -> &[CellId] {
+        &self.layout.cells.crowded
+    }
+
     /// Cuts a flat convex polygon into convex pieces that each lie in one cell, as for a floor
     /// plan. `None` unless the world has found cells, since those have no planes of their own.
     pub fn section(&self, corners: &[DVec3]) -> Option<Vec<(CellId, Vec<DVec3>)>> {

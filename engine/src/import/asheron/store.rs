@@ -36,7 +36,7 @@ pub(super) struct Store {
     environments: HashMap<u32, Option<Arc<Environment>>>,
     budget: Budget,
     faults: Sender<Fault>,
-    told: HashSet<Id>,
+    told: HashSet<String>,
 }
 
 fn budget() -> Budget {
@@ -115,10 +115,15 @@ impl Store {
     }
 
     fn tell(&mut self, id: Id, kind: &'static str, cause: impl Display) {
-        if self.told.len() < MOST_FAULTS && self.told.insert(id) {
-            let (problem, remedy) =
-                (format!("{cause}, so something is left out"), "use whole files of one version of the game");
-            _ = self.faults.send(Fault::new(Severity::Error, kind, self.label(id), problem, remedy));
+        let (problem, remedy) =
+            (format!("{cause}, so something is left out"), "use whole files of one version of the game");
+        self.tell_once(Fault::new(Severity::Error, kind, self.label(id), problem, remedy));
+    }
+
+    /// A place is read again each time that the eye comes back, and only its first fault is told.
+    pub(super) fn tell_once(&mut self, fault: Fault) {
+        if self.told.len() < MOST_FAULTS && self.told.insert(fault.place.clone()) {
+            _ = self.faults.send(fault);
         }
     }
 

@@ -8,6 +8,7 @@ use super::furnishing::Furnisher;
 use super::places::{Landblock, OUTDOORS, Region};
 use super::site::Site;
 use super::store::Store;
+use crate::level::Fault;
 use crate::sim::ContentSource;
 use crate::world::{
     CellId, Content, LoadRule, MaterialCache, PreparedLayout, RegionId, Space, TileRegistry, WorldBuilder, WorldError,
@@ -59,6 +60,7 @@ impl ContentSource for Supply {
             builder
         });
         layout.gone().iter().for_each(|&region| self.material_cache.release(region));
+        Fault::of_crowded_rooms(layout.layout()).for_each(|fault| self.store.tell_once(fault));
         Ok(layout)
     }
 

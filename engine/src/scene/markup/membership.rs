@@ -98,11 +98,7 @@ fn fault(layout: &Layout, node: &str, cell: CellId, claim: Claim) -> Option<Faul
         }
         Claim::FillsPortal => return None,
     };
-    let place = match &layout.cells.names[cell.index()] {
-        Some(name) if !cell.is_outdoors() => format!("room {name:?}"),
-        _ => "the outdoors".into(),
-    };
-    let problem = format!("it {cause} {place}, so it is drawn there too");
+    let problem = format!("it {cause} {}, so it is drawn there too", layout.label(cell));
     Some(Fault::new(Severity::Warning, kind, node, problem, remedy))
 }
 

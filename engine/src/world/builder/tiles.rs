@@ -67,6 +67,7 @@ impl Tile {
             cells.layers.extend(own.cells.layers.get(&room).map(|&layer| (cell, layer)));
             lists[to] = list(room).collect();
         }
+        cells.crowded.extend(own.cells.crowded.iter().map(|&room| self.cell(room)));
         outdoor_list.extend(list(CellId::OUTDOORS));
         whole.layout.has_outdoors |= own.has_outdoors;
         whole.half_portals.extend(self.builder.half_portals.iter().map(|half_portal| HalfPortal {

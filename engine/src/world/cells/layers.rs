@@ -17,6 +17,9 @@ use crate::world::{CellId, parallel};
 
 /// Rooms that overlap by less than this many metres only touch.
 pub(crate) const TOUCHING: f64 = 0.05;
+/// A layer is a bit of an instance, above its cell's number. That limits both.
+pub(crate) const MAX_LAYERS: u32 = LAYERS.count_ones();
+pub(crate) const MAX_LAYERED_CELLS: usize = 1 << LAYERS.trailing_zeros();
 /// A room is compared with no more than this many others, so that a heap of them costs no more.
 const MOST_RIVALS: usize = 256;
 const ROOMS_PER_PIECE: usize = 256;
@@ -67,12 +70,10 @@ impl Layout {
         (!corners.is_empty()).then(|| polygon::centre(&corners)).filter(is_in_both)
     }
 
-    /// Gives a layer to each room that overlaps another by more than so many metres.
+    /// Gives a layer to each room that overlaps another by more than so many metres, and lists
+    /// those for which none is left.
     pub(crate) fn assign_layers(&mut self, allowance: f64, workers: &Workers) {
-        // An instance keeps its layers above its cell's number.
-        if self.cells.len() >> LAYERS.trailing_zeros() != 0 {
-            return;
-        }
+        let available = if self.cells.len() < MAX_LAYERED_CELLS { LAYERS } else { 0 };
         let mut rivals = BTreeMap::<CellId, Vec<CellId>>::new();
         let pairs_of = |&room: &CellId| {
             self.overlapping(room, allowance * self.space.metre()).map(move |(other, _)| (room, other))
@@ -84,7 +85,7 @@ impl Layout {
             rivals.entry(room).or_default().push(other);
             rivals.entry(other).or_default().push(room);
         }
-        let mut layers = BTreeMap::new();
+        let (mut layers, mut crowded) = (BTreeMap::new(), Vec::new());
         let neighbours = |room: CellId| self.portals_of(room).map(|row| self.portals.beyond[row]);
         for (&room, own) in &rivals {
             let layers_of = |rooms: &mut dyn Iterator<Item = CellId>| {
@@ -94,9 +95,13 @@ impl Layout {
             // What stands in a doorway is in the layers of both its rooms.
             let theirs = neighbours(room).filter_map(|next| rivals.get(&next)).flatten().copied();
             let near = layers_of(&mut own.iter().flat_map(|&rival| neighbours(rival)).chain(theirs));
-            let free = [LAYERS & !(taken | near), LAYERS & !taken].into_iter().find(|&free| free != 0);
-            layers.insert(room, 1 << free.unwrap_or(LAYERS).trailing_zeros());
+            let free = [available & !(taken | near), available & !taken].into_iter().find(|&free| free != 0);
+            crowded.extend(free.is_none().then_some(room));
+            // Sharing one still keeps it apart from the rooms of all the others.
+            if available != 0 {
+                layers.insert(room, 1 << free.unwrap_or(available).trailing_zeros());
+            }
         }
-        self.cells.layers = layers;
+        (self.cells.layers, self.cells.crowded) = (layers, crowded);
     }
 }

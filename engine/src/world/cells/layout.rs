@@ -44,6 +44,8 @@ pub(crate) struct Cells {
     pub(crate) seen_outside: BTreeMap<CellId, bool>,
     /// Of the rooms that overlap others, each as an object's flag.
     pub(crate) layers: BTreeMap<CellId, u32>,
+    /// The rooms that overlap others, and found no layer free.
+    pub(crate) crowded: Vec<CellId>,
     /// Whether it is a space within walls, and no room.
     pub(crate) are_cavities: Vec<bool>,
     pub(crate) regions: Vec<Option<RegionId>>,
@@ -157,6 +159,15 @@ impl Layout {
 
     pub(crate) fn check_cell(&self, cell: CellId) -> Result<(), WorldError> {
         if self.has(cell) { Ok(()) } else { Err(WorldError::Unknown("cell")) }
+    }
+
+    /// A cell, for messages.
+    pub(crate) fn label(&self, cell: CellId) -> String {
+        match self.cells.names.get(cell.index()) {
+            _ if cell.is_outdoors() => "the outdoors".into(),
+            Some(Some(name)) => format!("room {name:?}"),
+            _ => format!("cell {}", cell.index()),
+        }
     }
 
     /// Whether the cell has sun, sky and weather.

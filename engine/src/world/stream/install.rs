@@ -50,6 +50,10 @@ impl PreparedLayout {
         }
     }
 
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.shared.layout
+    }
+
     /// The regions of the last layout that this one lacks.
     pub(crate) fn gone(&self) -> &[RegionId] {
         match &self.change {

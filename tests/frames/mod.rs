@@ -1,5 +1,6 @@
 //! Visibility and drawing, through the library.
 
+mod building;
 mod cameras;
 mod draw_paths;
 mod excuses;

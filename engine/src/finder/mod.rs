@@ -101,7 +101,7 @@ impl CellFinder {
         Self { model: Model::of(world), workers: None, progress: Progress::default() }
     }
 
-    /// On these threads, and not on one for each core.
+    /// On these threads, and not on one for each core. Adopting the cells runs on them too.
     #[must_use]
     pub fn with_workers(self, workers: Workers) -> Self {
         Self { workers: Some(workers), ..self }
@@ -121,7 +121,8 @@ impl CellFinder {
         let (mut most_leaves, mut gave_up) = (LEAVES + model.placed_triangles / TRIANGLES_PER_LEAF, false);
         loop {
             match search(model, most_leaves, task) {
-                Ok(found) => {
+                Ok(mut found) => {
+                    found.repartition.cells = found.repartition.cells.with_workers(workers.clone());
                     self.progress.reach(1.0);
                     return Ok(FoundCells { is_coarse: found.is_coarse || gave_up, ..found });
                 }

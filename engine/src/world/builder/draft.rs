@@ -13,7 +13,7 @@ use crate::world::objects::staging::PlacedObjects;
 use crate::world::stream::content::SharedTables;
 use crate::world::stream::install::{Change, PreparedLayout};
 use crate::world::stream::regions::Region;
-use crate::world::{CellId, Layout, Light, LightSlot, Material, Objects, Texture, World, parallel};
+use crate::world::{CellId, Layout, Light, LightSlot, Material, Objects, Texture, World};
 
 /// A world whose portals are linked, whose meshes are packed, and whose objects have the cells that
 /// their reach gives them. An object's rows are those that [`WorldBuilder::next_row`] foretold.
@@ -35,7 +35,7 @@ impl WorldBuilder {
     pub(crate) fn draft(mut self) -> Draft {
         puffin::profile_function!();
         let size = self.meshes.view().indices.len() / 6 + self.objects.len() + self.layout.cells.len();
-        let workers = self.workers.take().unwrap_or_else(|| parallel::workers_for(size));
+        let workers = self.take_workers(size);
         self.link(&workers);
         self.half_portals = Vec::new();
         let mirrors = self.place_mirrors();

@@ -19,7 +19,8 @@ mod portals;
 mod repartition;
 mod tiles;
 
-#[allow(unused_imports)]
+use std::panic::AssertUnwindSafe;
+
 pub(crate) use draft::Draft;
 use glam::DVec3;
 pub(crate) use portals::PortalSide;
@@ -34,7 +35,7 @@ use super::objects::staging::{self, StagedObjects};
 use super::stream::regions::{LoadRule, Region};
 use super::{
     CellId, Layout, Light, Material, MaterialId, Mesh, MeshId, Mirror, Object, ObjectRow, Pvs, Reach, RegionId, Space,
-    TOUCHING, Texture, TextureId, Volume, World, WorldError,
+    TOUCHING, Texture, TextureId, Volume, World, WorldError, parallel,
 };
 use crate::geometry::Bounds;
 use crate::jobs::Workers;
@@ -57,7 +58,8 @@ pub struct WorldBuilder {
     lights: Vec<Light>,
     mirrors: Vec<Mirror>,
     regions: Vec<Region>,
-    workers: Option<Workers>,
+    /// A panic leaves a pool as it was, so holding one need not cost a builder its unwind safety.
+    workers: Option<AssertUnwindSafe<Workers>>,
 }
 
 impl Default for WorldBuilder {
@@ -91,7 +93,7 @@ impl WorldBuilder {
     /// Has [`build`](Self::build) run on these threads, and start none of its own.
     #[must_use]
     pub fn with_workers(self, workers: Workers) -> Self {
-        Self { workers: Some(workers), ..self }
+        Self { workers: Some(AssertUnwindSafe(workers)), ..self }
     }
 
     /// Gives the world an outdoors: the cell that holds every point which no other does. Using
@@ -102,7 +104,8 @@ impl WorldBuilder {
     }
 
     /// Adds a room. The outdoors may run through it, and so may other rooms: a ray meets only what
-    /// belongs to the cell that it is in.
+    /// belongs to the cell that it is in. At most 12 may overlap in one place; [`World::crowded_rooms`]
+    /// lists any more.
     #[doc(alias = "sector", alias = "area")]
     pub fn add_cell(&mut self, volume: Volume) -> Result<CellId, WorldError> {
         volume.check()?;
@@ -292,7 +295,7 @@ impl WorldBuilder {
     /// As [`set_bsp`](Self::set_bsp), for cells that were found from the triangles.
     pub(crate) fn set_found_bsp(&mut self, tree: BspTree, cavities: &[CellId]) -> Result<(), WorldError> {
         if tree.depth() > MAX_FOUND_DEPTH {
-            return WorldError::invalid(format!("it is more than {} levels deep", MAX_FOUND_DEPTH));
+            return WorldError::invalid(format!("it is more than {MAX_FOUND_DEPTH} levels deep"));
         }
         self.layout.has_outdoors = true;
         self.layout.packed_tree = pack_for_shaders(&tree).into();
@@ -300,6 +303,11 @@ impl WorldBuilder {
         tree.leaves().try_for_each(|cell| self.use_cell(cell))?;
         self.layout.index = CellIndex::Found(tree);
         Ok(())
+    }
+
+    /// Those that it was given, or else as many as so many items of work are worth.
+    fn take_workers(&mut self, items: usize) -> Workers {
+        self.workers.take().map_or_else(|| parallel::workers_for(items), |given| given.0)
     }
 
     fn link(&mut self, workers: &Workers) {

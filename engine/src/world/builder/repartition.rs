@@ -9,12 +9,12 @@ use crate::world::objects::batches::SortedObjects;
 use crate::world::objects::staging::StagedObjects;
 use crate::world::stream::content::SharedTables;
 use crate::world::stream::install::{Change, PreparedLayout};
-use crate::world::{CellId, Layout, ObjectRow, World, parallel};
+use crate::world::{CellId, Layout, ObjectRow, World};
 
 /// New cells and portals for a world, and the place of each static object in them.
 #[derive(Debug)]
 pub(crate) struct Repartition {
-    /// Holds cells and portals alone.
+    /// Holds cells and portals alone, and the threads to use.
     pub(crate) cells: WorldBuilder,
     /// One for each row that the world is to have.
     pub(crate) memberships: Vec<Membership>,
@@ -36,7 +36,7 @@ impl World {
     /// Meshes, movers and lights keep their ids. What regions had loaded becomes the world's own.
     pub(crate) fn repartition(&mut self, Repartition { mut cells, memberships }: Repartition) {
         puffin::profile_function!();
-        let workers = parallel::workers_for(memberships.len());
+        let workers = cells.take_workers(memberships.len());
         cells.link(&workers);
         self.names.renumber(memberships.iter().map(|membership| membership.row));
         let (objects, meshes) = self.take_statics(&cells.layout, memberships, &workers);

@@ -22,7 +22,10 @@ use crate::world::{Material, Mesh, WorldError};
 /// let mut graph = SceneGraph::default();
 /// let walls = graph.add_mesh(Mesh::cuboid(Vec3::ZERO, Vec3::splat(4.0)), true)?;
 /// graph.add_node(None, "hall-room", DAffine3::IDENTITY, &[walls])?;
-/// assert!(graph.into_level(&OpenOptions::default())?.world().cell_named("hall").is_some());
+///
+/// let world = graph.into_level(&OpenOptions::default())?.into_world();
+/// let hall = world.cell_named("hall").unwrap();
+/// assert_eq!(world.node_name(world.objects_in(hall)[0]), Some("hall-room"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Default)]

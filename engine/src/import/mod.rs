@@ -63,6 +63,8 @@ impl Level {
     /// Reads a `.glb`, `.gltf`, `.obj`, `.ifc`, `.bsp` or `.proc` file, or Asheron's Call's
     /// `client_cell_1.dat`, from disk or else from `assets`.
     ///
+    /// It works on a thread for each core; [`OpenOptions::with_workers`] gives it others.
+    ///
     /// The level can make it read other files, but none outside its own folder and `assets`.
     pub fn open(path: impl AsRef<Path>, assets: &Assets) -> Result<Self, ImportError> {
         Self::read(path.as_ref(), assets, None, &Workers::default())

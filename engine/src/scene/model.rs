@@ -74,7 +74,7 @@ impl Model {
 
 /// Survey coordinates would cost the vertex shader its precision, so they go into the transform,
 /// which is made relative to the eye exactly. The origin is a vertex's own value, so that
-/// subtracting it rounds nothing, and neighbouring meshes still meet. There must be at least one.
+/// subtracting it rounds nothing, and neighbouring meshes still meet.
 pub(crate) fn origin_for(positions: impl IntoIterator<Item = DVec3>) -> DVec3 {
     let Bounds { min, max } = Bounds::of(positions);
     let nearest = DVec3::ZERO.max(min).min(max);

@@ -49,14 +49,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Texture, Problem> {
         }
         let format = image::guess_format(bytes).unwrap_or(ImageFormat::Tga);
         let decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder().map_err(Problem::new)?;
-        check_size(decoder.dimensions().into())?;
+        limits::check_image_size(decoder.dimensions().into())?;
         DynamicImage::from_decoder(decoder).map_err(Problem::new)
     })?)
-}
-
-pub(super) fn check_size([width, height]: [u32; 2]) -> Result<(), Problem> {
-    limits::at_most(width.max(height).into(), limits::IMAGE_SIDE.into(), "texels along a side")?;
-    limits::at_most(u64::from(width) * u64::from(height), limits::IMAGE_TEXELS, "texels")
 }
 
 pub(super) fn texture(mut picture: DynamicImage) -> Result<Texture, Problem> {

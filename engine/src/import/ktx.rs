@@ -6,13 +6,13 @@ use basisu::{DecodeFlags, TargetFormat, Transcoder};
 use image::RgbaImage;
 use ktx2::{Format, Header, Reader, SupercompressionScheme};
 
-use super::{At, Problem, blocks, images, limits};
+use super::{At, Problem, blocks, limits};
 
 pub(super) fn decode(bytes: &[u8]) -> Result<RgbaImage, Problem> {
     let reader = Reader::new(bytes).at("it is not valid KTX2")?;
     let header = reader.header();
     let size = [header.pixel_width, header.pixel_height.max(1)];
-    images::check_size(size)?;
+    limits::check_image_size(size)?;
     for level in reader.levels() {
         limits::at_most(level.uncompressed_byte_length, limits::IMAGE_BYTES, "bytes in one level")?;
     }

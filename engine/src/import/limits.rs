@@ -69,3 +69,8 @@ pub(crate) fn check_point(point: glam::DVec3) -> Result<(), Problem> {
     let [x, y, z] = point.to_array();
     Err(Problem::new(format!("({x:e}, {y:e}, {z:e}) is not a point within {COORDINATE} units of the origin")))
 }
+
+pub(super) fn check_image_size([width, height]: [u32; 2]) -> Result<(), Problem> {
+    at_most(width.max(height).into(), IMAGE_SIDE.into(), "texels along a side")?;
+    at_most(u64::from(width) * u64::from(height), IMAGE_TEXELS, "texels")
+}

@@ -18,11 +18,13 @@ pub use found::Cells;
 use glam::DVec3;
 pub(crate) use nodes::Nodes;
 pub(crate) use spaces::NamedSpace;
-pub(crate) use tour::EYE_HEIGHT;
 
 use crate::sim::{Simulation, Streamer};
 use crate::visibility::Camera;
 use crate::world::{CellId, ObjectId, World, WorldError};
+
+/// How high a standing eye is, in metres above the floor.
+pub(crate) const EYE_HEIGHT: f64 = 1.65;
 
 /// Where an eye is and what it looks at.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -14,8 +14,6 @@ use super::{Level, Viewpoint, rounds, stops};
 use crate::visibility::TrackedEye;
 use crate::world::World;
 
-/// In metres above the floor.
-pub(crate) const EYE_HEIGHT: f64 = 1.65;
 /// The metres between the points that a path is cut into.
 const GRAIN: f64 = 0.05;
 /// The most points passed in a frame. It is a sprint, so that a short run sees many rooms.

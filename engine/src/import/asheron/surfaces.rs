@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::reader::Reader;
 use super::store::{Id, Store};
-use crate::import::{Problem, blocks, images};
+use crate::import::{Problem, blocks, images, limits};
 use crate::world::{Material, Surface as Blending, Texture};
 
 const IMAGE: u32 = 0x2;
@@ -115,7 +115,7 @@ impl Picture {
         if self.format == JPEG {
             return images::decode(&self.bytes);
         }
-        images::check_size(self.size)?;
+        limits::check_image_size(self.size)?;
         let indexed = |index: usize| palette.get(index).copied().unwrap_or(GREY);
         let field = |texel: [u8; 2], shift: u32, bits: u32| {
             let most = (1 << bits) - 1;

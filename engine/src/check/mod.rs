@@ -7,16 +7,10 @@ mod found;
 mod leaks;
 mod portals;
 mod rooms;
-mod shape;
 mod vanishing;
-
-pub(crate) use shape::Outline;
 
 use crate::level::{Fault, Level};
 use crate::verify::Caster;
-
-/// Portals that share less of their area than this only meet at an edge.
-pub(crate) const SLIVER: f64 = 0.01;
 
 impl Level {
     /// Everything amiss in the level, errors first: what was found as it loaded, portals that

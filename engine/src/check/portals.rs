@@ -2,9 +2,8 @@
 
 use glam::DVec3;
 
-use super::{Outline, SLIVER};
 use crate::geometry::{Bounds, Bvh};
-use crate::level::{Fault, Severity};
+use crate::level::{Fault, Outline, SLIVER, Severity};
 use crate::world::{CellId, THICKEST_WALL, World};
 
 /// A portal further than this, in metres, from both its rooms is more likely misplaced than in

@@ -6,6 +6,7 @@ mod found;
 mod framing;
 mod layers;
 mod nodes;
+mod portal_outline;
 mod probes;
 mod rounds;
 mod spaces;
@@ -17,6 +18,7 @@ pub use fault::{Fault, Severity};
 pub use found::Cells;
 use glam::DVec3;
 pub(crate) use nodes::Nodes;
+pub(crate) use portal_outline::{Outline, SLIVER};
 pub(crate) use spaces::NamedSpace;
 
 use crate::sim::{Simulation, Streamer};

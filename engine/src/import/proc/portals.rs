@@ -3,9 +3,8 @@
 use glam::DVec3;
 
 use super::parse::Portal;
-use crate::check::Outline;
 use crate::geometry::polygon;
-use crate::level::{Fault, Severity};
+use crate::level::{Fault, Outline, Severity};
 use crate::world::{BspTree, CellId, Space, WorldBuilder};
 
 /// How far to each side of a portal the tree is asked: more than the compiler moves a plane when

@@ -4,9 +4,8 @@ use glam::DVec3;
 
 use super::portals::Opening;
 use super::rooms::Room;
-use crate::check::{Outline, SLIVER};
 use crate::geometry::{Bounds, Bvh, polygon};
-use crate::level::{Fault, Severity};
+use crate::level::{Fault, Outline, SLIVER, Severity};
 use crate::scene::limits::Budgets;
 use crate::scene::problem::{At, Problem};
 use crate::scene::stored::Way;

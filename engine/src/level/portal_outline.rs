@@ -4,12 +4,14 @@
 
 use glam::DVec3;
 
+use super::{Fault, Severity};
 use crate::geometry::{Plane, polygon};
-use crate::level::{Fault, Severity};
 use crate::world::Space;
 
 /// A portal that fills less of its convex outline than this is concave, and not just rounded.
 const FILLED: f64 = 0.995;
+/// Portals that share less of their area than this only meet at an edge.
+pub(crate) const SLIVER: f64 = 0.01;
 
 /// The flat convex polygon that stands for a portal.
 #[derive(Clone, Debug)]

@@ -49,7 +49,7 @@ impl<'a> Lexer<'a> {
     fn skip_blanks(&mut self) {
         loop {
             let length = match self.rest.as_bytes() {
-                [..=b' ', ..] => 1,
+                [0..=b' ', ..] => 1,
                 // A no-break space, which text gains on its way through a web page.
                 [0xc2, 0xa0, ..] => 2,
                 [b'/', b'/', ..] => self.rest.find('\n').unwrap_or(self.rest.len()),
@@ -128,7 +128,7 @@ impl<'a> Iterator for Lexer<'a> {
                 // Names are paths, which may hold round brackets and doubled slashes.
                 let is_number = matches!(first, b'0'..=b'9' | b'-' | b'+' | b'.');
                 let ends = |&at: &usize| match bytes[at..] {
-                    [..=b' ' | b'{' | b'}' | b'"', ..] | [0xc2, 0xa0, ..] => true,
+                    [0..=b' ' | b'{' | b'}' | b'"', ..] | [0xc2, 0xa0, ..] => true,
                     [b'(' | b')', ..] | [b'/', b'/' | b'*', ..] => is_number,
                     _ => false,
                 };

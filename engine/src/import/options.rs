@@ -3,6 +3,19 @@ use crate::jobs::Workers;
 use crate::level::Cells;
 
 /// How [`Level::open_with`](crate::Level::open_with) reads a level.
+///
+/// ```
+/// use viewcone::{Assets, Cells, Level, OpenOptions, Workers};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("offices.glb");
+/// # std::fs::write(&path, Level::generate("offices,cells=4,objects=40")?.to_glb()?)?;
+/// // Find cells from the triangles on two threads, even if the file has cells of its own.
+/// let options = OpenOptions::default().with_cells(Cells::Found).with_workers(Workers::new(2));
+/// let level = Level::open_with(&path, &Assets::default(), &options)?;
+/// assert!(level.world().has_found_cells());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct OpenOptions {
     pub(super) cells: Cells,

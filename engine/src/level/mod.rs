@@ -67,6 +67,19 @@ impl Viewpoint {
 }
 
 /// A world as a file or a generator gave it.
+///
+/// ```
+/// use viewcone::{Frame, Level};
+///
+/// let mut level = Level::generate("offices,cells=20,movers=10")?;
+/// let mut frame = Frame::default();
+/// for viewpoint in level.tour(5) {
+///     // Given the level, and not its world alone, a frame also steps what moves in it.
+///     frame.cull(&mut level, &[viewpoint.camera([1280, 720])])?;
+///     assert!(frame.visibility(0).cells().len() < level.world().cells().len());
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Level {
     pub(crate) world: World,

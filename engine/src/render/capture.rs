@@ -11,6 +11,21 @@ use crate::visibility::Reflection;
 use crate::world::{CellId, ObjectId, Surface, World};
 
 /// The colours, depths and objects of a frame's pixels, each top row first.
+///
+/// ```
+/// use viewcone::{Frame, Gpu, Level, Renderer};
+///
+/// let (level, mut renderer) = (Level::generate("offices,cells=4")?, Renderer::new(&Gpu::open()?)?);
+/// let cameras = [level.spawns()[0].camera([64, 36])];
+/// let capture = Frame::default().capture(level.world(), &cameras, &mut renderer)?;
+///
+/// // Picking: what is under the middle of the picture, and how far away?
+/// let middle = 18 * 64 + 32;
+/// let object = capture.objects()[middle].ok_or("nothing is there")?;
+/// assert!(capture.drawn(0).contains(&object));
+/// println!("object {object} is {} m ahead", capture.depths()[middle]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Capture {
     size: [u32; 2],

@@ -53,6 +53,19 @@ impl DrawPath {
 }
 
 /// A device, with the adapter that it came from and its queue.
+///
+/// ```
+/// use viewcone::{Gpu, Renderer};
+///
+/// // With no device of your own:
+/// let gpu = Gpu::open()?;
+/// println!("drawing on {}", gpu.adapter().get_info().name);
+///
+/// // With one, which is fastest if it was asked for with `Gpu::descriptor`:
+/// # let (adapter, device, queue) = (gpu.adapter(), gpu.device(), gpu.queue());
+/// let renderer = Renderer::new(&Gpu::new(adapter, device, queue))?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Gpu {
     pub(super) adapter: wgpu::Adapter,

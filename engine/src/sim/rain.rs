@@ -15,6 +15,21 @@ const FALL: f64 = 8.0;
 /// Rain that follows the eye. It belongs to the outdoors alone, so no room has any and it is
 /// seen from indoors only through openings. It stops while the eye is in a room that was said
 /// not to be seen from outside.
+///
+/// ```
+/// use viewcone::glam::dvec3;
+/// use viewcone::{Rain, WorldBuilder};
+///
+/// let mut builder = WorldBuilder::default();
+/// builder.add_outdoors();
+/// let drops = Rain::mesh(&mut builder)?;
+/// let mut world = builder.build();
+///
+/// let eye = dvec3(0.0, 1.7, 0.0);
+/// let mut rain = Rain::new(&mut world, drops, eye)?;
+/// rain.step(&mut world, eye)?; // Once a frame.
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Rain {
     mesh: MeshId,

@@ -25,6 +25,27 @@ enum Request {
 /// Landscape (a region with no cells) is also unloaded while no portals lead from the eye to the
 /// outdoors. Each update loads at most one region and unloads at most one, so that no frame
 /// takes much longer than the rest.
+///
+/// ```
+/// use viewcone::glam::{DAffine3, DVec3, Vec3};
+/// use viewcone::{Bounds, Material, Mesh, Object, Streamer, WorldBuilder};
+///
+/// let mut builder = WorldBuilder::default();
+/// let outdoors = builder.add_outdoors();
+/// let field = builder.add_region(Bounds::new(DVec3::ZERO, DVec3::splat(100.0)), &[])?;
+/// let stone = builder.add_material(Material::default())?;
+/// let mut world = builder.build();
+///
+/// // This runs on the loader's thread, for each region that comes within 200 m.
+/// let mut streamer = Streamer::new(200.0, move |content| {
+///     let boulder = content.add_mesh(&Mesh::cuboid(Vec3::ZERO, Vec3::ONE), stone)?;
+///     content.add_object(Object::new(boulder, DAffine3::IDENTITY, outdoors))
+/// });
+/// streamer.settle(&mut world, DVec3::Y)?; // Waits, as behind a loading screen.
+/// assert!(world.is_region_loaded(field));
+/// streamer.update(&mut world, DVec3::ONE)?; // Once a frame.
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Streamer {
     needs: Needs,

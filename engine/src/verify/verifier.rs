@@ -21,6 +21,20 @@ use crate::world::{ObjectId, ViewParams, World};
 /// a cell that [`Camera::in_cell`] states if the eye can be in it.
 ///
 /// It indexes the world once, and again whenever that changes.
+///
+/// ```
+/// use viewcone::{Frame, Gpu, Level, Renderer, Verifier};
+///
+/// let (level, mut renderer) = (Level::generate("offices,cells=4")?, Renderer::new(&Gpu::open()?)?);
+/// let mut frame = Frame::default();
+/// let mut verifier = Verifier::new(frame.workers().clone());
+/// for probe in level.probes(3, 0) {
+///     let cameras = [probe.camera([64, 36])];
+///     let capture = frame.capture(level.world(), &cameras, &mut renderer)?;
+///     assert_eq!(verifier.verify(level.world(), &cameras, &capture)[0].errors(), 0);
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Verifier {
     workers: Workers,

@@ -34,6 +34,18 @@ pub enum Projection {
 /// An eye, a projection, and the rectangle of pixels that it fills.
 ///
 /// The near plane is 5 cm from the eye. There is no far plane.
+///
+/// ```
+/// use viewcone::Camera;
+/// use viewcone::glam::{DVec3, dvec3};
+///
+/// // Two players, side by side in a target of 1280 by 720.
+/// let left = Camera::new(dvec3(0.0, 1.7, 5.0), DVec3::Y, [640, 720]).with_fov(75.0);
+/// let right = Camera::new(dvec3(4.0, 1.7, 0.0), DVec3::Y, [640, 720]).with_offset([640, 0]);
+/// left.check()?;
+/// assert!(right.with_fov(180.0).check().is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     pub(crate) eye: DVec3,

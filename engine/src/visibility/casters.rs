@@ -21,6 +21,18 @@ const RESOLUTION: u32 = 1024;
 ///
 /// A light is flooded through the portals like an eye, so what stands behind a wall is left out.
 /// So are blended objects and the sky.
+///
+/// ```
+/// use viewcone::glam::Vec3;
+/// use viewcone::{Casters, Level, Light};
+///
+/// let level = Level::generate("offices,cells=20")?;
+/// let torch = Light::point(level.spawns()[0].eye, Vec3::ONE, 30.0);
+/// let mut casters = Casters::default();
+/// let objects = casters.of_lamp(level.world(), &torch);
+/// assert!(!objects.is_empty() && objects.len() < level.world().objects().count());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Default)]
 pub struct Casters {
     flood: ViewVisibility,

@@ -16,6 +16,22 @@ use crate::world::{CellId, LightId, ObjectId, World};
 /// What one camera saw in the last frame. Everything that is drawn reads this one result.
 ///
 /// Methods that take a world must be given the one that the frame ran on.
+///
+/// ```
+/// use viewcone::{Frame, Level};
+///
+/// let level = Level::generate("offices,cells=20")?;
+/// let mut frame = Frame::default();
+/// frame.cull(level.world(), &[level.spawns()[0].camera([1280, 720])])?;
+///
+/// let seen = frame.visibility(0);
+/// assert!(seen.eye_cell().is_some_and(|cell| seen.sees(cell)));
+/// for cell in seen.entered() {
+///     println!("{:?} has come into view", level.world().cell_name(cell));
+/// }
+/// println!("{} objects to draw", seen.objects().len());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Visibility<'a> {
     pub(crate) flood: &'a ViewVisibility,

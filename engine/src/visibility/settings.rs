@@ -56,6 +56,21 @@ pub enum Occlusion {
 }
 
 /// How a frame culls.
+///
+/// ```
+/// use viewcone::{Cull, Frame, Level, Settings};
+///
+/// let level = Level::generate("offices,cells=20")?;
+/// let cameras = [level.spawns()[0].camera([1280, 720])];
+/// let mut frame = Frame::default();
+/// frame.cull(level.world(), &cameras)?;
+/// let through_portals = frame.visibility(0).objects().len();
+///
+/// frame.set_settings(Settings::default().with_cull(Cull::Frustum));
+/// frame.cull(level.world(), &cameras)?;
+/// assert!(through_portals < frame.visibility(0).objects().len());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Settings {

@@ -8,6 +8,26 @@ use crate::world::{CellId, Hint, World};
 ///
 /// That is cheaper than looking the cell up, and right even where rooms overlap. Hand the cell to
 /// [`Camera::in_cell`](crate::Camera::in_cell).
+///
+/// ```
+/// use viewcone::glam::{DVec3, dvec3};
+/// use viewcone::{Camera, TrackedEye, Volume, WorldBuilder};
+///
+/// # let mut builder = WorldBuilder::default();
+/// # let hall = builder.add_cell(Volume::cuboid(DVec3::ZERO, dvec3(4.0, 3.0, 4.0)))?;
+/// # let study = builder.add_cell(Volume::cuboid(dvec3(4.0, 0.0, 0.0), dvec3(8.0, 3.0, 4.0)))?;
+/// # let corners = [(0.0, 1.5), (0.0, 2.5), (2.0, 2.5), (2.0, 1.5)].map(|(y, z)| dvec3(4.0, y, z));
+/// # builder.add_portal(hall, study, &corners)?;
+/// // A hall and a study, with a door between them at x = 4.
+/// let world = builder.build();
+/// let mut eye = TrackedEye::new(&world, dvec3(2.0, 1.6, 2.0));
+/// assert_eq!(eye.cell(), Some(hall));
+///
+/// eye.move_to(&world, dvec3(6.0, 1.6, 2.0));
+/// assert_eq!(eye.cell(), Some(study));
+/// let camera = Camera::new(eye.position(), eye.position() + DVec3::X, [1280, 720]).in_cell(eye.cell());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TrackedEye {
     position: DVec3,
@@ -71,6 +91,20 @@ impl TrackedEye {
 ///
 /// A wall shortens the boom at once, so that the eye is never behind it. When the wall is gone
 /// the boom eases back out from where it was stopped.
+///
+/// ```
+/// use viewcone::{Camera, ChaseCamera, Level, TrackedEye};
+///
+/// let level = Level::generate("offices,cells=4")?;
+/// let (world, start) = (level.world(), level.spawns()[0]);
+/// let head = TrackedEye::new(world, start.eye);
+/// let mut chase = ChaseCamera::new(100.0);
+///
+/// let eye = chase.follow(world, &head, start.look - start.eye, 1.0 / 60.0); // Once a frame.
+/// assert!(eye.position().distance(head.position()) < 100.0, "a wall shortens the boom");
+/// let camera = Camera::new(eye.position(), start.look, [1280, 720]).in_cell(eye.cell());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ChaseCamera {
     length: f64,

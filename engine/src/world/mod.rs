@@ -78,6 +78,31 @@ pub(crate) use table::lists::Lists;
 use crate::geometry::Bounds;
 
 /// Cells, the portals between them, and everything that stands in them.
+///
+/// ```
+/// use viewcone::glam::{DAffine3, DVec3, Vec3, dvec3};
+/// use viewcone::{Material, Mesh, Object, Volume, WorldBuilder};
+///
+/// # let mut builder = WorldBuilder::default();
+/// # let hall = builder.add_cell(Volume::cuboid(DVec3::ZERO, dvec3(4.0, 3.0, 4.0)))?;
+/// # let study = builder.add_cell(Volume::cuboid(dvec3(4.0, 0.0, 0.0), dvec3(8.0, 3.0, 4.0)))?;
+/// # let corners = [(0.0, 1.5), (0.0, 2.5), (2.0, 2.5), (2.0, 1.5)].map(|(y, z)| dvec3(4.0, y, z));
+/// # let door = builder.add_portal(hall, study, &corners)?;
+/// # let grey = builder.add_material(Material::default())?;
+/// # let cube = builder.add_mesh(&Mesh::cuboid(Vec3::splat(-0.1), Vec3::splat(0.1)), grey)?;
+/// // A hall and a study, with a door between them at x = 4.
+/// let mut world = builder.build();
+/// assert_eq!(world.cell_at(dvec3(6.0, 1.0, 2.0)), Some(study));
+///
+/// let at = |x| DAffine3::from_translation(dvec3(x, 1.0, 2.0));
+/// let drone = world.add_mover(Object::new(cube, at(2.0), hall))?;
+/// world.set_transform(drone, at(6.0))?;
+/// assert_eq!(world.mover_cells(drone)?, [study]);
+///
+/// world.set_portal_open(door, false)?;
+/// assert!(!world.are_connected(hall, study));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct World {
     pub(crate) layout: Arc<Layout>,
     /// Changes whenever a layout is installed.

@@ -16,6 +16,18 @@ use super::{At, Format, ImportError, Problem};
 /// Folders and `.pk3` archives in which levels and their textures are found.
 ///
 /// Names match in any letter case and with either slash.
+///
+/// ```
+/// use viewcone::{Assets, Level};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # std::fs::write(folder.path().join("halls.glb"), Level::generate("halls,cells=4")?.to_glb()?)?;
+/// let mut assets = Assets::default();
+/// assets.add(&folder)?;
+/// assert_eq!(assets.levels(), ["halls.glb"]);
+/// let level = Level::open("halls.glb", &assets)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Default)]
 pub struct Assets {
     /// The last wins.

@@ -45,6 +45,19 @@ impl Samples {
 /// A texture to draw into. A frame clears all of it, and brings its own depth buffer.
 ///
 /// The renderer keeps no hold on it once its frame is finished, so a swap chain can be resized.
+///
+/// ```
+/// use viewcone::{Frame, Gpu, Level, Renderer, Target};
+///
+/// let (level, gpu) = (Level::generate("halls,cells=4")?, Gpu::open()?);
+/// let mut renderer = Renderer::new(&gpu)?;
+/// // For a window, pass each frame's surface texture to `Target::new`.
+/// let target = Target::offscreen(&gpu, [64, 36])?;
+/// let cameras = [level.spawns()[0].camera(target.size())];
+/// Frame::default().draw(level.world(), &cameras, &mut renderer, &target)?;
+/// renderer.finish()?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Target {
     pub(crate) texture: wgpu::Texture,

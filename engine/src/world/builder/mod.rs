@@ -44,6 +44,25 @@ use crate::jobs::Workers;
 ///
 /// Each call checks what it is given, so an error points at its cause and
 /// [`build`](Self::build) cannot fail.
+///
+/// ```
+/// use viewcone::glam::{DAffine3, DVec3, Vec3, dvec3};
+/// use viewcone::{Material, Mesh, Object, Volume, WorldBuilder};
+///
+/// let mut builder = WorldBuilder::default();
+/// let outdoors = builder.add_outdoors();
+/// let hut = builder.add_cell(Volume::cuboid(DVec3::ZERO, dvec3(4.0, 3.0, 4.0)))?;
+/// let doorway = [(1.5, 0.0), (2.5, 0.0), (2.5, 2.0), (1.5, 2.0)].map(|(x, y)| dvec3(x, y, 0.0));
+/// builder.add_portal(hut, outdoors, &doorway)?;
+///
+/// let wood = builder.add_material(Material::new(Vec3::new(0.5, 0.3, 0.1)))?;
+/// let chest = builder.add_mesh(&Mesh::cuboid(Vec3::ZERO, Vec3::ONE), wood)?;
+/// builder.add_object(Object::new(chest, DAffine3::from_translation(dvec3(1.0, 0.0, 2.0)), hut))?;
+///
+/// let world = builder.build();
+/// assert_eq!(world.objects_in(hut).len(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct WorldBuilder {
     layout: Layout,

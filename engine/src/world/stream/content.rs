@@ -22,6 +22,25 @@ pub(crate) struct SharedTables {
 /// The static objects of one region, being gathered. It may be sent to another thread.
 ///
 /// Start with [`World::content_for`](crate::world::World::content_for), and end with [`Content::finish`].
+///
+/// ```
+/// use viewcone::glam::{DAffine3, DVec3, Vec3};
+/// use viewcone::{Bounds, Material, Mesh, Object, Volume, WorldBuilder};
+///
+/// let mut builder = WorldBuilder::default();
+/// let bounds = Bounds::new(DVec3::ZERO, DVec3::splat(4.0));
+/// let vault = builder.add_cell(Volume::cuboid(bounds.min, bounds.max))?;
+/// let region = builder.add_region(bounds, &[vault])?;
+/// let gold = builder.add_material(Material::new(Vec3::new(0.9, 0.7, 0.2)))?;
+/// let mut world = builder.build();
+///
+/// let mut content = world.content_for(region)?;
+/// let ingot = content.add_mesh(&Mesh::cuboid(Vec3::ONE, Vec3::splat(1.2)), gold)?;
+/// content.add_object(Object::new(ingot, DAffine3::IDENTITY, vault))?;
+/// world.load_region(content.finish())?;
+/// assert_eq!(world.objects_in(vault).len(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Content {
     region: RegionId,

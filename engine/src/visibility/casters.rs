@@ -1,5 +1,7 @@
 //! What a light sees, by the same flood and cone test as a camera.
 
+use std::slice::{from_mut, from_ref};
+
 use glam::DVec3;
 
 use super::camera::{Camera, Projection};
@@ -63,7 +65,8 @@ impl Casters {
         for camera in cameras.filter(|camera| camera.check().is_ok()) {
             self.flood.update(world, &View { camera: camera.multisampled(), kind, lod_eye: None }, Settings::default());
             self.cones.update(world, &self.flood);
-            self.test.run(world, (&self.flood, &self.cones), &mut self.survivors, &Workers::new(1));
+            let (batch, survivors) = ((from_ref(&self.flood), from_ref(&self.cones)), from_mut(&mut self.survivors));
+            self.test.run(world, batch, survivors, &Workers::new(1));
             self.found.extend(&self.survivors.objects);
         }
         self.found.sort_unstable();

@@ -4,9 +4,7 @@ use super::FLOOD;
 use crate::frame::shared::{Job, Shape, batch};
 use crate::jobs::{of, of_batch};
 use crate::visibility::batches::{CAMERAS, MIRRORS};
-use crate::visibility::{
-    Apertures, ConeTest, Cones, Floods, Kind, Lamps, Reflections, Survivors, View, ViewVisibility,
-};
+use crate::visibility::{Apertures, ConeTest, Cones, Floods, Kind, Lamps, Reflections, Survivors, View};
 use crate::world::World;
 
 pub(super) fn add_jobs(jobs: &mut Vec<Job>, shape: Shape) {
@@ -60,8 +58,11 @@ pub(super) fn add_chain(jobs: &mut Vec<Job>, shape: Shape, at: usize) {
         writes: vec![of_batch::<Cones>(at)],
         body: |frame, access| {
             let (world, own) = (access.read(&frame.world), &frame.batches[access.batch]);
-            rows_for(&mut access.write(&own.cones), &access.read(&own.floods))
-                .for_each(|(cones, flood)| cones.update(&world, flood));
+            let (floods, mut cones) = (access.read(&own.floods), access.write(&own.cones));
+            rows_for(&mut cones, &floods)
+                .iter_mut()
+                .zip(floods.all())
+                .for_each(|(row, flood)| row.update(&world, flood));
             Ok(())
         },
     });
@@ -75,12 +76,11 @@ pub(super) fn add_chain(jobs: &mut Vec<Job>, shape: Shape, at: usize) {
                 let (world, own) = (access.read(&frame.world), &frame.batches[access.batch]);
                 let (floods, cones) = (access.read(&own.floods), access.read(&own.cones));
                 let (mut survivors, mut test) = (access.write(&own.survivors), access.write(&own.cone_test));
-                for ((survivors, flood), cones) in rows_for(&mut survivors, &floods).zip(cones.iter()) {
-                    match (frame.output.and_then(|output| output.only), flood.kind) {
-                        (Some(only), Kind::Camera) => survivors.replace(&world, only),
-                        (Some(_), Kind::Mirror { .. }) => survivors.clear(),
-                        _ => test.run(&world, (flood, cones), survivors, frame.workers),
-                    }
+                let rows = rows_for(&mut survivors, &floods);
+                match (frame.output.and_then(|output| output.only), access.batch) {
+                    (Some(only), CAMERAS) => rows[0].replace(&world, only),
+                    (Some(_), MIRRORS) => rows.iter_mut().for_each(Survivors::clear),
+                    _ => test.run(&world, (floods.all(), &cones), rows, frame.workers),
                 }
                 Ok(())
             },
@@ -94,19 +94,19 @@ pub(super) fn add_chain(jobs: &mut Vec<Job>, shape: Shape, at: usize) {
             writes: vec![of_batch::<Apertures>(at)],
             body: |frame, access| {
                 let (world, own) = (access.read(&frame.world), &frame.batches[access.batch]);
-                rows_for(&mut access.write(&own.apertures), &access.read(&own.floods))
-                    .for_each(|(apertures, flood)| apertures.update(&world, flood));
+                let (floods, mut apertures) = (access.read(&own.floods), access.write(&own.apertures));
+                for (row, flood) in rows_for(&mut apertures, &floods).iter_mut().zip(floods.all()) {
+                    row.update(&world, flood);
+                }
                 Ok(())
             },
         });
     }
 }
 
-/// Each view's flood, with its row of a column.
-fn rows_for<'a, T: Default>(
-    column: &'a mut Vec<T>,
-    floods: &'a Floods,
-) -> impl Iterator<Item = (&'a mut T, &'a ViewVisibility)> {
-    column.resize_with(column.len().max(floods.all().len()), T::default);
-    column.iter_mut().zip(floods.all())
+/// A row of a column for each view that was flooded.
+fn rows_for<'a, T: Default>(column: &'a mut Vec<T>, floods: &Floods) -> &'a mut [T] {
+    let views = floods.all().len();
+    column.resize_with(column.len().max(views), T::default);
+    &mut column[..views]
 }

@@ -3,9 +3,11 @@
 //! Spheres are tested eight at a time. The few that pass a cone are tested again by their boxes,
 //! since a wall or a floor fills little of its sphere.
 
+use std::ops::Range;
+
 use glam::{DVec3, Mat3A, Vec3A, Vec4};
 
-use super::cones::{Cones, Span, each_cone};
+use super::cones::{Cones, each_cone};
 use crate::geometry::rows;
 use crate::jobs::Workers;
 use crate::visibility::flood::driver::ViewVisibility;
@@ -26,16 +28,38 @@ pub(crate) struct Survivors {
 /// The working lists of the test, which the views of a batch share.
 #[derive(Debug, Default)]
 pub(crate) struct ConeTest {
-    /// What each piece passed, with the triangles of its LOD.
-    pieces: Vec<Vec<(ObjectId, u32)>>,
+    /// The batch's spans are numbered through its views. For each view and one more, this has its first.
+    first_spans: Vec<usize>,
+    pieces: Vec<Vec<Passed>>,
     /// A bit for each static object and for each mover. All clear between views.
     listed: [Vec<u64>; 2],
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Passed {
+    view: u32,
+    object: ObjectId,
+    /// Of its LOD.
+    triangles: u32,
 }
 
 impl Survivors {
     pub(crate) fn clear(&mut self) {
         self.objects.clear();
         self.triangles = 0;
+    }
+
+    /// An object that belongs to several cells may have passed in each.
+    fn add_unlisted(&mut self, passed: &[Passed], listed: &mut [Vec<u64>; 2]) {
+        for &Passed { object, triangles, .. } in passed {
+            let (word, bit) =
+                (&mut listed[usize::from(object.is_mover())][object.row() / 64], 1 << (object.row() % 64));
+            if *word & bit == 0 {
+                *word |= bit;
+                self.objects.push(object);
+                self.triangles += u64::from(triangles);
+            }
+        }
     }
 
     /// Takes these, less any that the world does not have, as if they had passed.
@@ -51,47 +75,57 @@ impl Survivors {
 }
 
 impl ConeTest {
+    /// Tests a batch of views, which have a row in each of these columns. Pieces are cut by spans, so a large view
+    /// makes many, and small ones share one.
     #[inline(never)] // benches/stages.rs counts its instructions by name.
     pub(crate) fn run(
         &mut self,
         world: &World,
-        (flood, cones): (&ViewVisibility, &Cones),
-        survivors: &mut Survivors,
+        (floods, cones): (&[ViewVisibility], &[Cones]),
+        survivors: &mut [Survivors],
         workers: &Workers,
     ) {
-        let count = cones.spans.len().div_ceil(SPANS_PER_PIECE);
-        self.pieces.resize_with(self.pieces.len().max(count), Vec::new);
-        workers.for_each(cones.spans.chunks(SPANS_PER_PIECE).zip(&mut self.pieces), |(spans, piece)| {
+        let Self { first_spans, pieces, listed } = self;
+        first_spans.clear();
+        first_spans.push(0);
+        cones[..floods.len()]
+            .iter()
+            .for_each(|own| first_spans.push(first_spans[first_spans.len() - 1] + own.spans.len()));
+        let count = first_spans[floods.len()].div_ceil(SPANS_PER_PIECE);
+        pieces.resize_with(pieces.len().max(count), Vec::new);
+        workers.for_each(pieces[..count].iter_mut().enumerate(), |(at, piece)| {
             puffin::profile_scope!("test spans");
             // A local, since neighbouring pieces share a cache line.
-            let mut passed = std::mem::take(piece);
-            test_spans(world, flood, cones, spans, &mut passed);
+            let (mut passed, start, end) = (std::mem::take(piece), at * SPANS_PER_PIECE, (at + 1) * SPANS_PER_PIECE);
+            passed.clear();
+            let views = first_spans.partition_point(|&first| first <= start) - 1..floods.len();
+            for view in views.take_while(|&view| first_spans[view] < end) {
+                let own =
+                    [start, end].map(|span| span.clamp(first_spans[view], first_spans[view + 1]) - first_spans[view]);
+                test_spans(world, (view as u32, &floods[view], &cones[view]), own[0]..own[1], &mut passed);
+            }
             *piece = passed;
         });
 
-        survivors.clear();
-        self.listed[0].resize(world.statics.objects.rows.len().div_ceil(64), 0);
-        self.listed[1].resize(world.movers.objects.rows.len().div_ceil(64), 0);
-        for piece in &mut self.pieces[..count] {
-            for (object, triangles) in piece.drain(..) {
-                let (word, bit) =
-                    (&mut self.listed[usize::from(object.is_mover())][object.row() / 64], 1 << (object.row() % 64));
-                if *word & bit == 0 {
-                    *word |= bit;
-                    survivors.objects.push(object);
-                    survivors.triangles += u64::from(triangles);
-                }
+        listed[0].resize(world.statics.objects.rows.len().div_ceil(64), 0);
+        listed[1].resize(world.movers.objects.rows.len().div_ceil(64), 0);
+        let mut runs = pieces[..count].iter().flat_map(|piece| piece.chunk_by(|a, b| a.view == b.view)).peekable();
+        for (view, survivors) in (0..).zip(&mut survivors[..floods.len()]) {
+            survivors.clear();
+            while let Some(run) = runs.next_if(|run| run[0].view == view) {
+                survivors.add_unlisted(run, listed);
             }
-        }
-        for object in &survivors.objects {
-            self.listed[usize::from(object.is_mover())][object.row() / 64] = 0;
+            for object in &survivors.objects {
+                listed[usize::from(object.is_mover())][object.row() / 64] = 0;
+            }
         }
     }
 }
 
 /// Whether a sphere comes within `range` of a point.
+#[inline]
 pub(crate) fn is_within(sphere: Vec4, point: DVec3, range: f64) -> bool {
-    sphere.truncate().as_dvec3().distance(point) <= range + f64::from(sphere.w)
+    sphere.truncate().as_dvec3().distance_squared(point) <= (range + f64::from(sphere.w)).powi(2)
 }
 
 /// An object's oriented box, relative to the eye.
@@ -190,9 +224,10 @@ fn triangles_drawn(world: &World, flood: &ViewVisibility, object: ObjectId) -> u
 }
 
 #[multiversion::multiversion(targets("x86_64+avx+avx2"))]
-fn test_spans(world: &World, flood: &ViewVisibility, cones: &Cones, spans: &[Span], passed: &mut Vec<(ObjectId, u32)>) {
+fn test_spans(world: &World, of_view: (u32, &ViewVisibility, &Cones), spans: Range<usize>, passed: &mut Vec<Passed>) {
+    let (view, flood, cones) = of_view;
     let projection = &flood.projection;
-    for span in spans {
+    for span in &cones.spans[spans] {
         let members = if span.table == 0 { &world.statics.members } else { &world.movers.members.items };
         for members in members[rows(&span.members)].chunks(LANES) {
             let spheres = Spheres::gather(&world.table(ObjectId(span.table)).spheres, members, projection);
@@ -211,7 +246,7 @@ fn test_spans(world: &World, flood: &ViewVisibility, cones: &Cones, spans: &[Spa
                         {
                             let triangles = triangles_drawn(world, flood, object);
                             if triangles > 0 {
-                                passed.push((object, triangles));
+                                passed.push(Passed { view, object, triangles });
                             }
                         }
                     }

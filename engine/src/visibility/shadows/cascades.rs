@@ -3,7 +3,7 @@
 //! They do not turn with the camera, and move in steps of many whole texels. So edges do not
 //! shimmer, and a map serves until the eye has gone some way.
 
-use glam::{DVec2, DVec3, dvec3};
+use glam::{DVec2, DVec3, dvec2, dvec3};
 use viewcone_shaders::constants::{CASCADE_SHARE, CASCADES};
 
 use crate::geometry::Bounds;
@@ -61,6 +61,7 @@ impl Cascade {
         })
     }
 
+    #[inline]
     pub(crate) fn touches(&self, bounds: &Bounds) -> bool {
         let (middle, reach) = across(&self.projection, self.projection.eye(), bounds);
         (middle.abs() - reach).max_element() <= self.half_width
@@ -68,10 +69,8 @@ impl Cascade {
 }
 
 /// A box as the sun sees it: its middle from `origin`, and its half size.
+#[inline]
 fn across(projection: &ViewProjection, origin: DVec3, bounds: &Bounds) -> (DVec2, DVec2) {
-    let axes = [projection.right, projection.up];
-    (
-        axes.map(|axis| axis.dot(bounds.centre() - origin)).into(),
-        axes.map(|axis| axis.abs().dot(bounds.size() * 0.5)).into(),
-    )
+    let (centre, half, &ViewProjection { right, up, .. }) = (bounds.centre() - origin, bounds.size() * 0.5, projection);
+    (dvec2(right.dot(centre), up.dot(centre)), dvec2(right.abs().dot(half), up.abs().dot(half)))
 }

@@ -1,6 +1,6 @@
 //! Sums up all that a shadow map depends on, so that it is drawn again only when that changes.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, Hash};
 
 use glam::Vec4;
 
@@ -35,9 +35,7 @@ impl Changes {
 }
 
 fn hash(value: impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    hasher.finish()
+    foldhash::quality::FixedState::default().hash_one(value)
 }
 
 /// One for each of a light's views: of the doors, regions and movers of the cells that it reaches.

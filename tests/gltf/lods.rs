@@ -4,7 +4,7 @@ use serde_json::json;
 use viewcone::glam::{DAffine3, DMat3, DVec3, Vec3, dvec3};
 use viewcone::{Camera, CellId, Level, Material, Mesh, Object, Settings, Space, Texture, World, WorldBuilder};
 
-use super::author::{Gltf, open};
+use super::author::{Gltf, door, open, walls};
 use crate::support::Studio;
 
 /// Three objects along x, at 0, 10 and 20 m. The first two are cubes of half a metre, then of 1 m from 10 m
@@ -48,6 +48,40 @@ fn an_export_keeps_them_with_their_distances_in_metres() {
             assert_eq!(depths, [[9.4, 9.1, NOTHING], [9.4, 9.1, NOTHING], [NOTHING, 9.1, NOTHING]]);
             assert_eq!(level.world().census().triangles, 24);
         }
+    }
+}
+
+#[test]
+fn found_cells_keep_them_and_hide_nothing_that_a_coarser_one_shows() {
+    let mut world = WorldBuilder::default();
+    let material = world.add_material(Material::default()).unwrap();
+    let flat = |quads: &[[Vec3; 4]]| {
+        let mut mesh = Mesh::default();
+        quads.iter().for_each(|quad| mesh.add_polygon(quad));
+        mesh
+    };
+    let cube = |half: f32| Mesh::cuboid(Vec3::splat(-half), Vec3::splat(half));
+    let leaf = door(0.0);
+    // Two rooms. From 2 m away the leaf of the door between them vanishes, and a crate swells through their wall.
+    for (finest, coarser, place) in [
+        (flat(&walls([0.0, 4.0], [false, true])), None, DVec3::ZERO),
+        (flat(&walls([4.0, 8.0], [true, false])), None, DVec3::ZERO),
+        (flat(&[leaf, [3, 2, 1, 0].map(|at| leaf[at])]), Some(Mesh::default()), DVec3::X * 4.0),
+        (cube(0.1), Some(cube(0.6)), dvec3(3.7, 1.0, 1.3)),
+    ] {
+        let lods = Vec::from_iter(coarser.map(|mesh| (2.0, mesh)));
+        let mesh = world.add_mesh_with_levels(&finest, &lods, material).unwrap();
+        world.add_object(Object::new(mesh, DAffine3::from_translation(place), CellId::OUTDOORS)).unwrap();
+    }
+    let mut level = Level::from(world.build());
+    let found = level.cell_finder().unwrap().run().unwrap();
+    level.adopt_cells(found).unwrap();
+    let (copy, mut studio) = (open("export.glb", &level.to_glb().unwrap()).unwrap(), studio());
+    for world in [level.world(), copy.world()] {
+        assert_ne!(world.cell_at(dvec3(1.0, 1.0, 0.0)), world.cell_at(dvec3(7.0, 1.0, 0.0)));
+        let views = [(3.0, 0.0, DVec3::X), (1.0, 0.0, DVec3::X), (5.0, 1.3, DVec3::NEG_X), (7.0, 1.3, DVec3::NEG_X)];
+        let depths = views.map(|(x, z, way)| depth(&mut studio, world, dvec3(x, 1.0, z), way));
+        assert_eq!(depths, [1.0, 7.0, 1.0, 2.7]);
     }
 }
 

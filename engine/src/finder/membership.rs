@@ -38,7 +38,7 @@ pub(super) fn in_tree(model: &Model, tree: &BspTree, merged: &Merged, task: Task
         for (row, submesh) in (object.row..).zip(object.submeshes.clone()) {
             let (triangles, bounds) = &shape.submeshes[submesh as usize];
             let mut cells = search.cells_around(bounds, meter)?;
-            if cells.len() > 1 && !shape.material.billboard {
+            if cells.len() > 1 && !shape.material.billboard && !shape.has_lods {
                 cells = search.cells_touching(triangles.clone(), cells.len(), meter)?;
             }
             memberships.push(search.membership(row, None, cells));
@@ -93,11 +93,11 @@ impl MembershipSearch<'_> {
     }
 
     /// Clusters for a mesh that runs through several rooms. Instances keep their shared clusters,
-    /// and blended objects theirs, since those are sorted by their centres.
+    /// and blended objects theirs, since those are sorted by their centres. LODs have no clusters.
     fn recut(&self, meter: &mut Meter) -> Result<Option<Vec<Membership>>, Halt> {
-        let Shape { triangles, submeshes, material, uses } = self.shape;
+        let Shape { triangles, submeshes, material, uses, has_lods } = self.shape;
         let is_room = |cell: &CellId| !self.merged.is_cavity(*cell);
-        let may_gain = *uses == 1 && triangles.len() >= LEAST_RECUT && !material.surface.is_blended();
+        let may_gain = *uses == 1 && triangles.len() >= LEAST_RECUT && !material.surface.is_blended() && !has_lods;
         if !may_gain || self.cells_around(&submeshes[0].1, meter)?.into_iter().filter(is_room).count() < 2 {
             return Ok(None);
         }

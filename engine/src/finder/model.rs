@@ -27,6 +27,8 @@ pub(super) struct Shape {
     pub(super) submeshes: Vec<(Range<u32>, Bounds)>,
     pub(super) material: Material,
     pub(super) uses: u32,
+    /// If so `triangles` are only the finest's, but its box holds them all.
+    pub(super) has_lods: bool,
 }
 
 /// An object, with all its clusters.
@@ -79,13 +81,14 @@ impl Shape {
             submeshes: submeshes.collect(),
             material: world.materials[first.material as usize].clone(),
             uses: 0,
+            has_lods: first.has_coarser(),
         }
     }
 
     /// Whether nothing shows through its front, and through its back. The sky is drawn a little
-    /// behind its faces, so it hides nothing.
+    /// behind its faces, so it hides nothing. Nor does a mesh with LODs, since a coarser one may cover less.
     pub(super) fn hides(&self) -> [bool; 2] {
-        let is_opaque = self.material.surface == Surface::Opaque;
+        let is_opaque = self.material.surface == Surface::Opaque && !self.has_lods;
         [is_opaque, is_opaque && self.material.two_sided]
     }
 }

@@ -52,9 +52,7 @@ impl World {
         workers: &Workers,
     ) -> (SortedObjects, MeshTables) {
         let old = std::mem::take(&mut self.statics);
-        let mut submeshes = old.submeshes.into_values();
-        // Found cells were made for the finest LOD, and coarser ones might not cover the same.
-        submeshes.iter_mut().filter(|_| layout.index.only_culls()).for_each(|submesh| submesh.coarser_from = 0.0);
+        let submeshes = old.submeshes.into_values();
         let tables = MeshTables { vertices: old.vertices.into_values(), indices: old.indices.into_values(), submeshes };
         let (mut meshes, mut objects) = (MeshPacker::from(tables), StagedObjects::default());
         for pieces in memberships.chunk_by_mut(|a, b| a.row == b.row) {

@@ -5,6 +5,7 @@
 
 mod culling;
 mod found;
+mod jobs;
 mod kinds;
 mod program;
 mod roaming;
@@ -30,7 +31,7 @@ const GROUPS: [(&str, fn()); 15] = [
     ("buildings", found::in_buildings),
     ("stripped", found::in_offices),
     ("shadows", shadows::lamps),
-    ("threads", scaling::threads),
+    ("threads", jobs::threads),
     ("size", scaling::size),
     ("streaming", scaling::streaming),
     ("landblocks", roaming::landblocks),

@@ -1,4 +1,4 @@
-//! How cost grows with threads, with the size of the world and with time.
+//! How cost grows with the size of the world and with time.
 
 use viewcone::Level;
 
@@ -9,14 +9,6 @@ use crate::{OFFICES, SIZE, median, micros, offscreen, quantile};
 pub(crate) fn in_turn(turns: usize, runs: [(&str, &str); 2], measure: impl Fn(&Report) -> f64) -> [f64; 2] {
     let turns: Vec<_> = (0..turns).map(|_| runs.map(|(recipe, flags)| measure(&Report::of(recipe, flags)))).collect();
     [0, 1].map(|run| median(turns.iter().map(|turn| turn[run])))
-}
-
-pub(crate) fn threads() {
-    for recipe in ["offices,cells=2000,objects=100000,movers=100000", "dungeon"] {
-        let runs = [(recipe, "--cpu-only --threads 1"), (recipe, "--cpu-only --threads 2")];
-        let [one, two] = in_turn(3, runs, |report| report.median("cpu"));
-        println!("  {recipe}: {one:.1} µs on one thread and {two:.1} on two, {:.2} times as fast", one / two);
-    }
 }
 
 pub(crate) fn size() {

@@ -122,7 +122,8 @@ pub struct World {
     pub(crate) names: Names,
     environment: Environment,
     bounds: Bounds,
-    shared: Arc<stream::content::SharedTables>,
+    /// For its regions' content, if it has any regions.
+    shared: Option<Arc<stream::content::SharedTables>>,
     /// How many of the submeshes belong to the world and not to a region. They come first.
     shared_submeshes: u32,
     free_lights: Vec<u32>,

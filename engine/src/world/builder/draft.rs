@@ -1,7 +1,5 @@
 //! The last steps of a build, between which an importer may still change what belongs where.
 
-use std::sync::Arc;
-
 use super::WorldBuilder;
 use crate::geometry::Bounds;
 use crate::jobs::Workers;
@@ -10,7 +8,6 @@ use crate::world::mesh::submeshes::MeshTables;
 use crate::world::objects::batches::SortedObjects;
 use crate::world::objects::mirrors::Mirrors;
 use crate::world::objects::staging::PlacedObjects;
-use crate::world::stream::content::SharedTables;
 use crate::world::stream::install::{Change, PreparedLayout};
 use crate::world::stream::regions::Region;
 use crate::world::{CellId, Layout, Light, LightSlot, Material, Objects, Texture, World};
@@ -74,11 +71,8 @@ impl Draft {
         let bounds = places.copied().fold(objects.bounds, Bounds::union);
 
         let mut world = World::vacant(layout.space);
-        let shared = match regions.is_empty() {
-            true => SharedTables::bare(layout),
-            false => SharedTables { layout: Arc::new(layout), meshes: meshes.clone(), materials: materials.clone() },
-        };
-        world.install(&mut PreparedLayout::new(shared, regions, bounds, Change::Replaced(objects.into(), meshes)));
+        let change = Change::Replaced(objects.into(), meshes);
+        world.install(&mut PreparedLayout::new(layout, regions, &materials, bounds, change));
         world.lights =
             Vec::from_iter(lights.into_iter().map(|light| LightSlot { light: Some(light), generation: 0 })).into();
         (world.materials, world.textures, world.mirrors) = (materials.into(), textures.into(), mirrors);

@@ -7,7 +7,6 @@ use crate::world::mesh::packer::MeshPacker;
 use crate::world::mesh::submeshes::MeshTables;
 use crate::world::objects::batches::SortedObjects;
 use crate::world::objects::staging::StagedObjects;
-use crate::world::stream::content::SharedTables;
 use crate::world::stream::install::{Change, PreparedLayout};
 use crate::world::{CellId, Layout, ObjectRow, World};
 
@@ -40,8 +39,8 @@ impl World {
         cells.link(&workers);
         self.names.renumber(memberships.iter().map(|membership| membership.row));
         let (objects, meshes) = self.take_statics(&cells.layout, memberships, &workers);
-        let (shared, change) = (SharedTables::bare(cells.layout), Change::Replaced(objects.into(), meshes));
-        self.install(&mut PreparedLayout::new(shared, Vec::new(), self.bounds, change));
+        let change = Change::Replaced(objects.into(), meshes);
+        self.install(&mut PreparedLayout::new(cells.layout, Vec::new(), &[], self.bounds, change));
     }
 
     /// Sorts its static objects into the cells of `layout`. They become rows in the order of `memberships`.

@@ -13,7 +13,6 @@ use super::WorldBuilder;
 use crate::geometry::Bounds;
 use crate::jobs::Workers;
 use crate::world::cells::linking::{HalfPortal, link};
-use crate::world::stream::content::SharedTables;
 use crate::world::stream::install::{Change, PreparedLayout};
 use crate::world::stream::regions::{LoadRule, Region};
 use crate::world::table::allocator::RowAllocator;
@@ -120,7 +119,7 @@ impl TileRegistry {
         let rooms = (1..=self.most_cells).map(CellId).filter(|&cell| layout.has(cell));
         layout.present = Some([CellId::OUTDOORS].into_iter().chain(rooms).collect());
         let bounds = regions.iter().map(|region| region.bounds).fold(Bounds::EMPTY, Bounds::union);
-        PreparedLayout::new(SharedTables::bare(layout), regions, bounds, Change::Shifted { gone })
+        PreparedLayout::new(layout, regions, &[], bounds, Change::Shifted { gone })
     }
 
     fn join(&self, space: Space) -> WorldBuilder {

@@ -13,10 +13,9 @@ use crate::world::{Layout, Material, MaterialId, Mesh, MeshId, Object, RegionId,
 /// What a region's content is built against: the tables of a world that do not change with its regions.
 #[derive(Debug)]
 pub(crate) struct SharedTables {
-    pub(crate) layout: Arc<Layout>,
-    /// Empty unless the world has regions.
-    pub(crate) meshes: MeshTables,
-    pub(crate) materials: Vec<Material>,
+    pub(super) layout: Arc<Layout>,
+    pub(super) meshes: MeshTables,
+    pub(super) materials: Vec<Material>,
 }
 
 /// The static objects of one region, being gathered. It may be sent to another thread.
@@ -128,11 +127,6 @@ impl Content {
 }
 
 impl SharedTables {
-    /// For a world whose regions bring their own meshes and materials, or that has no regions.
-    pub(crate) fn bare(layout: Layout) -> Self {
-        Self { layout: Arc::new(layout), meshes: MeshTables::default(), materials: Vec::new() }
-    }
-
     fn materials_or<'a>(&'a self, own: &'a [Material]) -> &'a [Material] {
         if own.is_empty() { &self.materials } else { own }
     }

@@ -26,8 +26,8 @@ pub(crate) struct Garbage {
 impl World {
     /// Empty content for a region, to fill on any thread.
     pub fn content_for(&self, region: RegionId) -> Result<Content, WorldError> {
-        self.regions.get(region.index()).ok_or(WorldError::Unknown("region"))?;
-        Ok(Content::new(region, self.shared.clone()))
+        let shared = self.shared.clone().filter(|_| region.index() < self.regions.len());
+        Ok(Content::new(region, shared.ok_or(WorldError::Unknown("region"))?))
     }
 
     /// Puts a region's content in the world, in place of any that it had, and unseals its cells.
@@ -58,7 +58,7 @@ impl World {
 
     /// Returns the textures that its own have displaced.
     fn join_region(&mut self, content: &mut FinishedContent) -> Result<Vec<Texture>, WorldError> {
-        if !Arc::ptr_eq(&content.shared, &self.shared) {
+        if !self.shared.as_ref().is_some_and(|own| Arc::ptr_eq(own, &content.shared)) {
             return Err(WorldError::Unknown("region"));
         }
         self.bounds = self.bounds.union(content.objects.bounds);

@@ -11,12 +11,13 @@ use crate::world::mesh::submeshes::MeshTables;
 use crate::world::objects::batches::SortedObjects;
 use crate::world::objects::mirrors::Mirrors;
 use crate::world::table::generation::next_generation;
-use crate::world::{Column, Environment, Layout, RegionId, Space, World};
+use crate::world::{Column, Environment, Layout, Material, RegionId, Space, World};
 
 /// A layout, with all that a world keeps for each of its rows. It can be made on any thread.
 #[derive(Debug)]
 pub(crate) struct PreparedLayout {
-    shared: Arc<SharedTables>,
+    layout: Arc<Layout>,
+    shared: Option<Arc<SharedTables>>,
     regions: Vec<Region>,
     entrances: Entrances,
     open: Column<bool>,
@@ -36,14 +37,26 @@ pub(crate) enum Change {
 }
 
 impl PreparedLayout {
-    /// The world's bounds become `bounds`, with those of any regions' content that stays.
-    pub(crate) fn new(shared: SharedTables, regions: Vec<Region>, bounds: Bounds, change: Change) -> Self {
-        let layout = &shared.layout;
+    /// The world's bounds become `bounds`, with those of any regions' content that stays. Regions
+    /// may use `materials`, and the meshes that come with the change.
+    pub(crate) fn new(
+        layout: Layout,
+        regions: Vec<Region>,
+        materials: &[Material],
+        bounds: Bounds,
+        change: Change,
+    ) -> Self {
+        let layout = Arc::new(layout);
+        let share = || {
+            let meshes = if let Change::Replaced(_, meshes) = &change { meshes.clone() } else { MeshTables::default() };
+            Arc::new(SharedTables { layout: layout.clone(), meshes, materials: materials.to_vec() })
+        };
         Self {
-            entrances: Entrances::new(layout, &regions),
+            entrances: Entrances::new(&layout, &regions),
             open: vec![true; layout.portals.len()].into(),
             loaded: Vec::from_iter(layout.cells.regions.iter().map(Option::is_none)).into(),
-            shared: Arc::new(shared),
+            shared: (!regions.is_empty()).then(share),
+            layout,
             regions,
             bounds,
             change,
@@ -51,7 +64,7 @@ impl PreparedLayout {
     }
 
     pub(crate) fn layout(&self) -> &Layout {
-        &self.shared.layout
+        &self.layout
     }
 
     /// The regions of the last layout that this one lacks.
@@ -66,9 +79,8 @@ impl PreparedLayout {
 impl World {
     /// With no cells, for a layout to be installed in.
     pub(crate) fn vacant(space: Space) -> Self {
-        let shared = Arc::new(SharedTables::bare(Layout::new(space)));
         Self {
-            layout: shared.layout.clone(),
+            layout: Arc::new(Layout::new(space)),
             layout_generation: 0,
             open: Column::default(),
             loaded: Column::default(),
@@ -83,7 +95,7 @@ impl World {
             entrances: Entrances::NONE,
             environment: Environment::new(space.up().as_vec3()),
             bounds: Bounds::EMPTY,
-            shared,
+            shared: None,
             shared_submeshes: 0,
             free_lights: Vec::new(),
         }
@@ -92,14 +104,14 @@ impl World {
     /// Takes other cells and portals, and leaves the old ones in `prepared` for another thread to free.
     pub(crate) fn install(&mut self, prepared: &mut PreparedLayout) {
         puffin::profile_function!();
-        let PreparedLayout { shared, regions, entrances, open, loaded, bounds, change } = prepared;
+        let PreparedLayout { layout, shared, regions, entrances, open, loaded, bounds, change } = prepared;
+        swap(&mut self.layout, layout);
         swap(&mut self.shared, shared);
         swap(&mut self.regions, regions);
         swap(&mut self.entrances, entrances);
         swap(&mut self.open, open);
         swap(&mut self.loaded, loaded);
-        (self.layout, self.layout_generation) = (self.shared.layout.clone(), next_generation());
-        self.bounds = *bounds;
+        (self.bounds, self.layout_generation) = (*bounds, next_generation());
         match change {
             Change::Replaced(objects, meshes) => {
                 (self.statics, self.shared_submeshes) = (Default::default(), meshes.submeshes.len() as u32);
@@ -111,7 +123,7 @@ impl World {
                 gone.iter().for_each(|region| _ = self.statics.leave(region.index() + 1));
                 self.bounds = self.bounds.union(self.statics.bounds());
                 self.unseal_loaded_regions();
-                self.shut_again(&shared.layout, open);
+                self.shut_again(layout, open);
             }
         }
         self.find_entrances();

@@ -107,7 +107,7 @@ mod tests {
         let mut builder = WorldBuilder::default();
         let room = builder.add_cell(Volume::cuboid(DVec3::ZERO, DVec3::splat(4.0))).unwrap();
         let mut world = builder.build();
-        std::sync::Arc::get_mut(&mut world.layout).unwrap().cells.index = Bvh::default();
+        std::sync::Arc::get_mut(&mut world.layout).unwrap().cells.bvh = Bvh::default();
 
         let camera = Camera::new(dvec3(2.0, 2.0, 2.0), DVec3::ZERO, [8, 8]);
         let drawn_from = world.cell_at(camera.eye);

@@ -72,7 +72,7 @@ impl Verifier {
         let first = capture.traced.len() - capture.reflections.len();
         let judges = (first..).zip(&capture.reflections).map(|(view, reflection)| Judge {
             root: world.mirrors.shown.get(reflection.mirror).first().copied(),
-            threshold: Some(world.mirrors.list[reflection.mirror as usize].threshold(&world.layout)),
+            threshold: Some(world.mirrors.list[reflection.mirror as usize].clip_plane(&world.layout)),
             ..self.judge(world, &reflection.camera, capture, view)
         });
         let reflected = Reflected { capture, judges: judges.collect() };

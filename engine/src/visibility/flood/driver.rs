@@ -111,7 +111,7 @@ impl ViewVisibility {
         self.clip_plane = None;
         self.root = match self.kind {
             Kind::Mirror { mirror, .. } => {
-                self.clip_plane = Some(world.mirrors.list[mirror as usize].threshold(layout));
+                self.clip_plane = Some(world.mirrors.list[mirror as usize].clip_plane(layout));
                 world.mirrors.shown.get(mirror).clone_into(&mut self.roots);
                 self.root = self.roots.first().copied();
                 return;
@@ -203,7 +203,7 @@ fn holds_rectangle(layout: &Layout, cell: CellId, projection: &ViewProjection) -
     });
     let cells = &layout.cells;
     let is_inside = if cell.is_outdoors() {
-        !cells.index.leaves(touches).flatten().any(|at| touches(&cells.bounds[cells.by_place[at as usize].index()]))
+        !layout.rooms_near(touches).any(|room| touches(&cells.bounds[room.index()]))
     } else {
         let misses = |notch: &Vec<Plane>| polygon::clipped(&corners, notch.iter().copied()).is_empty();
         !cells.volume(cell).is_empty()

@@ -21,7 +21,7 @@ pub(crate) struct Layout {
     pub(crate) cells: Cells,
     pub(crate) portals: Portals,
     pub(crate) buildings: Buildings,
-    /// The tree of found cells as the shaders read it, or nothing.
+    /// The BSP tree of found cells as the shaders read it, or nothing.
     pub(crate) packed_tree: Column<glam::Vec4>,
     pub(crate) pvs: Option<Pvs>,
     /// In a world whose cells come and go, those that are there. Other rows are vacant.
@@ -54,7 +54,7 @@ pub(crate) struct Cells {
     /// Of the few cells that have any.
     pub(crate) notches: BTreeMap<CellId, Vec<Notch>>,
     /// Over `by_place`, which lists every indoor cell.
-    pub(crate) index: Bvh,
+    pub(crate) bvh: Bvh,
     pub(crate) by_place: Vec<CellId>,
     pub(crate) by_name: OnceLock<Vec<CellId>>,
 }

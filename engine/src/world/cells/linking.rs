@@ -132,5 +132,5 @@ fn group_entries(portals: &Portals, runs: &[usize]) -> Buildings {
 fn index_cells(cells: &mut Cells, margin: f64) {
     cells.by_place =
         (1..cells.len() as u32).map(CellId).filter(|cell| !cells.bounds[cell.index()].is_empty()).collect();
-    cells.index = Bvh::build(&mut cells.by_place, 2, |cell| cells.bounds[cell.index()].grown(margin));
+    cells.bvh = Bvh::build(&mut cells.by_place, 2, |cell| cells.bounds[cell.index()].grown(margin));
 }

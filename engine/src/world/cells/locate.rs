@@ -75,7 +75,7 @@ impl Layout {
     /// At least the rooms whose AABBs are `wanted`.
     #[inline]
     pub(crate) fn rooms_near(&self, wanted: impl FnMut(&Bounds) -> bool) -> impl Iterator<Item = CellId> {
-        self.cells.index.leaves(wanted).flatten().map(|at| self.cells.by_place[at as usize])
+        self.cells.bvh.leaves(wanted).flatten().map(|at| self.cells.by_place[at as usize])
     }
 
     /// Just the rooms whose AABBs overlap this one.

@@ -35,7 +35,7 @@ pub(crate) struct Mirrors {
 
 impl Mirror {
     /// Where sight goes on from, facing the way that it goes. A wall in that very plane is behind this.
-    pub(crate) fn threshold(&self, layout: &Layout) -> Plane {
+    pub(crate) fn clip_plane(&self, layout: &Layout) -> Plane {
         let onward = self.transform.transform_vector3(-self.plane.normal);
         Plane::through(self.transform.transform_point3(self.corners[0]), onward)
             .loosened(-2.0 * layout.space.rounding())
@@ -70,7 +70,7 @@ impl Mirrors {
             for cell in mirror.cells_at(layout, mirror.cells[0], &mirror.corners, mirror.plane.normal) {
                 of_cell.push(cell.0, at);
             }
-            for cell in mirror.cells_at(layout, mirror.cells[1], &beyond, mirror.threshold(layout).normal) {
+            for cell in mirror.cells_at(layout, mirror.cells[1], &beyond, mirror.clip_plane(layout).normal) {
                 shown.push(at, cell);
             }
         }

@@ -28,8 +28,8 @@ pub(crate) enum Reach {
 
 impl Layout {
     /// Replaces `cells` with those that a body belongs to, `home` first.
-    #[inline]
-    pub(crate) fn assign_cells(&self, home: Option<CellId>, reach: Reach, body: &impl Body, cells: &mut Vec<CellId>) {
+    #[inline(always)]
+pub(crate) fn assign_cells(&self, home: Option<CellId>, reach: Reach, body: &impl Body, cells: &mut Vec<CellId>) {
         cells.clear();
         if let Some(home) = home {
             cells.push(home);
@@ -42,8 +42,8 @@ impl Layout {
     }
 
     /// Adds to `cells` every cell that the portals which a body passes lead to from those.
-    #[inline]
-    fn flood(&self, body: &impl Body, cells: &mut Vec<CellId>) {
+    #[inline(always)]
+fn flood(&self, body: &impl Body, cells: &mut Vec<CellId>) {
         let ((centre, radius), mut done) = (body.bounding_sphere(), 0);
         while let Some(&cell) = cells.get(done) {
             let visit = |row: usize| {

@@ -6,7 +6,7 @@ use super::error::{ErrorTrap, RenderError};
 use super::passes::context::Context;
 use super::passes::drawing::Drawing;
 use super::plan::planner::{Planner, Seen};
-use super::plan::rounds::Destination;
+use super::plan::rounds::{Destination, Pass};
 use super::plan::warm_up::Needs;
 use super::renderer::Renderer;
 use super::resources::column::Uploader;
@@ -143,8 +143,18 @@ impl Renderer {
         let cx = Context { gpu, plan, round, resident, attachments, extras, bind_groups, timer };
         if let Some((work, (culling, compaction))) = round.gpu.as_ref().zip(self.compute.as_ref()) {
             compaction.clear(encoder, cx, work, *path == DrawPath::Fixed);
-            culling.encode(encoder, cx, work, &compaction.counters);
-            compaction.encode(encoder, cx, work);
+            culling.clear(encoder, cx, work);
+            for number in round.passes.start..round.passes.end - 1 {
+                let kind = plan.passes[number];
+                let pass = &mut encoder.begin_compute_pass(&timer.compute_pass(number, kind));
+                for step in work.steps().filter(|&step| kind == Pass::Cull || kind == step) {
+                    match step {
+                        Pass::ConeTest => culling.test_cones(pass, cx, work),
+                        Pass::Occlusion => culling.test_occlusion(pass, cx, work, &compaction.counters),
+                        _ => compaction.encode(pass, cx, work),
+                    }
+                }
+            }
             self.frames.next.encode_counts(encoder, cx, work, &compaction.counters.buffer);
         }
         let compaction = self.compute.as_ref().map(|(_, compaction)| compaction);

@@ -1,4 +1,4 @@
-//! The compute pass that turns a round's survivors into instances and indirect commands.
+//! The dispatches that turn a round's survivors into instances and indirect commands.
 
 use std::mem::offset_of;
 
@@ -9,7 +9,7 @@ use wgpu::BufferUsages;
 use super::context::Context;
 use crate::render::device::Gpu;
 use crate::render::error::RenderError;
-use crate::render::plan::rounds::{GpuRound, Pass, Plan, Round};
+use crate::render::plan::rounds::{GpuRound, Plan, Round};
 use crate::render::records::{BLENDED_BYTES, COMMAND_BYTES, COUNTS_BYTES, Counters, INSTANCE_BYTES, Page, SPILL_BYTES};
 use crate::render::resources::bindings::Binding::{Read, Section, Uniform, Write};
 use crate::render::resources::buffers::Scratch;
@@ -100,7 +100,7 @@ impl Compaction {
         }
     }
 
-    pub(crate) fn encode(&self, encoder: &mut wgpu::CommandEncoder, cx: Context, work: &GpuRound) {
+    pub(crate) fn encode(&self, pass: &mut wgpu::ComputePass, cx: Context, work: &GpuRound) {
         let (casts, lists) = (cx.round.destination.casts(), cx.plan.data.storage(work.lists.1));
         let (submeshes, materials) = (cx.resident.submeshes.binding(), cx.resident.materials.binding());
         let [tallies, commands, counters] = [&self.tallies, &self.commands, &self.counters].map(Scratch::binding);
@@ -110,7 +110,7 @@ impl Compaction {
                 (own.candidates, page, cx.column(own, |table| &table.rows), lists.survivors.binding())
             })
         };
-        let pass = &mut cx.compute_pass(encoder, Pass::Compact);
+
         for (most, page, objects, survivors) in pages() {
             let (view, blended) = (cx.view(work), self.blended[0].binding());
             let resources =

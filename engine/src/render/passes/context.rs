@@ -4,7 +4,7 @@ use viewcone_shaders::constants::LANES;
 
 use super::timing::Timer;
 use crate::render::device::Gpu;
-use crate::render::plan::rounds::{GpuRound, PageWork, Pass, Plan, Round};
+use crate::render::plan::rounds::{GpuRound, PageWork, Plan, Round};
 use crate::render::plan::view::{RoundViews, ViewUniform};
 use crate::render::records::Page;
 use crate::render::resources::bindings::{self, BindGroupCache, Bound};
@@ -29,11 +29,6 @@ pub(crate) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub(super) fn compute_pass<'e>(self, encoder: &'e mut wgpu::CommandEncoder, pass: Pass) -> wgpu::ComputePass<'e> {
-        let number = self.round.passes.clone().find(|&number| self.plan.passes[number] == pass);
-        encoder.begin_compute_pass(&self.timer.compute_pass(number.expect("the pass was planned"), pass))
-    }
-
     pub(super) fn dispatch(self, pass: &mut wgpu::ComputePass, kernel: &Kernel, [x, y]: [u32; 2], resources: &[Bound]) {
         pass.set_pipeline(&kernel.pipeline);
         let group = self.bind_groups.get(self.gpu, &kernel.layout, resources);

@@ -1,4 +1,4 @@
-//! The compute passes that find a round's survivors: the cone test, and then Hi-Z occlusion.
+//! The dispatches that find a round's survivors: the cone test, and then Hi-Z occlusion.
 
 use viewcone_shaders::Sampling;
 use wgpu::BufferUsages;
@@ -6,7 +6,7 @@ use wgpu::BufferUsages;
 use super::context::Context;
 use crate::render::device::Gpu;
 use crate::render::error::RenderError;
-use crate::render::plan::rounds::{GpuRound, Pass, Plan};
+use crate::render::plan::rounds::{GpuRound, Plan};
 use crate::render::plan::view::HiZLevels;
 use crate::render::resources::bindings::Binding::{Read, Section, Uniform, Write};
 use crate::render::resources::bindings::Bound;
@@ -50,22 +50,20 @@ impl Culling {
         pyramids.try_for_each(|(_, work)| self.pyramid.reserve(gpu, u64::from(work.hi_z.0.texels) * 4))
     }
 
-    pub(crate) fn encode(&self, encoder: &mut wgpu::CommandEncoder, cx: Context, work: &GpuRound, counters: &Scratch) {
-        if work.tests_cones() {
-            self.test_cones(encoder, cx, work);
-        }
-        if work.phase != 0 {
-            self.test_occlusion(encoder, cx, work, counters);
+    /// Call before a round's compute passes.
+    pub(crate) fn clear(&self, encoder: &mut wgpu::CommandEncoder, cx: Context, work: &GpuRound) {
+        for (own, _, lists) in cx.pages(work).filter(|_| work.tests_cones()) {
+            encoder.clear_buffer(&lists.survivors.buffer, 0, Some(4));
+            encoder.clear_buffer(
+                &lists.marks[0].buffer,
+                0,
+                Some(own.page.mark_bytes() * cx.round.viewports.len() as u64),
+            );
         }
     }
 
-    fn test_cones(&self, encoder: &mut wgpu::CommandEncoder, cx: Context, work: &GpuRound) {
-        let (Context { plan, round, resident, .. }, kernel) = (cx, self.cull.get(cx.round.destination.casts()));
-        for (own, _, lists) in cx.pages(work) {
-            encoder.clear_buffer(&lists.survivors.buffer, 0, Some(4));
-            encoder.clear_buffer(&lists.marks[0].buffer, 0, Some(own.page.mark_bytes() * round.viewports.len() as u64));
-        }
-        let pass = &mut cx.compute_pass(encoder, Pass::ConeTest);
+    pub(crate) fn test_cones(&self, pass: &mut wgpu::ComputePass, cx: Context, work: &GpuRound) {
+        let (Context { plan, resident, .. }, kernel) = (cx, self.cull.get(cx.round.destination.casts()));
         for (own, page, lists) in cx.pages(work) {
             for dispatch in &plan.dispatches[own.dispatches.clone()] {
                 let resources = [
@@ -85,8 +83,13 @@ impl Culling {
         }
     }
 
-    fn test_occlusion(&self, encoder: &mut wgpu::CommandEncoder, cx: Context, work: &GpuRound, counters: &Scratch) {
-        let pass = &mut cx.compute_pass(encoder, Pass::Occlusion);
+    pub(crate) fn test_occlusion(
+        &self,
+        pass: &mut wgpu::ComputePass,
+        cx: Context,
+        work: &GpuRound,
+        counters: &Scratch,
+    ) {
         let (view, hi_z, levels) = (cx.view(work), &work.hi_z.0, cx.plan.data.uniform::<HiZLevels>(work.hi_z.1));
         if let Some((_, reduce)) = self.reduce.as_ref().filter(|_| work.makes_pyramid()) {
             for source in (0..hi_z.top).step_by(2) {

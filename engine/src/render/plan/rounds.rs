@@ -46,6 +46,8 @@ pub(crate) struct Plan {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pass {
+    /// The next three in one.
+    Cull,
     ConeTest,
     Occlusion,
     Compact,
@@ -217,9 +219,8 @@ impl Plan {
         let (last, first_pass) = (self.rounds.last(), self.passes.len());
         if let Some(work) = &mut gpu {
             work.index = self.rounds.iter().rev().find_map(|round| round.gpu.as_ref()).map_or(0, |last| last.index + 1);
-            self.passes.extend(work.tests_cones().then_some(Pass::ConeTest));
-            self.passes.extend((work.phase != 0).then_some(Pass::Occlusion));
-            self.passes.push(Pass::Compact);
+            // Each pass costs the CPU as much as several dispatches, so the steps get one each only to be profiled.
+            if puffin::are_scopes_on() { self.passes.extend(work.steps()) } else { self.passes.push(Pass::Cull) }
         }
         self.passes.push(if destination.casts() { Pass::Shadows } else { Pass::Draw });
         self.rounds.push(Round {
@@ -263,6 +264,11 @@ impl Plan {
 }
 
 impl GpuRound {
+    pub(crate) fn steps(&self) -> impl Iterator<Item = Pass> {
+        let steps = [(self.tests_cones(), Pass::ConeTest), (self.phase != 0, Pass::Occlusion), (true, Pass::Compact)];
+        steps.into_iter().filter_map(|(is_run, step)| is_run.then_some(step))
+    }
+
     /// The second phase has the survivors of the first.
     pub(crate) fn tests_cones(&self) -> bool {
         self.phase <= viewcone_shaders::constants::FIRST_PHASE

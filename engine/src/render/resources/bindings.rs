@@ -3,9 +3,11 @@
 //! What differs between draws and dispatches lies in one buffer, and is bound through windows with
 //! dynamic offsets. So a group changes only when a buffer or a texture is replaced.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 
 use arrayvec::ArrayVec;
+use foldhash::quality::FixedState;
 use parking_lot::Mutex;
 
 use crate::render::device::Gpu;
@@ -24,7 +26,7 @@ pub(crate) enum Binding {
 }
 
 /// What is bound there.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Bound<'a> {
     Buffer(&'a wgpu::Buffer),
     /// Only its offset may change without a new group.
@@ -82,18 +84,45 @@ pub(crate) fn offsets(resources: &[Bound]) -> ArrayVec<u32, MOST_BINDINGS> {
     resources.iter().filter_map(offset).collect()
 }
 
-#[derive(Debug, PartialEq, Eq, Hash)]
-enum Identity {
-    Buffer(wgpu::Buffer, Option<u64>),
+/// What a group binds at one binding, whatever the offset.
+#[derive(Debug)]
+enum Held {
+    Buffer(wgpu::Buffer),
+    Window(wgpu::Buffer, u64),
     Texture(wgpu::TextureView),
     Sampler(wgpu::Sampler),
 }
 
-type Key = (wgpu::BindGroupLayout, ArrayVec<Identity, MOST_BINDINGS>);
+impl Held {
+    fn new(bound: Bound) -> Self {
+        match bound {
+            Bound::Buffer(buffer) => Self::Buffer(buffer.clone()),
+            Bound::Window { buffer, size, .. } => Self::Window(buffer.clone(), size),
+            Bound::Texture(view) => Self::Texture(view.clone()),
+            Bound::Sampler(sampler) => Self::Sampler(sampler.clone()),
+        }
+    }
 
-/// The jobs that encode share it.
+    fn bound(&self) -> Bound<'_> {
+        match self {
+            Self::Buffer(buffer) => Bound::Buffer(buffer),
+            Self::Window(buffer, size) => Bound::Window { buffer, offset: 0, size: *size },
+            Self::Texture(view) => Bound::Texture(view),
+            Self::Sampler(sampler) => Bound::Sampler(sampler),
+        }
+    }
+}
+
+#[derive(Debug)]
+struct Entry {
+    layout: wgpu::BindGroupLayout,
+    resources: Vec<Held>,
+    group: wgpu::BindGroup,
+}
+
+/// By the hash of a layout and its resources, so that a search clones no handle. The jobs that encode share it.
 #[derive(Debug, Default)]
-pub(crate) struct BindGroupCache(Mutex<HashMap<Key, wgpu::BindGroup>>);
+pub(crate) struct BindGroupCache(Mutex<BTreeMap<u64, Entry>>);
 
 impl BindGroupCache {
     /// A group keeps what it binds alive, so all are dropped when anything that they can bind has been replaced.
@@ -103,14 +132,25 @@ impl BindGroupCache {
         }
     }
 
-    pub(crate) fn get(&self, gpu: &Gpu, layout: &wgpu::BindGroupLayout, resources: &[Bound]) -> wgpu::BindGroup {
-        let identities = resources.iter().map(|&bound| match bound {
-            Bound::Buffer(buffer) => Identity::Buffer(buffer.clone(), None),
-            Bound::Window { buffer, size, .. } => Identity::Buffer(buffer.clone(), Some(size)),
-            Bound::Texture(view) => Identity::Texture(view.clone()),
-            Bound::Sampler(sampler) => Identity::Sampler(sampler.clone()),
-        });
-        let key = (layout.clone(), identities.collect());
-        self.0.lock().entry(key).or_insert_with(|| bind(gpu, layout, resources)).clone()
+    pub(crate) fn get<'a>(
+        &self,
+        gpu: &Gpu,
+        layout: &wgpu::BindGroupLayout,
+        resources: &[Bound<'a>],
+    ) -> wgpu::BindGroup {
+        let at_start = |&bound: &Bound<'a>| match bound {
+            Bound::Window { buffer, size, .. } => Bound::Window { buffer, offset: 0, size },
+            whole => whole,
+        };
+        let wanted: ArrayVec<_, MOST_BINDINGS> = resources.iter().map(at_start).collect();
+        let (hash, mut entries) = (FixedState::default().hash_one((layout, &wanted)), self.0.lock());
+        let is_same =
+            |entry: &&Entry| entry.layout == *layout && entry.resources.iter().map(Held::bound).eq(wanted.clone());
+        if let Some(entry) = entries.get(&hash).filter(is_same) {
+            return entry.group.clone();
+        }
+        let (group, resources) = (bind(gpu, layout, resources), wanted.into_iter().map(Held::new).collect());
+        entries.insert(hash, Entry { layout: layout.clone(), resources, group: group.clone() });
+        group
     }
 }

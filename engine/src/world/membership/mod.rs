@@ -29,7 +29,7 @@ pub(crate) enum Reach {
 impl Layout {
     /// Replaces `cells` with those that a body belongs to, `home` first.
     #[inline(always)]
-pub(crate) fn assign_cells(&self, home: Option<CellId>, reach: Reach, body: &impl Body, cells: &mut Vec<CellId>) {
+    pub(crate) fn assign_cells(&self, home: Option<CellId>, reach: Reach, body: &impl Body, cells: &mut Vec<CellId>) {
         cells.clear();
         if let Some(home) = home {
             cells.push(home);
@@ -43,7 +43,7 @@ pub(crate) fn assign_cells(&self, home: Option<CellId>, reach: Reach, body: &imp
 
     /// Adds to `cells` every cell that the portals which a body passes lead to from those.
     #[inline(always)]
-fn flood(&self, body: &impl Body, cells: &mut Vec<CellId>) {
+    fn flood(&self, body: &impl Body, cells: &mut Vec<CellId>) {
         let ((centre, radius), mut done) = (body.bounding_sphere(), 0);
         while let Some(&cell) = cells.get(done) {
             let visit = |row: usize| {

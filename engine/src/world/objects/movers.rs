@@ -72,7 +72,7 @@ struct Surroundings<'a> {
 impl Surroundings<'_> {
     /// Returns the new sphere. A mover that leaves every cell stays with its last.
     #[inline(always)]
-fn carry(self, row: &mut ObjectRow, reach: Reach, transform: &DAffine3) -> Vec4 {
+    fn carry(self, row: &mut ObjectRow, reach: Reach, transform: &DAffine3) -> Vec4 {
         let submesh = &self.submeshes[row.submesh as usize];
         let from = row.centre(submesh);
         row.set_transform(transform);
@@ -84,7 +84,7 @@ fn carry(self, row: &mut ObjectRow, reach: Reach, transform: &DAffine3) -> Vec4 
     }
 
     #[inline(always)]
-fn find_cells(self, home: CellId, sphere: Vec4, reach: Reach, cells: &mut Vec<CellId>) {
+    fn find_cells(self, home: CellId, sphere: Vec4, reach: Reach, cells: &mut Vec<CellId>) {
         let shape = Convex::Sphere { centre: sphere.truncate().as_dvec3(), radius: sphere.w.into() };
         let body = ConvexBody { shape, margin: 0.0, open: (reach == Reach::OpenPortals).then_some(self.open) };
         // Cells that only cull must not hide what pokes through a wall.

@@ -76,7 +76,7 @@ impl Renderer {
         // A capture is waited for and may be the only frame, so it compiles no more than it draws with.
         if !captures {
             let cameras = views.0[batches::CAMERAS].iter();
-            let needs = Needs::new(world, key, cameras, (culls_on_gpu && can_pull).then_some(path));
+            let needs = Needs::new(world, key, cameras, self.observer, (culls_on_gpu && can_pull).then_some(path));
             if self.warmed_up_for.replace(needs) != Some(needs) {
                 pipelines.compile_all(gpu, &needs.pipelines(&resident.palette), workers);
             }

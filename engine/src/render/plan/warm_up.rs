@@ -4,7 +4,7 @@ use super::draws::surface_keys;
 use crate::render::device::DrawPath;
 use crate::render::resources::palette::Palette;
 use crate::render::resources::pipeline_key::{Content, PipelineKey, ViewKey};
-use crate::visibility::Visibility;
+use crate::visibility::{Camera, Projection, Visibility};
 use crate::world::{Cursor, World};
 
 /// All that the list depends on.
@@ -12,7 +12,7 @@ use crate::world::{Cursor, World};
 pub(crate) struct Needs {
     key: ViewKey,
     materials: Cursor,
-    /// Whether a camera is perspective, and whether one is parallel.
+    /// Whether a camera or the observer is perspective, and whether one is parallel.
     projections: [bool; 2],
     has_several_cameras: bool,
     has_mirrors: bool,
@@ -27,14 +27,16 @@ impl Needs {
         world: &World,
         key: ViewKey,
         cameras: impl Iterator<Item = Visibility<'a>> + Clone,
+        observer: Option<Camera>,
         spills: Option<DrawPath>,
     ) -> Self {
-        let (layout, is_parallel) = (&*world.layout, |seen: Visibility| seen.flood.projection.is_parallel);
+        let (layout, shown) = (&*world.layout, cameras.clone().map(|seen| *seen.camera()).chain(observer));
+        let is_parallel = |camera: Camera| matches!(camera.projection(), Projection::Orthographic { .. });
         let has_two_sides = key.overlaps || layout.has_outdoors && layout.cells.len() > 1;
         Self {
             key,
             materials: world.materials.cursor(),
-            projections: [!cameras.clone().all(is_parallel), cameras.clone().any(is_parallel)],
+            projections: [!shown.clone().all(is_parallel), shown.clone().any(is_parallel)],
             has_several_cameras: cameras.count() > 1,
             has_mirrors: world.has_mirrors(),
             has_outdoors: layout.has_outdoors,

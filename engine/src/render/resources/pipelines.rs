@@ -56,6 +56,8 @@ impl Pipelines {
 
     /// Compiles those of these that it lacks, side by side.
     pub(crate) fn compile_all(&mut self, gpu: &Gpu, keys: &[PipelineKey], workers: &Workers) {
+        // wgpu's OpenGL backend has one lock for all threads, and panics in one that waits a second for it.
+        let workers = &if gpu.is_opengl() { Workers::new(1) } else { workers.clone() };
         let lacking = keys.iter().filter(|key| !self.compiled.contains_key(key));
         let mut fresh: HashMap<_, _> = lacking.map(|&key| (key, None)).collect();
         workers.for_each(fresh.iter_mut(), |(&key, pipeline)| *pipeline = Some(self.compile(gpu, key)));

@@ -9,6 +9,7 @@ use super::passes::in_flight::{DrawReport, FramesInFlight};
 use super::passes::timing::Timer;
 use super::plan::rounds::Plan;
 use super::plan::spans::SpanPager;
+use super::plan::usage::ShadowUsage;
 use super::plan::view::Sabotage;
 use super::plan::warm_up::Needs;
 use super::resources::bindings::BindGroupCache;
@@ -65,6 +66,7 @@ pub struct Renderer {
     pub(super) warmed_up_for: Option<Needs>,
     pub(super) plan: Plan,
     pub(super) pager: SpanPager,
+    pub(super) shadow_usage: ShadowUsage,
     pub(super) timer: Timer,
     pub(super) frames: FramesInFlight,
 }
@@ -99,6 +101,7 @@ impl Renderer {
             warmed_up_for: None,
             plan: Plan::new(gpu, path > DrawPath::Direct),
             pager: SpanPager::default(),
+            shadow_usage: ShadowUsage::default(),
             timer: Timer::new(gpu),
             frames: FramesInFlight::new(gpu),
         };

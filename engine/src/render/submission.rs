@@ -81,11 +81,13 @@ impl Renderer {
                 pipelines.compile_all(gpu, &needs.pipelines(&resident.palette), workers);
             }
         }
+        self.shadow_usage.learn(&frames.feedback().usage);
         let planner = Planner {
             gpu,
             seen,
             resident,
             usage: &frames.feedback().usage,
+            shadow_usage: &self.shadow_usage,
             key,
             path,
             culls_on_gpu,

@@ -9,7 +9,7 @@ use super::draws::{Chooser, Forecast};
 use super::extras::Extras;
 use super::rounds::{Destination, GpuRound, PageWork, Plan, Viewport};
 use super::spans::SpanPager;
-use super::usage::{Usage, UsageKey};
+use super::usage::{ShadowUsage, Usage, UsageKey};
 use super::view::{HiZLayout, Lighting, Sabotage, ViewUniform};
 use crate::render::device::{DrawPath, Gpu};
 use crate::render::error::RenderError;
@@ -61,6 +61,7 @@ pub(crate) struct Planner<'a> {
     pub(crate) resident: &'a Resident,
     /// Of an earlier frame.
     pub(crate) usage: &'a Usage,
+    pub(crate) shadow_usage: &'a ShadowUsage,
     /// What all the frame's pictures share.
     pub(crate) key: ViewKey,
     pub(crate) path: DrawPath,
@@ -302,11 +303,12 @@ impl<'a> Planner<'a> {
             }
             work.is_last = done == self.pager.pages.len() && work.phase != FIRST_PHASE;
             for (&seen, viewport) in group.views.iter().zip(&group.viewports) {
+                let key = UsageKey::new(style.destination, viewport, work.phase, work.number);
                 let forecast = Forecast {
                     most_commands: self.resident.most_commands(style.key.casts),
                     candidates: seen.cones.objects_tested.min(work.candidates.into()) as u32,
                     has_exempt: style.exempt != 0,
-                    earlier: self.usage.of(UsageKey::new(style.destination, viewport, work.phase, work.number)),
+                    earlier: if style.key.casts { self.shadow_usage.of(key) } else { self.usage.of(key) },
                     first_list: self.plan.lists.len() - first_list,
                 };
                 let draws = self.chooser(seen, style).add_forecast(&forecast, &mut work);

@@ -1,5 +1,6 @@
 //! How many commands each list had in an earlier frame, which sets how much room it gets now.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use viewcone_shaders::constants::FIRST_PHASE;
@@ -24,6 +25,7 @@ impl UsageKey {
     }
 }
 
+/// Of one frame.
 #[derive(Debug, Default)]
 pub(crate) struct Usage {
     /// Each with its run of `commands`.
@@ -47,5 +49,21 @@ impl Usage {
     pub(super) fn of(&self, key: UsageKey) -> &[u32] {
         let found = self.views.binary_search_by_key(&key, |(key, _)| *key);
         found.map_or(&[], |at| &self.commands[self.views[at].1.clone()])
+    }
+}
+
+/// Of each shadow map when it was last drawn, since most frames do not draw it.
+#[derive(Debug, Default)]
+pub(crate) struct ShadowUsage(BTreeMap<UsageKey, Vec<u32>>);
+
+impl ShadowUsage {
+    pub(crate) fn learn(&mut self, frame: &Usage) {
+        for (key, commands) in frame.views.iter().filter(|(key, _)| key.view.0.is_some()) {
+            frame.commands[commands.clone()].clone_into(self.0.entry(*key).or_default());
+        }
+    }
+
+    pub(super) fn of(&self, key: UsageKey) -> &[u32] {
+        self.0.get(&key).map_or(&[], |commands| commands)
     }
 }

@@ -28,6 +28,7 @@ pub(crate) struct ResidentLamps {
     /// For each light of the world.
     table: Column<Lamp>,
     seen_lights: Cursor,
+    seen_serial: u64,
     columns: [GpuColumn; 3],
 }
 
@@ -35,7 +36,7 @@ impl ResidentLamps {
     pub(super) fn new() -> Self {
         let columns = ["lights", "lists of lights", "lights in lists"]
             .map(|label| GpuColumn::new(label, wgpu::BufferUsages::STORAGE, None));
-        Self { table: Column::default(), seen_lights: Cursor::default(), columns }
+        Self { table: Column::default(), seen_lights: Cursor::default(), seen_serial: 0, columns }
     }
 
     pub(crate) fn follow(
@@ -51,15 +52,22 @@ impl ResidentLamps {
                 *self.table.at_mut(row) = Lamp::from(light);
             }
         }
-        for (row, map) in shadows.into_iter().flat_map(|shadows| shadows.lamps.in_view()) {
+        shadows.inspect(|shadows| self.follow_maps(shadows));
+        self.columns[0].follow(uploader, &self.table)?;
+        self.columns[1].follow(uploader, &lamps.lists.heads)?;
+        self.columns[2].follow(uploader, &lamps.lists.items)
+    }
+
+    /// An observer may see a lamp that is out of view, which must not read a tile that is now another's.
+    fn follow_maps(&mut self, Shadows { lamps: maps, .. }: &Shadows) {
+        let may_have_evicted = std::mem::replace(&mut self.seen_serial, maps.latest_serial) != maps.latest_serial;
+        let all = (0..if may_have_evicted { self.table.len() as u32 } else { 0 }).map(|row| (row, maps.of(row)));
+        for (row, map) in all.chain(maps.in_view()) {
             let shadow = map.map_or(0, |map| map.tile.code());
             if self.table[row as usize].shadow != shadow {
                 self.table.at_mut(row).shadow = shadow;
             }
         }
-        self.columns[0].follow(uploader, &self.table)?;
-        self.columns[1].follow(uploader, &lamps.lists.heads)?;
-        self.columns[2].follow(uploader, &lamps.lists.items)
     }
 
     pub(crate) fn bindings(&self) -> [Bound<'_>; 3] {

@@ -10,7 +10,7 @@ use super::atlas::{Atlas, Tile, places};
 
 use crate::visibility::flood::driver::ViewVisibility;
 use crate::visibility::lamps::Lamps;
-use crate::world::World;
+use crate::world::{World, next_generation};
 
 /// Lamps in view beyond this many, the least first, cast no shadows.
 const MOST_MAPS: usize = 1024;
@@ -33,7 +33,8 @@ pub(crate) struct LampMaps {
     atlas: Atlas,
     /// By the light's row. One that is out of view stays until its room is needed.
     maps: BTreeMap<u32, LampMap>,
-    serials: u64,
+    /// That of the latest map. A lamp out of view can lose its own only when this changes.
+    pub(crate) latest_serial: u64,
     /// The rows of the lamps in view, each with the level that it should have, the largest first.
     wanted: Vec<(u32, u32)>,
     /// Of those, how many have a smaller map than that or none, for want of room.
@@ -52,9 +53,13 @@ impl LampMaps {
         (!self.maps.is_empty()).then(|| self.atlas.size())
     }
 
+    pub(crate) fn of(&self, row: u32) -> Option<LampMap> {
+        self.maps.get(&row).copied()
+    }
+
     /// The rows of the lamps in view, the largest first, each with its map if it has one.
     pub(crate) fn in_view(&self) -> impl ExactSizeIterator<Item = (u32, Option<LampMap>)> {
-        self.wanted.iter().map(|&(row, _)| (row, self.maps.get(&row).copied()))
+        self.wanted.iter().map(|&(row, _)| (row, self.of(row)))
     }
 
     pub(super) fn update<'a>(
@@ -81,8 +86,8 @@ impl LampMaps {
             let (row, best) = self.wanted[rank];
             if rank < MOST_MAPS && !self.maps.contains_key(&row) {
                 let tile = (0..=best.saturating_sub(less)).rev().find_map(|level| self.make_room(level));
-                self.serials += 1;
-                self.maps.extend(tile.map(|tile| (row, LampMap { tile, serial: self.serials })));
+                self.latest_serial = next_generation();
+                self.maps.extend(tile.map(|tile| (row, LampMap { tile, serial: self.latest_serial })));
             }
             let tile = self.maps.get(&row).map(|map| map.tile);
             let least = if less == 0 { best.saturating_sub(LEEWAY) } else { best };

@@ -43,10 +43,11 @@ use crate::world::World;
 pub struct Frame {
     workers: Workers,
     settings: Settings,
-    /// Compiled again only when the set of jobs changes.
     graph: Graph<Body>,
+    /// Those of the other shapes that it has had, which remember how long their jobs take.
+    other_graphs: Vec<(Shape, Graph<Body>)>,
     scheduler: Scheduler,
-    shape: Option<Shape>,
+    shape: Shape,
     results: Box<Results>,
     stats: FrameStats,
     #[cfg(feature = "render")]
@@ -70,8 +71,9 @@ impl Frame {
             workers,
             settings: Settings::default(),
             graph: Graph::compile([]),
+            other_graphs: Vec::new(),
             scheduler: Scheduler::default(),
-            shape: None,
+            shape: Shape::default(),
             results: Box::default(),
             stats: FrameStats::default(),
             #[cfg(feature = "render")]
@@ -176,10 +178,7 @@ impl Frame {
             has_shadows: self.settings.shadows,
             ..shape
         };
-        if self.shape.replace(shape) != Some(shape) {
-            self.graph = Graph::compile(stages::jobs(shape));
-            self.results.reshape(shape);
-        }
+        self.reshape(shape);
 
         let shared = Shared::new(&self.workers, self.settings, scene.reborrow(), cameras, &mut self.results, output);
         self.scheduler.run(&mut self.graph, &self.workers, |body, access| {
@@ -199,6 +198,19 @@ impl Frame {
             ..FrameStats::count(&self.results, shape.tests_on_cpu)
         };
         failure.map_or(Ok(()), Err)
+    }
+
+    fn reshape(&mut self, shape: Shape) {
+        let before = std::mem::replace(&mut self.shape, shape);
+        if before == shape {
+            return;
+        }
+        let graph = match self.other_graphs.iter().position(|(known, _)| *known == shape) {
+            Some(at) => self.other_graphs.swap_remove(at).1,
+            None => Graph::compile(stages::jobs(shape)),
+        };
+        self.other_graphs.push((before, std::mem::replace(&mut self.graph, graph)));
+        self.results.reshape(before, shape);
     }
 
     /// A map that is kept still tells what it cost to draw. `triangles` is given each view with its number.

@@ -17,7 +17,7 @@ use crate::world::{ObjectId, World};
 pub(super) type Body = fn(&Shared, Access) -> Result<(), FrameError>;
 pub(super) type Job = jobs::Job<Body>;
 
-/// What decides which jobs a frame has.
+/// What decides which jobs a frame has. No frame has the default, which neither tests nor draws.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Shape {
     pub(super) is_live: bool,
@@ -64,7 +64,11 @@ impl Results {
     }
 
     /// Drops what no job of a frame of this shape would bring up to date.
-    pub(super) fn reshape(&mut self, shape: Shape) {
+    pub(super) fn reshape(&mut self, before: Shape, shape: Shape) {
+        // A cascade that is kept needs its apertures.
+        if !shape.has_shadows || before.draws && !shape.draws {
+            self.shadows.forget();
+        }
         for batch in &mut self.batches {
             batch.survivors.iter_mut().for_each(Survivors::clear);
             batch.apertures.truncate(if shape.draws { usize::MAX } else { 0 });
@@ -73,7 +77,6 @@ impl Results {
             (self.reflections, self.batches[batches::MIRRORS]) = Default::default();
         }
         if !shape.has_shadows {
-            self.shadows.forget();
             self.batches[batches::SHADOWS].fill_with(Default::default);
             self.map_caches = Default::default();
         }

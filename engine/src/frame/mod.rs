@@ -23,7 +23,7 @@ use crate::world::World;
 /// Runs frames, and keeps the last one's results.
 ///
 /// Keep one for as long as you draw: it holds every working list, so a steady frame allocates
-/// nothing.
+/// only to wake its workers.
 ///
 /// ```
 /// use viewcone::{Frame, Level, Settings};

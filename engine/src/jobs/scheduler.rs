@@ -11,12 +11,12 @@ use parking_lot::Mutex;
 
 use super::graph::{Graph, Node};
 use super::resources::Access;
-use super::workers::{Workers, until_thread_is_free};
+use super::workers::{Duty, Workers, until_thread_is_free};
 
 /// About what it costs to wake a worker and wait for it.
 const WAKE_UP: Duration = Duration::from_micros(60);
 
-/// Keep one, and running allocates nothing.
+/// Keep one, and a run that wakes no worker allocates nothing.
 #[derive(Debug, Default)]
 pub(crate) struct Scheduler {
     queue: Mutex<Queue>,
@@ -42,11 +42,12 @@ impl Scheduler {
         puffin::profile_scope!("jobs");
         let (nodes, origin) = (&graph.nodes[..], Instant::now());
         let is_light = nodes.iter().map(|node| node.estimate).sum::<Duration>() < WAKE_UP;
-        match workers.pool().filter(|_| !is_light) {
+        match (!is_light).then(|| workers.pool()).flatten() {
             None => nodes.iter().for_each(|node| node.run(origin, &perform)),
             Some(pool) => {
                 self.queue.get_mut().restart(nodes);
                 let run = Run { nodes, queue: &self.queue, threads: workers.threads(), origin, perform };
+                let _duty = Duty::Frame.take_on();
                 pool.scope(|scope| run.drain(scope));
             }
         }
@@ -97,7 +98,7 @@ impl<Body: Sync, Perform: Fn(&Body, Access) + Sync> Run<'_, Body, Perform> {
         while let Some((node, wake)) = self.next(finished) {
             for _ in 0..wake {
                 scope.spawn(async move {
-                    until_thread_is_free(|| !self.queue.lock().ready.is_empty()).await;
+                    until_thread_is_free(Duty::Frame, || !self.queue.lock().ready.is_empty()).await;
                     self.drain(scope);
                 });
             }

@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 use std::num::NonZeroUsize;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use bevy_tasks::{TaskPool, TaskPoolBuilder};
 use parking_lot::Mutex;
@@ -24,23 +24,19 @@ use super::timeline::{THREAD, Timeline};
 #[doc(alias = "thread pool")]
 #[derive(Clone, Debug)]
 pub struct Workers {
-    pool: Option<Arc<TaskPool>>,
+    threads: usize,
+    pool: Option<Arc<OnceLock<TaskPool>>>,
 }
 
 impl Workers {
-    /// `threads` counts the calling thread, so with one no thread is started.
+    /// `threads` counts the calling thread. The others are started when there is first work for them.
     pub fn new(threads: usize) -> Self {
-        let started = AtomicUsize::new(1);
-        let number = move || THREAD.set(started.fetch_add(1, Ordering::Relaxed));
-        let pool = || {
-            TaskPoolBuilder::new().num_threads(threads - 1).thread_name("worker".into()).on_thread_spawn(number).build()
-        };
-        Self { pool: (threads > 1).then(|| Arc::new(pool())) }
+        Self { threads: threads.max(1), pool: (threads > 1).then(Arc::default) }
     }
 
     /// How many threads there are, the calling one included.
     pub fn threads(&self) -> usize {
-        1 + self.pool.as_ref().map_or(0, |pool| pool.thread_num())
+        self.threads
     }
 
     /// Calls `work` on every item and returns when all are done.
@@ -53,22 +49,22 @@ impl Workers {
             return items.for_each(work);
         }
         Timeline::fork(|timeline| {
-            self.share(items, |item| match timeline {
+            self.share(items, if timeline.is_some() { Duty::Frame } else { Duty::None }, |item| match timeline {
                 Some(timeline) => timeline.record_piece(|| work(item)),
                 None => work(item),
             });
         });
     }
 
-    fn share<T>(&self, items: impl ExactSizeIterator<Item = T> + Send, work: impl Fn(T) + Sync) {
+    fn share<T>(&self, items: impl ExactSizeIterator<Item = T> + Send, part_of: Duty, work: impl Fn(T) + Sync) {
         let Some(pool) = self.pool() else { return items.for_each(work) };
         let (helpers, queue) = (self.threads().min(items.len()) - 1, Mutex::new(items));
         let drain = || std::iter::from_fn(|| queue.lock().next()).for_each(&work);
-        let _in_loop = InLoop(IS_IN_LOOP.replace(true));
+        let _duty = Duty::Loop.take_on();
         pool.scope(|scope| {
             for _ in 0..helpers {
                 scope.spawn(async {
-                    until_thread_is_free(|| queue.lock().len() > 0).await;
+                    until_thread_is_free(part_of, || queue.lock().len() > 0).await;
                     drain();
                 });
             }
@@ -77,7 +73,16 @@ impl Workers {
     }
 
     pub(super) fn pool(&self) -> Option<&TaskPool> {
-        self.pool.as_deref()
+        let start = || {
+            let started = AtomicUsize::new(1);
+            let number = move || THREAD.set(started.fetch_add(1, Ordering::Relaxed));
+            TaskPoolBuilder::new()
+                .num_threads(self.threads - 1)
+                .thread_name("worker".into())
+                .on_thread_spawn(number)
+                .build()
+        };
+        Some(self.pool.as_ref()?.get_or_init(start))
     }
 }
 
@@ -88,24 +93,37 @@ impl Default for Workers {
     }
 }
 
-thread_local! {
-    /// Whether this thread has begun a loop that is not finished.
-    static IS_IN_LOOP: Cell<bool> = const { Cell::new(false) };
+/// What a thread has begun and must see to its end. Each leaves it less free than the one before.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Duty {
+    None,
+    Frame,
+    Loop,
 }
 
-/// Puts back what [`IS_IN_LOOP`] was, after a panic too.
-struct InLoop(bool);
+thread_local! {
+    static DUTY: Cell<Duty> = const { Cell::new(Duty::None) };
+}
 
-impl Drop for InLoop {
-    fn drop(&mut self) {
-        IS_IN_LOOP.set(self.0);
+/// Puts back the thread's duty, after a panic too.
+pub(super) struct FormerDuty(Duty);
+
+impl Duty {
+    pub(super) fn take_on(self) -> FormerDuty {
+        FormerDuty(DUTY.replace(self))
     }
 }
 
-/// A thread that waits for the last items of its loop polls the pool's tasks meanwhile. If it began
-/// one that has work, all that follows its loop would wait for that work too. So the task goes back to the pool.
-pub(super) async fn until_thread_is_free(has_work: impl Fn() -> bool) {
-    while IS_IN_LOOP.get() && has_work() {
+impl Drop for FormerDuty {
+    fn drop(&mut self) {
+        DUTY.set(self.0);
+    }
+}
+
+/// A thread that waits for the end of its frame or its loop polls the pool's tasks meanwhile. If it began other
+/// work, such as a world's build, all that follows would wait for that too. So such a task goes back to the pool.
+pub(super) async fn until_thread_is_free(part_of: Duty, has_work: impl Fn() -> bool) {
+    while DUTY.get() > part_of && has_work() {
         bevy_tasks::futures_lite::future::yield_now().await;
     }
 }

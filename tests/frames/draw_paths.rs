@@ -70,6 +70,27 @@ fn a_world_larger_than_a_binding_or_a_dispatch_is_drawn_in_pages() {
 }
 
 #[test]
+fn casters_that_outgrow_a_binding_or_a_dispatch_are_drawn_in_more_rounds() {
+    let small = gpu_with(|descriptor| {
+        descriptor.required_limits.max_storage_buffer_binding_size = 1 << 16;
+        descriptor.required_limits.max_compute_workgroups_per_dimension = 16;
+    });
+    for (recipe, path) in
+        [("halls,cells=9,objects=3000,lamps=1", DrawPath::Count), ("town,buildings=2", DrawPath::Fixed)]
+    {
+        let level = Level::generate(&format!("{recipe},movers=600")).unwrap();
+        let [at_once, in_pages] = [Studio::new(), Studio::on(&small)].map(|studio| {
+            let mut studio = studio.with(Settings::default().with_shadows(true));
+            studio.renderer.set_draw_path(path);
+            studio.shoot(level.world(), level.spawns()[0].camera([96, 54]))
+        });
+        assert_same_picture(&at_once, &in_pages);
+        let triangles = [&at_once, &in_pages].map(|picture| picture.report().shadow_triangles_drawn);
+        assert!(triangles[0] > 0 && triangles[0] == triangles[1], "{recipe}: {triangles:?}");
+    }
+}
+
+#[test]
 fn hundreds_of_blended_surfaces_are_sorted() {
     let mut plot = Plot::default();
     let ([room], _) = plot.suite();

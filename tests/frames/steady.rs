@@ -24,6 +24,23 @@ fn a_steady_frame_on_the_cpu_allocates_nothing() {
 }
 
 #[test]
+fn shadow_maps_that_are_drawn_again_and_again_allocate_nothing() {
+    let (level, mut frame) = (Level::generate("town,buildings=4,movers=20").unwrap(), Frame::new(Workers::new(1)));
+    let (cameras, mut world) = ([level.spawns()[0].camera([96, 54])], level.into_world());
+    let doors: Vec<_> = world.portals().collect();
+    frame.set_settings(Settings::default().with_shadows(true));
+    let mut flap = || {
+        for is_open in [false, true] {
+            doors.iter().for_each(|&door| world.set_portal_open(door, is_open).unwrap());
+            frame.cull(&world, &cameras).unwrap();
+            assert!(frame.stats().shadow_views > 4);
+        }
+    };
+    (0..4).for_each(|_| flap());
+    assert_eq!(allocators(flap), [""; 0]);
+}
+
+#[test]
 fn in_a_steady_drawn_frame_only_wgpu_allocates() {
     let (mut level, mut studio) = (Level::generate("town,buildings=6,movers=100").unwrap(), Studio::new());
     let (cameras, target) = (cameras(&level), Target::offscreen(studio.renderer.gpu(), [96, 54]).unwrap());

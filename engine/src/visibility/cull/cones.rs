@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use glam::Vec4;
+use viewcone_shaders::constants::{ROUND_VIEWS, SPAN_PLANES_SHIFT, SPAN_VIEW_SHIFT};
 
 use crate::geometry::{Bounds, rows};
 use crate::visibility::flood::driver::{ViewVisibility, Views};
@@ -15,6 +16,12 @@ use crate::world::{ObjectId, World};
 /// the 65,535 loop iterations after which lavapipe stops it. A cell with more gets more spans.
 const SPAN_MEMBERS: u32 = 256;
 const SPAN_PLANES: u32 = 1024;
+// A span is packed for the shaders. Its last cone may run far past the limit on planes.
+const _: () = assert!(
+    SPAN_MEMBERS < 1 << SPAN_VIEW_SHIFT
+        && ROUND_VIEWS == 1 << (SPAN_PLANES_SHIFT - SPAN_VIEW_SHIFT)
+        && 64 * SPAN_PLANES < 1 << (32 - SPAN_PLANES_SHIFT)
+);
 
 /// Occlusion culling pays once the objects to be tested have about this many triangles, for its
 /// passes, and one more for every so many pixels, for its pyramid.

@@ -10,14 +10,14 @@ pub(crate) fn summary(world: &World, frame: &Frame) -> impl Iterator<Item = Stri
     let (stats, maps) =
         (frame.stats(), frame.extra_views(world).filter(|view| !matches!(view.kind, ViewKind::Mirror(_))));
     let (maps, triangles) =
-        maps.fold((0, 0), |(maps, triangles), view| (maps + 1, triangles + view.triangles.unwrap_or(0)));
+        maps.fold((0, Some(0)), |(maps, sum), view| (maps + 1, sum.zip(view.triangles).map(|(sum, own)| sum + own)));
+    let triangles = triangles.map(|triangles| format!(" of {} triangles", count(triangles))).unwrap_or_default();
     let mirrors = format!(
         "  mirrors    {} views, and {} left blank for want of room",
         stats.mirror_views, stats.mirrors_left_blank
     );
     let shadows = format!(
-        "  shadows    {maps} maps of {} triangles; {} views of {} drawn in this frame; {} of {} lamps' maps shrunk to fit",
-        count(triangles),
+        "  shadows    {maps} maps{triangles}; {} views of {} drawn in this frame; {} of {} lamps' maps shrunk to fit",
         count(stats.shadow_views),
         count(stats.shadow_triangles_drawn),
         stats.shadow_maps_shrunk,

@@ -24,7 +24,7 @@ pub(super) fn paint(canvas: &Canvas, views: impl Iterator<Item = ExtraView>, cou
             legend.count(colour, name, 1);
             legend.count(
                 Color32::TRANSPARENT,
-                if view.triangles.is_some() { "their triangles" } else { "objects tested for mirrors" },
+                if view.triangles.is_some() { "their triangles" } else { "objects tested for them" },
                 cost as usize,
             );
         }

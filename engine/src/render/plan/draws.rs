@@ -37,6 +37,7 @@ pub(super) struct Forecast<'a> {
     /// For each bucket, the most commands that its submeshes can make.
     pub(super) most_commands: &'a [u32],
     pub(super) candidates: u32,
+    pub(super) blended_in_level: u64,
     /// Whether any object can be drawn without the aperture test.
     pub(super) has_exempt: bool,
     /// The commands that each of its lists had in an earlier frame, if that is known.
@@ -72,8 +73,10 @@ impl Chooser<'_> {
             };
             let earlier = forecast.earlier.get(list).copied().unwrap_or(0);
             let room = match self.path {
-                _ if !self.can_pull || most <= FEW_COMMANDS => most,
-                _ if is_blended => 0,
+                _ if !self.can_pull => most,
+                // By the level and not the view, so that a surface is drawn one way from everywhere.
+                _ if is_blended && forecast.blended_in_level > FEW_COMMANDS.into() => 0,
+                _ if is_blended || most <= FEW_COMMANDS => most,
                 DrawPath::Count => most,
                 _ => most.min(earlier + earlier / 3 + earlier.min(FEW_COMMANDS)),
             };

@@ -174,7 +174,7 @@ impl<'a> Planner<'a> {
         let work = GpuRound {
             views: self.push_uniforms(&mut group),
             history: 1 + number,
-            blended: world.tally().blended.min(seen.cones.objects_tested) as u32,
+            blended: seen.cones.most_blended as u32,
             hi_z: (hi_z, if occludes { self.plan.data.push(&hi_z.starts) } else { Default::default() }),
             ..GpuRound::default()
         };
@@ -307,6 +307,7 @@ impl<'a> Planner<'a> {
                 let forecast = Forecast {
                     most_commands: self.resident.most_commands(style.key.casts),
                     candidates: seen.cones.objects_tested.min(work.candidates.into()) as u32,
+                    blended_in_level: self.seen.world.tally().blended,
                     has_exempt: style.exempt != 0,
                     earlier: if style.key.casts { self.shadow_usage.of(key) } else { self.usage.of(key) },
                     first_list: self.plan.lists.len() - first_list,

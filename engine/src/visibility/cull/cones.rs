@@ -52,6 +52,8 @@ pub(crate) struct Cones {
     pub(crate) spans: Vec<Span>,
     pub(crate) views: u64,
     pub(crate) objects_tested: u64,
+    /// No more of those are blended.
+    pub(crate) most_blended: u64,
     /// Whether the view culls what is hidden. A shadow map has no Hi-Z pyramid, and does only the rest.
     pub(crate) occludes: bool,
 }
@@ -84,7 +86,7 @@ impl Cones {
             }
         }
 
-        let (shared, mut triangles) = (self.planes.len() as u32, 0);
+        let (shared, mut triangles, mut blended) = (self.planes.len() as u32, 0, 0);
         for (place, admission) in flood.admitted.cells.iter().enumerate() {
             let first = self.planes.len() as u32;
             match flood.views {
@@ -113,15 +115,15 @@ impl Cones {
             };
             world.statics.visit_runs(admission.cell, in_view, |run| {
                 triangles += run.members.len() as u64 * u64::from(run.triangles);
+                blended += u64::from(run.blended).min(run.members.len() as u64);
                 add(0, run.members, run.objects);
             });
-            add(
-                ObjectId::MOVER,
-                world.movers.members.range(admission.cell.0),
-                0..world.movers.objects.rows.len() as u32,
-            );
-            triangles += world.movers.members.range(admission.cell.0).len() as u64 * world.movers.mean_triangles();
+            let movers = world.movers.members.range(admission.cell.0);
+            triangles += movers.len() as u64 * world.movers.mean_triangles();
+            blended += world.movers.tally.blended.min(movers.len() as u64);
+            add(ObjectId::MOVER, movers, 0..world.movers.objects.rows.len() as u32);
         }
+        self.most_blended = blended.min(world.tally().blended);
         let pixels: u64 = projection.camera.size.into_iter().map(u64::from).product();
         let is_worth_it = triangles >= LEAST_TRIANGLES + pixels / PIXELS_A_TRIANGLE;
         self.occludes =

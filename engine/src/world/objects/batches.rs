@@ -31,6 +31,8 @@ pub(crate) struct Batch {
     pub(super) bvh: Option<Bvh>,
     /// Of one member, on average.
     pub(super) triangles: u32,
+    /// How many members are blended.
+    pub(super) blended: u32,
     /// None but for the outdoors.
     pub(super) occluders: Occluders,
 }
@@ -66,12 +68,13 @@ impl SortedObjects {
         }
         let batch = |(cell, first, members): &mut (CellId, u32, &mut [u32])| {
             let (count, objects) = (members.len(), members[0]..members[members.len() - 1] + 1);
-            let triangles = members.iter().map(|&row| meshes.submesh(rows[row as usize].submesh).triangle_count());
-            let triangles = triangles.sum::<u64>().div_ceil(count as u64) as u32;
+            let mut tally = Tally::default();
+            members.iter().for_each(|&row| tally += Tally::from(meshes.submesh(rows[row as usize].submesh)));
+            let (triangles, blended) = (tally.triangles.div_ceil(count as u64) as u32, tally.blended as u32);
             let bounds = |&row: &u32| sphere_bounds(spheres[row as usize]);
             let bvh = (count > INDEXED_FROM).then(|| Bvh::build(members, LEAF_OBJECTS, bounds));
             let members = *first..*first + count as u32;
-            Batch { cell: *cell, members, objects, bvh, triangles, occluders: Occluders::default() }
+            Batch { cell: *cell, members, objects, bvh, triangles, blended, occluders: Occluders::default() }
         };
         let pieces =
             parallel::map(workers, runs.chunks_mut(CELLS_PER_PIECE), |runs| Vec::from_iter(runs.iter_mut().map(batch)));

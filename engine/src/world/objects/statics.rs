@@ -62,6 +62,8 @@ pub(crate) struct Run {
     pub(crate) objects: Range<u32>,
     /// Of one member, on average.
     pub(crate) triangles: u32,
+    /// No more of its members than this are blended.
+    pub(crate) blended: u32,
     /// Of its region's content. Rows are used again when a region is loaded again, and this never is.
     pub(crate) generation: u64,
 }
@@ -167,9 +169,9 @@ impl StaticObjects {
     pub(crate) fn visit_runs(&self, cell: CellId, mut wanted: impl FnMut(&Bounds) -> bool, mut visit: impl FnMut(Run)) {
         for &(allocation, at) in self.batches.get(cell.0) {
             let Some(allocation) = &self.allocations[allocation as usize] else { continue };
-            let Batch { members, objects, bvh, triangles, .. } = &allocation.batches[at as usize];
-            let (triangles, generation) = (*triangles, allocation.generation);
-            let mut visit = |members| visit(Run { members, objects: objects.clone(), triangles, generation });
+            let Batch { members, objects, bvh, triangles, blended, .. } = &allocation.batches[at as usize];
+            let (triangles, blended, generation) = (*triangles, *blended, allocation.generation);
+            let mut visit = |members| visit(Run { members, objects: objects.clone(), triangles, blended, generation });
             match bvh {
                 None => visit(members.clone()),
                 Some(bvh) => bvh.leaves(&mut wanted).for_each(|leaf| visit(shifted(&leaf, members.start))),

@@ -123,6 +123,27 @@ fn a_full_disk_is_an_error() {
     assert!(run(folder.path(), &format!("render {SMALL} --out /dev/full"), 2).errors.contains("No space left"));
 }
 
+/// A pool that only builds the world is gone by the first frame, so the whole run is watched.
+#[cfg(target_os = "linux")]
+#[test]
+fn one_thread_starts_no_pool() {
+    let folder = tempfile::tempdir().unwrap();
+    let has_pool = |threads: usize| {
+        let words = format!("bench gen:town --cpu-only --frames 20 --threads {threads}");
+        let mut child = program(folder.path(), &words).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        let mut has_pool = false;
+        while child.try_wait().unwrap().is_none() {
+            let tasks = std::fs::read_dir(format!("/proc/{}/task", child.id())).into_iter().flatten().flatten();
+            let mut names = tasks.filter_map(|task| std::fs::read_to_string(task.path().join("comm")).ok());
+            has_pool |= names.any(|name| name.starts_with("worker"));
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        assert!(child.wait().unwrap().success());
+        has_pool
+    };
+    assert_eq!([1, 2].map(has_pool), [false, true]);
+}
+
 /// lavapipe's memory is the process's own, so a limit on that is a limit on the GPU's.
 #[cfg(target_os = "linux")]
 #[test]

@@ -17,7 +17,7 @@ use super::site::{Decor, Finish, Gap, Opening, Room, Rule, Site};
 use super::{between, pick};
 use crate::geometry::{Plane, polygon};
 use crate::level::{Level, Viewpoint};
-use crate::world::WorldError;
+use crate::world::{WorldBuilder, WorldError};
 
 const DEFAULT_CELLS: usize = 200;
 /// The distance between chambers, and how far each strays from its place along either axis.
@@ -75,8 +75,8 @@ static GAOL: Decor = Decor {
     ..BASE
 };
 
-pub(super) fn generate(recipe: &Recipe) -> Result<Level, WorldError> {
-    let mut site = Site::new(recipe);
+pub(super) fn generate(recipe: &Recipe, builder: WorldBuilder) -> Result<Level, WorldError> {
+    let mut site = Site::new(recipe, builder);
     let rooms = dig(&mut site, recipe.origin, recipe.cells.unwrap_or(DEFAULT_CELLS))?;
     // Later chambers lie further out, and the first hundred or so make a long enough walk.
     let stops = [0, 40, 75, 20, 110, 55].map(|room| room % rooms.end);

@@ -7,7 +7,7 @@ use super::props::gallery::*;
 use super::recipe::Recipe;
 use super::site::{Decor, Finish, Gap, Opening, Room, Rule, Site, Spot};
 use crate::level::Level;
-use crate::world::WorldError;
+use crate::world::{WorldBuilder, WorldError};
 
 const DEFAULT_CELLS: usize = 256;
 /// Portal planes lie on multiples of this.
@@ -29,11 +29,11 @@ static HALL: Decor = Decor {
     litter: &[&URN],
 };
 
-pub(super) fn generate(recipe: &Recipe) -> Result<Level, WorldError> {
+pub(super) fn generate(recipe: &Recipe, builder: WorldBuilder) -> Result<Level, WorldError> {
     let cells = recipe.cells.unwrap_or(DEFAULT_CELLS);
     let columns = (cells - 1).isqrt() + 1;
     let rows = cells.div_ceil(columns);
-    let mut site = Site::new(recipe);
+    let mut site = Site::new(recipe, builder);
     for (row, column) in (0..rows * columns).map(|at| (at / columns, at % columns)) {
         let centre = recipe.origin + dvec3(column as f64 + 0.5, 0.0, row as f64 + 0.5) * PITCH;
         let room = Room::cuboid(DAffine3::from_translation(centre), dvec3(PITCH, HALL_HEIGHT, PITCH), &HALL);

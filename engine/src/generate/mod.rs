@@ -16,11 +16,13 @@ mod town;
 pub use recipe::RecipeError;
 use recipe::{Kind, Recipe};
 
+use crate::jobs::Workers;
 use crate::level::Level;
+use crate::world::WorldBuilder;
 
 impl Level {
     /// Generates the scene that `KIND[,key=value...]` describes. The same recipe always gives
-    /// the same scene.
+    /// the same scene. A large one is built on a thread for each core; [`Level::generate_with`] takes others.
     ///
     /// The kinds are `offices`, `dungeon`, `halls` and `town`.
     ///
@@ -43,13 +45,22 @@ impl Level {
     /// # Ok::<(), viewcone::RecipeError>(())
     /// ```
     pub fn generate(recipe: &str) -> Result<Self, RecipeError> {
+        Self::generate_into(recipe, WorldBuilder::default())
+    }
+
+    /// As [`Level::generate`], on these threads and no others. The scene is the same on any number.
+    pub fn generate_with(recipe: &str, workers: &Workers) -> Result<Self, RecipeError> {
+        Self::generate_into(recipe, WorldBuilder::default().with_workers(workers.clone()))
+    }
+
+    fn generate_into(recipe: &str, builder: WorldBuilder) -> Result<Self, RecipeError> {
         puffin::profile_function!();
         let recipe = Recipe::parse(recipe)?;
         Ok(match recipe.kind {
-            Kind::Offices => offices::generate(&recipe),
-            Kind::Dungeon => dungeon::generate(&recipe),
-            Kind::Town => town::generate(&recipe),
-            Kind::Halls => halls::generate(&recipe),
+            Kind::Offices => offices::generate(&recipe, builder),
+            Kind::Dungeon => dungeon::generate(&recipe, builder),
+            Kind::Town => town::generate(&recipe, builder),
+            Kind::Halls => halls::generate(&recipe, builder),
         }?)
     }
 }

@@ -24,7 +24,7 @@ use super::site::Spot::{Ceiling, Floor, Hung, Wall};
 use super::site::shell::SKIN;
 use super::site::{Decor, Finish, Gap, Opening, Room, Rule, Site};
 use crate::level::Level;
-use crate::world::WorldError;
+use crate::world::{WorldBuilder, WorldError};
 
 const DEFAULT_CELLS: usize = 264;
 const STOREY: f64 = 3.25;
@@ -149,12 +149,12 @@ struct Block {
     cells: usize,
 }
 
-pub(super) fn generate(recipe: &Recipe) -> Result<Level, WorldError> {
+pub(super) fn generate(recipe: &Recipe, builder: WorldBuilder) -> Result<Level, WorldError> {
     let cells = recipe.cells.unwrap_or(DEFAULT_CELLS);
     let wings = cells.div_ceil(WING_CELLS);
     let floors = ((wings as f64).cbrt().ceil() as usize).min(MOST_FLOORS);
     let block = Block { floors, rows: (2 * wings / floors).isqrt().max(1), cells };
-    let mut site = Site::new(recipe);
+    let mut site = Site::new(recipe, builder);
     (0..wings).try_for_each(|wing| block.add_wing(&mut site, wing))?;
 
     // The tour starts amid the building, so that its counts do not depend on where the walls are.

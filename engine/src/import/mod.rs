@@ -88,8 +88,8 @@ impl Level {
                 Some(Format::Ifc) => ifc::describe(&source),
                 #[cfg(not(feature = "ifc"))]
                 Some(Format::Ifc) => Err(Problem::needs_feature("ifc")),
-                Some(Format::Bsp) => return bsp::import(&source),
-                Some(Format::Proc) => return proc::import(&source),
+                Some(Format::Bsp) => return bsp::import(&source, workers),
+                Some(Format::Proc) => return proc::import(&source, workers),
                 None => Err(Problem::new("a level's name must end in .glb, .gltf, .obj, .ifc, .bsp, .proc or .dat")),
             };
             drop(source);

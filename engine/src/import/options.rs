@@ -38,7 +38,7 @@ impl OpenOptions {
         Self { landblock: Some(landblock), ..self }
     }
 
-    /// Decodes a model's pictures, builds its world and finds cells on these threads, and not on one for each core.
+    /// Decodes a model's pictures, builds the world and finds cells on these threads, and not on one for each core.
     #[must_use]
     pub fn with_workers(self, workers: Workers) -> Self {
         Self { workers: Some(workers), ..self }

@@ -61,7 +61,9 @@ impl LevelOptions {
             Some(_) if self.landblock.is_some() => {
                 Err(Failure::in_file(&self.level, "only client_cell_1.dat has landblocks"))
             }
-            Some(recipe) => Level::generate(&self.lit(recipe)).map_err(|cause| Failure::in_file(&self.level, cause)),
+            Some(recipe) => {
+                Level::generate_with(&self.lit(recipe), workers).map_err(|cause| Failure::in_file(&self.level, cause))
+            }
             None => Level::open_with(&self.level, &assets, &options).map_err(Failure::input),
         }
     }

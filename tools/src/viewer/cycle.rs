@@ -97,7 +97,7 @@ impl Viewer {
         if let Some(stage) = self.stage.as_mut().filter(|_| self.loading.is_none())
             && stage.watch.has_changed(&stage.source)
         {
-            self.loading = Some(Loading::start(stage.source.clone(), Some(stage.load_time)));
+            self.loading = Some(Loading::start(stage.source.clone(), self.switches.threads, Some(stage.load_time)));
         }
         let Some(loading) = self.loading.take_if(|loading| loading.is_finished()) else { return Ok(false) };
         let (name, old) = (loading.source.level.display().to_string(), self.stage.take());

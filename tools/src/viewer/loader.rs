@@ -60,11 +60,12 @@ pub(super) struct Loading {
 }
 
 impl Loading {
-    pub(super) fn start(source: LevelOptions, expected: Option<Duration>) -> Self {
+    /// It has `threads` of its own, since frames would wait for its long tasks in a pool that they shared.
+    pub(super) fn start(source: LevelOptions, threads: usize, expected: Option<Duration>) -> Self {
         let (began, stamp) = (Instant::now(), stamp(&source));
         let (watch, copy) = (Watch { loaded: stamp, seen: stamp, polled: began }, source.clone());
         let load = move || {
-            let workers = Workers::default();
+            let workers = Workers::new(threads);
             let mut level = copy.open(&workers)?;
             let search = copy.search(&mut level, workers)?;
             if search.is_none() {

@@ -186,7 +186,7 @@ impl Viewer {
             _ => (source.level, source.landblock) = (path.to_owned(), None),
         }
         let news = format!("loading {}", source.words());
-        self.loading = Some(Loading::start(source, None));
+        self.loading = Some(Loading::start(source, self.switches.threads, None));
         Ok(news)
     }
 

@@ -103,6 +103,7 @@ impl Viewer {
             stage: None,
             loading: Some(Loading::start(
                 LevelOptions { needs_lamps: switches.shadows == Switch::On, ..options.level.clone() },
+                threads,
                 None,
             )),
             frame,

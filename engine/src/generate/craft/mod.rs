@@ -16,13 +16,16 @@ pub(super) use stuff::Stuff;
 use crate::world::{MaterialId, MeshId, WorldBuilder, WorldError};
 
 /// A world's builder, which adds each material when it is first used.
-#[derive(Default)]
 pub(super) struct Workshop {
     pub(super) builder: WorldBuilder,
     materials: HashMap<Stuff, MaterialId>,
 }
 
 impl Workshop {
+    pub(super) fn new(builder: WorldBuilder) -> Self {
+        Self { builder, materials: HashMap::new() }
+    }
+
     pub(super) fn material(&mut self, stuff: Stuff) -> Result<MaterialId, WorldError> {
         if let Some(&known) = self.materials.get(&stuff) {
             return Ok(known);

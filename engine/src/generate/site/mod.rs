@@ -26,7 +26,7 @@ use super::recipe::Recipe;
 use crate::geometry::{Bounds, polygon};
 use crate::level::{EYE_HEIGHT, Level, Viewpoint};
 use crate::sim::{Doors, Node, Walkers, Ways};
-use crate::world::{CellId, Object, PortalId, WorldError};
+use crate::world::{CellId, Object, PortalId, WorldBuilder, WorldError};
 
 /// How far outside a front door its way ends.
 const DOORSTEP: f64 = 0.8;
@@ -66,11 +66,11 @@ pub(super) struct Site<'a> {
 }
 
 impl<'a> Site<'a> {
-    pub(super) fn new(recipe: &'a Recipe) -> Self {
+    pub(super) fn new(recipe: &'a Recipe, builder: WorldBuilder) -> Self {
         Self {
             recipe,
             rng: Rng::with_seed(recipe.seed),
-            workshop: Workshop::default(),
+            workshop: Workshop::new(builder),
             catalogue: Catalogue::default(),
             ways: Ways::default(),
             fires: Vec::new(),

@@ -25,7 +25,7 @@ use super::site::{Interiors, Site};
 use crate::geometry::Bounds;
 use crate::level::{EYE_HEIGHT, Level, Viewpoint};
 use crate::sim::{Emitter, Node, Particles, Rain, Streamer};
-use crate::world::{Environment, WorldError};
+use crate::world::{Environment, WorldBuilder, WorldError};
 
 const DEFAULT_BUILDINGS: usize = 52;
 const DUNGEON_CELLS: usize = 24;
@@ -38,8 +38,8 @@ const PLUMES: usize = 16;
 /// The crossing that the tour starts toward.
 const START: IVec2 = IVec2::ZERO;
 
-pub(super) fn generate(recipe: &Recipe) -> Result<Level, WorldError> {
-    let mut site = Site::new(recipe);
+pub(super) fn generate(recipe: &Recipe, builder: WorldBuilder) -> Result<Level, WorldError> {
+    let mut site = Site::new(recipe, builder);
     let builders = Builders::new(&mut site)?;
     let houses =
         builders.commission(&mut site, recipe.buildings.or(recipe.cells.is_none().then_some(DEFAULT_BUILDINGS)));

@@ -23,6 +23,7 @@ use self::mirrors::Mirrors;
 use super::entities::{self, Entity};
 use super::{At, Problem, Source, limits};
 use crate::geometry::Bounds;
+use crate::jobs::Workers;
 use crate::level::{Level, Viewpoint};
 use crate::world::{Space, WorldBuilder};
 
@@ -37,13 +38,13 @@ const SPAWN_CLASSES: [&str; 6] = [
     "team_ctf_bluespawn",
 ];
 
-pub(super) fn import(source: &Source) -> Result<Level, Problem> {
+pub(super) fn import(source: &Source, workers: &Workers) -> Result<Level, Problem> {
     let lumps = Lumps::read(&source.bytes)?;
     let world = lumps.models.first().ok_or(Problem::new("it has no models, so no world"))?;
     let corners = world.bounds.map(|corner| corner.as_dvec3());
     corners.into_iter().try_for_each(limits::check_point).at("the world's bounds")?;
 
-    let mut builder = WorldBuilder::new(Space::ID_TECH);
+    let mut builder = WorldBuilder::new(Space::ID_TECH).with_workers(workers.clone());
     let entities = entities::parse(&lumps.entities).collect::<Result<Vec<_>, _>>().at("its entities")?;
     let mut faces = Faces::new(&lumps, source, Mirrors::new(&entities).at("its portal surfaces")?);
     faces.add_model(world, Vec3::ZERO, &mut builder)?;

@@ -17,19 +17,20 @@ use super::{At, Problem, Source, entities, limits};
 use crate::files;
 use crate::geometry::Bounds;
 use crate::geometry::bsp::Branch;
+use crate::jobs::Workers;
 use crate::level::{Fault, Level, Severity, Viewpoint};
 use crate::world::{CellId, Material, Object, Space, Volume, WorldBuilder};
 
 /// How far a standing player's eye is above the origin of a start point.
 const EYE_HEIGHT: f64 = 68.0;
 
-pub(super) fn import(source: &Source) -> Result<Level, Problem> {
+pub(super) fn import(source: &Source, workers: &Workers) -> Result<Level, Problem> {
     let text = files::decode_text(&source.bytes);
     let file = Proc::parse(&text)?;
     let mut faults = Vec::from_iter(missing_models(&file));
     let partition = partition(&file, &mut faults)?;
 
-    let mut builder = WorldBuilder::new(Space::ID_TECH);
+    let mut builder = WorldBuilder::new(Space::ID_TECH).with_workers(workers.clone());
     let cells = add_areas(&file, &partition, &mut builder)?;
     let tree = partition.bsp(|leaf| cells[partition.leaves[leaf].number]);
     for (number, portal) in file.portals.iter().enumerate() {

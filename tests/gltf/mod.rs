@@ -10,6 +10,7 @@ mod export;
 mod formats;
 mod frames;
 mod lods;
+mod markers;
 mod markup;
 mod names;
 mod packed;

@@ -13,6 +13,7 @@ mod description;
 mod fittings;
 mod hierarchy;
 pub(crate) mod limits;
+mod markers;
 pub(crate) mod markup;
 mod model;
 mod objects;

@@ -36,6 +36,12 @@ impl Primitive {
         Ok(Self { mesh, lods: Vec::new(), material, origin, bounds, is_skinned: false })
     }
 
+    /// For a portal, a bound or a mirror. It has no material, and must not be drawn.
+    pub(crate) fn of_marker(mesh: Mesh) -> Self {
+        let bounds = Bounds::of(mesh.positions.iter().map(|at| at.as_dvec3()));
+        Self { mesh, lods: Vec::new(), material: usize::MAX, origin: DVec3::ZERO, bounds, is_skinned: false }
+    }
+
     pub(crate) fn skinned(self, is_skinned: bool) -> Self {
         Self { is_skinned, ..self }
     }

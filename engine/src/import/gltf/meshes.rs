@@ -1,4 +1,4 @@
-//! Meshes as models. Each is read once for each pose that nodes give it.
+//! Meshes as models. Each is read once for each pose that nodes give it, and once more if it is a marker.
 
 use std::collections::hash_map::{Entry, HashMap};
 
@@ -18,12 +18,56 @@ use crate::world::{MAX_LODS, Mesh};
 
 /// Gives a model to each of these nodes that has a mesh.
 pub(super) fn add(file: &File, reached: &[Reached], workers: &Workers, scene: &mut Description) -> Result<(), Problem> {
-    let (mut users, mut is_used, mut used) = (Vec::new(), vec![false; file.json.meshes.len()], Vec::new());
+    let (mut users, empty) = (Vec::new(), scene.add_model(Vec::new()));
     for (node, mesh) in reached.iter().filter_map(|at| Some((at.index, file.json.nodes[at.index].mesh?))) {
-        let json = item(&file.json.meshes, mesh, "mesh").at(scene.hierarchy.label(node))?;
+        item(&file.json.meshes, mesh, "mesh").at(scene.hierarchy.label(node))?;
+        scene.hierarchy.nodes[node].model = Some(empty);
         users.push((node, mesh));
+    }
+    let named = scene.named_as_markers(reached);
+    if !named.is_empty() {
+        add_shapes(file, users.iter().copied().filter(|(node, _)| named.contains(node)), scene)?;
+        let markers = scene.markers(reached)?;
+        users.retain(|(node, _)| !markers.contains(node));
+    }
+    add_drawn(file, reached, users, workers, scene)
+}
+
+/// Gives each node the positions of its mesh alone, in no pose.
+fn add_shapes(
+    file: &File,
+    users: impl Iterator<Item = (usize, usize)>,
+    scene: &mut Description,
+) -> Result<(), Problem> {
+    let mut models = HashMap::new();
+    for (node, mesh) in users {
+        let model = match models.entry(mesh) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                let shape = |json| primitives::read(file, json, None, &Pose::default(), Origin::Own);
+                let read =
+                    each_primitive(file, mesh, |json| Ok(shape(json)?.map(|(mesh, _)| Primitive::of_marker(mesh))));
+                let primitives = read.at(scene.hierarchy.label(node))?;
+                *new.insert(scene.add_model(primitives))
+            }
+        };
+        scene.hierarchy.nodes[node].model = Some(model);
+    }
+    Ok(())
+}
+
+/// Gives each node its whole mesh, with its materials and in its pose.
+fn add_drawn(
+    file: &File,
+    reached: &[Reached],
+    users: Vec<(usize, usize)>,
+    workers: &Workers,
+    scene: &mut Description,
+) -> Result<(), Problem> {
+    let (mut is_used, mut used) = (vec![false; file.json.meshes.len()], Vec::new());
+    for &(node, mesh) in &users {
         if !std::mem::replace(&mut is_used[mesh], true) {
-            used.extend(json.primitives.iter().map(|primitive| (node, primitive)));
+            used.extend(file.json.meshes[mesh].primitives.iter().map(|primitive| (node, primitive)));
         }
     }
     let mut undrawn = used.iter().filter(|(_, primitive)| primitives::is_points_or_lines(primitive));
@@ -52,11 +96,18 @@ pub(super) fn add(file: &File, reached: &[Reached], workers: &Workers, scene: &m
 }
 
 fn model(file: &File, mesh: usize, pose: &Pose, materials: &Materials) -> Result<Vec<Primitive>, Problem> {
-    let all = &file.json.meshes[mesh].primitives;
     // Each pose reads every primitive again, even those that hold nothing.
-    file.budgets.posings.spend(all.len())?;
-    let read = |(at, json)| primitive(file, json, pose, materials).at(format_args!("mesh {mesh}, primitive {at}"));
-    all.iter().enumerate().map(read).filter_map(Result::transpose).collect()
+    file.budgets.posings.spend(file.json.meshes[mesh].primitives.len())?;
+    each_primitive(file, mesh, |json| primitive(file, json, pose, materials))
+}
+
+fn each_primitive<'a>(
+    file: &'a File,
+    mesh: usize,
+    read: impl Fn(&'a schema::Primitive) -> Result<Option<Primitive>, Problem>,
+) -> Result<Vec<Primitive>, Problem> {
+    let read = |(at, json)| read(json).at(format_args!("mesh {mesh}, primitive {at}"));
+    file.json.meshes[mesh].primitives.iter().enumerate().map(read).filter_map(Result::transpose).collect()
 }
 
 fn primitive(
@@ -70,7 +121,7 @@ fn primitive(
     at_most(lods.len() as u64, MAX_LODS as u64, "detail levels")?;
     // The distances of LODs are measured from the origin, so that must stay.
     let origin = if lods.is_empty() { Origin::Near } else { Origin::Own };
-    let Some((mesh, origin)) = primitives::read(file, json, &mapping, pose, origin)? else {
+    let Some((mesh, origin)) = primitives::read(file, json, Some(&mapping), pose, origin)? else {
         return Ok(None);
     };
     let read = |(at, stored): (usize, &Lod)| {
@@ -86,6 +137,6 @@ fn lod(file: &File, lod: &Lod, mapping: &Mapping, pose: &Pose) -> Result<Mesh, P
     let [json] = &item(&file.json.meshes, index, "mesh")?.primitives[..] else {
         return Err(Problem::new(format!("mesh {index} is not one primitive")));
     };
-    let read = primitives::read(file, json, mapping, pose, Origin::Own).at(format_args!("mesh {index}"))?;
+    let read = primitives::read(file, json, Some(mapping), pose, Origin::Own).at(format_args!("mesh {index}"))?;
     Ok(read.map(|(mesh, _)| mesh).unwrap_or_default())
 }

@@ -7,6 +7,7 @@ use super::file::File;
 use super::schema::{Node, Primitive, item};
 use crate::import::{At, Problem};
 
+#[derive(Default)]
 pub(super) struct Pose<'a> {
     /// One for each morph target.
     weights: &'a [f64],

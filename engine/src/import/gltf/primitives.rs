@@ -30,11 +30,11 @@ pub(super) fn is_points_or_lines(primitive: &Primitive) -> bool {
 }
 
 /// Its mesh, and the point that the mesh's positions are measured from. `None` for points and
-/// lines, and for what has no triangles.
+/// lines, and for what has no triangles. Without a `mapping`, only the positions are read.
 pub(super) fn read(
     file: &File,
     primitive: &Primitive,
-    mapping: &Mapping,
+    mapping: Option<&Mapping>,
     pose: &Pose,
     origin: Origin,
 ) -> Result<Option<(Mesh, DVec3)>, Problem> {
@@ -59,10 +59,11 @@ pub(super) fn read(
         None => Ok(Vec::new()),
     };
     let vectors = |name, accessor| gather(name, accessor).map(|all| all.into_iter().map(DVec4::truncate).collect());
+    let normals = if mapping.is_some() { attribute("NORMAL", 3..=3)? } else { None };
     let mut vertices = Vertices {
         used: &used,
         positions: vectors("POSITION", Some(positions))?,
-        normals: vectors("NORMAL", attribute("NORMAL", 3..=3)?)?,
+        normals: vectors("NORMAL", normals)?,
     };
     pose.apply(&attributes, &mut vertices)?;
 
@@ -73,17 +74,19 @@ pub(super) fn read(
     let mut mesh =
         Mesh::new(vertices.positions.iter().map(|position| (position - origin).as_vec3()).collect(), indices);
     mesh.normals = vertices.normals.iter().map(DVec3::as_vec3).collect();
-    let coordinates = |set: u32, transform: Affine2| {
-        let name = format!("TEXCOORD_{set}");
-        let Some(all) = attribute(&name, 2..=2)? else { return Ok(Vec::new()) };
-        let uv = |&at: &u32| Ok(transform.transform_point2(all.get_or_zero(at as usize)?.xy().as_vec2()));
-        used.iter().map(uv).collect::<Result<_, Problem>>().at(name)
-    };
-    let colors = gather("COLOR_0", attribute("COLOR_0", 3..=4)?)?;
-    mesh.colors = colors.iter().map(DVec4::as_vec4).collect();
-    mesh.uvs = coordinates(mapping.set, mapping.transform)?;
-    if mapping.has_lightmap {
-        mesh.lightmap_uvs = coordinates(1, Affine2::IDENTITY)?;
+    if let Some(mapping) = mapping {
+        let coordinates = |set: u32, transform: Affine2| {
+            let name = format!("TEXCOORD_{set}");
+            let Some(all) = attribute(&name, 2..=2)? else { return Ok(Vec::new()) };
+            let uv = |&at: &u32| Ok(transform.transform_point2(all.get_or_zero(at as usize)?.xy().as_vec2()));
+            used.iter().map(uv).collect::<Result<_, Problem>>().at(name)
+        };
+        let colors = gather("COLOR_0", attribute("COLOR_0", 3..=4)?)?;
+        mesh.colors = colors.iter().map(DVec4::as_vec4).collect();
+        mesh.uvs = coordinates(mapping.set, mapping.transform)?;
+        if mapping.has_lightmap {
+            mesh.lightmap_uvs = coordinates(1, Affine2::IDENTITY)?;
+        }
     }
     Ok((!mesh.indices.is_empty()).then_some((mesh, origin)))
 }

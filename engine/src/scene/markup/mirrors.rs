@@ -21,6 +21,17 @@ const TOLERANCE: f64 = 0.005;
 /// By the node's number: the node, and the outline of each copy of it.
 pub(crate) struct Mirrors<'a>(BTreeMap<usize, (&'a Placed<'a>, Vec<Vec<DVec3>>)>);
 
+/// The nodes with a model that are named as mirrors, whatever their shape.
+pub(crate) fn named<'a>(hierarchy: &Hierarchy, roles: &'a Roles) -> Vec<&'a Placed<'a>> {
+    let is_named = |node: &Node| matches!(node.mark(), Some((Mark::Mirror, _)));
+    // Optimisers move a node's mesh to a child.
+    let emptied =
+        hierarchy.nodes.iter().filter(|node| node.model.is_none() && node.children.len() == 1 && is_named(node));
+    let heirs: HashSet<_> = emptied.map(|node| node.children[0]).collect();
+    let drawn = roles.nodes.iter().filter(|placed| placed.role == Role::Drawn && placed.node.model.is_some());
+    drawn.filter(|placed| is_named(placed.node) || heirs.contains(&placed.label.index)).collect()
+}
+
 impl<'a> Mirrors<'a> {
     /// A mesh that is not flat and convex, such as a mirror with its frame, stays an ordinary one.
     pub(crate) fn find(
@@ -29,18 +40,8 @@ impl<'a> Mirrors<'a> {
         shapes: Shapes,
         faults: &mut Vec<Fault>,
     ) -> Result<Self, Problem> {
-        let is_named = |node: &Node| matches!(node.mark(), Some((Mark::Mirror, _)));
-        // Optimisers move a node's mesh to a child.
-        let emptied =
-            hierarchy.nodes.iter().filter(|node| node.model.is_none() && node.children.len() == 1 && is_named(node));
-        let heirs: HashSet<_> = emptied.map(|node| node.children[0]).collect();
         let (mut found, budget) = (BTreeMap::new(), Budget::new(limits::MIRRORS, "mirrors"));
-        for placed in
-            roles.nodes.iter().filter(|placed| matches!(placed.role, Role::Drawn) && placed.node.model.is_some())
-        {
-            if !(is_named(placed.node) || heirs.contains(&placed.label.index)) {
-                continue;
-            }
+        for placed in named(hierarchy, roles) {
             let mut outlines = Vec::new();
             shapes.visit(placed, |shape| budget.spend(1).map(|()| outlines.push(outline(&shape))))?;
             match outlines.into_iter().collect() {

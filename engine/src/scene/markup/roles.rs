@@ -50,7 +50,7 @@ impl Placed<'_> {
 
 impl<'a> Roles<'a> {
     /// The nodes in `props` are no rooms, whatever their names say.
-    pub(super) fn assign(hierarchy: &'a Hierarchy, reached: &[Reached], props: &HashSet<usize>) -> Self {
+    pub(crate) fn assign(hierarchy: &'a Hierarchy, reached: &[Reached], props: &HashSet<usize>) -> Self {
         let (mut roles, mut handed_down) = (Self { nodes: Vec::new(), rooms: Vec::new() }, Vec::new());
         for &Reached { index, parent, transform } in reached {
             let (room, role) = parent.map_or((None, Role::Drawn), |parent| handed_down[parent]);

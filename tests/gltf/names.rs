@@ -184,3 +184,51 @@ fn a_scene_graph_keeps_them() {
     ];
     assert_names_last(graph.into_level(&OpenOptions::default().with_cells(Cells::Marked)).unwrap(), &things);
 }
+
+/// A row of copies of one mesh, 1 cm apart, with these names.
+fn row(names: &[String]) -> Level {
+    let mut file = Gltf::new();
+    file.quads(&names[0], &sign(0.0));
+    for (at, name) in names.iter().enumerate().skip(1) {
+        file.push("nodes", json!({"name": name, "mesh": 0, "translation": [at as f64 / 100.0, 0, 0]}));
+    }
+    file.load()
+}
+
+/// The names and the classes along such a row.
+fn along(world: &World) -> [Vec<&str>; 2] {
+    let mut objects: Vec<_> = world.objects().collect();
+    objects.sort_by_key(|&id| (world.object(id).unwrap().centre.x * 100.0).round() as i64);
+    [World::node_name, World::node_class].map(|get| objects.iter().map(|&id| get(world, id).unwrap_or("")).collect())
+}
+
+#[test]
+fn many_named_copies_are_exported_as_instances() {
+    let chairs = |count: usize| (0..count).rev().map(|at| format!("Chair.{at:03}")).collect::<Vec<_>>();
+    let mixed = [chairs(70), vec!["stool".into(); 65], vec![String::new(), "-portal".into()], chairs(2)].concat();
+    for (names, nodes) in [(chairs(64), 64), (chairs(65), 1), (mixed, 2)] {
+        let mut level = row(&names);
+        for (glb, nodes) in [(level.to_glb(), nodes), (level.to_glb_without_instancing(), names.len())] {
+            let file = Gltf::from_glb(&glb.unwrap());
+            assert_eq!(
+                file.json["nodes"].as_array().unwrap().iter().filter(|node| node["mesh"].is_u64()).count(),
+                nodes
+            );
+            assert_eq!(along(file.load().world())[0], names);
+        }
+    }
+}
+
+#[test]
+fn instances_keep_their_classes_and_a_list_must_fit_them() {
+    let names: Vec<_> = (0..70).map(|at| format!("{at:02}")).collect();
+    let mut file = Gltf::from_glb(&row(&names).to_glb().unwrap());
+    let classes = ["IfcDoor", ""].repeat(35);
+    file.node(0)["extras"]["viewcone"]["classes"] = json!(classes);
+    let again = open("again.glb", &file.load().to_glb().unwrap()).unwrap();
+    assert_eq!(along(again.world()), [names.iter().map(String::as_str).collect(), classes]);
+
+    file.node(0)["extras"]["viewcone"]["names"] = json!(["one", "two"]);
+    let refusal = file.refusal();
+    assert!(refusal.contains("node 0") && refusal.contains("it lists 2 names for 70 instances"), "{refusal}");
+}

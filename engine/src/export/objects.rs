@@ -1,5 +1,7 @@
-//! Objects as nodes. The copies of one mesh in one room share a node, as instances, if they share their name.
+//! Objects as nodes. The copies of one mesh in one room share a node, as instances, unless they are
+//! few and have names of their own.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use glam::{DAffine3, DMat3, DQuat, DVec3, Vec4, Vec4Swizzles};
@@ -18,10 +20,12 @@ use crate::world::{CellId, ObjectId, ObjectRow, World, unpack_color};
 const TILE: f64 = 256.0;
 /// What an `f32` matrix may differ by from the rotation and scale that it was made of.
 const ROUNDING: f64 = 1e-6;
+/// Up to this many copies of a mesh in a room have a node for each name.
+const FEW_COPIES: usize = 64;
 
 /// What objects must have in common to share a node.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Batch<'a> {
+struct Batch {
     /// The room that it is written under, or the outdoors.
     host: CellId,
     submesh: u32,
@@ -30,19 +34,38 @@ struct Batch<'a> {
     /// Viewers choose the winding by the node, so a mirrored instance needs a mirrored one.
     mirrored: bool,
     tile: [i64; 3],
-    name: Option<&'a str>,
-    class: Option<&'a str>,
 }
 
-impl Batch<'_> {
-    /// Gives a node its name, and the extras that it needs.
-    fn describe(&self, node: &mut Value, names: &Names) {
+/// The name and the class of an object. Either may be empty.
+type Label<'a> = [&'a str; 2];
+
+/// One object of a batch.
+#[derive(Clone, Copy, Debug)]
+struct Instance<'a> {
+    pose: Pose,
+    tint: Vec4,
+    label: Label<'a>,
+}
+
+impl Batch {
+    /// Gives the node of these instances its name, and the extras that it needs.
+    fn describe(&self, node: &mut Value, instances: &[Instance], names: &Names) {
+        // What all share is said once, and anything else is listed.
+        let [(name, listed_names), (class, classes)] = [0, 1].map(|part| {
+            let (first, all) = (instances[0].label[part], instances.iter().map(|instance| instance.label[part]));
+            match all.clone().all(|own| own == first) {
+                true => (Some(first).filter(|first| !first.is_empty()), Vec::new()),
+                false => (None, all.map(Box::from).collect()),
+            }
+        });
         // No reader may take the name for markup, even one that ignores the extras.
-        let escaped = self.name.map(markup::escape);
+        let escaped = name.map(markup::escape);
         let member = Member {
             cells: self.listed.iter().flatten().map(|&cell| names.of(cell).into()).collect(),
-            name: self.name.filter(|_| self.name != escaped.as_deref()).map(str::to_owned),
-            class: self.class.map(str::to_owned),
+            name: name.filter(|_| name != escaped.as_deref()).map(str::to_owned),
+            class: class.map(str::to_owned),
+            names: listed_names,
+            classes,
         };
         if let Some(name) = escaped {
             node["name"] = name.into();
@@ -85,31 +108,48 @@ pub(super) fn write(
 ) -> Result<Vec<Vec<usize>>, ExportError> {
     let (mut meshes, mut children) = (Meshes::new(world, basis), vec![Vec::new(); world.layout.cells.len()]);
     for (batch, objects) in batches(world, basis) {
-        let mut add = |mesh: usize, poses: &[(Pose, Vec4)], out: &mut Document| {
-            let mut node = node(poses, out);
+        let mut add = |mesh: usize, instances: &[Instance], out: &mut Document| {
+            let mut node = node(instances, out);
             node["mesh"] = mesh.into();
-            batch.describe(&mut node, names);
+            batch.describe(&mut node, instances, names);
             children[batch.host.index()].push(out.push("nodes", &node));
         };
-        let mut poses = Vec::new();
-        for row in objects.into_iter().map(|object| world.look_up(object).0) {
+        let mut instances = Vec::new();
+        for object in objects {
+            let row = world.look_up(object).0;
+            let label = [world.node_name(object), world.node_class(object)].map(Option::unwrap_or_default);
             let (transform, tint) =
                 (basis.transform(row.affine()), if instancing { unpack_color(row.tint) } else { Vec4::ONE });
             if let Some(pose) = Pose::of(transform) {
-                poses.push((pose, tint));
+                instances.push(Instance { pose, tint, label });
             } else {
                 let pose = Pose { translation: transform.translation, rotation: DQuat::IDENTITY, scale: DVec3::ONE };
-                add(meshes.baked(batch.submesh, transform.matrix3, out)?, &[(pose, tint)], out);
+                add(meshes.baked(batch.submesh, transform.matrix3, out)?, &[Instance { pose, tint, label }], out);
             }
         }
-        for poses in poses.chunks(if instancing { usize::MAX } else { 1 }) {
-            add(meshes.shared(batch.submesh, out)?, poses, out);
+        for shared in share_nodes(&mut instances, instancing) {
+            add(meshes.shared(batch.submesh, out)?, &shared, out);
         }
     }
     Ok(children)
 }
 
-fn batches(world: &World, basis: Basis) -> BTreeMap<Batch<'_>, Vec<ObjectId>> {
+/// The instances of each node. Other viewers show only a node's name, so each label has a node while
+/// that is cheap. One that many instances have always does, since a list would repeat it.
+fn share_nodes<'a, 'b>(instances: &'a mut [Instance<'b>], instancing: bool) -> Vec<Cow<'a, [Instance<'b>]>> {
+    instances.sort_by_key(|instance| instance.label);
+    let alike = instances.chunk_by(|a, b| instancing && a.label == b.label);
+    let (common, rare): (Vec<_>, Vec<_>) = alike.partition(|alike| alike.len() > FEW_COPIES);
+    let mut nodes: Vec<_> = common.into_iter().map(Cow::Borrowed).collect();
+    if instancing && rare.iter().map(|alike| alike.len()).sum::<usize>() > FEW_COPIES {
+        nodes.push(rare.concat().into());
+    } else {
+        nodes.extend(rare.into_iter().map(Cow::Borrowed));
+    }
+    nodes
+}
+
+fn batches(world: &World, basis: Basis) -> BTreeMap<Batch, Vec<ObjectId>> {
     let members = |cell| world.objects_in(cell).into_iter().map(move |object| (object, cell));
     let mut memberships: Vec<_> = world.cells().flat_map(members).collect();
     memberships.sort_unstable();
@@ -149,18 +189,16 @@ fn batches(world: &World, basis: Basis) -> BTreeMap<Batch<'_>, Vec<ObjectId>> {
             listed: (!markup_suffices).then_some(cells),
             mirrored: row.affine().matrix3.determinant() < 0.0,
             tile: (basis.point(row.translation()) / TILE).round().as_i64vec3().into(),
-            name: world.node_name(object),
-            class: world.node_class(object),
         };
         batches.entry(batch).or_default().push(object);
     }
     batches
 }
 
-/// A node for poses that are all mirrored, or none.
-fn node(poses: &[(Pose, Vec4)], out: &mut Document) -> Value {
-    let (first, tint) = poses[0];
-    if poses.len() == 1 && tint == Vec4::ONE {
+/// A node for instances that are all mirrored, or none.
+fn node(instances: &[Instance], out: &mut Document) -> Value {
+    let Instance { pose: first, tint, .. } = instances[0];
+    if instances.len() == 1 && tint == Vec4::ONE {
         return placed(first);
     }
     let mirror = DVec3::new(first.scale.x.signum(), 1.0, 1.0);
@@ -170,10 +208,10 @@ fn node(poses: &[(Pose, Vec4)], out: &mut Document) -> Value {
     let turn = |pose: &Pose, _| (Vec4::from(pose.rotation.as_quat()) * mirror.as_vec3().extend(1.0).yxxw()).into();
     let scale = |pose: &Pose, _| pose.scale.abs().as_vec3().into();
     let columns = [
-        ("TRANSLATION", column::<3>(poses, offset, None, out)),
-        ("ROTATION", column(poses, turn, Some([0.0, 0.0, 0.0, 1.0]), out)),
-        ("SCALE", column(poses, scale, Some([1.0; 3]), out)),
-        ("_COLOR_0", column(poses, |_, tint| tint.into(), Some([1.0; 4]), out)),
+        ("TRANSLATION", column::<3>(instances, offset, None, out)),
+        ("ROTATION", column(instances, turn, Some([0.0, 0.0, 0.0, 1.0]), out)),
+        ("SCALE", column(instances, scale, Some([1.0; 3]), out)),
+        ("_COLOR_0", column(instances, |_, tint| tint.into(), Some([1.0; 4]), out)),
     ];
     let attributes = columns.into_iter().filter_map(|(name, accessor)| Some((name, accessor?)));
     node["extensions"][out.using(INSTANCING)] = json!({"attributes": attributes.collect::<Value>()});
@@ -182,12 +220,12 @@ fn node(poses: &[(Pose, Vec4)], out: &mut Document) -> Value {
 
 /// An accessor with a value for each instance, unless all have the default.
 fn column<const N: usize>(
-    poses: &[(Pose, Vec4)],
+    instances: &[Instance],
     value: impl Fn(&Pose, Vec4) -> [f32; N],
     default: Option<[f32; N]>,
     out: &mut Document,
 ) -> Option<usize> {
-    let values: Vec<_> = poses.iter().map(|(pose, tint)| value(pose, *tint)).collect();
+    let values: Vec<_> = instances.iter().map(|instance| value(&instance.pose, instance.tint)).collect();
     values.iter().any(|&value| Some(value) != default).then(|| out.instance_attribute(&values))
 }
 

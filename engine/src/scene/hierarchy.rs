@@ -44,6 +44,9 @@ pub(crate) struct Instances {
     pub(crate) rotations: Vec<Vec4>,
     pub(crate) scales: Vec<Vec3>,
     pub(crate) tints: Vec<Vec4>,
+    /// Only an export has these two. The default is the node's own.
+    pub(crate) names: Vec<Box<str>>,
+    pub(crate) classes: Vec<Box<str>>,
 }
 
 /// It shines along its node's -Z.
@@ -153,6 +156,12 @@ impl Hierarchy {
 }
 
 impl Node {
+    /// The name and the class of one copy of its model, if the copies have their own.
+    pub(super) fn names_of_copy(&self, copy: usize) -> Option<[&str; 2]> {
+        let all = self.instances.as_deref().filter(|all| !(all.names.is_empty() && all.classes.is_empty()))?;
+        Some([all.names.get(copy).unwrap_or(&self.name), all.classes.get(copy).unwrap_or(&self.class)])
+    }
+
     /// The transform and the tint of each copy of its model, given its own transform to the world.
     pub(super) fn copies(&self, place: DAffine3) -> impl ExactSizeIterator<Item = (DAffine3, Vec4)> + Clone {
         let instances = self.instances.as_deref();

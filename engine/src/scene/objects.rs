@@ -76,8 +76,8 @@ impl Library {
         }
     }
 
-    /// Adds the objects of each node in turn. Returns the names of the nodes, numbered as in
-    /// `drawn`, and of the materials.
+    /// Adds the objects of each node in turn. Returns the names of the materials and of the nodes. Those are
+    /// numbered as in `drawn`, but for an export whose copies have names of their own.
     pub(super) fn place(
         mut self,
         drawn: &[Drawn],
@@ -126,7 +126,7 @@ impl Library {
 
         let node = self.names.add_node(&placed.node.name, &placed.node.class);
         // A scale of zero is how an exporter hides a node.
-        for (transform, tint) in placed.copies().filter(|(transform, _)| transform.matrix3 != DMat3::ZERO) {
+        for (copy, (transform, tint)) in placed.copies().enumerate().filter(|(_, (at, _))| at.matrix3 != DMat3::ZERO) {
             let (first, parts) = (world.next_row(), model.primitives.iter().zip(meshes));
             let mut objects = parts.map(|(part, &mesh)| Object::new(mesh, part.place(transform), home).tinted(tint));
             match listed[..] {
@@ -134,6 +134,7 @@ impl Library {
                 [cell, ..] => objects.try_for_each(|object| world.add_object_to(Object { cell, ..object }, &listed)),
             }
             .map_err(Problem::new)?;
+            let node = placed.node.names_of_copy(copy).map_or(node, |[name, class]| self.names.add_node(name, class));
             self.names.add_copy(first..world.next_row(), node);
         }
         Ok(())

@@ -32,6 +32,12 @@ pub(crate) struct Member {
     pub(crate) name: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) class: Option<String>,
+    /// One for each instance, where they differ. An empty one is none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) names: Vec<Box<str>>,
+    /// The same for their classes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) classes: Vec<Box<str>>,
 }
 
 /// Of a primitive. `MSFT_lod` would not do: its LODs are a node's, and change with screen coverage.

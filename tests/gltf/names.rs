@@ -232,3 +232,32 @@ fn instances_keep_their_classes_and_a_list_must_fit_them() {
     let refusal = file.refusal();
     assert!(refusal.contains("node 0") && refusal.contains("it lists 2 names for 70 instances"), "{refusal}");
 }
+
+#[test]
+fn a_long_name_is_cut_after_its_markup_is_read() {
+    let (long, mut file) = ("é".repeat(25_000), Gltf::new());
+    let kitchen = file.room(&format!("{long}1-room"), [0.0, 4.0], &[(&format!("{long}2-portal"), 4.0)]);
+    file.room(&format!("{long}2-room"), [4.0, 8.0], &[(&format!("{long}1-portal"), 4.0)]);
+    let material = file.push("materials", json!({"name": long}));
+    for name in [&long[..], &long[..512]] {
+        let node = file.quads(name, &sign(1.0));
+        let mesh = file.node(node)["mesh"].as_u64().unwrap() as usize;
+        file.json["meshes"][mesh]["primitives"][0]["material"] = material.into();
+        file.adopt(kitchen, node);
+    }
+    let mut level = file.load();
+    let [fault] = level.faults() else { panic!("{} faults", level.faults().len()) };
+    assert!(fault.kind == "long-names" && fault.problem.starts_with("2 name(s) were cut to 256"), "{fault:?}");
+
+    // Each cell's whole name is written once.
+    let glb = level.to_glb().unwrap();
+    assert!(glb.len() < 2 * long.len() + 20_000, "{} bytes", glb.len());
+    let copy = open("export.glb", &glb).unwrap();
+    assert!(copy.faults().is_empty());
+    let kept = Some(&long[..512]);
+    for level in [level, copy] {
+        assert!(super::author::links(&level) == [format!("{long}1>{long}2")]);
+        let things = [([Some("walls"), None, None], [1.0, 1.5, 0.0]), ([kept, None, kept], [1.0; 3])];
+        assert_named(level.world(), &things, "long names");
+    }
+}

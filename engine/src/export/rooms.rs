@@ -8,11 +8,12 @@ use serde_json::{Value, json};
 use super::document::Document;
 use super::{Basis, ours};
 use crate::geometry::Bounds;
+use crate::scene::limits::shortened;
 use crate::scene::markup::{self, OUTSIDE};
 use crate::scene::stored::{self, Way};
 use crate::world::{Branch, BspNode, CellId, Mesh, Volume, World, volume};
 
-/// For each cell, a name that the markup takes for no other's.
+/// For each cell, a name that the markup takes for no other's. Portals and objects repeat it, so a long one is cut.
 pub(super) struct Names(Vec<String>);
 
 impl Names {
@@ -21,7 +22,7 @@ impl Names {
         let names = (0..world.layout.cells.len() as u32).map(CellId).map(|cell| {
             let mut name = match world.cell_name(cell) {
                 _ if cell.is_outdoors() => OUTSIDE.into(),
-                Some(name) => name.trim().replace('*', "_"),
+                Some(name) => shortened(name.trim()).trim_end().replace('*', "_"),
                 None => format!("cell{}", cell.0),
             };
             while !taken.insert(markup::key(&name)) {

@@ -51,7 +51,8 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
     }
 
     // What stands in them.
-    let names = Library::new(models, materials, textures).place(&drawn, &rooms, budgets, &mut builder)?;
+    let naming = Library::new(models, materials, textures).place(&drawn, &rooms, budgets, &mut builder)?;
+    let names = naming.finish(&mut faults);
     mirrors.add(&rooms, &mut builder)?;
     fittings::add_lamps(&roles.nodes, stored.is_some(), &mut builder)?;
 

@@ -13,6 +13,14 @@ pub(super) const PORTAL_TRIANGLES: u64 = 4096;
 /// Mirrors in a level.
 pub(crate) const MIRRORS: u64 = 100_000;
 
+/// Characters that are kept of a name or a class, which an export may repeat for every object. An IFC label has 255.
+pub(super) const NAME_CHARACTERS: usize = 256;
+
+/// As much of a name as is kept.
+pub(crate) fn shortened(name: &str) -> &str {
+    name.char_indices().nth(NAME_CHARACTERS).map_or(name, |(end, _)| &name[..end])
+}
+
 /// Refuses a `count` of `what` that is over `limit`.
 pub(crate) fn at_most(count: u64, limit: u64, what: &str) -> Result<(), Problem> {
     if count > limit { Err(Problem::new(format!("{count} {what} are more than the limit of {limit}"))) } else { Ok(()) }

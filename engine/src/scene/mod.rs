@@ -16,6 +16,7 @@ pub(crate) mod limits;
 mod markers;
 pub(crate) mod markup;
 mod model;
+mod naming;
 mod objects;
 mod problem;
 mod scale;

@@ -8,10 +8,10 @@ use super::limits::Budgets;
 use super::markup::roles::Placed;
 use super::markup::rooms::Rooms;
 use super::model::{Model, Primitive};
+use super::naming::Naming;
 use super::problem::{At, Problem};
 use crate::world::{
-    CLUSTER_TRIANGLES, CellId, Material, MaterialId, MeshId, Names, Object, Texture, TextureId, WorldBuilder,
-    WorldError,
+    CLUSTER_TRIANGLES, CellId, Material, MaterialId, MeshId, Object, Texture, TextureId, WorldBuilder, WorldError,
 };
 
 /// A node whose model is drawn, and that model's number.
@@ -47,7 +47,7 @@ pub(super) struct Library {
     models: Vec<(Model, Vec<MeshId>)>,
     materials: Vec<Slot<(Box<str>, Material), MaterialId>>,
     textures: Vec<Slot<Texture, TextureId>>,
-    names: Names,
+    naming: Naming,
 }
 
 /// Something on its way into the world, and then its id there.
@@ -72,7 +72,7 @@ impl Library {
             models: models.into_iter().map(|model| (model, Vec::new())).collect(),
             materials: materials.into_iter().map(Slot::new).collect(),
             textures: textures.into_iter().map(Slot::new).collect(),
-            names: Names::default(),
+            naming: Naming::default(),
         }
     }
 
@@ -84,16 +84,16 @@ impl Library {
         rooms: &Rooms,
         budgets: &Budgets,
         world: &mut WorldBuilder,
-    ) -> Result<Names, Problem> {
+    ) -> Result<Naming, Problem> {
         for &(placed, model) in drawn {
             self.add_model(model, world).at(placed.label)?;
             self.add_copies((placed, model), rooms, budgets, world).at(placed.label)?;
         }
-        Ok(self.names)
+        Ok(self.naming)
     }
 
     fn add_model(&mut self, index: usize, world: &mut WorldBuilder) -> Result<(), WorldError> {
-        let Self { models, materials, textures, names } = self;
+        let Self { models, materials, textures, naming } = self;
         let (model, meshes) = &mut models[index];
         for primitive in &mut model.primitives[meshes.len()..] {
             let material = materials[primitive.material].id(|(name, mut material)| {
@@ -101,7 +101,7 @@ impl Library {
                 for texture in used.into_iter().flatten() {
                     *texture = textures[texture.index()].id(|texture| Ok(world.add_texture(texture)))?;
                 }
-                world.add_material(material).inspect(|&material| names.name_material(material, name))
+                world.add_material(material).inspect(|&material| naming.name_material(material, &name))
             })?;
             let (finest, coarser) = (std::mem::take(&mut primitive.mesh), std::mem::take(&mut primitive.lods));
             meshes.push(world.add_mesh_with_levels(&finest, &coarser, material)?);
@@ -124,7 +124,7 @@ impl Library {
         listed.retain(|&cell| seen.insert(cell));
         budgets.comparisons.spend(placed.copies().len().saturating_mul(listed.len() * meshes.len()))?;
 
-        let node = self.names.add_node(&placed.node.name, &placed.node.class);
+        let node = self.naming.add_node(&placed.node.name, &placed.node.class);
         // A scale of zero is how an exporter hides a node.
         for (copy, (transform, tint)) in placed.copies().enumerate().filter(|(_, (at, _))| at.matrix3 != DMat3::ZERO) {
             let (first, parts) = (world.next_row(), model.primitives.iter().zip(meshes));
@@ -134,8 +134,8 @@ impl Library {
                 [cell, ..] => objects.try_for_each(|object| world.add_object_to(Object { cell, ..object }, &listed)),
             }
             .map_err(Problem::new)?;
-            let node = placed.node.names_of_copy(copy).map_or(node, |[name, class]| self.names.add_node(name, class));
-            self.names.add_copy(first..world.next_row(), node);
+            let node = placed.node.names_of_copy(copy).map_or(node, |[name, class]| self.naming.add_node(name, class));
+            self.naming.names.add_copy(first..world.next_row(), node);
         }
         Ok(())
     }

@@ -71,7 +71,7 @@ pub use wgpu;
 pub use self::{
     export::ExportError,
     files::read_text,
-    import::{Assets, ImportError, OpenOptions, SceneGraph},
+    import::{Assets, ImportError, OpenOptions, SceneGraph, is_in_decoder},
 };
 pub use self::{
     finder::{Cancelled, CellFinder, FoundCells, Progress},

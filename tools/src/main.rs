@@ -26,11 +26,22 @@ const INTERRUPTED: i32 = 130;
 
 fn main() -> ExitCode {
     quieten_mesa();
+    quieten_decoders();
     let command = commands::Cli::parse().command;
     // Without a handler, the worst that Ctrl-C can do is to leave a hidden temporary file.
     _ = ctrlc::set_handler(|| files::abandon_writes_and_exit(INTERRUPTED));
     let outcome = command.run().inspect_err(|failure| terminal::note(format!("error: {failure}")));
     outcome.unwrap_or_else(|failure| failure.status()).into()
+}
+
+/// A decoder's panic on a damaged file is told as that file's error. Every other panic is reported as usual.
+fn quieten_decoders() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !viewcone::is_in_decoder() {
+            report(panic);
+        }
+    }));
 }
 
 /// Mesa's layer for choosing a device asks Wayland first, which prints errors where there is no

@@ -31,6 +31,7 @@ pub use assets::Assets;
 use assets::Source;
 pub use error::ImportError;
 pub use graph::SceneGraph;
+pub use guard::is_in_decoder;
 pub use options::OpenOptions;
 
 use crate::jobs::Workers;

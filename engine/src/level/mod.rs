@@ -162,7 +162,7 @@ impl Level {
         self.stream(Streamer::load_all)
     }
 
-    /// The node that a still object came from, and the room that it was parented to, as words for a
+    /// The node that a static object came from, and the room that it was parented to, as words for a
     /// message. Only a glTF file with room markup of its author's has these; for the bare name,
     /// see [`World::node_name`].
     pub fn node_of(&self, object: ObjectId) -> Option<&str> {

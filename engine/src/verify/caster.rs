@@ -74,7 +74,7 @@ impl Trace {
 #[derive(Debug, Default)]
 pub(crate) struct Caster {
     bvh: SceneBvh,
-    /// For each still object, its cells.
+    /// For each static object, its cells.
     cells: Lists<CellId>,
     seen_members: [Cursor; 2],
 }

@@ -17,7 +17,7 @@ pub(super) struct Judge<'a> {
     pub(super) rays: CameraRays,
     pub(super) root: Option<CellId>,
     /// For the view of a mirror, where its rays start.
-    pub(super) threshold: Option<Plane>,
+    pub(super) clip_plane: Option<Plane>,
     pub(super) view_params: ViewParams,
     pub(super) drawn: &'a [ObjectId],
     pub(super) occluded: &'a [ObjectId],
@@ -40,7 +40,7 @@ impl Judge<'_> {
         let (entry, layout) = (self.entry(ray), &self.world.layout);
         let onward = Ray::new(ray.at(entry), ray.direction);
         // A BSP tree may cut a mirror into several cells.
-        let tree = layout.index.bsp().filter(|_| self.threshold.is_some());
+        let tree = layout.index.bsp().filter(|_| self.clip_plane.is_some());
         let start = tree.map_or(self.root, |tree| leaf_cell(tree, onward.origin));
         let near = (self.world.space().near() - entry).max(0.0);
         self.caster.cast(
@@ -56,7 +56,7 @@ impl Judge<'_> {
 
     /// How far along itself a ray starts.
     pub(super) fn entry(&self, ray: &Ray) -> f64 {
-        self.threshold
+        self.clip_plane
             .map_or(0.0, |plane| (-plane.distance(ray.origin) / plane.normal.dot(ray.direction)).clamp(0.0, f64::MAX))
     }
 }

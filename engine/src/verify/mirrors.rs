@@ -28,7 +28,7 @@ impl Reflected<'_> {
         mut shown: Shown,
     ) -> Result<Option<Excuse>, PixelVerdict> {
         let (capture, world, mut trace) = (self.capture, judge.world, Trace::default());
-        for sheet in 0..MOST_REPEATS as usize {
+        for atlas in 0..MOST_REPEATS as usize {
             let Some((object, mirror)) =
                 shown.object.and_then(|object| Some((object, world.look_up(object).2.mirror?)))
             else {
@@ -58,7 +58,7 @@ impl Reflected<'_> {
                 // It leads into solid rock.
                 return Err(PixelVerdict::Leak);
             }
-            shown = capture.reflection_atlases[sheet]
+            shown = capture.reflection_atlases[atlas]
                 .shown(sample, [0, 1].map(|axis| reflection.camera.offset[axis] + pixel[axis]));
             if let Some(excuse) = judge.pixel(place, shown, &mut trace)? {
                 return Ok(Some(excuse));

@@ -72,7 +72,7 @@ impl Verifier {
         let first = capture.traced.len() - capture.reflections.len();
         let judges = (first..).zip(&capture.reflections).map(|(view, reflection)| Judge {
             root: world.mirrors.shown.get(reflection.mirror).first().copied(),
-            threshold: Some(world.mirrors.list[reflection.mirror as usize].clip_plane(&world.layout)),
+            clip_plane: Some(world.mirrors.list[reflection.mirror as usize].clip_plane(&world.layout)),
             ..self.judge(world, &reflection.camera, capture, view)
         });
         let reflected = Reflected { capture, judges: judges.collect() };
@@ -105,7 +105,7 @@ impl Verifier {
             world,
             caster: &self.caster,
             root: None,
-            threshold: None,
+            clip_plane: None,
             view_params: ViewParams { facing: rays.axes, lod_eye: capture.picks_lod.then_some(camera.eye) },
             rays,
             drawn: capture.drawn(view),

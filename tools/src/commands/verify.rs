@@ -11,7 +11,7 @@ use crate::stop::{Stop, camera_flags};
 use crate::terminal::{count, progress, quoted, say};
 
 const DEFAULT_FRAMES: usize = 50;
-/// A still level's tour is sampled this sparsely, so that few frames cover much of it.
+/// A static level's tour is sampled this sparsely, so that few frames cover much of it.
 const TOUR_STRIDE: usize = 20;
 /// Further wrong frames are only counted.
 const REPORTED_FRAMES: u64 = 5;

@@ -145,10 +145,15 @@ fn one_thread_starts_no_pool() {
 }
 
 /// lavapipe's memory is the process's own, so a limit on that is a limit on the GPU's.
+/// `tools/test` installs it even where there is a GPU.
 #[cfg(target_os = "linux")]
 #[test]
 fn too_little_gpu_memory_is_status_3() {
     let folder = tempfile::tempdir().unwrap();
+    assert!(
+        run(folder.path(), "adapters", 0).out.contains("llvmpipe"),
+        "this needs lavapipe, which tools/test installs"
+    );
     let script = r#"ulimit -v 1500000; exec "$0" render gen:halls,cells=4 --threads 1 --size 16000x16000 --out a.png"#;
     let mut shell = std::process::Command::new("sh");
     // Threads reserve address space, and their number would follow the machine.

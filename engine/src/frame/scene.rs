@@ -13,7 +13,7 @@ pub struct Scene<'a> {
 
 #[derive(Debug)]
 pub(super) enum Held<'a> {
-    Still(&'a World),
+    Borrowed(&'a World),
     Live(&'a mut World),
 }
 
@@ -22,7 +22,7 @@ impl std::ops::Deref for Held<'_> {
 
     fn deref(&self) -> &World {
         match self {
-            Self::Still(world) => world,
+            Self::Borrowed(world) => world,
             Self::Live(world) => world,
         }
     }
@@ -30,7 +30,7 @@ impl std::ops::Deref for Held<'_> {
 
 impl<'a> From<&'a World> for Scene<'a> {
     fn from(world: &'a World) -> Self {
-        Self { world: Held::Still(world), simulation: None }
+        Self { world: Held::Borrowed(world), simulation: None }
     }
 }
 
@@ -43,7 +43,7 @@ impl<'a> From<&'a mut Level> for Scene<'a> {
 impl Scene<'_> {
     pub(super) fn reborrow(&mut self) -> Scene<'_> {
         let world = match &mut self.world {
-            Held::Still(world) => Held::Still(world),
+            Held::Borrowed(world) => Held::Borrowed(world),
             Held::Live(world) => Held::Live(world),
         };
         Scene { world, simulation: self.simulation.as_deref_mut() }

@@ -190,11 +190,18 @@ impl Layout {
     /// Visits a cell's portals. Outdoors, where there may be thousands, only those of the
     /// buildings whose boxes are `wanted`.
     #[inline(always)]
-    pub(crate) fn visit_portals(&self, cell: CellId, wanted: impl FnMut(&Bounds) -> bool, visit: impl FnMut(usize)) {
+    pub(crate) fn visit_portals(
+        &self,
+        cell: CellId,
+        wanted: impl FnMut(&Bounds) -> bool,
+        mut visit: impl FnMut(usize),
+    ) {
         if cell.is_outdoors() {
             self.buildings_where(wanted).flatten().for_each(visit);
         } else {
-            self.portals_of(cell).for_each(visit);
+            for row in self.portals_of(cell) {
+                visit(row);
+            }
         }
     }
 }

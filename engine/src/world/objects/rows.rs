@@ -112,19 +112,24 @@ impl ObjectRow {
     #[inline]
     pub(super) fn set_transform(&mut self, transform: &DAffine3) {
         let (rows, rounded) = (transform.matrix3.transpose(), transform.translation.as_vec3());
-        self.transform = [0, 1, 2].map(|axis| rows.col(axis).as_vec3().extend(rounded[axis]));
+        self.transform = [
+            rows.x_axis.as_vec3().extend(rounded.x),
+            rows.y_axis.as_vec3().extend(rounded.y),
+            rows.z_axis.as_vec3().extend(rounded.z),
+        ];
         self.remainder = (transform.translation - rounded.as_dvec3()).as_vec3();
     }
 
     #[inline]
     pub(crate) fn linear(&self) -> Mat3A {
-        let [x, y, z] = self.transform.map(Vec3A::from_vec4);
-        Mat3A::from_cols(x, y, z).transpose()
+        let [x, y, z] = self.transform;
+        Mat3A::from_cols(Vec3A::from_vec4(x), Vec3A::from_vec4(y), Vec3A::from_vec4(z)).transpose()
     }
 
     #[inline]
     pub(crate) fn translation(&self) -> DVec3 {
-        Vec3::from(self.transform.map(|row| row.w)).as_dvec3() + self.remainder.as_dvec3()
+        let [x, y, z] = self.transform;
+        Vec3::new(x.w, y.w, z.w).as_dvec3() + self.remainder.as_dvec3()
     }
 
     pub(crate) fn is_mirrored(&self) -> bool {

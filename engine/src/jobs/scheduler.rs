@@ -41,7 +41,9 @@ impl Scheduler {
         // puffin takes a lock and copies its stream whenever an outermost scope ends.
         puffin::profile_scope!("jobs");
         let (nodes, origin) = (&graph.nodes[..], Instant::now());
-        let is_light = nodes.iter().map(|node| node.estimate).sum::<Duration>() < WAKE_UP;
+        // Running jobs side by side hides at most what is off the longest chain.
+        let longest_chain = nodes.iter().map(|node| node.chain_estimate).max().unwrap_or_default();
+        let is_light = nodes.iter().map(|node| node.estimate).sum::<Duration>() < longest_chain + WAKE_UP;
         match (!is_light).then(|| workers.pool()).flatten() {
             None => nodes.iter().for_each(|node| node.run(origin, &perform)),
             Some(pool) => {
@@ -183,6 +185,7 @@ mod tests {
     #[test]
     fn light_jobs_stay_on_the_callers_thread() {
         let mut graph = Graph::compile((0..20).map(|at| job(&[], &[at], ())));
+        graph.nodes.iter_mut().for_each(|node| node.estimate = WAKE_UP / 20);
         graph.nodes[0].estimate = 100 * WAKE_UP;
         graph.nodes[0].chain_estimate = 100 * WAKE_UP;
         let caller = std::thread::current().id();

@@ -20,7 +20,7 @@ pub(crate) struct Pipelines {
     pull_layout: OnceLock<wgpu::BindGroupLayout>,
     /// For each kind of sampling.
     modules: [OnceLock<wgpu::ShaderModule>; 3],
-    compiled: HashMap<PipelineKey, wgpu::RenderPipeline>,
+    compiled: HashMap<PipelineKey, wgpu::RenderPipeline, foldhash::fast::FixedState>,
 }
 
 impl Pipelines {

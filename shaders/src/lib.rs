@@ -69,9 +69,9 @@ shaders! {
     /// Writes each survivor's instance where its command expects it.
     PLACE = "view.wgsl", "many_views.wgsl", "lists.wgsl", "instance.wgsl", "tallies.wgsl", "place.wgsl";
     /// One pass of sorting blended survivors back to front.
-    SORT = "sort.wgsl";
-    /// Writes a draw command for each of those.
-    BLENDED_COMMANDS = "totals.wgsl", "blended_commands.wgsl";
+    SORT = "merge.wgsl", "sort.wgsl";
+    /// The last such pass, which writes a draw command for each.
+    BLENDED_COMMANDS = "merge.wgsl", "totals.wgsl", "blended_commands.wgsl";
     /// Makes one draw of the commands that a list has no room for.
     SPILL = "spill.wgsl";
     /// Draws surfaces, the sky behind them, and shadow maps.

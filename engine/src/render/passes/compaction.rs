@@ -55,7 +55,7 @@ impl Compaction {
             command: ViewKernel::new(gpu, COMMANDS, &[Uniform, Read, Section, Write, Write, Write, Write]),
             place: ViewKernel::new(gpu, PLACE, &[Uniform, Uniform, Read, Read, Read, Write, Read, Write]),
             sort: Kernel::new(gpu, SORT, &[Uniform, Read, Write, Write]),
-            blended_command: Kernel::new(gpu, BLENDED_COMMANDS, &[Uniform, Read, Section, Read, Write, Write]),
+            blended_command: Kernel::new(gpu, BLENDED_COMMANDS, &[Uniform, Read, Uniform, Read, Section, Write, Write]),
             spill: Kernel::new(gpu, SPILL, &[Section, Write, Write, Write]),
             numbers: Numbers::new(gpu),
             tallies: scratch("bytes of tallies", BufferUsages::empty()),
@@ -137,14 +137,16 @@ impl Compaction {
     /// Sorts the blended survivors of all the view's rounds, and writes their commands.
     fn encode_blended(&self, pass: &mut wgpu::ComputePass, cx: Context, work: &GpuRound) {
         let (blended, counters) = (|passes: u32| self.blended[passes as usize % 2].binding(), self.counters.binding());
-        let passes = (work.blended - 1).checked_ilog(SORT_WAYS).map_or(0, |digits| digits + 1);
+        // All but the last.
+        let passes = (work.blended - 1).checked_ilog(SORT_WAYS).unwrap_or(0);
         for done in 0..passes {
             let resources = [self.numbers.binding(done), blended(done), blended(done + 1), counters];
             cx.stride(pass, &self.sort, work.blended, &resources);
         }
         let (data, submeshes) = (&cx.plan.data, cx.resident.submeshes.binding());
         let (page, lists) = (data.uniform::<Page>(cx.plan.pages[work.pages.start].uniform), data.storage(work.lists.1));
-        let resources = [page, submeshes, lists, blended(passes), self.commands.binding(), counters];
+        let resources =
+            [self.numbers.binding(passes), blended(passes), page, submeshes, lists, self.commands.binding(), counters];
         cx.stride(pass, &self.blended_command, work.blended, &resources);
     }
 }

@@ -162,9 +162,12 @@ fn the_eye_is_only_subtracted_behind_an_integer_fence() {
     let mut uses = 0;
     for entry in viewcone_shaders::ALL.iter().flat_map(|&shader| entries(shader, Sampling::Single)) {
         let msl = entry.msl();
-        for function in msl.split("\n}\n").filter(|function| function.contains("view.eye_remainder")) {
-            let is_fenced = |line: &str| line.contains("as_type<metal::uint3>(coarse - ") && line.contains(" | ");
-            assert!(function.contains(" from_eye(") && function.lines().any(is_fenced), "{function}");
+        let functions = || msl.split("\n}\n");
+        let is_fenced = |line: &str| line.contains("as_type<metal::uint3>(coarse - ") && line.contains(" | ");
+        let has_fence = functions().any(|text| text.contains(" difference(") && text.lines().any(is_fenced));
+        let eyes = ["view.eye_remainder", "view.lod_eye_remainder"];
+        for function in functions().filter(|function| eyes.iter().any(|eye| function.contains(eye))) {
+            assert!(has_fence && function.contains("= difference(") && !function.contains(" - "), "{function}");
             uses += 1;
         }
     }

@@ -153,7 +153,9 @@ fn the_suns_shadows_hold_still_while_the_eye_moves() {
         "{sunlit} pixels are in the sun, so there is no edge to hold still"
     );
     let differs = |other: &[u8]| other.iter().zip(&pictures[0]).filter(|(a, b)| a.abs_diff(**b) > 8).count();
-    assert_eq!([differs(&pictures[1]), differs(&pictures[2])], [0, 0]);
+    // Rounding may flip a texel whose centre is on an edge. Shimmer would change the edge's 70 pixels.
+    let changed = [differs(&pictures[1]), differs(&pictures[2])];
+    assert!(changed.iter().all(|&pixels| pixels <= 2), "{changed:?}");
 }
 
 #[test]

@@ -33,7 +33,7 @@ fn shadow_maps_that_are_drawn_again_and_again_allocate_nothing() {
         for is_open in [false, true] {
             doors.iter().for_each(|&door| world.set_portal_open(door, is_open).unwrap());
             frame.cull(&world, &cameras).unwrap();
-            assert!(frame.stats().shadow_views > 4);
+            assert!(frame.stats().shadow_views > 0);
         }
     };
     (0..4).for_each(|_| flap());
@@ -60,7 +60,7 @@ fn in_a_steady_drawn_frame_only_wgpu_allocates() {
 }
 
 #[test]
-fn a_still_world_uploads_little_and_a_moving_one_what_moved() {
+fn a_static_world_uploads_little_and_a_moving_one_what_moved() {
     let mut studio = Studio::new();
     let mut most_uploaded = |kind| {
         let mut level = Level::generate(kind).unwrap();

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::resources::{Access, Resource};
 use super::timeline::Timeline;
+use super::workers::WAKE_UP;
 
 /// A job's declaration, with its body.
 #[derive(Debug)]
@@ -59,7 +60,9 @@ impl<Body> Node<Body> {
         let label = batch.map_or("", |batch| batch.name);
         let _scope = puffin::are_scopes_on().then(|| puffin::ProfilerScope::new(self.scope, label));
         let access = Access { job: name, batch: batch.map_or(0, |batch| batch.index), reads, writes };
-        self.timeline.record(origin, || perform(body, access));
+        // A job that has never run has no estimate.
+        let was_light = !self.estimate.is_zero() && self.estimate < WAKE_UP;
+        self.timeline.record(origin, was_light, || perform(body, access));
     }
 }
 

@@ -11,10 +11,7 @@ use parking_lot::Mutex;
 
 use super::graph::{Graph, Node};
 use super::resources::Access;
-use super::workers::{Duty, Workers, until_thread_is_free};
-
-/// About what it costs to wake a worker and wait for it.
-const WAKE_UP: Duration = Duration::from_micros(60);
+use super::workers::{Duty, WAKE_UP, Workers, until_thread_is_free};
 
 /// Keep one, and a run that wakes no worker allocates nothing.
 #[derive(Debug, Default)]
@@ -192,6 +189,27 @@ mod tests {
         Scheduler::default().run(&mut graph, &Workers::new(4), |(), _| {
             std::thread::sleep(WAKE_UP);
             assert_eq!(std::thread::current().id(), caller);
+        });
+    }
+
+    #[test]
+    fn the_pieces_of_a_light_job_stay_on_its_thread_until_they_prove_heavy() {
+        let mut graph = Graph::compile([job(&[], &[0], ())]);
+        graph.nodes[0].estimate = WAKE_UP / 2;
+        let (workers, caller, start) = (Workers::new(2), std::thread::current().id(), Instant::now());
+        let has_helper = AtomicBool::new(false);
+        Scheduler::default().run(&mut graph, &workers, |(), _| {
+            workers.for_each(0..3, |piece| {
+                has_helper.fetch_or(std::thread::current().id() != caller, SeqCst);
+                if piece == 0 {
+                    std::thread::sleep(100 * WAKE_UP);
+                    assert!(!has_helper.load(SeqCst));
+                }
+                while piece > 0 && !has_helper.load(SeqCst) {
+                    assert!(start.elapsed().as_secs() < 60, "no worker comes");
+                    std::thread::yield_now();
+                }
+            });
         });
     }
 

@@ -37,13 +37,14 @@ struct Log {
     /// When the serial stage that is running began.
     resumed: Instant,
     stage: usize,
+    was_light: bool,
     /// In the order of their stages.
     pieces: Vec<JobPiece>,
 }
 
 impl Default for Log {
     fn default() -> Self {
-        Self { origin: Instant::now(), resumed: Instant::now(), stage: 0, pieces: Vec::new() }
+        Self { origin: Instant::now(), resumed: Instant::now(), stage: 0, was_light: false, pieces: Vec::new() }
     }
 }
 
@@ -69,12 +70,12 @@ impl Drop for Restore {
 }
 
 impl Timeline {
-    pub(super) fn record(self: &Arc<Self>, origin: Instant, job: impl FnOnce()) {
+    pub(super) fn record(self: &Arc<Self>, origin: Instant, was_light: bool, job: impl FnOnce()) {
         let _restore = Restore(CURRENT.replace(Some(self.clone())));
         {
             let mut log = self.0.lock();
             log.pieces.clear();
-            (log.origin, log.stage, log.resumed) = (origin, 0, Instant::now());
+            (log.origin, log.was_light, log.stage, log.resumed) = (origin, was_light, 0, Instant::now());
         }
         job();
         self.0.lock().end_serial_stage();
@@ -88,6 +89,11 @@ impl Timeline {
         stage(Some(timeline));
         let mut log = timeline.0.lock();
         (log.stage, log.resumed) = (log.stage + 1, Instant::now());
+    }
+
+    /// Whether the job's earlier runs were not worth waking a worker for.
+    pub(super) fn was_light(&self) -> bool {
+        self.0.lock().was_light
     }
 
     pub(super) fn record_piece(&self, piece: impl FnOnce()) {

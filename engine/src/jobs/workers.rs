@@ -4,11 +4,15 @@ use std::cell::Cell;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 use bevy_tasks::{TaskPool, TaskPoolBuilder};
 use parking_lot::Mutex;
 
 use super::timeline::{THREAD, Timeline};
+
+/// About what it costs to wake a worker and wait for it.
+pub(super) const WAKE_UP: Duration = Duration::from_micros(60);
 
 /// The threads that run a frame's jobs: the calling thread, and a pool for the rest.
 ///
@@ -44,20 +48,27 @@ impl Workers {
     /// Threads take the next item as they come free, so uneven items still balance. The caller
     /// sizes the items, by a rule that ignores the thread count; results then ignore it too. A
     /// single item runs inline.
-    pub(crate) fn for_each<T>(&self, items: impl ExactSizeIterator<Item = T> + Send, work: impl Fn(T) + Sync) {
+    pub(crate) fn for_each<T>(&self, mut items: impl ExactSizeIterator<Item = T> + Send, work: impl Fn(T) + Sync) {
         if items.len() <= 1 {
             return items.for_each(work);
         }
         Timeline::fork(|timeline| {
-            self.share(items, if timeline.is_some() { Duty::Frame } else { Duty::None }, |item| match timeline {
-                Some(timeline) => timeline.record_piece(|| work(item)),
-                None => work(item),
-            });
+            let Some(timeline) = timeline else { return self.share(items, Duty::None, work) };
+            let work = |item| timeline.record_piece(|| work(item));
+            // A job that was light in recent frames calls for help only once it has proved heavier.
+            let (start, was_light) = (Instant::now(), timeline.was_light());
+            while was_light
+                && start.elapsed() < WAKE_UP
+                && let Some(item) = items.next()
+            {
+                work(item);
+            }
+            self.share(items, Duty::Frame, work);
         });
     }
 
     fn share<T>(&self, items: impl ExactSizeIterator<Item = T> + Send, part_of: Duty, work: impl Fn(T) + Sync) {
-        let Some(pool) = self.pool() else { return items.for_each(work) };
+        let Some(pool) = (items.len() > 1).then(|| self.pool()).flatten() else { return items.for_each(work) };
         let (helpers, queue) = (self.threads().min(items.len()) - 1, Mutex::new(items));
         let drain = || std::iter::from_fn(|| queue.lock().next()).for_each(&work);
         let _duty = Duty::Loop.take_on();

@@ -60,8 +60,12 @@ impl Simulation {
     /// Carries the step out.
     #[inline(never)] // benches/stages.rs counts its instructions by name.
     pub(crate) fn apply(&mut self, world: &mut World, workers: &Workers, eye: DVec3) {
-        self.walkers.apply(world, workers);
-        self.doors.apply(world);
+        let are_swinging = self.doors.advance(world);
+        if are_swinging || !self.walkers.is_empty() {
+            let Self { walkers, doors, .. } = &*self;
+            // Every one of these is finite, so nothing is refused.
+            _ = world.set_transforms(workers, |id| walkers.transform_of(id).or_else(|| doors.transform_of(id)));
+        }
         // These fail only for an eye that the frame refuses, or for movers that the host removed.
         _ = self.particles.as_mut().map(|particles| particles.step(world, eye));
         _ = self.rain.as_mut().map(|rain| rain.step(world, eye));

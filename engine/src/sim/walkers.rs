@@ -155,11 +155,9 @@ impl Walkers {
         });
     }
 
-    pub(super) fn apply(&self, world: &mut World, workers: &Workers) {
-        if !self.walkers.is_empty() {
-            let walker = |id: MoverId| self.walkers.get(id.index()).filter(|walker| walker.mover == id);
-            // Points between two nodes are finite, so nothing is refused.
-            _ = world.set_transforms(workers, |id| walker(id).map(Walker::transform));
-        }
+    /// Where a mover is now, if it is a walker.
+    #[inline]
+    pub(super) fn transform_of(&self, id: MoverId) -> Option<DAffine3> {
+        self.walkers.get(id.index()).filter(|walker| walker.mover == id).map(Walker::transform)
     }
 }

@@ -47,7 +47,8 @@ struct Slot {
 /// What one piece of a parallel move did.
 #[derive(Debug)]
 struct Piece {
-    moved: Range<u32>,
+    /// Runs of slots.
+    moved: Vec<Range<u32>>,
     changed_cells: Vec<u32>,
     bounds: Bounds,
     refused: Option<WorldError>,
@@ -57,7 +58,13 @@ struct Piece {
 impl Piece {
     fn new() -> Self {
         let (changed_cells, found) = (Vec::with_capacity(MOVERS_PER_PIECE), Vec::with_capacity(16));
-        Self { moved: 0..0, changed_cells, bounds: Bounds::EMPTY, refused: None, found }
+        Self {
+            moved: Vec::with_capacity(MOVERS_PER_PIECE / 2),
+            changed_cells,
+            bounds: Bounds::EMPTY,
+            refused: None,
+            found,
+        }
     }
 }
 
@@ -239,7 +246,7 @@ impl World {
         workers.for_each(rows.zip(spheres).zip(pieces.iter_mut()).enumerate(), |(at, ((rows, spheres), piece))| {
             puffin::profile_scope!("move piece");
             // Locals, since neighbouring pieces share cache lines.
-            let (mut moved, mut bounds, mut found) = (0..0, Bounds::EMPTY, std::mem::take(&mut piece.found));
+            let (mut run, mut bounds, mut found) = (0..0, Bounds::EMPTY, std::mem::take(&mut piece.found));
             for ((slot, row), sphere) in ((at * MOVERS_PER_PIECE) as u32..).zip(rows).zip(spheres) {
                 let Slot { generation, reach, shown } = slots[slot as usize];
                 let Some(transform) = shown.then(|| step(MoverId { slot, generation })).flatten() else { continue };
@@ -252,19 +259,24 @@ impl World {
                 if found != cells.get(slot) {
                     piece.changed_cells.push(slot);
                 }
-                moved = if moved.is_empty() { slot } else { moved.start }..slot + 1;
+                if run.end != slot {
+                    piece.moved.extend(Some(run).filter(|run| !run.is_empty()));
+                    run = slot..slot;
+                }
+                run.end += 1;
                 bounds = bounds.union(sphere_bounds(*sphere));
             }
-            (piece.moved, piece.bounds, piece.found) = (moved, bounds, found);
+            piece.moved.extend(Some(run).filter(|run| !run.is_empty()));
+            (piece.bounds, piece.found) = (bounds, found);
         });
 
         puffin::profile_scope!("relink");
         let mut pieces = std::mem::take(&mut movers.pieces);
         let (mut bounds, mut refused) = (Bounds::EMPTY, None);
         for piece in &mut pieces {
-            if !piece.moved.is_empty() {
-                movers.objects.rows.mark(piece.moved.clone());
-                movers.objects.spheres.mark(piece.moved.clone());
+            for run in piece.moved.drain(..) {
+                movers.objects.rows.mark(run.clone());
+                movers.objects.spheres.mark(run);
             }
             piece.changed_cells.drain(..).for_each(|slot| movers.relink(around, slot));
             bounds = bounds.union(piece.bounds);

@@ -15,8 +15,8 @@ use crate::visibility::view_projection::ViewProjection;
 use crate::world::{ObjectId, World, unpack_normal_cone};
 
 const LANES: usize = 8;
-/// About 100 µs of work where spans are full.
-const SPANS_PER_PIECE: usize = 256;
+/// About 200 µs of work where all of them pass.
+const MEMBERS_PER_PIECE: usize = 8192;
 
 /// The objects that pass a cone, each once, nearest cell first.
 #[derive(Debug, Default)]
@@ -28,11 +28,17 @@ pub(crate) struct Survivors {
 /// The working lists of the test, which the views of a batch share.
 #[derive(Debug, Default)]
 pub(crate) struct ConeTest {
-    /// The batch's spans are numbered through its views. For each view and one more, this has its first.
-    first_spans: Vec<usize>,
-    pieces: Vec<Vec<Passed>>,
+    pieces: Vec<Piece>,
     /// A bit for each static object and for each mover. All clear between views.
     listed: [Vec<u64>; 2],
+}
+
+#[derive(Debug, Default)]
+struct Piece {
+    /// Its first span and the one after its last, each as a view and a span of that.
+    start: (usize, usize),
+    end: (usize, usize),
+    passed: Vec<Passed>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -75,8 +81,7 @@ impl Survivors {
 }
 
 impl ConeTest {
-    /// Tests a batch of views, which have a row in each of these columns. Pieces are cut by spans, so a large view
-    /// makes many, and small ones share one.
+    /// Tests a batch of views, which have a row in each of these columns.
     #[inline(never)] // benches/stages.rs counts its instructions by name.
     pub(crate) fn run(
         &mut self,
@@ -85,31 +90,25 @@ impl ConeTest {
         survivors: &mut [Survivors],
         workers: &Workers,
     ) {
-        let Self { first_spans, pieces, listed } = self;
-        first_spans.clear();
-        first_spans.push(0);
-        cones[..floods.len()]
-            .iter()
-            .for_each(|own| first_spans.push(first_spans[first_spans.len() - 1] + own.spans.len()));
-        let count = first_spans[floods.len()].div_ceil(SPANS_PER_PIECE);
-        pieces.resize_with(pieces.len().max(count), Vec::new);
-        workers.for_each(pieces[..count].iter_mut().enumerate(), |(at, piece)| {
+        let count = self.cut_into_pieces(&cones[..floods.len()]);
+        let Self { pieces, listed } = self;
+        workers.for_each(pieces[..count].iter_mut(), |piece| {
             puffin::profile_scope!("test spans");
             // A local, since neighbouring pieces share a cache line.
-            let (mut passed, start, end) = (std::mem::take(piece), at * SPANS_PER_PIECE, (at + 1) * SPANS_PER_PIECE);
+            let (mut passed, Piece { start, end, .. }) = (std::mem::take(&mut piece.passed), &*piece);
             passed.clear();
-            let views = first_spans.partition_point(|&first| first <= start) - 1..floods.len();
-            for view in views.take_while(|&view| first_spans[view] < end) {
-                let own =
-                    [start, end].map(|span| span.clamp(first_spans[view], first_spans[view + 1]) - first_spans[view]);
-                test_spans(world, (view as u32, &floods[view], &cones[view]), own[0]..own[1], &mut passed);
+            for view in start.0..=end.0 {
+                let first = if view == start.0 { start.1 } else { 0 };
+                let spans = first..if view == end.0 { end.1 } else { cones[view].spans.len() };
+                test_spans(world, (view as u32, &floods[view], &cones[view]), spans, &mut passed);
             }
-            *piece = passed;
+            piece.passed = passed;
         });
 
         listed[0].resize(world.statics.objects.rows.len().div_ceil(64), 0);
         listed[1].resize(world.movers.objects.rows.len().div_ceil(64), 0);
-        let mut runs = pieces[..count].iter().flat_map(|piece| piece.chunk_by(|a, b| a.view == b.view)).peekable();
+        let mut runs =
+            pieces[..count].iter().flat_map(|piece| piece.passed.chunk_by(|a, b| a.view == b.view)).peekable();
         for (view, survivors) in (0..).zip(&mut survivors[..floods.len()]) {
             survivors.clear();
             while let Some(run) = runs.next_if(|run| run[0].view == view) {
@@ -119,6 +118,29 @@ impl ConeTest {
                 listed[usize::from(object.is_mover())][object.row() / 64] = 0;
             }
         }
+    }
+
+    /// By members, so that a large view makes many pieces and small ones share one. Returns how many there are.
+    fn cut_into_pieces(&mut self, cones: &[Cones]) -> usize {
+        let (mut count, mut start, mut members) = (0, (0, 0), 0);
+        let mut cut = |end: (usize, usize)| {
+            self.pieces.resize_with(self.pieces.len().max(count + 1), Piece::default);
+            (self.pieces[count].start, self.pieces[count].end) = (std::mem::replace(&mut start, end), end);
+            count += 1;
+        };
+        for (view, own) in cones.iter().enumerate() {
+            for (at, span) in own.spans.iter().enumerate() {
+                if members >= MEMBERS_PER_PIECE {
+                    cut((view, at));
+                    members = 0;
+                }
+                members += span.members.len();
+            }
+        }
+        if let Some(last) = cones.last().filter(|_| members > 0) {
+            cut((cones.len() - 1, last.spans.len()));
+        }
+        count
     }
 }
 

@@ -32,9 +32,14 @@ pub(super) fn add_jobs(jobs: &mut Vec<Job>, shape: Shape) {
                 let (at, own) = (access.batch, &frame.batches[access.batch]);
                 let (mut cache, mut floods) = (access.write(&own.map_cache), access.write(&own.floods));
                 if batches::SUN.contains(&at) {
-                    cache.list_cascade(&world, &shadows, (at - batches::SUN.start) as u32, &mut floods);
+                    cache.list_cascade(&world, &shadows, (at - batches::SUN.start) as u32, &mut floods, frame.workers);
                 } else {
-                    cache.list_faces((&world, &lamps, &shadows), |row| batches::of_lamp(row) == at, &mut floods);
+                    cache.list_faces(
+                        (&world, &lamps, &shadows),
+                        |row| batches::of_lamp(row) == at,
+                        &mut floods,
+                        frame.workers,
+                    );
                 }
                 Ok(())
             },
@@ -60,7 +65,12 @@ pub(super) fn add_jobs(jobs: &mut Vec<Job>, shape: Shape) {
         body: |frame, access| {
             let (world, shadows, own) =
                 (access.read(&frame.world), access.read(&frame.shadows), &frame.batches[access.batch]);
-            access.write(&own.map_cache).follow_cascade_flood(&world, &shadows, &access.read(&own.floods));
+            access.write(&own.map_cache).follow_cascade_flood(
+                &world,
+                &shadows,
+                &access.read(&own.floods),
+                frame.workers,
+            );
             Ok(())
         },
     }));

@@ -125,5 +125,4 @@ constants! {
 }
 
 /// The name that [`PICKS_LOD`] was released under.
-#[deprecated = "use `PICKS_LOD`"]
 pub const PICKS_DETAIL: u32 = PICKS_LOD;

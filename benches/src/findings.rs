@@ -7,7 +7,7 @@ pub(crate) const HEADINGS: [&str; 6] = ["per frame", "base", "new", "change", "9
 /// More runs of frames than this are only counted.
 const MOST_RUNS: usize = 6;
 /// This job's time is the GPU's, and no part of `cpu`.
-const WAITING_JOB: &str = "await queue";
+pub const WAITING_JOB: &str = "await queue";
 
 fn percent(ratio: f64) -> String {
     format!("{:+.1}%", (ratio - 1.0) * 100.0)

@@ -19,6 +19,7 @@ mod units;
 
 pub use camera_path::{CameraPath, PathFrame};
 pub use comparison::{Comparison, Limits};
+pub use findings::WAITING_JOB;
 pub use gauge::Gauge;
 pub use report::{Census, Counts, Report, Series, Spread, Stages};
 pub use rounds::Rounds;

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use egui::{Align2, Color32, Rect, RichText, Sense, Stroke, StrokeKind, TextStyle, Ui, pos2, vec2};
 use viewcone::{Frame, JobPiece, JobTime};
+use viewcone_gate::WAITING_JOB;
 
 use crate::overlays::palette;
 use crate::terminal::time;
@@ -12,8 +13,6 @@ use crate::terminal::time;
 const NAMES_WIDTH: f32 = 62.0;
 const ROWS_HEIGHT: f32 = 130.0;
 const ROW: egui::Rangef = egui::Rangef { min: 3.0, max: 24.0 };
-/// A software adapter's drawing would squeeze every other job into a sliver, so the wait for it is cut out.
-const WAITING_JOB: &str = "await queue";
 
 pub(super) fn show(ui: &mut Ui, frame: &Frame) {
     let (jobs, threads) = (frame.jobs(), frame.workers().threads());
@@ -62,6 +61,7 @@ struct Bar<'a> {
     start: Duration,
 }
 
+/// A software adapter's drawing would squeeze every other job into a sliver, so the wait for it is cut out.
 fn without_waiting(jobs: &[JobTime]) -> Vec<Bar<'_>> {
     let wait = jobs.iter().find(|job| job.name == WAITING_JOB).and_then(|job| job.pieces.first());
     let pieces = jobs.iter().filter(|job| job.name != WAITING_JOB).flat_map(|job| {

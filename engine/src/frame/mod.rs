@@ -131,7 +131,8 @@ impl Frame {
             ExtraView::new(ViewKind::Mirror(reflection.repeat), middle, reflection.camera.size, true, &[cost])
         });
         let cascades = batches::SUN.zip(0..shadows.cascades.len() as u32);
-        let lamps = shadows.lamps.in_view().filter_map(|(row, map)| map.map(|_| (batches::of_lamp(row), row)));
+        let lamps =
+            shadows.lamps.in_view().filter_map(|row| shadows.lamps.of(row).map(|_| (batches::of_lamp(row), row)));
         mirrors.chain(cascades.chain(lamps).filter_map(|(batch, id)| map_caches[batch].extra_view(world, id)))
     }
 

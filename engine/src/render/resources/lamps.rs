@@ -61,9 +61,9 @@ impl ResidentLamps {
     /// An observer may see a lamp that is out of view, which must not read a tile that is now another's.
     fn follow_maps(&mut self, Shadows { lamps: maps, .. }: &Shadows) {
         let may_have_evicted = std::mem::replace(&mut self.seen_serial, maps.latest_serial) != maps.latest_serial;
-        let all = (0..if may_have_evicted { self.table.len() as u32 } else { 0 }).map(|row| (row, maps.of(row)));
-        for (row, map) in all.chain(maps.in_view()) {
-            let shadow = map.map_or(0, |map| map.tile.code());
+        let all = 0..if may_have_evicted { self.table.len() as u32 } else { 0 };
+        for row in all.chain(maps.in_view()) {
+            let shadow = maps.of(row).map_or(0, |map| map.tile.code());
             if self.table[row as usize].shadow != shadow {
                 self.table.at_mut(row).shadow = shadow;
             }

@@ -81,8 +81,8 @@ impl MapCache {
     ) {
         self.restart(shadows, floods);
         let mut suspects = std::mem::take(&mut self.suspects);
-        for (row, map) in shadows.lamps.in_view().filter(|&(row, _)| is_own(row)) {
-            let Some((map, mut light)) = map.zip(world.lights[row as usize].light) else { continue };
+        for row in shadows.lamps.in_view().filter(|&row| is_own(row)) {
+            let Some((map, mut light)) = shadows.lamps.of(row).zip(world.lights[row as usize].light) else { continue };
             light.color = glam::Vec3::ZERO;
             if !self.is_current(row, Subject::Lamp(light, map), shadows) {
                 suspects.push(Suspect { row, light, map, fingerprints: Default::default() });

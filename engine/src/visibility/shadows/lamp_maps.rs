@@ -57,9 +57,9 @@ impl LampMaps {
         self.maps.get(&row).copied()
     }
 
-    /// The rows of the lamps in view, the largest first, each with its map if it has one.
-    pub(crate) fn in_view(&self) -> impl ExactSizeIterator<Item = (u32, Option<LampMap>)> {
-        self.wanted.iter().map(|&(row, _)| (row, self.of(row)))
+    /// The rows of the lamps in view, the largest first.
+    pub(crate) fn in_view(&self) -> impl ExactSizeIterator<Item = u32> {
+        self.wanted.iter().map(|&(row, _)| row)
     }
 
     pub(super) fn update<'a>(

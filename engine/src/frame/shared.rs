@@ -71,7 +71,9 @@ impl Results {
         }
         for batch in &mut self.batches {
             batch.survivors.iter_mut().for_each(Survivors::clear);
-            batch.apertures.truncate(if shape.draws { usize::MAX } else { 0 });
+            if !shape.draws {
+                batch.apertures.clear();
+            }
         }
         if !shape.has_mirrors {
             (self.reflections, self.batches[batches::MIRRORS]) = Default::default();

@@ -20,6 +20,8 @@ constants! {
     STRADDLES: u32 = 0x8;
     /// An object's flag: it stands outdoors and overlaps no room, so it cannot break the ray rule.
     CLEAR_OF_ROOMS: u32 = 0x10;
+    /// An object's flag: it is part of an open door. It is never drawn, so no instance has this bit.
+    ABSENT: u32 = 0x80000;
 
     /// An object's flags: the layers of overlapping rooms that it belongs to. A room in a layer
     /// is not [`INDOORS`]. An instance has these above its cell, since its own flags are full.

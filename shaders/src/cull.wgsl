@@ -117,7 +117,7 @@ fn select_lod(object: Object) -> u32 {
 fn add_survivor(row: u32, own_view: u32) {
     let object = objects[row];
     let lod = select_lod(object);
-    if submeshes[lod].index_count == 0u {
+    if submeshes[lod].index_count == 0u || (object.flags & ABSENT) != 0u {
         return;
     }
     let word = own_view * ((page.object_count + 31u) / 32u * MARKS) + mark_word(row, LISTED);

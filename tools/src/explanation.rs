@@ -141,6 +141,7 @@ impl Inquiry<'_> {
             ObjectVerdict::NothingAtThisDistance(cell) => {
                 (cell, "Its level of detail is empty at this distance. It stands in")
             }
+            ObjectVerdict::OpenDoor(cell) => (cell, "It is part of a door that is open, in"),
             ObjectVerdict::BehindEye(cell) => (cell, "The near plane rejected it: it lies behind the eye, in"),
             _ => (object.cell, "It was never tested, since none of its cells is in view. It stands in"),
         };

@@ -122,14 +122,18 @@ impl Level {
         self.simulation.is_alive()
     }
 
-    /// Whether it has doors that swing on their own.
+    /// Whether it has doors that swing on their own, or [those of a plain model](World::doors).
     pub fn has_doors(&self) -> bool {
-        !self.simulation.doors.is_empty()
+        !self.simulation.doors.is_empty() || self.world.doors().len() > 0
     }
 
-    /// Holds all of those open or shut, leaves and portals alike. `None` lets them swing again.
+    /// Holds all of those open or shut, leaves and portals alike. `None` lets them swing again,
+    /// and shuts a plain model's, as they were at first.
     pub fn hold_doors(&mut self, open: Option<bool>) {
         self.simulation.doors.hold(&mut self.world, open);
+        for door in self.world.doors() {
+            self.world.set_door_open(door, open == Some(true)).expect("the door is this world's");
+        }
     }
 
     /// What loads its regions, if it has any.

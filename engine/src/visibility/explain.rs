@@ -34,6 +34,8 @@ pub enum PortalVerdict {
 pub enum ObjectVerdict {
     /// None of its cells is in view.
     NoCellInView,
+    /// It is part of a door that is open.
+    OpenDoor(CellId),
     /// Its level of detail at this distance is empty.
     NothingAtThisDistance(CellId),
     /// It lies behind the near plane.
@@ -108,6 +110,9 @@ impl Visibility<'_> {
     pub fn explain_object(&self, world: &World, object: ObjectId) -> ObjectVerdict {
         let projection = &self.flood.projection;
         let in_cell = |cell: CellId| {
+            if world.look_up(object).0.is_absent() {
+                return ObjectVerdict::OpenDoor(cell);
+            }
             let sphere = Spheres::gather(&world.table(object).spheres, &[object.row() as u32], projection);
             let shape = OrientedBox::of(world, object, projection);
             let lod = world.select_lod(world.look_up(object).0, self.flood.lod_eye);

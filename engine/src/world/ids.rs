@@ -26,6 +26,10 @@ id!(
     PortalId
 );
 id!(
+    /// A door of a plain model; see [`World::doors`](super::World::doors).
+    DoorId
+);
+id!(
     /// A material.
     MaterialId
 );

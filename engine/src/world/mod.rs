@@ -10,7 +10,7 @@
 //! | `cells` | the layout: cells, portals, and the index that finds a cell by position |
 //! | `membership` | which cells an object belongs to |
 //! | `mesh` | meshes, their clusters and LODs, and materials |
-//! | `objects` | static objects, movers, mirrors and lights, and rays against them |
+//! | `objects` | static objects, doors, movers, mirrors and lights, and rays against them |
 //! | `stream` | regions and layouts that come and go |
 //! | `builder` | the stages that make a world |
 //!
@@ -46,7 +46,7 @@ pub(crate) use cells::volume;
 pub use cells::volume::Volume;
 pub use error::WorldError;
 pub(crate) use error::in_range;
-pub use ids::{CellId, LightId, MaterialId, MeshId, MoverId, ObjectId, PortalId, RegionId, TextureId};
+pub use ids::{CellId, DoorId, LightId, MaterialId, MeshId, MoverId, ObjectId, PortalId, RegionId, TextureId};
 pub(crate) use membership::Reach;
 pub(crate) use mesh::clusters::{CLUSTER_TRIANGLES, cut_into_clusters, unpack_normal_cone};
 pub(crate) use mesh::lod::MAX_LODS;
@@ -55,6 +55,7 @@ pub use mesh::material::{Filter, Material, Surface, Texture, Wrap};
 pub use mesh::source::Mesh;
 pub(crate) use mesh::submeshes::{Submesh, Vertex};
 pub(crate) use names::Names;
+pub use objects::doors::DoorInfo;
 pub(crate) use objects::lights::LightSlot;
 pub use objects::lights::{Environment, Light};
 pub(crate) use objects::mirrors::Mirror;
@@ -112,6 +113,7 @@ pub struct World {
     /// For each cell.
     pub(crate) loaded: Column<bool>,
     pub(crate) statics: objects::statics::StaticObjects,
+    pub(crate) doors: objects::doors::Doors,
     pub(crate) movers: objects::movers::Movers,
     pub(crate) materials: Column<Material>,
     pub(crate) textures: Column<Texture>,

@@ -240,7 +240,7 @@ impl World {
         false
     }
 
-    /// Every object that belongs to a cell, movers last.
+    /// Every object that belongs to a cell, movers last. Those of open doors are among them.
     pub fn objects(&self) -> impl Iterator<Item = ObjectId> {
         self.objects_of(0).chain(self.objects_of(ObjectId::MOVER))
     }

@@ -71,11 +71,9 @@ impl Survivors {
     /// Takes these, less any that the world does not have, as if they had passed.
     pub(crate) fn replace(&mut self, world: &World, objects: &[ObjectId]) {
         self.clear();
-        self.objects.extend(
-            objects
-                .iter()
-                .filter(|&&object| world.table(object).rows.get(object.row()).is_some_and(|row| row.is_placed())),
-        );
+        self.objects.extend(objects.iter().filter(|&&object| {
+            world.table(object).rows.get(object.row()).is_some_and(|row| row.is_placed() && !row.is_absent())
+        }));
         self.triangles = self.objects.iter().map(|&object| world.look_up(object).1.triangle_count()).sum();
     }
 }
@@ -233,16 +231,18 @@ impl Spheres {
     }
 }
 
-/// Those of the LOD that the view picks. A shadow map has none of what casts no shadow, or is out of range.
+/// Those of the LOD that the view picks. An open door has none, and nor in a shadow map has what casts no shadow
+/// or is out of range.
 #[inline(always)]
 fn triangles_drawn(world: &World, flood: &ViewVisibility, object: ObjectId) -> u32 {
     let (table, eye) = (world.table(object), flood.projection.eye());
-    let lod = &world.statics.submeshes[world.select_lod(&table.rows[object.row()], flood.lod_eye) as usize];
+    let row = &table.rows[object.row()];
+    let lod = &world.statics.submeshes[world.select_lod(row, flood.lod_eye) as usize];
     let casts = || {
         world.materials[lod.material as usize].casts_shadows()
             && flood.kind.range().is_none_or(|range| is_within(table.spheres[object.row()], eye, range))
     };
-    if !flood.kind.casts() || casts() { lod.index_count / 3 } else { 0 }
+    if !row.is_absent() && (!flood.kind.casts() || casts()) { lod.index_count / 3 } else { 0 }
 }
 
 #[multiversion::multiversion(targets("x86_64+avx+avx2"))]

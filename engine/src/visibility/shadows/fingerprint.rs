@@ -11,7 +11,7 @@ use crate::world::{CellId, Cursor, World};
 #[derive(Debug, Default)]
 pub(crate) struct Changes {
     pub(crate) count: u64,
-    seen: ([Cursor; 3], u64),
+    seen: ([Cursor; 4], u64),
     /// Whether any mesh had LODs, in this generation of the static objects.
     has_lods: (u64, bool),
 }
@@ -19,7 +19,12 @@ pub(crate) struct Changes {
 impl Changes {
     pub(crate) fn follow(&mut self, world: &World) {
         let now = (
-            [world.open.cursor(), world.loaded.cursor(), world.movers.objects.rows.cursor()],
+            [
+                world.open.cursor(),
+                world.loaded.cursor(),
+                world.statics.objects.rows.cursor(),
+                world.movers.objects.rows.cursor(),
+            ],
             world.statics.generation(),
         );
         self.count += u64::from(std::mem::replace(&mut self.seen, now) != now);
@@ -60,6 +65,9 @@ pub(crate) fn fingerprints<const VIEWS: usize>(
             }
         });
         world.statics.visit_runs(cell, &is_near, |run| add(u8::MAX, hash((run.members, run.generation))));
+        for (door, _) in world.doors.open_in(cell).filter(|(_, bounds)| is_near(bounds)) {
+            add(u8::MAX, hash(door));
+        }
         for &slot in movers.members.get(cell.0) {
             let (row, views) = (&movers.objects.rows[slot as usize], views_of(movers.objects.spheres[slot as usize]));
             if views != 0

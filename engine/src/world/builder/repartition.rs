@@ -32,15 +32,17 @@ pub(crate) struct Membership {
 }
 
 impl World {
-    /// Meshes, movers and lights keep their ids. What regions had loaded becomes the world's own.
+    /// Meshes, doors, movers and lights keep their ids. What regions had loaded becomes the world's own.
     pub(crate) fn repartition(&mut self, Repartition { mut cells, memberships }: Repartition) {
         puffin::profile_function!();
         let workers = cells.take_workers(memberships.len());
         cells.link(&workers);
         self.names.renumber(memberships.iter().map(|membership| membership.row));
+        let doors = self.doors.renumbered(memberships.iter().map(|membership| membership.row));
         let (objects, meshes) = self.take_statics(&cells.layout, memberships, &workers);
         let change = Change::Replaced(objects.into(), meshes);
         self.install(&mut PreparedLayout::new(cells.layout, Vec::new(), &[], self.bounds, change));
+        self.hang_doors(doors);
     }
 
     /// Sorts its static objects into the cells of `layout`. They become rows in the order of `memberships`.

@@ -50,7 +50,9 @@ impl World {
                 let object = &statics.objects.rows[row];
                 let (local, submesh) =
                     (ray.transformed(&object.affine().inverse()), &statics.submeshes[object.submesh as usize]);
-                if local.enters(&submesh.bounds().grown(f64::from(submesh.radius) * 1e-6), end).is_none() {
+                if object.is_absent()
+                    || local.enters(&submesh.bounds().grown(f64::from(submesh.radius) * 1e-6), end).is_none()
+                {
                     continue;
                 }
                 for hit in statics.meshes().triangles(object.submesh).filter_map(|triangle| local.hits(triangle)) {

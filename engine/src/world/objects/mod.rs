@@ -1,4 +1,4 @@
-//! What stands in the cells: static objects, movers, mirrors and lights.
+//! What stands in the cells: static objects, doors, movers, mirrors and lights.
 //!
 //! Static objects and movers have rows of one shape in two tables. Static rows are sorted into cells once, and only the
 //! GPU walks them. Movers are tracked through the portals as they go.
@@ -13,6 +13,7 @@
 pub(crate) mod batches;
 mod clearance;
 mod collision;
+pub(crate) mod doors;
 pub(crate) mod lights;
 pub(crate) mod mirrors;
 pub(crate) mod movers;

@@ -77,7 +77,9 @@ impl SceneBvh {
             self.submeshes[submesh as usize] = OnceLock::new();
         }
         for (table, tag) in self.tables.iter_mut().zip([0, ObjectId::MOVER]) {
-            let now = (world.table(ObjectId(tag)).rows.cursor(), world.statics.generation());
+            // Within a generation static rows change only by their doors, which stay in the index.
+            let edits = if ObjectId(tag).is_mover() { world.movers.objects.rows.cursor() } else { Cursor::default() };
+            let now = (edits, world.statics.generation());
             if std::mem::replace(&mut table.seen, now) != now {
                 table.index(world.into(), tag);
             }
@@ -119,6 +121,9 @@ impl SceneBvh {
         meet: &mut impl FnMut(RayHit, &mut f64),
     ) {
         let (row, _, material) = objects.look_up(object);
+        if row.is_absent() {
+            return;
+        }
         let lod = row.select_lod(objects.meshes.submeshes, view_params.lod_eye);
         let (index, triangles) = self.submeshes[lod as usize].get_or_init(|| {
             let mut triangles: Vec<_> = objects.meshes.triangles(lod).collect();

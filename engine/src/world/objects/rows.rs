@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DVec3, Mat3A, Vec3, Vec3A, Vec4};
-use viewcone_shaders::constants::{DAYLIT, OUTDOORS, STRADDLES};
+use viewcone_shaders::constants::{ABSENT, DAYLIT, OUTDOORS, STRADDLES};
 
 use crate::world::cells::layout::Layout;
 use crate::world::error::in_range;
@@ -107,6 +107,12 @@ impl ObjectRow {
     /// Whether it belongs to any cell. Free rows and hidden movers do not.
     pub(crate) fn is_placed(&self) -> bool {
         self.flags != 0
+    }
+
+    /// Whether it is part of a door that is open.
+    #[inline]
+    pub(crate) fn is_absent(&self) -> bool {
+        self.flags & ABSENT != 0
     }
 
     #[inline]

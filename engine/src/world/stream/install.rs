@@ -85,6 +85,7 @@ impl World {
             open: Column::default(),
             loaded: Column::default(),
             statics: Default::default(),
+            doors: Default::default(),
             movers: Default::default(),
             names: Default::default(),
             materials: Column::default(),

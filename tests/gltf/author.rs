@@ -81,7 +81,7 @@ impl Gltf {
         self.group(name, &children)
     }
 
-    pub(super) fn adopt(&mut self, parent: usize, child: usize) {
+    pub(crate) fn adopt(&mut self, parent: usize, child: usize) {
         self.node(parent)["children"].as_array_mut().unwrap().push(child.into());
     }
 
@@ -109,7 +109,7 @@ impl Gltf {
         Self { json: serde_json::from_slice(&bytes[20..20 + length]).unwrap(), binary: bytes[28 + length..].to_vec() }
     }
 
-    pub(super) fn load(&self) -> Level {
+    pub(crate) fn load(&self) -> Level {
         open("level.glb", &self.glb()).unwrap()
     }
 
@@ -125,12 +125,12 @@ pub(super) fn open(name: &str, bytes: &[u8]) -> Result<Level, ImportError> {
 }
 
 /// A rectangle in the plane at `x`, facing east.
-pub(super) fn panel(x: f32, [low, high]: [f32; 2], [north, south]: [f32; 2]) -> Quad {
+pub(crate) fn panel(x: f32, [low, high]: [f32; 2], [north, south]: [f32; 2]) -> Quad {
     [[low, north], [high, north], [high, south], [low, south]].map(|[y, z]| Vec3::new(x, y, z))
 }
 
 /// 1 m wide and 2 m high, about z = 0.
-pub(super) fn door(x: f32) -> Quad {
+pub(crate) fn door(x: f32) -> Quad {
     panel(x, [0.0, 2.0], [-0.5, 0.5])
 }
 
@@ -152,7 +152,7 @@ pub(crate) fn walls([west, east]: [f32; 2], doors: [bool; 2]) -> Vec<Quad> {
 
 /// A kitchen from x = 0 to 4 and a hall from 4 to 8, with a door between and one out of the hall.
 /// Returns the two rooms' nodes too.
-pub(super) fn house() -> (Gltf, [usize; 2]) {
+pub(crate) fn house() -> (Gltf, [usize; 2]) {
     let mut file = Gltf::new();
     let kitchen = file.room("kitchen-room", [0.0, 4.0], &[("hall-portal", 4.0)]);
     let hall = file.room("hall-room", [4.0, 8.0], &[("kitchen-portal", 4.0), ("outside-portal", 8.0)]);

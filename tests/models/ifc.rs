@@ -105,6 +105,18 @@ fn a_flat_is_in_metres_with_y_up_and_its_spaces_name_its_rooms() {
 }
 
 #[test]
+fn all_the_shapes_of_a_door_are_one_door() {
+    // The window becomes a door, whose body is its own solid and the first wall's.
+    let text = flat("IFC4", ("$", 1.0), 0.0).replace("IFCWINDOW", "IFCDOOR");
+    let solids: Vec<_> = text.lines().filter_map(|line| Some(line.split_once("=IFCEXTRUDEDAREASOLID")?.0)).collect();
+    let text =
+        text.replace(&format!("'SweptSolid',({})", solids[8]), &format!("'SweptSolid',({},{})", solids[8], solids[0]));
+    let level = open(&[("flat.ifc", text.as_bytes())]).unwrap();
+    let world = level.world();
+    assert_eq!(Vec::from_iter(world.doors().map(|door| world.door(door).unwrap().objects.len())), [2]);
+}
+
+#[test]
 fn a_refusal_names_the_place_and_the_cause() {
     let text = flat("IFC4", ("$", 1.0), 0.0);
     for (bad, cause) in [

@@ -36,8 +36,8 @@ impl Level {
     /// The level as it stands, as a binary glTF file with Y up. [`Level::open`] reads
     /// it back with the same cells, membership and portals, but for any narrower than 0.02 mm.
     ///
-    /// Movers are written where they are, and particles are left out. A streamed level first
-    /// loads every region, which is why this needs `&mut self`.
+    /// Movers are written where they are, particles are left out, and a plain model's doors are
+    /// written shut. A streamed level first loads every region, which is why this needs `&mut self`.
     pub fn to_glb(&mut self) -> Result<Vec<u8>, ExportError> {
         self.write_glb(true)
     }

@@ -13,7 +13,7 @@ use super::rooms::Names;
 use super::{Basis, ExportError, ours};
 use crate::import::gltf::extras::Member;
 use crate::scene::markup;
-use crate::world::{CellId, ObjectId, ObjectRow, World, unpack_color};
+use crate::world::{CellId, DoorId, ObjectId, ObjectRow, World, unpack_color};
 
 /// Instances are `f32` offsets from their node, so each node keeps to a cube of this many metres.
 /// They then stay within 0.02 mm of their places, however far from the origin that is.
@@ -34,6 +34,8 @@ struct Batch {
     /// Viewers choose the winding by the node, so a mirrored instance needs a mirrored one.
     mirrored: bool,
     tile: [i64; 3],
+    /// A node lists a door for all its instances or for none.
+    is_door: bool,
 }
 
 /// The name and the class of an object. Either may be empty.
@@ -45,6 +47,7 @@ struct Instance<'a> {
     pose: Pose,
     tint: Vec4,
     label: Label<'a>,
+    door: Option<DoorId>,
 }
 
 impl Batch {
@@ -66,6 +69,7 @@ impl Batch {
             class: class.map(str::to_owned),
             names: listed_names,
             classes,
+            doors: instances.iter().filter_map(|instance| Some(instance.door?.0)).collect(),
         };
         if let Some(name) = escaped {
             node["name"] = name.into();
@@ -116,15 +120,15 @@ pub(super) fn write(
         };
         let mut instances = Vec::new();
         for object in objects {
-            let row = world.look_up(object).0;
+            let (row, door) = (world.look_up(object).0, world.door_of(object));
             let label = [world.node_name(object), world.node_class(object)].map(Option::unwrap_or_default);
             let (transform, tint) =
                 (basis.transform(row.affine()), if instancing { unpack_color(row.tint) } else { Vec4::ONE });
             if let Some(pose) = Pose::of(transform) {
-                instances.push(Instance { pose, tint, label });
+                instances.push(Instance { pose, tint, label, door });
             } else {
                 let pose = Pose { translation: transform.translation, rotation: DQuat::IDENTITY, scale: DVec3::ONE };
-                add(meshes.baked(batch.submesh, transform.matrix3, out)?, &[Instance { pose, tint, label }], out);
+                add(meshes.baked(batch.submesh, transform.matrix3, out)?, &[Instance { pose, tint, label, door }], out);
             }
         }
         for shared in share_nodes(&mut instances, instancing) {
@@ -189,6 +193,7 @@ fn batches(world: &World, basis: Basis) -> BTreeMap<Batch, Vec<ObjectId>> {
             listed: (!markup_suffices).then_some(cells),
             mirrored: row.affine().matrix3.determinant() < 0.0,
             tile: (basis.point(row.translation()) / TILE).round().as_i64vec3().into(),
+            is_door: world.door_of(object).is_some(),
         };
         batches.entry(batch).or_default().push(object);
     }

@@ -56,7 +56,7 @@ pub(super) fn describe(source: &Source) -> Result<Description, Problem> {
     };
 
     let (mut scene, mut materials) = (Description::default(), HashMap::new());
-    let (mut spaces, mut broken) = (Vec::new(), 0);
+    let (mut spaces, mut broken, mut last_element) = (Vec::new(), 0, None);
     for data in
         model.meshes.iter().filter(|data| !TYPE_SHAPES.contains(&data.geometry_class) && !data.indices.is_empty())
     {
@@ -72,7 +72,8 @@ pub(super) fn describe(source: &Source) -> Result<Description, Problem> {
             (place(data), material.clone().and_then(|material| Primitive::new(mesh(data), DVec3::ZERO, material)));
         match primitive {
             Ok(primitive) if transform.to_cols_array_2d().map(DVec3::from).into_iter().all(in_range) => {
-                scene.add_element(name(data), &data.ifc_type, transform, vec![primitive]);
+                scene.add_element(name(data), &data.ifc_type, transform, vec![primitive]).continues =
+                    last_element.replace(data.express_id) == Some(data.express_id);
             }
             _ => broken += 1,
         }

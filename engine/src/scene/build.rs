@@ -3,6 +3,7 @@
 use glam::{DVec3, Vec3};
 
 use super::description::Description;
+use super::doors::DoorParts;
 use super::limits::Budgets;
 use super::markup::mirrors::Mirrors;
 use super::markup::roles::Role;
@@ -51,7 +52,8 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
     }
 
     // What stands in them.
-    let naming = Library::new(models, materials, textures).place(&drawn, &rooms, budgets, &mut builder)?;
+    let mut doors = DoorParts::new(&hierarchy, !rooms.is_empty(), stored);
+    let naming = Library::new(models, materials, textures).place(&drawn, &rooms, budgets, &mut doors, &mut builder)?;
     let names = naming.finish(&mut faults);
     mirrors.add(&rooms, &mut builder)?;
     fittings::add_lamps(&roles.nodes, stored.is_some(), &mut builder)?;
@@ -66,6 +68,7 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
     let mut world = draft.finish();
     world.names = names;
     shut.into_iter().try_for_each(|portal| world.set_portal_open(portal, false)).map_err(Problem::new)?;
+    world.hang_doors(doors.finish());
     match stored {
         Some(level) => *world.environment_mut() = level.environment,
         None => infer_environment(&mut world, fittings::sun(&roles.nodes), !rooms.is_empty()),

@@ -48,8 +48,15 @@ impl Description {
     }
 
     /// Adds a node with a model of its own, for a format that has no hierarchy and no markup.
-    pub(crate) fn add_element(&mut self, name: &str, class: &str, transform: DAffine3, primitives: Vec<Primitive>) {
+    pub(crate) fn add_element(
+        &mut self,
+        name: &str,
+        class: &str,
+        transform: DAffine3,
+        primitives: Vec<Primitive>,
+    ) -> &mut Node {
         let model = Some(self.add_model(primitives));
         self.hierarchy.nodes.push(Node { name: name.into(), class: class.into(), transform, model, ..Node::default() });
+        self.hierarchy.nodes.last_mut().expect("one was just added")
     }
 }

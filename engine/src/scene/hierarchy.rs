@@ -25,6 +25,10 @@ pub(crate) struct Node {
     pub(crate) class: Box<str>,
     /// Whether its name is read as room markup. An OBJ's `living-room` is only a name.
     pub(crate) is_markup: bool,
+    /// Whether it is one more shape of the element that the node before it is.
+    pub(crate) continues: bool,
+    /// In an export, the number of the door that each copy of its model is part of.
+    pub(crate) doors: Box<[u32]>,
     pub(crate) children: Box<[usize]>,
     /// To its parent's space.
     pub(crate) transform: DAffine3,

@@ -10,6 +10,7 @@
 
 mod build;
 mod description;
+mod doors;
 mod fittings;
 mod hierarchy;
 pub(crate) mod limits;

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use glam::{DAffine3, DMat3};
 
+use super::doors::DoorParts;
 use super::limits::Budgets;
 use super::markup::roles::Placed;
 use super::markup::rooms::Rooms;
@@ -83,11 +84,12 @@ impl Library {
         drawn: &[Drawn],
         rooms: &Rooms,
         budgets: &Budgets,
+        doors: &mut DoorParts,
         world: &mut WorldBuilder,
     ) -> Result<Naming, Problem> {
         for &(placed, model) in drawn {
             self.add_model(model, world).at(placed.label)?;
-            self.add_copies((placed, model), rooms, budgets, world).at(placed.label)?;
+            self.add_copies((placed, model), rooms, budgets, doors, world).at(placed.label)?;
         }
         Ok(self.naming)
     }
@@ -114,6 +116,7 @@ impl Library {
         (placed, model): Drawn,
         rooms: &Rooms,
         budgets: &Budgets,
+        doors: &mut DoorParts,
         world: &mut WorldBuilder,
     ) -> Result<(), Problem> {
         let (model, meshes) = &self.models[model];
@@ -136,6 +139,7 @@ impl Library {
             .map_err(Problem::new)?;
             let node = placed.node.names_of_copy(copy).map_or(node, |[name, class]| self.naming.add_node(name, class));
             self.naming.names.add_copy(first..world.next_row(), node);
+            doors.add_copy(first..world.next_row(), placed, copy);
         }
         Ok(())
     }

@@ -10,7 +10,7 @@ use crate::world::Space;
 
 pub(crate) const KEY: &str = "viewcone";
 /// Version 2 added found cells, notches, mirrors, `seenOutside` and `metre`. A level with none is still written as
-/// version 1. Names, classes and LODs need no version of their own, since a reader may pass over them.
+/// version 1. Names, classes, doors and LODs need no version of their own, since a reader may pass over them.
 pub(crate) const VERSIONS: std::ops::RangeInclusive<u64> = 1..=2;
 
 /// Of the whole file.
@@ -38,6 +38,9 @@ pub(crate) struct Member {
     /// The same for their classes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) classes: Vec<Box<str>>,
+    /// For each instance, or for the node alone, the number of the door that it is part of.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) doors: Vec<u32>,
 }
 
 /// Of a primitive. `MSFT_lod` would not do: its LODs are a node's, and change with screen coverage.

@@ -63,21 +63,25 @@ fn furnish_one(file: &File, json: &schema::Node, node: &mut Node) -> Result<(), 
         let lens = item(&file.json.cameras, index, "camera")?.perspective.as_ref();
         node.camera = Some(Camera { fov: lens.map(|lens| lens.yfov.to_degrees()) });
     }
-    let Some(Member { cells, name, class, names, classes }) = file.extras(&json.extras)? else { return Ok(()) };
+    let Some(Member { cells, name, class, names, classes, doors }) = file.extras(&json.extras)? else { return Ok(()) };
     // On a room, the same key holds the name of its cell.
     if let Some(name) = name.filter(|_| markup::parse(&json.name).is_none()) {
         (node.name, node.is_markup) = (name.into(), false);
     }
     node.class = class.unwrap_or_default().into();
-    if let Some(instances) = &mut node.instances {
-        for (key, listed) in [("names", names.len()), ("classes", classes.len())] {
-            if ![0, instances.count].contains(&listed) {
-                let cause = format!("it lists {listed} {key} for {} instances", instances.count);
-                return Err(cause).at(format_args!("extras.{}", extras::KEY));
-            }
+    let copies = node.instances.as_ref().map(|instances| instances.count);
+    for (key, listed, count) in
+        [("names", names.len(), copies), ("classes", classes.len(), copies), ("doors", doors.len(), copies.or(Some(1)))]
+    {
+        if let Some(count) = count.filter(|&count| ![0, count].contains(&listed)) {
+            let cause = format!("it lists {listed} {key} for {count} instances");
+            return Err(cause).at(format_args!("extras.{}", extras::KEY));
         }
+    }
+    if let Some(instances) = &mut node.instances {
         (instances.names, instances.classes) = (names, classes);
     }
+    node.doors = doors.into();
     let with = |key: &str| json.extras.as_deref().filter(|all| all[extras::KEY].get(key).is_some());
     node.stored = Some(Box::new(stored::Node {
         room: file.extras(&json.extras)?.unwrap_or_default(),

@@ -16,13 +16,25 @@ pub(crate) enum Mark {
 /// The mark that a name ends in, and what stands before it.
 pub(crate) fn parse(name: &str) -> Option<(Mark, &str)> {
     let marks = [(Mark::Room, "-room"), (Mark::Portal, "-portal"), (Mark::Bound, "-bound"), (Mark::Mirror, "-mirror")];
-    // `*` may also come after the mark, as in `kitchen-portal*2`.
-    [name, before_star(name)].into_iter().map(without_ending).find_map(|name| {
-        marks.into_iter().find_map(|(mark, text)| {
-            let (stem, tail) = name.split_at_checked(name.len().checked_sub(text.len())?)?;
-            tail.eq_ignore_ascii_case(text).then_some((mark, stem))
-        })
-    })
+    spellings(name).find_map(|name| marks.into_iter().find_map(|(mark, text)| Some((mark, before(name, text)?))))
+}
+
+/// Whether a node of this name and class is a door, if its model is a plain one.
+pub(crate) fn is_door([name, class]: [&str; 2]) -> bool {
+    const IFC: &str = "IfcDoor";
+    let is_ifc = |text: &str| text.trim_start().get(..IFC.len()).is_some_and(|start| start.eq_ignore_ascii_case(IFC));
+    is_ifc(class) || is_ifc(name) || spellings(name).any(|name| before(name, "-door").is_some())
+}
+
+/// `*` may also come after a mark, as in `kitchen-portal*2`.
+fn spellings(name: &str) -> impl Iterator<Item = &str> {
+    [name, before_star(name)].into_iter().map(without_ending)
+}
+
+/// What stands before a mark that the name ends in.
+fn before<'a>(name: &'a str, mark: &str) -> Option<&'a str> {
+    let (stem, tail) = name.split_at_checked(name.len().checked_sub(mark.len())?)?;
+    tail.eq_ignore_ascii_case(mark).then_some(stem)
 }
 
 /// What two stems must share to name the same room.

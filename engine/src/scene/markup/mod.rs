@@ -24,4 +24,4 @@ pub(super) mod shapes;
 mod soup;
 mod survey;
 
-pub(crate) use marks::{Mark, OUTSIDE, escape, key, parse};
+pub(crate) use marks::{Mark, OUTSIDE, escape, is_door, key, parse};

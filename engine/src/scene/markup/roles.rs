@@ -25,6 +25,8 @@ pub(crate) struct Placed<'a> {
     /// Which of [`Roles::rooms`] is nearest above it, or is it.
     pub(crate) room: Option<usize>,
     pub(crate) role: Role<'a>,
+    /// The highest node that is named as a door, and is above it or is it.
+    pub(crate) door: Option<usize>,
 }
 
 pub(crate) struct Roles<'a> {
@@ -53,9 +55,12 @@ impl<'a> Roles<'a> {
     pub(crate) fn assign(hierarchy: &'a Hierarchy, reached: &[Reached], props: &HashSet<usize>) -> Self {
         let (mut roles, mut handed_down) = (Self { nodes: Vec::new(), rooms: Vec::new() }, Vec::new());
         for &Reached { index, parent, transform } in reached {
-            let (room, role) = parent.map_or((None, Role::Drawn), |parent| handed_down[parent]);
+            let (room, role, door) = parent.map_or((None, Role::Drawn, None), |parent| handed_down[parent]);
             let node = &hierarchy.nodes[index];
-            let mut placed = Placed { node, label: hierarchy.label(index), transform, room, role };
+            let door = door
+                .or_else(|| roles.nodes.last().filter(|_| node.continues)?.door)
+                .or_else(|| marks::is_door([&node.name, &node.class]).then_some(index));
+            let mut placed = Placed { node, label: hierarchy.label(index), transform, room, role, door };
             match node.mark() {
                 Some((Mark::Room, name)) if !props.contains(&index) => {
                     (placed.room, placed.role) = (Some(roles.rooms.len()), Role::Drawn);
@@ -67,7 +72,7 @@ impl<'a> Roles<'a> {
             }
             // Optimisers move a node's mesh to a child. A marked mesh's own children, such as the
             // leaf of a door, are ordinary.
-            handed_down.push((placed.room, if node.model.is_none() { placed.role } else { Role::Drawn }));
+            handed_down.push((placed.room, if node.model.is_none() { placed.role } else { Role::Drawn }, door));
             if node.model.is_some() || node.camera.is_some() || node.lamp.is_some() {
                 roles.nodes.push(placed);
             }

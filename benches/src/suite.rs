@@ -61,6 +61,7 @@ struct Entry {
     size: Option<String>,
     camera: Option<String>,
     cells: Option<String>,
+    doors: Option<String>,
     landblock: Option<String>,
     eye_cell: Option<String>,
     detail_levels: Option<String>,
@@ -142,7 +143,7 @@ impl Entry {
         Ok(Case { name, arguments, budgets })
     }
 
-    fn flags(&self) -> [(&'static str, Option<String>); 19] {
+    fn flags(&self) -> [(&'static str, Option<String>); 20] {
         let point = |[x, y, z]: [f64; 3]| format!("{x},{y},{z}");
         [
             ("path", self.path.as_ref().map(portable)),
@@ -153,6 +154,7 @@ impl Entry {
             ("size", self.size.clone()),
             ("camera", self.camera.clone()),
             ("cells", self.cells.clone()),
+            ("doors", self.doors.clone()),
             ("landblock", self.landblock.clone()),
             ("eye-cell", self.eye_cell.clone()),
             ("detail-levels", self.detail_levels.clone()),

@@ -1,5 +1,6 @@
 //! OBJ and IFC, on small files written here.
 
+pub(crate) mod doors;
 mod host;
 #[cfg(feature = "ifc")]
 pub(crate) mod ifc;

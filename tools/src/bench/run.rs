@@ -7,7 +7,7 @@ use viewcone::{CellId, Frame, Gpu, Level, Renderer, Target, World};
 use viewcone_gate::{Census, Gauge, Report, Series, Spread};
 
 use crate::failure::Outcome;
-use crate::options::{CullingOptions, FlightOptions, LevelOptions, Switch, name_of};
+use crate::options::{CullingOptions, DoorChoice, FlightOptions, LevelOptions, Switch, name_of};
 use crate::rig::Rig;
 use crate::stop::Stop;
 use crate::terminal::adapter_name;
@@ -99,6 +99,7 @@ impl RunOptions {
         let settings = [
             ("camera", Some(name_of(&self.flight.camera))),
             ("cells", world.has_found_cells().then(|| "found".into())),
+            ("doors", (self.level.doors != DoorChoice::Level).then(|| name_of(&self.level.doors))),
             ("cull", Some(name_of(&self.culling.cull))),
             ("flood", Some(name_of(&self.culling.flood))),
             ("cone", Some(renderer.map_or("cpu".into(), |_| name_of(&self.culling.cone)))),

@@ -2,7 +2,7 @@ use viewcone::Gpu;
 
 use crate::explanation::{Topic, explain, pick};
 use crate::failure::{Failure, Outcome, Status};
-use crate::options::{CullingOptions, DoorChoice, Doors, FlightOptions, LevelOptions};
+use crate::options::{CullingOptions, FlightOptions, LevelOptions};
 use crate::terminal::{note, say};
 
 const EXAMPLES: &str = "\
@@ -22,9 +22,7 @@ pub(crate) struct Explain {
     level: LevelOptions,
     #[command(flatten)]
     question: Question,
-    /// How the level's doors stand
-    #[arg(long, value_enum, default_value_t)]
-    doors: DoorChoice,
+
     #[command(flatten)]
     flight: FlightOptions,
     #[command(flatten)]
@@ -55,7 +53,7 @@ impl Explain {
             return Err(Failure::input(format!("--pixel {x},{y} is outside a picture of {width}x{height}")));
         }
         let mut level = self.level.load_for(&self.culling)?;
-        Doors::new(&mut level, &self.level, self.doors);
+
         let (mut frame, mut rig) = (self.culling.frame(level.world()), self.flight.rig());
         let mut cameras = Vec::new();
         for stop in self.flight.stops(given, &level, 1) {

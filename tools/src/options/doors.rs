@@ -1,6 +1,7 @@
+use std::path::Path;
+
 use viewcone::{Level, PortalId};
 
-use super::LevelOptions;
 use crate::terminal::note;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -14,7 +15,7 @@ pub(crate) enum DoorChoice {
     Shut,
 }
 
-/// The doors of one level: those that swing, or else the portals that its file has shut.
+/// The doors of one level: those that swing, a plain model's, or else the portals that its file has shut.
 #[derive(Debug)]
 pub(crate) struct Doors {
     shut_in_file: Vec<PortalId>,
@@ -23,8 +24,8 @@ pub(crate) struct Doors {
 
 impl Doors {
     /// Takes the level as it was loaded, and sets its doors.
-    pub(crate) fn new(level: &mut Level, source: &LevelOptions, choice: DoorChoice) -> Self {
-        let (world, recipe) = (level.world(), source.level.to_str().filter(|name| name.starts_with("gen:")));
+    pub(crate) fn new(level: &mut Level, source: &Path, choice: DoorChoice) -> Self {
+        let (world, recipe) = (level.world(), source.to_str().filter(|name| name.starts_with("gen:")));
         // A generated scene's shut portals have leaves in them, which could not follow.
         let may_open = recipe.is_none() && !level.has_doors();
         let is_shut = |&portal: &PortalId| may_open && world.portal(portal).is_some_and(|portal| !portal.open);

@@ -4,6 +4,7 @@ use viewcone::{Assets, CellId, Cells, Level, OpenOptions, Severity, Workers, Wor
 
 use super::choice::{choice, name_of};
 use super::culling::CullingOptions;
+use super::doors::{DoorChoice, Doors};
 use crate::failure::{Failure, Outcome};
 use crate::search::Search;
 use crate::terminal::{note, quoted, spinner};
@@ -42,6 +43,9 @@ pub(crate) struct LevelOptions {
     /// Where the cells and portals come from
     #[arg(long, value_enum, default_value = "auto")]
     pub(crate) cells: CellsChoice,
+    /// How the level's doors stand
+    #[arg(long, value_enum, default_value_t)]
+    pub(crate) doors: DoorChoice,
     /// For client_cell_1.dat: the landblock to start in, in hex [default: one with buildings]
     #[arg(long, value_name = "XXYY", value_parser = parse_landblock)]
     pub(crate) landblock: Option<u16>,
@@ -88,13 +92,14 @@ impl LevelOptions {
         Ok(finder.map(|finder| Search::start(finder.with_workers(workers), &self.level)))
     }
 
-    /// Reads the level and finds its cells, and shows how far that is.
+    /// Reads the level, finds its cells and sets its doors, and shows how far that is.
     pub(crate) fn open_with_cells(&self, workers: Workers) -> Outcome<Level> {
         let spinner = spinner(format!("loading {}", self.level.display()));
         let mut level = self.open(&workers)?;
         let search = self.search(&mut level, workers)?;
         drop(spinner);
         search.map_or(Ok(()), |search| search.await_in_terminal(&mut level))?;
+        Doors::new(&mut level, &self.level, self.doors);
         Ok(level)
     }
 
@@ -124,8 +129,9 @@ impl LevelOptions {
     pub(crate) fn words(&self) -> String {
         let assets = self.assets.iter().map(|path| format!(" --assets {}", quoted(path.display())));
         let cells = (self.cells != CellsChoice::Auto).then(|| format!(" --cells {}", name_of(&self.cells)));
+        let doors = (self.doors != DoorChoice::Level).then(|| format!(" --doors {}", name_of(&self.doors)));
         let landblock = self.landblock.map(|landblock| format!(" --landblock {landblock:04X}"));
-        std::iter::once(quoted(self.level.display())).chain(assets).chain(cells).chain(landblock).collect()
+        std::iter::once(quoted(self.level.display())).chain(assets).chain(cells).chain(doors).chain(landblock).collect()
     }
 }
 

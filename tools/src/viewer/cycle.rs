@@ -83,7 +83,7 @@ impl Viewer {
 
     fn change_cells(&mut self) -> Outcome<()> {
         let Some(stage) = &mut self.stage else { return Ok(()) };
-        if !stage.take_found_cells(self.switches.doors)? || !stage.level.world().has_found_cells() {
+        if !stage.take_found_cells()? || !stage.level.world().has_found_cells() {
             return Ok(());
         }
         let news = format!("{}; N goes to the next room", findings(stage.level.world()));

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use super::layout::Panel;
-use crate::options::{CullingOptions, DoorChoice, FlightOptions, LevelOptions};
+use crate::options::{CullingOptions, FlightOptions, LevelOptions};
 use crate::overlays::OverlayOptions;
 
 /// How the window starts.
@@ -21,9 +21,7 @@ pub(crate) struct ViewerOptions {
     /// Start on the level's tour
     #[arg(long, conflicts_with_all = ["path", "eye"])]
     pub(super) tour: bool,
-    /// How the level's doors stand
-    #[arg(long, value_enum, default_value_t)]
-    pub(super) doors: DoorChoice,
+
     /// Open a saved profile, from this window or from `bench --profile`
     #[arg(long, value_name = "FILE.puffin")]
     pub(super) capture: Option<PathBuf>,

@@ -118,7 +118,7 @@ impl Viewer {
         }
         switches.apply(&mut self.frame, &mut self.renderer);
         if let Some(stage) = self.stage.as_mut().filter(|_| switches.doors != old.doors) {
-            stage.doors.set(&mut stage.level, switches.doors);
+            stage.set_doors(switches.doors);
         }
         self.history.leave(old, &mut self.renderer)?;
         self.tell(format!("switched to {}", switches.unlike(old)))

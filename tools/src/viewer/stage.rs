@@ -37,9 +37,10 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub(super) fn new(Loaded { source, mut level, search, watch, time }: Loaded, doors: DoorChoice) -> Self {
+    pub(super) fn new(Loaded { mut source, mut level, search, watch, time }: Loaded, doors: DoorChoice) -> Self {
         let start = level.tour(1)[0];
-        let doors = Doors::new(&mut level, &source, doors);
+        source.doors = doors;
+        let doors = Doors::new(&mut level, &source.level, doors);
         Self {
             pilot: Pilot::new(level.world(), start),
             source,
@@ -66,19 +67,24 @@ impl Stage {
     }
 
     /// Switches over to the found cells if they are ready, and returns whether it did.
-    pub(super) fn take_found_cells(&mut self, doors: DoorChoice) -> Outcome<bool> {
+    pub(super) fn take_found_cells(&mut self) -> Outcome<bool> {
         let Some(search) = self.search.take() else { return Ok(false) };
         if !search.deliver(&mut self.level, Duration::ZERO)? {
             self.search = Some(search);
             return Ok(false);
         }
         self.source.tell_faults(&self.level);
-        (self.doors, self.selection) = (Doors::new(&mut self.level, &self.source, doors), None);
+        (self.doors, self.selection) = (Doors::new(&mut self.level, &self.source.level, self.source.doors), None);
         self.pilot.move_into(self.level.world());
         if matches!(self.pilot.mode, Mode::Tour(..)) {
             self.start_tour();
         }
         Ok(true)
+    }
+
+    pub(super) fn set_doors(&mut self, choice: DoorChoice) {
+        self.source.doors = choice;
+        self.doors.set(&mut self.level, choice);
     }
 
     pub(super) fn start_tour(&mut self) {

@@ -95,7 +95,7 @@ impl Viewer {
             shadows: culling.shadows.unwrap_or(if is_software { Switch::Off } else { Switch::On }),
             samples: culling.samples,
             threads,
-            doors: options.doors,
+            doors: options.level.doors,
         };
         let mut renderer = culling.renderer(gpu)?;
         switches.apply(&mut frame, &mut renderer);

@@ -86,9 +86,9 @@ pub use self::{
         PortalVerdict, Projection, Settings, TrackedEye, ViewKind, Visibility,
     },
     world::{
-        CellId, Census, Content, DoorId, DoorInfo, Environment, Filter, FinishedContent, Light, LightId, Material,
-        MaterialId, Mesh, MeshId, MoverId, Object, ObjectId, ObjectInfo, PortalId, PortalInfo, RegionId, Space,
-        Surface, Texture, TextureId, Volume, World, WorldBuilder, WorldError, Wrap,
+        CellId, Census, Contact, Content, DoorId, DoorInfo, Environment, Filter, FinishedContent, Light, LightId,
+        Material, MaterialId, Mesh, MeshId, MoverId, Object, ObjectId, ObjectInfo, PortalId, PortalInfo, RegionId,
+        Space, SphereSweep, Surface, Texture, TextureId, Volume, World, WorldBuilder, WorldError, Wrap,
     },
 };
 #[cfg(feature = "render")]

@@ -14,6 +14,7 @@ mod plane;
 pub(crate) mod polygon;
 mod ray;
 mod sets;
+pub(crate) mod sweep;
 
 pub use bounds::Bounds;
 pub(crate) use bvh::{Bvh, median_split};

@@ -235,7 +235,7 @@ impl Particle {
         let transform =
             DAffine3::from_scale_rotation_translation(DVec3::splat(radius), DQuat::IDENTITY, flight.position);
         let object = Object::new(mesh, transform, flight.cell).tinted(emitter.color * Vec3::ONE.extend(alpha as f32));
-        Some(object.reaching(if flight.in_the_open { Reach::Nowhere } else { Reach::OpenPortals }))
+        Some(object.intangible().reaching(if flight.in_the_open { Reach::Nowhere } else { Reach::OpenPortals }))
     }
 }
 

@@ -62,7 +62,7 @@ impl Rain {
 
     /// Starts the rain about an eye.
     pub fn new(world: &mut World, mesh: MeshId, eye: DVec3) -> Result<Self, WorldError> {
-        let add = |at| world.add_mover(Object::new(mesh, place(world, eye, 0.0, at), CellId::OUTDOORS).confined());
+        let add = |at| world.add_mover(drops(mesh, place(world, eye, 0.0, at)));
         Ok(Self { mesh, boxes: (0..Self::MOVERS).map(add).collect::<Result<_, _>>()?, is_hidden: false, fallen: 0.0 })
     }
 
@@ -76,11 +76,15 @@ impl Rain {
             let place = place(world, eye, self.fallen, at);
             match (was_hidden, is_hidden) {
                 (_, true) => world.hide_mover(mover),
-                (true, _) => world.replace_mover(mover, Object::new(self.mesh, place, CellId::OUTDOORS).confined()),
+                (true, _) => world.replace_mover(mover, drops(self.mesh, place)),
                 _ => world.set_transform(mover, place),
             }
         })
     }
+}
+
+fn drops(mesh: MeshId, place: DAffine3) -> Object {
+    Object::new(mesh, place, CellId::OUTDOORS).confined().intangible()
 }
 
 fn place(world: &World, eye: DVec3, fallen: f64, at: usize) -> DAffine3 {

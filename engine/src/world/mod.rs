@@ -10,7 +10,7 @@
 //! | `cells` | the layout: cells, portals, and the index that finds a cell by position |
 //! | `membership` | which cells an object belongs to |
 //! | `mesh` | meshes, their clusters and LODs, and materials |
-//! | `objects` | static objects, doors, movers, mirrors and lights, and rays against them |
+//! | `objects` | static objects, doors, movers, mirrors and lights, and rays and sweeps against them |
 //! | `stream` | regions and layouts that come and go |
 //! | `builder` | the stages that make a world |
 //!
@@ -55,6 +55,7 @@ pub use mesh::material::{Filter, Material, Surface, Texture, Wrap};
 pub use mesh::source::Mesh;
 pub(crate) use mesh::submeshes::{Submesh, Vertex};
 pub(crate) use names::Names;
+pub use objects::contact::{Contact, SphereSweep};
 pub use objects::doors::DoorInfo;
 pub(crate) use objects::lights::LightSlot;
 pub use objects::lights::{Environment, Light};

@@ -13,6 +13,7 @@
 pub(crate) mod batches;
 mod clearance;
 mod collision;
+pub(crate) mod contact;
 pub(crate) mod doors;
 pub(crate) mod lights;
 pub(crate) mod mirrors;
@@ -22,4 +23,6 @@ pub(crate) mod raycast;
 pub(crate) mod rows;
 pub(crate) mod staging;
 pub(crate) mod statics;
+mod sweep;
+pub(crate) mod sweeper;
 pub(crate) mod view;

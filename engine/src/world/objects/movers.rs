@@ -16,7 +16,7 @@ use crate::world::membership::ConvexBody;
 use crate::world::mesh::material::pack_color;
 use crate::world::mesh::submeshes::{Submesh, Tally};
 use crate::world::table::lists::Lists;
-use crate::world::{CellId, Hint, Layout, MoverId, Object, Reach, World, WorldError};
+use crate::world::{CellId, Hint, Layout, MoverId, Object, ObjectId, Reach, World, WorldError};
 
 /// About 60 µs of work, so that a single piece is not worth a worker's wake-up.
 const MOVERS_PER_PIECE: usize = 1024;
@@ -42,6 +42,7 @@ struct Slot {
     reach: Reach,
     /// False for a free slot and for a hidden mover.
     shown: bool,
+    is_solid: bool,
 }
 
 /// What one piece of a parallel move did.
@@ -137,6 +138,11 @@ impl Movers {
         self.tally.triangles / self.tally.objects.max(1)
     }
 
+    /// Whether it blocks a sweep.
+    pub(crate) fn is_solid(&self, mover: ObjectId) -> bool {
+        self.slots[mover.row()].is_solid
+    }
+
     pub(crate) fn cells_of(&self, slot: u32) -> &[CellId] {
         self.cells.get(slot)
     }
@@ -179,7 +185,7 @@ impl World {
         row.flags = ObjectRow::flags_for(around.layout, movers.cells.get(slot));
         let sphere = around.carry(&mut row, object.reach, &object.transform);
         let generation = movers.slots.get(slot as usize).map_or(0, |slot| slot.generation);
-        let state = Slot { generation, reach: object.reach, shown: true };
+        let state = Slot { generation, reach: object.reach, shown: true, is_solid: object.is_solid };
         movers.slots.resize(movers.slots.len().max(slot as usize + 1), state);
         movers.pieces.resize_with(movers.slots.len().div_ceil(MOVERS_PER_PIECE), Piece::new);
         movers.objects.rows.grow(slot + 1, row);
@@ -248,7 +254,7 @@ impl World {
             // Locals, since neighbouring pieces share cache lines.
             let (mut run, mut bounds, mut found) = (0..0, Bounds::EMPTY, std::mem::take(&mut piece.found));
             for ((slot, row), sphere) in ((at * MOVERS_PER_PIECE) as u32..).zip(rows).zip(spheres) {
-                let Slot { generation, reach, shown } = slots[slot as usize];
+                let Slot { generation, reach, shown, .. } = slots[slot as usize];
                 let Some(transform) = shown.then(|| step(MoverId { slot, generation })).flatten() else { continue };
                 if let Err(refusal) = check_transform(&transform) {
                     piece.refused = Some(refusal);

@@ -24,12 +24,13 @@ pub struct Object {
     pub(crate) cell: CellId,
     pub(crate) tint: [u8; 4],
     pub(crate) reach: Reach,
+    pub(crate) is_solid: bool,
 }
 
 impl Object {
     /// The transform may mirror, shear and scale unevenly.
     pub fn new(mesh: MeshId, transform: DAffine3, cell: CellId) -> Self {
-        Self { mesh, transform, cell, tint: [255; 4], reach: Reach::Portals }
+        Self { mesh, transform, cell, tint: [255; 4], reach: Reach::Portals, is_solid: true }
     }
 
     /// Multiplies its colour and alpha, each by a factor from 0 to 1.
@@ -42,6 +43,11 @@ impl Object {
     #[must_use]
     pub fn confined(self) -> Self {
         self.reaching(Reach::Nowhere)
+    }
+
+    /// For a mover that blocks no sweep.
+    pub(crate) fn intangible(self) -> Self {
+        Self { is_solid: false, ..self }
     }
 
     pub(crate) fn reaching(self, reach: Reach) -> Self {

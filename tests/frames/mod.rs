@@ -14,5 +14,6 @@ mod overlaps;
 mod shadows;
 mod steady;
 mod streaming;
+mod sweeps;
 mod textures;
 mod verifier;

@@ -52,7 +52,7 @@ pub(crate) fn middle_color(capture: &Capture) -> Vec3 {
 }
 
 /// A room's box as seen from outside, with holes for the doorways.
-fn walls(front: f32, doors: [bool; 2]) -> Mesh {
+pub(crate) fn walls(front: f32, doors: [bool; 2]) -> Mesh {
     let (whole, mut mesh) =
         (Mesh::cuboid(Vec3::new(-2.0, 0.0, front - 4.0), Vec3::new(2.0, 3.0, front)), Mesh::default());
     for face in whole.positions.chunks(4) {

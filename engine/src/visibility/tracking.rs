@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::world::{CellId, Hint, World};
+use crate::world::{CellId, Hint, ObjectId, SphereSweep, World};
 
 /// An eye that keeps its cell, and changes it by crossing portals.
 ///
@@ -89,8 +89,9 @@ impl TrackedEye {
 
 /// A camera on a boom behind a character.
 ///
-/// A wall shortens the boom at once, so that the eye is never behind it. When the wall is gone
-/// the boom eases back out from where it was stopped.
+/// A wall or a mover shortens the boom at once, so that the eye is never behind it. When that is gone
+/// the boom eases back out from where it was stopped. Movers whose boxes come within half a metre
+/// of the head are taken for the character and what it carries, and stop nothing.
 ///
 /// ```
 /// use viewcone::{Camera, ChaseCamera, Level, TrackedEye};
@@ -114,6 +115,8 @@ pub struct ChaseCamera {
 impl ChaseCamera {
     /// How far, in metres, the eye keeps from a wall: more than the near plane's corners reach.
     const STANDOFF: f64 = 0.15;
+    /// A mover within this many metres of the head is part of the character.
+    const CHARACTER: f64 = 0.5;
     /// The seconds in which the boom makes up about two thirds of what it lacks.
     const EASING: f64 = 0.35;
 
@@ -126,18 +129,25 @@ impl ChaseCamera {
     /// fixed to, and `facing` the way that the camera looks. The eye may well be in another cell
     /// than the head, and it is the eye's cell that the flood needs.
     pub fn follow(&mut self, world: &World, head: &TrackedEye, facing: DVec3, seconds: f64) -> TrackedEye {
-        let (back, standoff) = (-facing.normalize_or_zero(), Self::STANDOFF * world.space().metre());
-        let (u, v) = back.try_normalize().unwrap_or(DVec3::X).any_orthonormal_pair();
-        // Four more rays round the boom, for a wall that it only grazes.
-        let reach = |side: DVec3| {
-            let target = head.position + back * (self.length + standoff) + side * standoff;
-            head.free_distance(world, target) / head.position.distance(target) * (self.length + standoff) - standoff
+        let (back, metre) = (-facing.normalize_or_zero(), world.space().metre());
+        let sphere =
+            SphereSweep::new(head.position, head.position + back * self.length.max(0.0), Self::STANDOFF * metre);
+        let blocks = |object: ObjectId| {
+            !object.is_mover() || distance_to_box(world, object, head.position) > Self::CHARACTER * metre
         };
-        let free = [DVec3::ZERO, u, v, -u, -v].map(reach).into_iter().fold(self.length, f64::min).max(0.0);
+        let contact = world.sweep_where(sphere.in_cell(head.cell), blocks);
+        let free =
+            self.length.max(0.0) * contact.map_or(0.0, |contact| contact.map_or(1.0, |contact| contact.fraction));
         let eased = self.length + (self.extended - self.length) * (-seconds.max(0.0) / Self::EASING).exp();
         self.extended = eased.min(free);
         let mut eye = *head;
         eye.move_to(world, head.position + back * self.extended);
         eye
     }
+}
+
+/// To an object's AABB in the world.
+fn distance_to_box(world: &World, object: ObjectId, point: DVec3) -> f64 {
+    let (row, submesh, _) = world.look_up(object);
+    submesh.bounds().transformed(&row.affine()).distance_squared(point).sqrt()
 }

@@ -138,6 +138,24 @@ fn a_walker_climbs_the_stairs_and_stops_at_the_wall() {
 }
 
 #[test]
+fn a_walker_slides_along_a_wall_and_opens_a_door_unless_it_is_held_shut() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("flat.glb"), crate::models::doors::flat(true).glb()).unwrap();
+    // It heads aslant for the door, and ends in the corner of one room or the other.
+    for (doors, end) in [("shut", DVec3::new(3.75, 1.5, 1.75)), ("level", DVec3::new(7.75, 1.5, 1.75))] {
+        let flags = format!(
+            "flat.glb --cells marked --doors {doors} --eye 3,1.5,-0.6 --look 3.8,1.5,0 --size 160x120 --bare --walk"
+        );
+        let desktop = Desktop::open(folder.path(), &flags, 1);
+        desktop.xdotool("keydown w");
+        let head = || desktop.flag("--look") - DVec3::new(0.8, 0.0, 0.6);
+        desktop.until("it is in the corner", || head().distance(end) < 0.01);
+        desktop.xdotool("keyup w");
+        assert_eq!(desktop.quit(), Some(0));
+    }
+}
+
+#[test]
 fn the_profile_is_served_on_loopback_when_asked() {
     let folder = house::folder();
     let taken = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();

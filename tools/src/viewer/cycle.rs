@@ -77,7 +77,7 @@ impl Viewer {
 
     fn steer(&mut self, steering: Steering) {
         if let Some(stage) = &mut self.stage {
-            stage.pilot.advance(stage.level.world(), steering);
+            stage.steer(steering);
         }
     }
 

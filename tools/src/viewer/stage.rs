@@ -5,7 +5,7 @@ use std::time::Duration;
 use viewcone::{Camera, Capture, Frame, Level, Renderer, Target, Viewpoint};
 
 use super::loader::{Loaded, Watch};
-use super::pilot::{Mode, Pilot};
+use super::pilot::{Mode, Pilot, Steering};
 use super::selection::Selection;
 use crate::failure::Outcome;
 use crate::options::{DoorChoice, Doors, LevelOptions};
@@ -85,6 +85,16 @@ impl Stage {
     pub(super) fn set_doors(&mut self, choice: DoorChoice) {
         self.source.doors = choice;
         self.doors.set(&mut self.level, choice);
+    }
+
+    /// Moves the viewpoint. A walker opens the door that it comes up to, unless all are held shut.
+    pub(super) fn steer(&mut self, steering: Steering) {
+        self.pilot.advance(self.level.world(), steering);
+        if let Mode::Walk(walker) = &self.pilot.mode
+            && let Some(door) = walker.door_ahead().filter(|_| self.source.doors != DoorChoice::Shut)
+        {
+            self.level.world_mut().set_door_open(door, true).expect("the walker has just met it");
+        }
     }
 
     pub(super) fn start_tour(&mut self) {

@@ -1,8 +1,8 @@
-//! A character that stays on floors, climbs stairs and is stopped by walls.
+//! A character that stays on floors, climbs stairs and is stopped by walls and movers.
 
 use egui::Stroke;
-use viewcone::glam::{DQuat, DVec3};
-use viewcone::{ChaseCamera, TrackedEye, World};
+use viewcone::glam::DVec3;
+use viewcone::{ChaseCamera, Contact, DoorId, SphereSweep, TrackedEye, World};
 
 use crate::overlays::{Canvas, palette};
 
@@ -11,24 +11,38 @@ const HEIGHT: f64 = 1.5;
 const RADIUS: f64 = 0.25;
 /// The tallest step that it climbs. Quake's is 45 cm.
 const STEP: f64 = 0.47;
-/// It moves in strides shorter than its radius, so that it cannot pass through a wall.
+/// It finds its footing after each stride.
 const STRIDE: f64 = 0.1;
+/// The radius of the sphere that feels for the floor and the ceiling. It falls through no crack.
+const FOOT: f64 = 0.1;
+/// How far ahead it opens doors.
+const ARM: f64 = 0.6;
 const BOOM: f64 = 3.0;
 /// With no floor within this, there is none.
 const DEEPEST_DROP: f64 = 100.0;
 /// In metres a second. A steady fall takes the jolt out of stairs.
 const RISE: f64 = 3.0;
 const FALL: f64 = 6.0;
+/// The most surfaces that turn one stride. A corner has two.
+const SLIDES: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(super) struct Walker {
     head: TrackedEye,
+    /// How far down the floor is, if there is one.
+    below: Option<f64>,
     boom: ChaseCamera,
+    door_ahead: Option<DoorId>,
 }
 
 impl Walker {
     pub(super) fn new(world: &World, head: TrackedEye) -> Self {
-        Self { head, boom: ChaseCamera::new(BOOM * world.space().metre()) }
+        Self {
+            head,
+            below: floor_below(world, &head),
+            boom: ChaseCamera::new(BOOM * world.space().metre()),
+            door_ahead: None,
+        }
     }
 
     pub(super) fn head(&self) -> DVec3 {
@@ -37,39 +51,52 @@ impl Walker {
 
     /// Goes as far along the level vector `way` as it can, and returns the chase camera's eye.
     pub(super) fn walk(&mut self, world: &World, way: DVec3, facing: DVec3, seconds: f64) -> TrackedEye {
-        let strides = (way.length() / (STRIDE * world.space().metre())).ceil().max(1.0);
+        let metre = world.space().metre();
+        let strides = (way.length() / (STRIDE * metre)).ceil().max(1.0);
         for _ in 0..strides as usize {
             if way != DVec3::ZERO {
                 self.stride(world, way / strides);
             }
             self.find_footing(world, seconds / strides, way.length() / strides);
         }
+        let ahead = self.bump(world, &self.head, way.normalize_or_zero() * ARM * metre);
+        self.door_ahead = ahead.and_then(|contact| world.door_of(contact.object?));
         self.boom.follow(world, &self.head, facing, seconds)
     }
 
-    /// Steps forward and is pushed back out of the walls, which is how it slides along them.
-    fn stride(&mut self, world: &World, way: DVec3) {
-        let (up, metre) = (world.space().up(), world.space().metre());
-        let below = floor_below(world, &self.head);
-        let knee = (below.unwrap_or(f64::INFINITY).min(HEIGHT * metre) - STEP * metre).max(0.0);
-        let free = |head: &TrackedEye, way: DVec3| {
-            let probes = [0.0, knee / 2.0, knee].map(|down| moved(world, head, -up * down));
-            probes.iter().map(|probe| probe.free_distance(world, probe.position() + way)).fold(f64::INFINITY, f64::min)
-        };
-        // Half of what is free, so that it never ends in the surface itself.
-        let nudged =
-            |head: &TrackedEye, way: DVec3| moved(world, head, way.clamp_length_max(free(head, way * 2.0) / 2.0));
+    /// The shut door that it was last walking toward, if that is within reach.
+    pub(super) fn door_ahead(&self) -> Option<DoorId> {
+        self.door_ahead
+    }
 
-        let mut head = nudged(&self.head, way);
-        for eighth in [0, 2, 4, 6, 1, 3, 5, 7] {
-            let outward = DQuat::from_axis_angle(up, f64::from(eighth) * std::f64::consts::FRAC_PI_4) * DVec3::X;
-            let overlap = RADIUS * metre - free(&head, outward * RADIUS * metre);
-            if overlap > 1e-6 * metre {
-                head = nudged(&head, -outward * overlap);
-            }
+    /// What its body meets first. That is three spheres, from its head down to the height of a step.
+    fn bump(&self, world: &World, head: &TrackedEye, way: DVec3) -> Option<Contact> {
+        let (up, radius) = (world.space().up(), RADIUS * world.space().metre());
+        let lowest = (self.knee(world) - radius).max(0.0);
+        let highest = radius.min(lowest);
+        let sweep = |down: f64| world.sweep(sphere(&moved(world, head, -up * down), way, radius)).ok().flatten();
+        let contacts = [highest, highest.midpoint(lowest), lowest].into_iter().filter_map(sweep);
+        contacts.min_by(|a, b| a.fraction.total_cmp(&b.fraction))
+    }
+
+    /// How far below its head the tallest step reaches.
+    fn knee(&self, world: &World) -> f64 {
+        let metre = world.space().metre();
+        (self.below.unwrap_or(f64::INFINITY).min(HEIGHT * metre) - STEP * metre).max(0.0)
+    }
+
+    /// Steps forward, and slides along what it meets.
+    fn stride(&mut self, world: &World, mut way: DVec3) {
+        let mut head = self.head;
+        for _ in 0..SLIDES {
+            let contact = self.bump(world, &head, way);
+            head = moved(world, &head, way * contact.map_or(1.0, |contact| contact.fraction));
+            let Some(Contact { fraction, normal, .. }) = contact else { break };
+            let level = normal.reject_from_normalized(world.space().up()).normalize_or_zero();
+            way = (way - level * way.dot(level)) * (1.0 - fraction);
         }
-        // It steps neither onto a table top, which slips between the probes, nor off the level.
-        if below.is_none() || floor_below(world, &head).is_some_and(|next| next >= knee) {
+        // It does not step off the level.
+        if self.below.is_none() || floor_below(world, &head).is_some() {
             self.head = head;
         }
     }
@@ -78,11 +105,12 @@ impl Walker {
     /// stairs of 45°.
     fn find_footing(&mut self, world: &World, seconds: f64, covered: f64) {
         let (up, metre) = (world.space().up(), world.space().metre());
-        let Some(below) = floor_below(world, &self.head) else { return };
-        let headroom = self.head.free_distance(world, self.head() + up * metre) - STRIDE * metre;
-        let most = (RISE * metre * seconds).max(covered).min(headroom.max(0.0));
-        let rise = (HEIGHT * metre - below).clamp(-FALL * metre * seconds, most);
-        self.head = moved(world, &self.head, up * rise);
+        self.below = floor_below(world, &self.head);
+        let Some(below) = self.below else { return };
+        let headroom = probe(world, &self.head, up * metre).unwrap_or(metre);
+        let rise = (HEIGHT * metre - below)
+            .clamp(-FALL * metre * seconds, (RISE * metre * seconds).max(covered).min(headroom));
+        (self.head, self.below) = (moved(world, &self.head, up * rise), Some(below + rise));
     }
 
     /// A pawn, of hoops about a spine.
@@ -106,9 +134,18 @@ fn moved(world: &World, from: &TrackedEye, way: DVec3) -> TrackedEye {
     eye
 }
 
-/// How far down the floor is, if there is one.
+fn sphere(centre: &TrackedEye, way: DVec3, radius: f64) -> SphereSweep {
+    SphereSweep::new(centre.position(), centre.position() + way, radius).in_cell(centre.cell())
+}
+
+/// How far a small sphere can go from the head, if anything stops it. Movers do not, or whoever
+/// walked through the walker would lift it onto their head.
+fn probe(world: &World, head: &TrackedEye, way: DVec3) -> Option<f64> {
+    let contact = world.sweep_where(sphere(head, way, FOOT * world.space().metre()), |object| !object.is_mover());
+    Some(contact.ok()??.fraction * way.length())
+}
+
 fn floor_below(world: &World, head: &TrackedEye) -> Option<f64> {
-    let deepest = DEEPEST_DROP * world.space().metre();
-    let free = head.free_distance(world, head.position() - world.space().up() * deepest);
-    (free < deepest * 0.999).then_some(free)
+    let (up, metre) = (world.space().up(), world.space().metre());
+    Some(probe(world, head, -up * DEEPEST_DROP * metre)? + FOOT * metre)
 }

@@ -148,10 +148,10 @@ impl Renderer {
         }
     }
 
-    /// Makes the next frame choose its occluders as a first frame does. A camera that jumps or
-    /// turns far is noticed without this.
+    /// Makes the next frame choose its occluders as a first frame does. [`Camera::with_cut`] does that for
+    /// one camera, and most cuts are noticed without either.
     pub fn forget_history(&mut self) {
-        self.plan.histories.iter_mut().for_each(|history| history.last = None);
+        self.plan.histories.iter_mut().for_each(|history| history.cuts.forget());
     }
 
     /// Whether to read back which objects each frame found hidden, for [`occluded`](Self::occluded).

@@ -57,6 +57,7 @@ pub struct Camera {
     pub(crate) cell: Option<CellId>,
     pub(crate) multisampled: bool,
     pub(crate) near: Option<f64>,
+    pub(crate) is_cut: bool,
 }
 
 /// Why a camera sees nothing.
@@ -72,7 +73,18 @@ impl Camera {
     /// has a vertical field of view of 60° and no roll.
     pub fn new(eye: DVec3, look: DVec3, size: [u32; 2]) -> Self {
         let projection = Projection::Perspective { fov: 60.0 };
-        Self { eye, look, up: None, projection, size, offset: [0; 2], cell: None, multisampled: false, near: None }
+        Self {
+            eye,
+            look,
+            up: None,
+            projection,
+            size,
+            offset: [0; 2],
+            cell: None,
+            multisampled: false,
+            near: None,
+            is_cut: false,
+        }
     }
 
     /// With a symmetric perspective of this vertical field of view, in degrees.
@@ -118,6 +130,22 @@ impl Camera {
     #[must_use]
     pub fn in_cell(self, cell: Option<CellId>) -> Self {
         Self { cell, ..self }
+    }
+
+    /// Says whether this frame starts another shot. If so its occluders are chosen afresh, and not from what showed
+    /// in the last. A camera that jumps, turns far or passes a wall is noticed without this, and a
+    /// cut that is missed costs time and never a pixel.
+    ///
+    /// ```
+    /// use viewcone::{Camera, glam::DVec3};
+    ///
+    /// # let has_respawned = true;
+    /// let camera = Camera::new(DVec3::Y, DVec3::ONE, [1280, 720]).with_cut(has_respawned);
+    /// ```
+    #[must_use]
+    #[doc(alias = "teleport")]
+    pub fn with_cut(self, is_cut: bool) -> Self {
+        Self { is_cut, ..self }
     }
 
     /// Where it is.

@@ -64,6 +64,7 @@ pub(crate) use objects::occluders::Occluder;
 pub(crate) use objects::raycast::{RayHit, SceneBvh, ViewParams};
 pub use objects::rows::Object;
 pub(crate) use objects::rows::{ObjectRow, ObjectTable, sphere_bounds};
+pub(crate) use objects::sweeper::SweepLists;
 pub(crate) use objects::view::Objects;
 pub use queries::{Census, ObjectInfo, PortalInfo};
 pub use space::Space;

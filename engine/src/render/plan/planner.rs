@@ -170,7 +170,7 @@ impl<'a> Planner<'a> {
 
         let hi_z = HiZLayout::over(seen.camera().size);
         let occludes = self.culls_on_gpu && !seen.cones.spans.is_empty() && self.can_occlude(seen, &hi_z);
-        let has_history = self.plan.histories[1 + number].advance(&seen.flood.projection, occludes);
+        let has_history = self.plan.histories[1 + number].cuts.advance(world, seen, occludes);
         let work = GpuRound {
             views: self.push_uniforms(&mut group),
             history: 1 + number,

@@ -3,6 +3,7 @@
 pub(super) mod bindings;
 pub(super) mod buffers;
 pub(super) mod column;
+mod cuts;
 pub(super) mod extra_targets;
 pub(super) mod frame_data;
 pub(super) mod history;

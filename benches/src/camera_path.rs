@@ -20,6 +20,9 @@ pub struct PathFrame {
     /// The name of the eye's cell, where cells overlap.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cell: Option<String>,
+    /// Whether it starts another shot, so that occlusion forgets its history.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub cut: bool,
 }
 
 #[derive(Deserialize)]
@@ -59,7 +62,7 @@ impl PathFrame {
 
     /// A frame with this vertical field of view, in degrees.
     pub fn new(eye: [f64; 3], look: [f64; 3], fov: f64, cell: Option<String>) -> Self {
-        Self { eye, look, fov: Some(fov), cell }
+        Self { eye, look, fov: Some(fov), cell, cut: false }
     }
 
     /// The vertical field of view, in degrees.

@@ -6,8 +6,8 @@ use viewcone::{
     Settings, Surface, World,
 };
 
-use crate::support::Studio;
 use crate::support::plot::{Plot, SIZE, assert_middle_depth, looking_in, on_line};
+use crate::support::{Studio, run};
 
 fn occluding() -> Studio {
     Studio::new().with(Settings::default().with_occlusion(Occlusion::On))
@@ -53,6 +53,67 @@ fn what_a_mover_or_a_door_uncovers_shows_in_that_same_frame() {
         world.set_portal_open(portals[0], true).unwrap();
         assert_middle_depth(&studio.verified(&world, looking_in(-1.0)), 6.0);
     }
+}
+
+/// Outdoors, screens at z = -1 and z = -4, and a row of small blocks behind both.
+fn twice_screened() -> World {
+    let mut plot = Plot::default();
+    for front in [-1.0, -4.0] {
+        plot.block(CellId::OUTDOORS, front, front - 0.1, 9.0);
+    }
+    for front in (0..20u8).map(|at| -6.0 - f32::from(at) * 0.1) {
+        plot.block(CellId::OUTDOORS, front, front - 0.05, 0.3);
+    }
+    plot.builder.build()
+}
+
+#[test]
+fn a_short_step_through_a_wall_is_a_cut() {
+    let (world, mut studio) = (twice_screened(), occluding());
+    // With the history of the first camera, nothing would hide the blocks from the last.
+    let drawn = [-0.8, -0.9, -1.2].map(|z| studio.verified(&world, looking_in(z)).drawn(0).len());
+    assert_eq!(drawn, [2, 1, 1]);
+    assert_eq!(studio.verified(&world, looking_in(-1.21)).drawn(0).len(), 1);
+}
+
+#[test]
+fn history_lasts_through_a_walk_until_a_camera_is_marked_as_a_cut() {
+    // Only history makes occluders of tiles this small, and it takes two frames to drop the block.
+    let mut plot = Plot::default();
+    for [x, y] in (0..100u8).map(|at| [at % 10, at / 10].map(|step| f32::from(step) * 0.3)) {
+        let corner = Vec3::new(x - 1.5, y - 0.5, -4.0);
+        plot.put(CellId::OUTDOORS, &Mesh::cuboid(corner, corner + Vec3::new(0.35, 0.35, 0.01)), Material::default());
+    }
+    plot.block(CellId::OUTDOORS, -9.0, -9.5, 0.5);
+    let (world, mut studio) = (plot.builder.build(), occluding());
+    let steps = [(0.0, false), (0.1, false), (1.0, false), (1.1, false), (1.2, true)];
+    let occluded = steps.map(|(z, is_cut)| studio.verified(&world, looking_in(z).with_cut(is_cut)).occluded(0).len());
+    assert_eq!(occluded, [0, 0, 1, 1, 0]);
+
+    let folder = tempfile::tempdir().unwrap();
+    let frames = steps.map(|(z, cut)| serde_json::json!({"eye": [0, 1, z], "look": [0, 1, -9], "cut": cut}));
+    std::fs::write(folder.path().join("path.json"), serde_json::json!({"version": 1, "frames": frames}).to_string())
+        .unwrap();
+    std::fs::write(folder.path().join("tiles.glb"), Level::from(world).to_glb().unwrap()).unwrap();
+    run(
+        folder.path(),
+        "bench tiles.glb --cells marked --occlusion on --path path.json --size 49x37 --json report.json",
+        0,
+    );
+    let report: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(folder.path().join("report.json")).unwrap()).unwrap();
+    let occluded = report["series"]["counts"]["objects_occluded"].as_array().unwrap();
+    assert_eq!(Vec::from_iter(occluded[2..].iter().map(|count| count.as_f64().unwrap())), [1.0, 1.0, 0.0]);
+}
+
+#[test]
+fn a_tour_of_found_rooms_marks_its_jumps() {
+    let mut level = crate::models::doors::flat(true).load();
+    let found = level.cell_finder().unwrap().run().unwrap();
+    level.adopt_cells(found).unwrap();
+    let tour = level.tour(100);
+    assert!(!tour[0].cut && (2..10).contains(&tour.iter().filter(|stop| stop.cut).count()));
+    assert!(tour.windows(2).all(|pair| pair[1].cut || pair[0].eye.distance(pair[1].eye) < 0.5));
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::stop::Stop;
 pub(crate) fn read(path: &Path) -> Outcome<Vec<Stop>> {
     let frames = CameraPath::from_json(&read_text(path)?).map_err(|cause| Failure::in_file(path, cause))?.frames;
     let stop = |(at, frame): (usize, PathFrame)| {
-        let viewpoint = Viewpoint::new(frame.eye.into(), frame.look.into()).with_fov(frame.fov());
+        let viewpoint = Viewpoint::new(frame.eye.into(), frame.look.into()).with_fov(frame.fov()).with_cut(frame.cut);
         viewpoint.camera([1, 1]).check().map_err(|cause| Failure::in_file(path, format!("frame {at}: {cause}")))?;
         Ok(Stop { viewpoint, cell: frame.cell.map(Into::into) })
     };
@@ -22,7 +22,10 @@ pub(crate) fn read(path: &Path) -> Outcome<Vec<Stop>> {
 
 pub(crate) fn write(path: &Path, stops: &[Stop]) -> Outcome<()> {
     let frame = |Stop { viewpoint, cell }: &Stop| {
-        PathFrame::new(viewpoint.eye.into(), viewpoint.look.into(), viewpoint.fov, cell.as_deref().map(Into::into))
+        let mut frame =
+            PathFrame::new(viewpoint.eye.into(), viewpoint.look.into(), viewpoint.fov, cell.as_deref().map(Into::into));
+        frame.cut = viewpoint.cut;
+        frame
     };
     write_file(path, CameraPath { frames: stops.iter().map(frame).collect() }.to_json())
 }

@@ -76,6 +76,7 @@ impl Rig {
                 }));
             }
             RigKind::Chase => {
+                self.chase.take_if(|_| viewpoint.cut);
                 let (head, boom) = self.chase.get_or_insert_with(|| (start(), ChaseCamera::new(BOOM * metre)));
                 // Frames may jump, and one that names no cell is where its position says.
                 let is_step = viewpoint.cell.is_none() && head.position().distance(eye) < metre;
@@ -88,6 +89,7 @@ impl Rig {
                 self.cameras.push(Camera::new(behind.position(), look, self.size).with_fov(fov).in_cell(behind.cell()));
             }
         }
+        self.cameras.iter_mut().for_each(|camera| *camera = camera.with_cut(viewpoint.cut));
         &self.cameras
     }
 }

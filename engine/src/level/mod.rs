@@ -40,12 +40,14 @@ pub struct Viewpoint {
     pub fov: f64,
     /// The eye's cell, where its position may not settle that.
     pub cell: Option<CellId>,
+    /// Whether a path jumps to it.
+    pub cut: bool,
 }
 
 impl Viewpoint {
     /// With a field of view of 60°.
     pub fn new(eye: DVec3, look: DVec3) -> Self {
-        Self { eye, look, fov: 60.0, cell: None }
+        Self { eye, look, fov: 60.0, cell: None, cut: false }
     }
 
     /// With another field of view.
@@ -60,9 +62,15 @@ impl Viewpoint {
         Self { cell, ..self }
     }
 
+    /// Marked as a cut or not, as by [`Camera::with_cut`].
+    #[must_use]
+    pub fn with_cut(self, cut: bool) -> Self {
+        Self { cut, ..self }
+    }
+
     /// A perspective camera from here, for a picture of this width and height.
     pub fn camera(&self, size: [u32; 2]) -> Camera {
-        Camera::new(self.eye, self.look, size).with_fov(self.fov).in_cell(self.cell)
+        Camera::new(self.eye, self.look, size).with_fov(self.fov).in_cell(self.cell).with_cut(self.cut)
     }
 }
 

@@ -33,7 +33,7 @@ const ORBIT_FRAMES: f64 = 300.0;
 impl Level {
     /// `frames` viewpoints of a walk that starts at the first spawn point and goes through doors
     /// and up stairs. A level with no rooms and nowhere to stand is circled instead. Found rooms may
-    /// be shut off from each other, so there it jumps to each start point in turn.
+    /// be shut off from each other, so there it jumps to each start point in turn, and marks each jump as a cut.
     ///
     /// The walk is the same every time, and a shorter one is the start of a longer.
     pub fn tour(&self, frames: usize) -> Vec<Viewpoint> {
@@ -67,10 +67,16 @@ impl Level {
         if self.has_stops && self.spawns.iter().any(|spawn| is_in_room(&spawn)) {
             let visit = |spawn: &Viewpoint| {
                 let explorer = Explorer::new(world, &[*spawn]).map(|(_, explorer)| explorer);
-                Dolly::new(world, *spawn, explorer.into_iter().flatten(), true).take(VISIT_FRAMES)
+                let dolly = Dolly::new(world, *spawn, explorer.into_iter().flatten(), true);
+                (0..VISIT_FRAMES).zip(dolly).map(|(frame, viewpoint)| viewpoint.with_cut(frame == 0))
             };
             let visits = self.spawns.iter().filter(is_in_room).cycle().flat_map(visit);
-            return spawn.filter(|spawn| !is_in_room(&spawn)).into_iter().chain(visits).take(frames).collect();
+            let all = spawn.filter(|spawn| !is_in_room(&spawn)).into_iter().chain(visits);
+            // The first frame is the start point itself, and jumps from nowhere.
+            return (0..frames)
+                .zip(all)
+                .map(|(frame, viewpoint)| viewpoint.with_cut(viewpoint.cut && frame > 0))
+                .collect();
         }
         match Explorer::new(world, &self.spawns) {
             Some((start, explorer)) => Dolly::new(world, start, explorer.fuse(), true).take(frames).collect(),

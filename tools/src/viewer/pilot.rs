@@ -59,7 +59,7 @@ impl Pilot {
     /// Goes straight there, on foot if it was.
     pub(super) fn jump(&mut self, world: &World, viewpoint: Viewpoint) {
         let was_walking = matches!(self.mode, Mode::Walk(_));
-        *self = Self::new(world, viewpoint);
+        *self = Self::new(world, viewpoint.with_cut(true));
         if was_walking {
             self.start_walking(world);
         }
@@ -85,7 +85,7 @@ impl Pilot {
         let place = |eye: DVec3, look: DVec3| Viewpoint::new(eye, look).with_fov(self.viewpoint.fov);
         self.viewpoint = match &mut self.mode {
             // Left alone, a camera keeps every digit that it was given.
-            Mode::Fly if !is_steered => self.viewpoint,
+            Mode::Fly if !is_steered => self.viewpoint.with_cut(false),
             Mode::Fly => {
                 let way = (right * motion.x + up * motion.y + facing * motion.z).normalize_or_zero();
                 let eye = self.viewpoint.eye + way * FLYING * reach;
@@ -97,15 +97,19 @@ impl Pilot {
                 place(self.eye.position(), walker.head() + facing * metre)
             }
             Mode::Tour(path, at) => {
+                let before = *at as usize;
                 *at = (*at + TOUR_FRAMES_A_SECOND * pace * seconds) % (path.len() - 1) as f64;
                 let (from, to) = (path[*at as usize], path[*at as usize + 1]);
+                // It waits for a cut, and does not glide through the walls to it.
+                let (to, is_cut) =
+                    (if to.cut { from } else { to }, (before + 1..=*at as usize).any(|frame| path[frame].cut));
                 // It may have been started from anywhere.
                 if from.cell.is_some() {
                     self.eye = TrackedEye::in_cell(world, from.eye, from.cell);
                 } else if self.eye.position().distance(from.eye) > metre {
                     self.eye = TrackedEye::new(world, from.eye);
                 }
-                place(from.eye.lerp(to.eye, at.fract()), from.look.lerp(to.look, at.fract()))
+                place(from.eye.lerp(to.eye, at.fract()), from.look.lerp(to.look, at.fract())).with_cut(is_cut)
             }
             Mode::Replay(path, next) => {
                 // A path's frames may jump, so each one's cell is the one that it names, or is found afresh.

@@ -103,7 +103,7 @@ impl Stage {
 
     /// Where the camera that culls is.
     pub(super) fn viewpoint(&self) -> Viewpoint {
-        self.frozen.unwrap_or(self.pilot.viewpoint())
+        self.frozen.map_or(self.pilot.viewpoint(), |frozen| frozen.with_cut(false))
     }
 
     /// The flags that give this picture again.

@@ -93,13 +93,16 @@ pub(crate) fn town() {
     }
 }
 
-pub(crate) fn openarena() {
+pub(crate) fn openarena_assets() -> Option<Assets> {
     let folder = std::env::var("VIEWCONE_OPENARENA")
         .unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/openarena").into());
     let mut assets = Assets::default();
-    if let Err(cause) = assets.add(folder) {
-        return println!("  skipped: {cause}; tools/fetch-openarena gets the maps");
-    }
+    assets.add(folder).inspect_err(|cause| println!("  skipped: {cause}; tools/fetch-openarena gets the maps")).ok()?;
+    Some(assets)
+}
+
+pub(crate) fn openarena() {
+    let Some(assets) = openarena_assets() else { return };
     let measure = |name: &String| {
         let level = Level::open(name, &assets).unwrap();
         let cameras: Vec<_> = level.spawns().iter().map(|spawn| spawn.camera([1280, 720])).collect();

@@ -1,42 +1,36 @@
-//! What found cells save, and what finding them costs.
+//! Found cells against those that a level has of its own.
 
-use std::path::Path;
 use std::time::Instant;
 
 use serde_json::{Value, json};
 use viewcone::glam::DQuat;
 use viewcone::{Assets, Camera, Level, Settings, Viewpoint};
 
-use crate::SIZE;
-use crate::culling::{total, triangles};
-use crate::program::Report;
+use crate::culling::{openarena_assets, total, triangles};
+use crate::{SIZE, quantile};
 
-/// Each `NAME.glb` that has a `NAME.path.json`, in the folder that `VIEWCONE_BUILDINGS` names.
-pub(crate) fn buildings() -> Vec<(String, String)> {
-    let Some(files) = std::env::var_os("VIEWCONE_BUILDINGS").and_then(|folder| std::fs::read_dir(folder).ok()) else {
-        println!("  buildings skipped: VIEWCONE_BUILDINGS names no folder");
-        return Vec::new();
-    };
-    let mut paths: Vec<_> =
-        files.map(|file| file.unwrap().path().canonicalize().unwrap().display().to_string()).collect();
-    paths.sort();
-    let with_model = |path: String| Some((format!("{}.glb", path.strip_suffix(".path.json")?), path));
-    paths.into_iter().filter_map(with_model).filter(|(model, _)| Path::new(model).exists()).collect()
-}
-
-pub(crate) fn in_buildings() {
-    for (model, path) in buildings() {
-        let run = |flags: &str| Report::of_file(&model, &format!("--path {path} --occlusion off {flags}"));
-        let [plain, found] = ["--cells marked --cull frustum", "--cells found"].map(run);
-        let [loaded, searched] = ["--cells marked --cpu-only", "--cells found --cpu-only"].map(run);
-        println!(
-            "  {model}: {} cells; {:.3} of the triangles, {:.2} times as fast; finding takes {:.1} loads and {:.0} MiB",
-            found.get("/scene/cells"),
-            found.count("triangles_drawn") / plain.count("triangles_drawn"),
-            plain.median("frame") / found.median("frame"),
-            searched.get("/load_us") / loaded.get("/load_us") - 1.0,
-            searched.memory() - loaded.memory(),
-        );
+/// The even and the odd maps are told apart, so that the finder can be tuned on one half and judged on the other.
+pub(crate) fn in_openarena() {
+    let Some(assets) = openarena_assets() else { return };
+    let (mut names, mut halves) = (assets.levels(), [Vec::new(), Vec::new()]);
+    names.sort();
+    for (at, name) in names.iter().enumerate() {
+        let mut level = Level::open(name, &assets).unwrap();
+        let cameras: Vec<_> = level.spawns().iter().map(|spawn| spawn.in_cell(None).camera(SIZE)).collect();
+        let own = total(triangles(level.world(), &cameras, Settings::default()));
+        if own == 0.0 {
+            continue;
+        }
+        let found = level.cell_finder().unwrap().run().unwrap();
+        level.adopt_cells(found).unwrap();
+        let ratio = total(triangles(level.world(), &cameras, Settings::default())) / own;
+        println!("  {at} {name}: {ratio:.2}");
+        halves[at % 2].push(ratio);
+    }
+    println!("  triangles at the spawn points, found cells over the map's own leaves: median (least to most)");
+    for (half, ratios) in ["even", "odd"].into_iter().zip(halves).filter(|(_, ratios)| !ratios.is_empty()) {
+        let [middle, least, most] = [0.5, 0.0, 1.0].map(|share| quantile(ratios.iter().copied(), share));
+        println!("  {} {half} maps: {middle:.2} ({least:.2} to {most:.2})", ratios.len());
     }
 }
 

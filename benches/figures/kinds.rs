@@ -4,12 +4,10 @@
 use std::time::Instant;
 
 use viewcone::{
-    Assets, Camera, Capture, Cull, DrawPath, Frame, Level, Occlusion, OpenOptions, Renderer, Settings, Shading, Target,
-    Verifier, Viewpoint, Workers, World,
+    Camera, Capture, Cull, DrawPath, Frame, Level, Occlusion, Renderer, Settings, Shading, Target, Verifier, Viewpoint,
+    Workers, World,
 };
-use viewcone_gate::CameraPath;
 
-use crate::found::buildings;
 use crate::{OFFICES, SIZE, TOWN, median, micros, offscreen};
 
 /// So many short runs of frames are spread along a path.
@@ -107,22 +105,10 @@ impl<'a> Track<'a> {
     }
 }
 
-fn path_in(file: &str) -> Vec<Viewpoint> {
-    let frames = CameraPath::from_json(&std::fs::read_to_string(file).unwrap()).unwrap().frames;
-    frames.iter().map(|frame| Viewpoint::new(frame.eye.into(), frame.look.into()).with_fov(frame.fov())).collect()
-}
-
 pub(crate) fn generated() {
     for recipe in [OFFICES, "dungeon", "halls,cells=4096", "town", TOWN] {
         let level = Level::generate(recipe).unwrap();
         Track::new(&level, &level.tour(300), RUNS).tell_all(recipe);
-    }
-}
-
-pub(crate) fn modelled() {
-    for (model, path) in buildings() {
-        let level = Level::open_with(&model, &Assets::default(), &OpenOptions::default()).unwrap();
-        Track::new(&level, &path_in(&path), RUNS).tell_all(&model);
     }
 }
 

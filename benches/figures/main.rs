@@ -3,6 +3,7 @@
 //! Each speed is a ratio between things that take turns within this one run, so that the machine
 //! and its load cancel out.
 
+mod buildings;
 mod culling;
 mod found;
 mod jobs;
@@ -23,12 +24,12 @@ const SIZE: [u32; 2] = [640, 360];
 const GROUPS: [(&str, fn()); 15] = [
     ("offices", culling::offices),
     ("kinds", kinds::generated),
-    ("models", kinds::modelled),
     ("hardware", kinds::for_hardware),
     ("town", culling::town),
     ("openarena", culling::openarena),
     ("halls", culling::halls),
-    ("buildings", found::in_buildings),
+    ("buildings", buildings::models),
+    ("leaves", found::in_openarena),
     ("stripped", found::in_offices),
     ("shadows", shadows::lamps),
     ("threads", jobs::threads),

@@ -240,4 +240,8 @@ fn a_boom_is_shortened_by_a_mover_and_not_by_its_own_character() {
         world.add_mover(Object::new(body, DAffine3::from_translation(on_line(z)), room)).unwrap();
         assert!((boom(&world) - length).abs() < 1e-6, "{} with a mover at {z}", boom(&world));
     }
+    let back = SphereSweep::new(on_line(-2.0), on_line(2.0), 0.2);
+    assert_stops_at(world.sweep(back).unwrap(), 0.55 / 4.0);
+    assert_stops_at(world.sweep(back.without_movers()).unwrap(), 0.45);
+    assert_eq!(world.sweep_where(back, |_| false).unwrap(), None);
 }

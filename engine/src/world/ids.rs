@@ -76,9 +76,8 @@ impl ObjectId {
         (self.0 & !Self::MOVER) as usize
     }
 
-    /// Whether it is a mover's, and not a static object's.
     #[inline]
-    pub fn is_mover(self) -> bool {
+    pub(crate) fn is_mover(self) -> bool {
         self.0 & Self::MOVER != 0
     }
 }

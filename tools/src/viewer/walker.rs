@@ -141,7 +141,7 @@ fn sphere(centre: &TrackedEye, way: DVec3, radius: f64) -> SphereSweep {
 /// How far a small sphere can go from the head, if anything stops it. Movers do not, or whoever
 /// walked through the walker would lift it onto their head.
 fn probe(world: &World, head: &TrackedEye, way: DVec3) -> Option<f64> {
-    let contact = world.sweep_where(sphere(head, way, FOOT * world.space().metre()), |object| !object.is_mover());
+    let contact = world.sweep(sphere(head, way, FOOT * world.space().metre()).without_movers());
     Some(contact.ok()??.fraction * way.length())
 }
 

@@ -55,9 +55,12 @@ impl CutDetector {
         if step == 0.0 || seen.flood.kind != Kind::Camera {
             return true;
         }
-        let hides = |object: ObjectId| !object.is_mover() && world.look_up(object).2.surface == Surface::Opaque;
+        let hides = |object: ObjectId| world.look_up(object).2.surface == Surface::Opaque;
         let clearance = (step * (step / (LEAP * world.space().metre())).min(1.0)).max(world.space().rounding());
-        let way = SphereSweep::new(last.eye, now.eye, clearance).in_cell(last.cell);
-        matches!(world.sweep_with(way, &hides, &mut self.lists), Ok(None))
+        // A sweep does not notice a wall that it leaves, so it goes both ways.
+        [(last, now), (now, last)].into_iter().all(|(from, to)| {
+            let way = SphereSweep::new(from.eye, to.eye, clearance).in_cell(from.cell).without_movers();
+            matches!(world.sweep_with(way, &hides, &mut self.lists), Ok(None))
+        })
     }
 }

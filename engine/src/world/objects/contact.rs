@@ -12,12 +12,13 @@ pub struct SphereSweep {
     pub(super) to: DVec3,
     pub(super) radius: f64,
     pub(super) cell: Option<CellId>,
+    pub(super) meets_movers: bool,
 }
 
 impl SphereSweep {
     /// Its centre goes from one point to the other.
     pub fn new(from: DVec3, to: DVec3, radius: f64) -> Self {
-        Self { from, to, radius, cell: None }
+        Self { from, to, radius, cell: None, meets_movers: true }
     }
 
     /// With the cell that it starts in given, as by a [`TrackedEye`](crate::TrackedEye), and not
@@ -25,6 +26,12 @@ impl SphereSweep {
     #[must_use]
     pub fn in_cell(self, cell: Option<CellId>) -> Self {
         Self { cell, ..self }
+    }
+
+    /// Passing through every mover. That also spares a look at each of a crowd.
+    #[must_use]
+    pub fn without_movers(self) -> Self {
+        Self { meets_movers: false, ..self }
     }
 }
 

@@ -205,7 +205,9 @@ impl Sweeper<'_> {
             world.statics.visit_runs(cell, is_near, |run| {
                 world.statics.members[rows(&run.members)].iter().for_each(|&row| offer(ObjectId(row)));
             });
-            world.movers.members.get(cell.0).iter().for_each(|&slot| offer(ObjectId(slot | ObjectId::MOVER)));
+            if self.sphere.meets_movers {
+                world.movers.members.get(cell.0).iter().for_each(|&slot| offer(ObjectId(slot | ObjectId::MOVER)));
+            }
         }
         candidates
             .sort_unstable_by(|a, b| a.entry.total_cmp(&b.entry).then((a.obstacle, a.cell).cmp(&(b.obstacle, b.cell))));

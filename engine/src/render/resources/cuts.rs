@@ -56,9 +56,11 @@ impl CutDetector {
             return true;
         }
         let hides = |object: ObjectId| world.look_up(object).2.surface == Surface::Opaque;
-        let clearance = (step * (step / (LEAP * world.space().metre())).min(1.0)).max(world.space().rounding());
-        // A sweep does not notice a wall that it leaves, so it goes both ways.
-        [(last, now), (now, last)].into_iter().all(|(from, to)| {
+        let leap = LEAP * world.space().metre();
+        let clearance = (step * (step / leap).min(1.0)).max(world.space().rounding());
+        // A sweep does not notice a wall that it leaves, so that of a long step goes both ways.
+        let ways = if step < 0.5 * leap { 1 } else { 2 };
+        [(last, now), (now, last)].into_iter().take(ways).all(|(from, to)| {
             let way = SphereSweep::new(from.eye, to.eye, clearance).in_cell(from.cell).without_movers();
             matches!(world.sweep_with(way, &hides, &mut self.lists), Ok(None))
         })

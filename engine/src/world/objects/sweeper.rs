@@ -55,12 +55,15 @@ impl Sweeper<'_> {
     pub(super) fn run(&self, lists: &mut SweepLists) -> Option<Contact> {
         let (layout, SphereSweep { from, to, cell, .. }) = (&*self.world.layout, self.sphere);
         let mut home = (!layout.index.only_culls()).then(|| layout.locate_with(from, Hint::Given(cell))).flatten();
-        self.find_supports(home, lists);
         let mut done = 0.0;
         // A straight line crosses no portal twice; the bound is for twins that overlap badly.
-        for _ in 0..=layout.portals.len() {
+        for crossed in 0..=layout.portals.len() {
             let exit = home.and_then(|cell| layout.first_exit(cell, from, to, done));
             let leg = Leg { home, span: done..exit.map_or(1.0, |(_, fraction)| fraction) };
+            self.gather(&leg, lists);
+            if crossed == 0 {
+                self.find_supports(home, lists);
+            }
             if let Some(contact) = self.first_contact(&leg, lists) {
                 return Some(contact);
             }
@@ -88,11 +91,11 @@ impl Sweeper<'_> {
         self.sphere.radius + self.world.space().rounding()
     }
 
+    /// Among the candidates of the first leg.
     fn find_supports(&self, home: Option<CellId>, lists: &mut SweepLists) {
         let (leg, from) = (Leg { home, span: 0.0..0.0 }, self.sphere.from);
-        self.gather(&leg, lists);
         lists.supports.clear();
-        for candidate in &lists.candidates {
+        for candidate in lists.candidates.iter().take_while(|candidate| candidate.entry <= 0.0) {
             self.visit_triangles(candidate.obstacle, &leg, |triangle| {
                 let nearest = nearest_to_origin(triangle);
                 if let Some(normal) = (-nearest).try_normalize()
@@ -106,8 +109,7 @@ impl Sweeper<'_> {
         }
     }
 
-    fn first_contact(&self, leg: &Leg, lists: &mut SweepLists) -> Option<Contact> {
-        self.gather(leg, lists);
+    fn first_contact(&self, leg: &Leg, lists: &SweepLists) -> Option<Contact> {
         let (start, rounding, mut first) =
             (self.centre(leg.span.start), self.world.space().rounding(), None::<Contact>);
         let is_passed_by = |triangle: [DVec3; 3]| {

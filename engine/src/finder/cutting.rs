@@ -59,7 +59,7 @@ struct PendingSolid {
 
 enum Outcome {
     Leaf(Leaf),
-    Split { plane: Plane, cut: Vec<DVec3>, covers: Vec<u32>, halves: [(Solid, Vec<Fragment>); 2] },
+    Split { plane: Plane, cut: polygon::Polygon, covers: Vec<u32>, halves: [(Solid, Vec<Fragment>); 2] },
 }
 
 impl Leaves {
@@ -72,7 +72,7 @@ impl Leaves {
         if panels.is_empty() {
             return Ok(leaves);
         }
-        let solid = Solid(volume::faces(&Volume::cuboid(within.min, within.max).planes, &within).collect());
+        let solid = Solid::new(volume::faces(&Volume::cuboid(within.min, within.max).planes, &within));
         let whole = |(at, panel): (u32, &Panel)| {
             let sides = panel.trim.iter().flat_map(|around| Volume::cuboid(around.min, around.max).planes);
             let corners = polygon::clipped(&panel.corners, sides);

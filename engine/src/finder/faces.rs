@@ -101,7 +101,7 @@ fn in_node(
             let mut near: Vec<_> = near.filter(|(_, reach)| reach.overlaps(&bounds)).map(|(panel, _)| panel).collect();
             near.sort_by(|&a, &b| panels[b as usize].area.total_cmp(&panels[a as usize].area));
             meter.spend(near.len())?;
-            faces.push(Face { plane, leaves: pair, corners, covers: near });
+            faces.push(Face { plane, leaves: pair, corners: corners.to_vec(), covers: near });
         }
     }
     Ok(faces)

@@ -3,11 +3,10 @@
 //! The one type serves a file's tree, whose leaves are the file's numbers, the tree that is being
 //! cut into convex solids, and the tree that a world locates points with, whose leaves are cells.
 
-use std::borrow::Cow;
-
 use glam::DVec3;
 
-use super::{Convex, Plane, polygon};
+use super::polygon::{self, Polygon};
+use super::{Convex, Plane};
 
 /// Several leaves may hold the same value.
 #[derive(Clone, Debug)]
@@ -130,15 +129,15 @@ impl<Leaf: Copy + PartialEq> BspTree<Leaf> {
     /// Visits each piece of a convex polygon with the leaf that it comes within `margin` of, and
     /// returns how many nodes that took.
     pub(crate) fn scatter(&self, corners: &[DVec3], margin: f64, mut visit: impl FnMut(Leaf, &[DVec3])) -> usize {
-        let (mut next, mut waiting, mut steps) = (Some((self.root, Cow::from(corners))), Vec::new(), 0);
+        let (mut next, mut waiting, mut steps) = (Some((self.root, Polygon::from_slice(corners))), Vec::new(), 0);
         while let Some((mut branch, mut piece)) = next {
             while let Branch::Node(node) = branch {
                 steps += 1;
                 let BspNode { plane, children: [front, back] } = self.nodes[node as usize];
                 branch = match plane.sides_reached(piece.iter().copied(), -margin) {
                     [true, true] => {
-                        waiting.push((front, polygon::clipped(&piece, [plane.loosened(margin)]).into()));
-                        piece = polygon::clipped(&piece, [plane.flipped().loosened(margin)]).into();
+                        waiting.push((front, polygon::trimmed(&piece, [plane.loosened(margin)])));
+                        piece = polygon::trimmed(&piece, [plane.flipped().loosened(margin)]);
                         back
                     }
                     [true, false] => front,

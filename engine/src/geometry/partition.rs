@@ -7,16 +7,21 @@
 use glam::DVec3;
 
 use super::bsp::{Branch, BspNode, BspTree};
-use super::{Bounds, Plane, polygon};
+use super::polygon::{self, Polygon};
+use super::{Bounds, Plane};
 
 /// What reaches less far than this past a plane is not cut by it. It is a thousand times the
 /// rounding of an `f64` at the edge of the largest level, and far below that of a file's `f32`.
 pub(crate) const THIN: f64 = 1e-6;
 
 /// A convex solid, as its inward planes and their faces.
-pub(crate) struct Solid(pub(crate) Vec<(Plane, Vec<DVec3>)>);
+pub(crate) struct Solid(pub(crate) Vec<(Plane, Polygon)>);
 
 impl Solid {
+    pub(crate) fn new(faces: impl Iterator<Item = (Plane, Vec<DVec3>)>) -> Self {
+        Self(faces.map(|(plane, face)| (plane, face.into())).collect())
+    }
+
     pub(crate) fn corners(&self) -> impl Iterator<Item = DVec3> {
         self.0.iter().flat_map(|(_, face)| face.iter().copied())
     }
@@ -28,14 +33,19 @@ impl Solid {
 
     /// Where a plane crosses it, counter-clockwise seen from the front, and the parts in front
     /// and behind. `within` must hold it.
-    pub(crate) fn split(self, plane: Plane, within: &Bounds) -> (Vec<DVec3>, [Self; 2]) {
+    pub(crate) fn split(self, plane: Plane, within: &Bounds) -> (Polygon, [Self; 2]) {
         let whole = polygon::covering(&plane, within.centre(), within.size().length());
-        let cut = polygon::clipped(&whole, self.0.iter().map(|(wall, _)| *wall));
+        let cut = polygon::trimmed(&whole, self.0.iter().map(|(wall, _)| *wall));
         let sides = [plane, plane.flipped()];
         let mut halves = sides.map(|_| Vec::with_capacity(self.0.len() + 1));
         for (wall, face) in self.0 {
             match plane.sides_reached(face.iter().copied(), THIN) {
-                [true, true] => (0..2).for_each(|at| halves[at].push((wall, polygon::clipped(&face, [sides[at]])))),
+                [true, true] => {
+                    halves
+                        .iter_mut()
+                        .zip(polygon::split(&face, &plane))
+                        .for_each(|(half, part)| half.push((wall, part)));
+                }
                 [true, false] => halves[0].push((wall, face)),
                 [false, true] => halves[1].push((wall, face)),
                 [false, false] => {}
@@ -51,7 +61,7 @@ pub(crate) struct Contact {
     /// In front of the node's plane, and behind it.
     pub(crate) leaves: [usize; 2],
     /// Counter-clockwise as the first leaf sees them.
-    pub(crate) corners: Vec<DVec3>,
+    pub(crate) corners: Polygon,
 }
 
 /// A BSP tree in which every node has space on both sides.
@@ -60,7 +70,7 @@ pub(crate) struct Partition {
     /// The root is the first node.
     pub(crate) bsp: BspTree<usize>,
     /// For each node, where its plane crosses its space.
-    cuts: Vec<Vec<DVec3>>,
+    cuts: Vec<Polygon>,
 }
 
 impl Default for Partition {
@@ -71,7 +81,7 @@ impl Default for Partition {
 
 impl Partition {
     /// Adds a node whose children are yet to be set, and returns its row.
-    pub(crate) fn push(&mut self, plane: Plane, cut: Vec<DVec3>) -> u32 {
+    pub(crate) fn push(&mut self, plane: Plane, cut: Polygon) -> u32 {
         self.bsp.root = Branch::Node(0);
         self.bsp.nodes.push(BspNode { plane, children: [Branch::Solid; 2] });
         self.cuts.push(cut);
@@ -92,48 +102,50 @@ impl Partition {
         mut spend: impl FnMut(usize) -> Result<(), E>,
     ) -> Result<Vec<Contact>, E> {
         let (BspNode { plane, children }, cut) = (&self.bsp.nodes[node], &self.cuts[node]);
-        let mut contacts = Vec::new();
+        let (mut contacts, mut fronts, mut waiting) = (Vec::new(), Vec::new(), Vec::new());
         if cut.len() >= 3 && !children.contains(&Branch::Solid) {
-            for (front, piece) in self.scatter(cut.clone(), children[0], plane.normal, tolerance, &mut spend)? {
-                let pieces = self.scatter(piece, children[1], -plane.normal, tolerance, &mut spend)?;
-                contacts.extend(pieces.into_iter().map(|(back, corners)| Contact { leaves: [front, back], corners }));
+            waiting.push((children[0], cut.clone()));
+            self.scatter(&mut waiting, plane.normal, tolerance, &mut spend, |leaf, piece| fronts.push((leaf, piece)))?;
+            for (front, piece) in fronts {
+                waiting.push((children[1], piece));
+                self.scatter(&mut waiting, -plane.normal, tolerance, &mut spend, |back, corners| {
+                    contacts.push(Contact { leaves: [front, back], corners });
+                })?;
             }
         }
         Ok(contacts)
     }
 
-    /// Cuts a polygon into a piece for each leaf below `child` that lies against it, on the side
+    /// Cuts each polygon that is waiting into a piece for each leaf below its branch that lies against it, on the side
     /// that `toward` points to.
     fn scatter<E>(
         &self,
-        corners: Vec<DVec3>,
-        child: Branch<usize>,
+        waiting: &mut Vec<(Branch<usize>, Polygon)>,
         toward: DVec3,
         tolerance: f64,
         spend: &mut impl FnMut(usize) -> Result<(), E>,
-    ) -> Result<Vec<(usize, Vec<DVec3>)>, E> {
-        let (mut pieces, mut waiting) = (Vec::new(), vec![(child, corners)]);
-        while let Some((child, corners)) = waiting.pop() {
-            match child {
-                Branch::Solid => {}
-                Branch::Leaf(leaf) => pieces.push((leaf, corners)),
-                Branch::Node(node) => {
-                    spend(corners.len())?;
-                    let BspNode { plane, children: [front, back] } = self.bsp.nodes[node as usize];
-                    match plane.sides_reached(corners.iter().copied(), tolerance) {
-                        [true, true] => waiting.extend([
-                            (front, polygon::clipped(&corners, [plane])),
-                            (back, polygon::clipped(&corners, [plane.flipped()])),
-                        ]),
-                        [true, false] => waiting.push((front, corners)),
-                        [false, true] => waiting.push((back, corners)),
-                        [false, false] => {
-                            waiting.push((if plane.normal.dot(toward) > 0.0 { front } else { back }, corners));
-                        }
+        mut visit: impl FnMut(usize, Polygon),
+    ) -> Result<(), E> {
+        while let Some((mut branch, mut corners)) = waiting.pop() {
+            while let Branch::Node(node) = branch {
+                spend(corners.len())?;
+                let BspNode { plane, children: [front, back] } = self.bsp.nodes[node as usize];
+                branch = match plane.sides_reached(corners.iter().copied(), tolerance) {
+                    [true, true] => {
+                        let [before, behind] = polygon::split(&corners, &plane);
+                        waiting.push((front, before));
+                        corners = behind;
+                        back
                     }
-                }
+                    [true, false] => front,
+                    [false, false] if plane.normal.dot(toward) > 0.0 => front,
+                    [false, _] => back,
+                };
+            }
+            if let Branch::Leaf(leaf) = branch {
+                visit(leaf, corners);
             }
         }
-        Ok(pieces)
+        Ok(())
     }
 }

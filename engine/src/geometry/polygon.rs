@@ -3,8 +3,12 @@
 use std::ops::{Add, Mul, Sub};
 
 use glam::DVec3;
+use smallvec::SmallVec;
 
 use super::Plane;
+
+/// For code that cuts millions of polygons, few of which then need an allocation.
+pub(crate) type Polygon = SmallVec<[DVec3; 6]>;
 
 /// Each corner with the one after it.
 #[inline]
@@ -65,6 +69,41 @@ pub(crate) fn clipped(corners: &[DVec3], planes: impl IntoIterator<Item = Plane>
     for plane in planes {
         clip(&kept, &mut spare, |corner| plane.distance(corner));
         std::mem::swap(&mut kept, &mut spare);
+    }
+    kept
+}
+
+/// The parts in front of a plane and behind it.
+#[inline]
+pub(crate) fn split(corners: &[DVec3], plane: &Plane) -> [Polygon; 2] {
+    let mut halves = [Polygon::new(), Polygon::new()];
+    let Some(&(mut from)) = corners.last() else { return halves };
+    let mut from_distance = plane.distance(from);
+    for &to in corners {
+        let to_distance = plane.distance(to);
+        if from_distance * to_distance < 0.0 {
+            let crossing = from + (to - from) * (from_distance / (from_distance - to_distance));
+            halves.iter_mut().for_each(|half| half.push(crossing));
+        }
+        if to_distance >= 0.0 {
+            halves[0].push(to);
+        }
+        if to_distance <= 0.0 {
+            halves[1].push(to);
+        }
+        (from, from_distance) = (to, to_distance);
+    }
+    halves
+}
+
+/// As [`clipped`], for a [`Polygon`].
+#[inline]
+pub(crate) fn trimmed(corners: &[DVec3], planes: impl IntoIterator<Item = Plane>) -> Polygon {
+    let mut kept = Polygon::from_slice(corners);
+    for plane in planes {
+        if kept.iter().any(|&corner| plane.distance(corner) < 0.0) {
+            [kept, _] = split(&kept, &plane);
+        }
     }
     kept
 }
@@ -156,6 +195,8 @@ mod tests {
             let knife = Plane::through(on + cut * 0.3, cut);
             let area = |side| area_vector(&clipped(&square, [side])).length();
             prop_assert!((area(knife) + area(knife.flipped()) - 36.0).abs() < 1e-9);
+            let halves = split(&square, &knife).map(|half| half.to_vec());
+            prop_assert_eq!(halves, [knife, knife.flipped()].map(|side| clipped(&square, [side])));
         }
 
         #[test]

@@ -45,10 +45,10 @@ impl Partition {
 
         let walls = Volume::cuboid(within.min, within.max).planes;
         for &plane in &walls {
-            let row = tree.push(plane, Vec::new());
+            let row = tree.push(plane, Default::default());
             tree.attach((row, 0), Branch::Node(row + 1));
         }
-        let mut waiting = vec![(root, Solid(volume::faces(&walls, &within).collect()), (walls.len() as u32 - 1, 0), 0)];
+        let mut waiting = vec![(root, Solid::new(volume::faces(&walls, &within)), (walls.len() as u32 - 1, 0), 0)];
         while let Some((child, solid, parent, depth)) = waiting.pop() {
             limits::at_most(depth, limits::TREE_DEPTH, "levels in the node tree")?;
             let grown = match child {

@@ -147,7 +147,7 @@ fn divide<'a>(
 
 /// Cuts the hull along its largest flat faces, each only where it is.
 fn cut(hull: &Volume, triangles: &[[DVec3; 3]], metre: f64) -> Vec<Piece> {
-    let (whole, least) = (Solid(volume::faces(&hull.planes, &hull.bounds).collect()), LEAST_CUT * metre);
+    let (whole, least) = (Solid::new(volume::faces(&hull.planes, &hull.bounds)), LEAST_CUT * metre);
     let mut walls = BTreeMap::new();
     for (corners, plane) in triangles.iter().filter_map(|corners| Some((corners, polygon::plane(corners)?))) {
         let key = (plane.normal * 100.0).extend(plane.distance(hull.centre) / least).round().as_i64vec4().to_array();

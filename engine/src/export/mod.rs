@@ -65,9 +65,12 @@ impl Level {
         let (outdoors, tree) = (world.layout.has_outdoors, rooms::tree(world, &names, basis));
         let metre = Some(world.space().metre() / basis.metre).filter(|&metre| metre != 1.0);
         let cells = &world.layout.cells;
-        let is_new =
-            world.has_found_cells() || metre.is_some() || !cells.notches.is_empty() || !cells.seen_outside.is_empty();
-        let version = if is_new || world.has_mirrors() { 2 } else { 1 };
+        let is_marked_up = metre.is_some() || !cells.notches.is_empty() || !cells.seen_outside.is_empty();
+        let version = match () {
+            () if world.has_found_cells() => 3,
+            () if is_marked_up || world.has_mirrors() => 2,
+            () => 1,
+        };
         let mut root = json!({
             "asset": {"version": "2.0", "generator": concat!("viewcone ", env!("CARGO_PKG_VERSION"))},
             "scene": 0,

@@ -11,7 +11,7 @@ use crate::geometry::Bounds;
 use crate::scene::limits::shortened;
 use crate::scene::markup::{self, OUTSIDE};
 use crate::scene::stored::{self, Way};
-use crate::world::{Branch, BspNode, CellId, Mesh, Volume, World, volume};
+use crate::world::{Branch, BspNode, CellId, Mesh, Thickness, Volume, World, volume};
 
 /// For each cell, a name that the markup takes for no other's. Portals and objects repeat it, so a long one is cut.
 pub(super) struct Names(Vec<String>);
@@ -54,7 +54,9 @@ pub(super) fn write(
             corners.reverse();
         }
         let mut node = marker(format!("{}-portal", names.of(other)), &[corners], basis, out);
-        node["extras"] = ours(stored::Portal { id: portals.ids[row].0, way, shut: !world.open[row] });
+        let Thickness { depth, spread } = portals.thickness(row);
+        let thickness = (depth > 0.0).then_some([depth / basis.metre, spread]);
+        node["extras"] = ours(stored::Portal { id: portals.ids[row].0, way, shut: !world.open[row], thickness });
         children[room.index()].push(out.push("nodes", &node));
     }
 

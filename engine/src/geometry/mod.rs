@@ -12,6 +12,7 @@ mod hull;
 pub(crate) mod partition;
 mod plane;
 pub(crate) mod polygon;
+pub(crate) mod prism;
 mod ray;
 mod sets;
 pub(crate) mod sweep;

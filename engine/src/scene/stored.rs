@@ -109,6 +109,9 @@ pub(crate) struct Portal {
     pub(crate) way: Way,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) shut: bool,
+    /// For one that is a prism: how far it reaches to each side, and the sine of the most that an opening in it is turned.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) thickness: Option<[f64; 2]>,
 }
 
 /// Which way sight passes, for the room that declares the portal.

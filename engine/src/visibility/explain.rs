@@ -85,7 +85,7 @@ impl Visibility<'_> {
             }
             Views::Flooded(Flood::Exact) if !flood.projection.stands_in(layout, row) => {
                 flood.exact.views(place).any(|lines| {
-                    flood.projection.project(layout.portals.polygon(row), &mut clipper);
+                    flood.projection.project_portal(layout, row, &mut clipper);
                     lines.iter().for_each(|&line| clipper.clip_to_line(line));
                     clipper.corners.len() >= 3
                 })

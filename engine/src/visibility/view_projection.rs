@@ -5,8 +5,8 @@ use wide::f32x4;
 
 use super::octagon::{DIRECTIONS, Octagon, lane_length, larger};
 use super::{Camera, Projection};
-use crate::geometry::{Bounds, polygon};
-use crate::world::{CellId, Layout, Space};
+use crate::geometry::{Bounds, polygon, prism};
+use crate::world::{CellId, Layout, Space, Thickness};
 
 /// How far from a view, in pixels, a sample still counts as in it. Rasterisers snap vertices to
 /// 1/256 of a pixel and the flood's `f32` is finer yet, so this is generous.
@@ -86,23 +86,57 @@ impl QuickProjection {
         rough_plane.dot(self.probe) >= -self.doubt
     }
 
-    /// As [`ViewProjection::bound_portal`], with all four corners at once. `None` where it cannot be sure.
+    /// As [`ViewProjection::bound_portal`], with four corners at once. `None` where it cannot be sure.
     #[inline(always)]
     pub(super) fn bound_portal(&self, layout: &Layout, row: usize) -> Option<Octagon> {
         let outline = &layout.portals.outlines[row];
         let anchor = glam::Vec3A::from(outline.anchor) - self.eye.0 - self.eye.1;
-        let [x, y, z] = [outline.corners[0] + anchor.x, outline.corners[1] + anchor.y, outline.corners[2] + anchor.z];
-        let along = |row: &[f32x4; 4]| (row[0] * x + row[1] * y) + (row[2] * z + row[3]);
-        let depths = along(&self.rows[2]);
-        let reach = (anchor.abs().element_sum() + outline.radius) / STEEPEST + self.doubt;
-        if !depths.simd_gt(f32x4::splat(reach)).all() {
-            return depths.simd_lt(f32x4::splat(-reach)).all().then_some(Octagon::EMPTY);
+        let ring = |middle: glam::Vec3A| {
+            let [x, y, z] = std::array::from_fn(|axis| outline.corners[axis] + middle[axis]);
+            self.rows.each_ref().map(|row| (row[0] * x + row[1] * y) + (row[2] * z + row[3]))
+        };
+        let furthest = anchor.abs().element_sum() + outline.radius;
+        let Some(extrusion) = layout.portals.extrusions.get(row).filter(|own| own.spread > 0.0) else {
+            return self.bound_rings([ring(anchor)], furthest);
+        };
+        let offset = glam::Vec3A::from(extrusion.offset);
+        let depth = offset.abs().element_sum();
+        let behind = offset.dot(anchor - offset) - extrusion.spread * (anchor.length() + outline.radius + depth);
+        if behind > self.doubt * depth && !self.is_parallel {
+            return Some(Octagon::EMPTY);
         }
-        let scale = if self.is_parallel { f32x4::ONE } else { f32x4::ONE / depths };
-        let (x, y) = (along(&self.rows[0]) * scale, along(&self.rows[1]) * scale);
-        let [a, b, c, d] = f32x4::transpose([x, y, x + y, x - y]);
-        let extents = [a.fast_max(b).fast_max(c.fast_max(d)), -a.fast_min(b).fast_min(c.fast_min(d))];
+        self.bound_rings([ring(anchor + offset), ring(anchor - offset)], furthest + depth)
+    }
+
+    /// Each ring has the x, y and depth of four corners, none of which is further from the eye than `furthest`.
+    #[inline(always)]
+    fn bound_rings<const N: usize>(&self, rings: [[f32x4; 3]; N], furthest: f32) -> Option<Octagon> {
+        let reach = f32x4::splat(furthest / STEEPEST + self.doubt);
+        if !rings.iter().all(|[.., depths]| depths.simd_gt(reach).all()) {
+            return self.is_off_screen(&rings, reach).then_some(Octagon::EMPTY);
+        }
+        let extents = rings.map(|[x, y, depths]| {
+            let scale = if self.is_parallel { f32x4::ONE } else { f32x4::ONE / depths };
+            let (x, y) = (x * scale, y * scale);
+            let [a, b, c, d] = f32x4::transpose([x, y, x + y, x - y]);
+            [a.fast_max(b).fast_max(c.fast_max(d)), -a.fast_min(b).fast_min(c.fast_min(d))]
+        });
+        let extents = extents[1..].iter().fold(extents[0], |all, own| [0, 1].map(|at| all[at].fast_max(own[at])));
         Some(Octagon::from_extents(bytemuck::cast(extents), self.margin).intersection(self.screen))
+    }
+
+    /// Whether all the corners are well behind the eye, or beyond one side of the frustum. Most portals that reach
+    /// past the eye are, and clipping one costs many times as much.
+    #[inline(always)]
+    fn is_off_screen(&self, rings: &[[f32x4; 3]], reach: f32x4) -> bool {
+        let are_behind =
+            |side: &dyn Fn(&[f32x4; 3]) -> f32x4| rings.iter().all(|ring| side(ring).simd_lt(-reach).all());
+        let (last, spare) = (self.screen.extents(), 1.0 + self.margin);
+        let is_beside = |axis: usize| {
+            are_behind(&|ring| ring[axis] + ring[2] * spare)
+                || are_behind(&|ring| ring[2] * (f32::from(last[axis]) + spare) - ring[axis])
+        };
+        are_behind(&|ring| ring[2]) || !self.is_parallel && (is_beside(0) || is_beside(1))
     }
 }
 
@@ -227,15 +261,16 @@ impl ViewProjection {
     /// Whether rays can cross the portal from its owner's side, to within rounding.
     #[inline(always)]
     pub(super) fn faces(&self, layout: &Layout, row: usize) -> bool {
-        let plane = &layout.portals.planes[row];
+        let (plane, Thickness { depth, spread }) = (&layout.portals.planes[row], layout.portals.thickness(row));
         if self.is_parallel {
-            plane.normal.dot(self.forward) < 0.0
-        } else {
-            plane.distance(self.eye()) >= -self.space.rounding()
+            return plane.normal.dot(self.forward) < spread || spread == 1.0;
         }
+        let behind = -plane.distance(self.eye()) - depth - self.space.rounding();
+        let is_aslant = |corner: &DVec3| behind <= spread * (corner.distance(self.eye()) + depth);
+        behind <= 0.0 || spread > 0.0 && layout.portals.polygon(row).iter().any(is_aslant)
     }
 
-    /// Whether the eye is on the portal's polygon, where its projection collapses.
+    /// Whether the eye is in the portal, where its projection collapses.
     #[inline(always)]
     pub(super) fn stands_in(&self, layout: &Layout, row: usize) -> bool {
         !self.is_parallel && layout.portals.is_within(row, self.eye(), self.space.rounding())
@@ -247,6 +282,25 @@ impl ViewProjection {
     pub(super) fn project(&self, corners: &[DVec3], clipper: &mut Clipper) {
         clipper.corners.clear();
         clipper.corners.extend(corners.iter().map(|&corner| self.homogeneous(corner - self.eye())));
+        self.cut_at_eye(clipper);
+    }
+
+    /// The same for a portal's polygon, or the silhouette of its prism.
+    #[inline]
+    pub(super) fn project_portal(&self, layout: &Layout, row: usize, clipper: &mut Clipper) {
+        let (corners, depth) = (layout.portals.polygon(row), layout.portals.thickness(row).depth);
+        if depth == 0.0 {
+            return self.project(corners, clipper);
+        }
+        clipper.corners.clear();
+        let to_eye = |point| if self.is_parallel { -self.forward } else { self.eye() - point };
+        let add = |corner| clipper.corners.push(self.homogeneous(corner - self.eye()));
+        prism::silhouette(corners, layout.portals.planes[row].normal * depth, to_eye, add);
+        self.cut_at_eye(clipper);
+    }
+
+    #[inline]
+    fn cut_at_eye(&self, clipper: &mut Clipper) {
         let least_depth = 1e-9 * self.space.metre();
         clipper.clip(|corner| corner.z - least_depth);
     }
@@ -262,6 +316,10 @@ impl ViewProjection {
     pub(super) fn bound_portal(&self, layout: &Layout, row: usize, clipper: &mut Clipper) -> Octagon {
         if self.stands_in(layout, row) {
             return self.screen;
+        }
+        if layout.portals.thickness(row).depth > 0.0 {
+            self.project_portal(layout, row, clipper);
+            return self.bound_projected(clipper);
         }
         let corners = layout.portals.polygon(row);
         let (forward, [from_x, from_y, from_z, constant]) = (self.forward.as_vec3(), &self.lanes);
@@ -287,6 +345,10 @@ impl ViewProjection {
     #[inline(never)]
     pub(super) fn bound_clipped(&self, corners: &[DVec3], clipper: &mut Clipper) -> Octagon {
         self.project(corners, clipper);
+        self.bound_projected(clipper)
+    }
+
+    fn bound_projected(&self, clipper: &mut Clipper) -> Octagon {
         self.screen_lines().into_iter().for_each(|line| clipper.clip_to_line(line));
         Octagon::around(clipper.pixels(), self.margin).intersection(self.screen)
     }

@@ -30,6 +30,8 @@ pub struct PortalInfo<'a> {
     pub to: CellId,
     /// Its polygon, counter-clockwise as `from` sees it.
     pub corners: &'a [DVec3],
+    /// How far it reaches to each side of that. Only a found portal may be thick, where its openings lie in no one plane.
+    pub depth: f64,
     /// Whether it also leads back.
     pub two_way: bool,
     /// Whether it is open.
@@ -204,6 +206,7 @@ impl World {
             from: portals.owners[row],
             to: portals.beyond[row],
             corners: portals.polygon(row),
+            depth: portals.thickness(row).depth,
             two_way: portals.twins[row].is_some(),
             open: self.open[row],
         })

@@ -9,9 +9,10 @@ use crate::scene::stored;
 use crate::world::Space;
 
 pub(crate) const KEY: &str = "viewcone";
-/// Version 2 added found cells, notches, mirrors, `seenOutside` and `metre`. A level with none is still written as
-/// version 1. Names, classes, doors and LODs need no version of their own, since a reader may pass over them.
-pub(crate) const VERSIONS: std::ops::RangeInclusive<u64> = 1..=2;
+/// Version 2 added found cells, notches, mirrors, `seenOutside` and `metre`, and version 3 what found cells now have:
+/// thick portals, rooms of several cells, rough walls and doors. A level is written as the first version that holds it.
+/// Names, classes and LODs need no version of their own, since a reader may pass over them.
+pub(crate) const VERSIONS: std::ops::RangeInclusive<u64> = 1..=3;
 
 /// Of the whole file.
 #[derive(Debug, Deserialize, Serialize)]

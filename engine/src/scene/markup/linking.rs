@@ -9,7 +9,7 @@ use crate::level::{Fault, Outline, SLIVER, Severity};
 use crate::scene::limits::Budgets;
 use crate::scene::problem::{At, Problem};
 use crate::scene::stored::Way;
-use crate::world::{CellId, PortalId, Space, THICKEST_WALL, Volume, WorldBuilder};
+use crate::world::{CellId, PortalId, Space, THICKEST_WALL, Thickness, Volume, WorldBuilder};
 
 impl Opening<'_> {
     fn cells(&self) -> (CellId, CellId) {
@@ -110,6 +110,9 @@ fn add_stored(mut openings: Vec<Opening>, world: &mut WorldBuilder) -> Result<Ve
             _ => return Err("its extras give it the id of another portal").at(first.label),
         };
         shut.extend(Some(portal.at(first.label)?).filter(|_| first.stored.is_some_and(|stored| stored.shut)));
+        if let Some([depth, spread]) = first.stored.and_then(|stored| stored.thickness) {
+            world.thicken_last_portal(Thickness { depth, spread }).at(first.label)?;
+        }
         fill_doorway(first, world)?;
     }
     Ok(shut)

@@ -109,7 +109,7 @@ impl ExactFlood {
 
             for &row in &scratch.portals {
                 let stands_in = projection.stands_in(layout, row);
-                projection.project(layout.portals.polygon(row), &mut scratch.clipper);
+                projection.project_portal(layout, row, &mut scratch.clipper);
                 std::mem::swap(&mut scratch.projected, &mut scratch.clipper.corners);
                 if scratch.projected.is_empty() && !stands_in {
                     continue;

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use glam::DVec3;
 
 use super::index::CellIndex;
-use super::outlines::Outline;
+use super::outlines::{Extrusion, Outline};
 use super::overrides::Overrides;
 use super::volume::{Extent, Notch};
 use crate::geometry::{Bounds, Bvh, Plane, polygon, rows};
@@ -74,9 +74,21 @@ pub(crate) struct Portals {
     pub(crate) ids: Vec<PortalId>,
     pub(crate) rough_planes: Vec<glam::Vec4>,
     pub(crate) outlines: Vec<Outline>,
+    /// These two are empty if every portal is flat.
+    pub(crate) thicknesses: Vec<Thickness>,
+    pub(crate) extrusions: Vec<Extrusion>,
     pub(crate) corners: Vec<DVec3>,
     /// For each [`PortalId`], the row that leads from its first cell to its second.
     pub(crate) rows: Vec<u32>,
+}
+
+/// What makes a portal a prism, which can stand for openings that lie in no one plane.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Thickness {
+    /// How far it reaches to each side of its polygon.
+    pub(crate) depth: f64,
+    /// The sine of the most that an opening in it is turned from its plane. At 1 they may face any way.
+    pub(crate) spread: f64,
 }
 
 /// The outdoors' portals, grouped by the connected rooms that they lead into.
@@ -115,9 +127,17 @@ impl Portals {
     }
 
     #[inline(always)]
+    pub(crate) fn thickness(&self, row: usize) -> Thickness {
+        self.thicknesses.get(row).copied().unwrap_or_default()
+    }
+
+    /// True at least if the point is within `reach` of it.
+    #[inline(always)]
     pub(crate) fn is_within(&self, row: usize, point: DVec3, reach: f64) -> bool {
-        self.planes[row].distance(point).abs() <= reach
-            && polygon::is_within(self.polygon(row), &self.planes[row], point, reach)
+        let (plane, depth) = (&self.planes[row], self.thickness(row).depth);
+        let height = plane.distance(point);
+        height.abs() <= reach + depth
+            && polygon::is_within(self.polygon(row), plane, point - plane.normal * height.clamp(-depth, depth), reach)
     }
 
     /// Whether it leads from indoors to outdoors or back.

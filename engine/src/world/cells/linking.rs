@@ -3,8 +3,8 @@
 use glam::DVec3;
 
 use super::index::CellIndex;
-use super::layout::{Buildings, Cells, Layout, Portals};
-use super::outlines::{Outline, rough_plane};
+use super::layout::{Buildings, Cells, Layout, Portals, Thickness};
+use super::outlines::{Extrusion, Outline, rough_plane};
 use crate::geometry::{Bounds, Bvh, Plane, Sets, polygon};
 use crate::world::{CellId, PortalId};
 
@@ -19,12 +19,19 @@ pub(crate) struct HalfPortal {
     pub(crate) beyond: CellId,
     pub(crate) plane: Plane,
     pub(crate) corners: Vec<DVec3>,
+    pub(crate) thickness: Thickness,
 }
 
 impl HalfPortal {
+    fn bounds(&self) -> Bounds {
+        let Bounds { min, max } = Bounds::of(self.corners.iter().copied());
+        let reach = self.plane.normal.abs() * self.thickness.depth;
+        Bounds { min: min - reach, max: max + reach }
+    }
+
     pub(crate) fn reversed(&self) -> Self {
         let corners = self.corners.iter().rev().copied().collect();
-        Self { id: self.id, owner: self.beyond, beyond: self.owner, plane: self.plane.flipped(), corners }
+        Self { owner: self.beyond, beyond: self.owner, plane: self.plane.flipped(), corners, ..*self }
     }
 
     /// A ray passes twins in one plane only where it passes both. Cutting them once, here, saves
@@ -54,7 +61,7 @@ pub(crate) fn link(layout: &mut Layout, half_portals: &[HalfPortal]) {
     // A found building may have thousands of openings, so those are grouped by place instead.
     let entries = order.partition_point(|&at| half_portals[at].owner.is_outdoors());
     let runs: Vec<_> = if layout.index.has_fitted_portals() {
-        let bounds = |&at: &usize| Bounds::of(half_portals[at].corners.iter().copied());
+        let bounds = |&at: &usize| half_portals[at].bounds();
         Bvh::build(&mut order[..entries], FOUND_ENTRIES, bounds).leaves(|_| true).map(|run| run.len()).collect()
     } else {
         order[..entries]
@@ -66,7 +73,7 @@ pub(crate) fn link(layout: &mut Layout, half_portals: &[HalfPortal]) {
 
     let first_row = |cell: usize| portals.owners.partition_point(|owner| owner.index() < cell) as u32;
     cells.portals = (0..cells.len()).map(|cell| first_row(cell)..first_row(cell + 1)).collect();
-    *buildings = group_entries(portals, &runs);
+    *buildings = group_entries(half_portals, &order, &runs);
 
     let mut has_opening = vec![false; cells.len()];
     has_opening[0] = true;
@@ -103,8 +110,13 @@ fn tabulate(half_portals: &[HalfPortal], order: &[usize]) -> Portals {
         portals.owners.push(half_portal.owner);
         portals.beyond.push(half_portal.beyond);
         portals.ids.push(half_portal.id);
-        portals.rough_planes.push(rough_plane(&half_portal.plane));
+        portals.rough_planes.push(rough_plane(&half_portal.plane, half_portal.thickness));
         portals.outlines.push(Outline::of(&half_portal.corners));
+    }
+    if half_portals.iter().any(|half_portal| half_portal.thickness.depth > 0.0) {
+        let in_order = order.iter().map(|&at| &half_portals[at]);
+        (portals.thicknesses, portals.extrusions) =
+            in_order.map(|half| (half.thickness, Extrusion::of(&half.plane, half.thickness))).unzip();
     }
     portals.twins = vec![None; half_portals.len()];
     for (half_portal, row) in half_portals.iter().zip(row_of) {
@@ -116,12 +128,12 @@ fn tabulate(half_portals: &[HalfPortal], order: &[usize]) -> Portals {
     portals
 }
 
-fn group_entries(portals: &Portals, runs: &[usize]) -> Buildings {
+fn group_entries(half_portals: &[HalfPortal], order: &[usize], runs: &[usize]) -> Buildings {
     let mut buildings = Vec::new();
     let mut first = 0;
     for run in runs {
-        let corners = (first..first + run).flat_map(|row| portals.polygon(row));
-        buildings.push((first as u32..(first + run) as u32, Bounds::of(corners.copied())));
+        let bounds = order[first..first + run].iter().map(|&at| half_portals[at].bounds());
+        buildings.push((first as u32..(first + run) as u32, bounds.fold(Bounds::EMPTY, Bounds::union)));
         first += run;
     }
     // A box with no thickness would be lost to rounding.

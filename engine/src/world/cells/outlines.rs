@@ -3,6 +3,7 @@
 use glam::{DVec3, Vec3, Vec4};
 use wide::f32x4;
 
+use super::layout::Thickness;
 use crate::geometry::{Plane, polygon};
 
 /// A portal of three or four corners in one cache line, with a corner in each lane.
@@ -30,7 +31,23 @@ impl Outline {
     }
 }
 
-/// A plane to multiply with a point and 1. Far from the origin it is only rough.
-pub(super) fn rough_plane(plane: &Plane) -> Vec4 {
-    plane.normal.extend(-plane.offset).as_vec4()
+/// A [`Thickness`], scaled by its depth.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Extrusion {
+    /// From the polygon to the cap that faces the owner.
+    pub(crate) offset: Vec3,
+    pub(crate) spread: f32,
+}
+
+impl Extrusion {
+    pub(super) fn of(plane: &Plane, Thickness { depth, spread }: Thickness) -> Self {
+        /// More than `f32` loses of an angle.
+        const ROUNDING: f64 = 1e-5;
+        Self { offset: (plane.normal * depth).as_vec3(), spread: ((spread + ROUNDING) * depth) as f32 }
+    }
+}
+
+/// A plane to multiply with a point and 1. No eye behind it faces the portal. Far from the origin it is only rough.
+pub(super) fn rough_plane(plane: &Plane, Thickness { depth, spread }: Thickness) -> Vec4 {
+    if spread > 0.0 { Vec4::ZERO } else { plane.normal.extend(depth - plane.offset).as_vec4() }
 }

@@ -138,21 +138,21 @@ impl ExactFlood {
         tests
     }
 
-    /// The portals that face the eye and are open. Outdoors, only those of buildings that lie
-    /// in a new view's cone.
+    /// The portals that face the eye and are open. If they have an index, only those of the groups
+    /// that lie in a new view's cone.
     fn find_candidates(&self, world: &World, projection: &ViewProjection, cell: CellId, scratch: &mut Scratch) {
         let Scratch { portals, new_views, planes, .. } = scratch;
         portals.clear();
         planes.clear();
         let lines_of = |&view: &u32| &self.lines[rows(&self.views[view as usize].lines)];
-        if cell.is_outdoors() {
+        if world.layout.portal_index(cell).is_some() {
             planes.extend(new_views.iter().flat_map(lines_of).map(|&line| projection.plane_of_line(line)));
         }
-        let in_view = |building: &_| {
+        let in_view = |group: &_| {
             let mut rest = &planes[..];
-            new_views.iter().any(|view| {
-                projection.box_touches(building, rest.split_off(..lines_of(view).len()).unwrap_or_default())
-            })
+            new_views
+                .iter()
+                .any(|view| projection.box_touches(group, rest.split_off(..lines_of(view).len()).unwrap_or_default()))
         };
         world.layout.visit_portals(cell, in_view, |row| {
             if projection.faces(&world.layout, row) && world.passes(row) {

@@ -17,14 +17,14 @@ use super::occlusion_buffer::OcclusionBuffer;
 use crate::geometry::{Bounds, rows};
 use crate::visibility::octagon::Octagon;
 use crate::visibility::view_projection::{Clipper, QuickProjection, ViewProjection};
-use crate::world::{CellId, Layout, Portals};
+use crate::world::{CellId, Layout, PortalIndex, Portals};
 
 /// Enough to keep distant doorways apart.
 const BOUNDS: usize = 4;
 /// A portal is projected this many portals after it was listed, by when its outline is in the cache.
 const FETCH_AHEAD: usize = 16;
 
-/// Which of the outdoors' portals may be passed.
+/// Which of the portals in an index may be passed.
 #[derive(Clone, Copy)]
 pub(crate) struct Entrances<'a> {
     pub(crate) within: &'a Bounds,
@@ -147,10 +147,10 @@ impl FastFlood {
         }
     }
 
-    /// Lists the portals into the buildings that lie in these views of the outdoors.
-    fn list_entrances(
+    /// Lists the portals of the groups that lie in these views.
+    fn list_groups(
         &mut self,
-        layout: &Layout,
+        (layout, index): (&Layout, &PortalIndex),
         projection: &ViewProjection,
         quick: &QuickProjection,
         views: &[Octagon],
@@ -158,12 +158,12 @@ impl FastFlood {
     ) {
         let cones: ArrayVec<ArrayVec<_, 8>, BOUNDS> =
             views.iter().map(|&view| projection.planes_of(view).collect()).collect();
-        let in_view = |building: &_| {
-            within.overlaps(building)
-                && cones.iter().any(|cone| projection.box_touches(building, cone))
-                && !occlusion_buffer.hides_box(projection, building)
+        let in_view = |group: &_| {
+            within.overlaps(group)
+                && cones.iter().any(|cone| projection.box_touches(group, cone))
+                && !occlusion_buffer.hides_box(projection, group)
         };
-        for portals in layout.buildings_where(in_view) {
+        for portals in index.groups_where(in_view) {
             self.list_exits(layout, quick, portals);
         }
     }
@@ -234,7 +234,7 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
         let new_cells = std::mem::replace(&mut listed_cells, flood.states.len())..flood.states.len();
         for place in new_cells {
             let cell = admitted.cells[place].cell;
-            if !cell.is_outdoors() {
+            if layout.portal_index(cell).is_none() {
                 flood.states[place].exits = flood.list_exits(layout, &quick, layout.portals_of(cell));
             }
             let fetched = flood.exits.len().saturating_sub(FETCH_AHEAD).max(projected);
@@ -247,12 +247,12 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
             let place = flood.wave[at] as usize;
             let state = &mut flood.states[place];
             let (mut grown, mut exits) = (std::mem::take(&mut state.grown), state.exits.clone());
-            // Which buildings matter depends on the views, so the outdoors lists its exits each time.
-            if admitted.cells[place].cell.is_outdoors() {
+            // Which groups matter depends on the views, so a cell with an index lists its exits each time.
+            if let Some(index) = layout.portal_index(admitted.cells[place].cell) {
                 let views: ArrayVec<_, BOUNDS> =
                     (0..BOUNDS).filter(|at| grown >> at & 1 != 0).map(|at| state.bounds[at]).collect();
                 let first = flood.exits.len();
-                flood.list_entrances(layout, projection, &quick, &views, entrances);
+                flood.list_groups((layout, index), projection, &quick, &views, entrances);
                 flood.project(layout, projection, &quick, first..flood.exits.len(), &passes);
                 for exit in &mut flood.exits[first..] {
                     if entrances.occlusion_buffer.hides_portal(layout, projection, exit.row as usize, exit.bound) {

@@ -13,6 +13,9 @@ use super::volume::{Extent, Notch};
 use crate::geometry::{Bounds, Bvh, Plane, polygon, rows};
 use crate::world::{CellId, Column, PortalId, Pvs, RegionId, Space, WorldError};
 
+/// Up to this many portals are tested faster than they are searched.
+pub(super) const MANY_PORTALS: usize = 48;
+
 #[derive(Debug)]
 pub(crate) struct Layout {
     pub(crate) space: Space,
@@ -20,7 +23,10 @@ pub(crate) struct Layout {
     pub(crate) index: CellIndex,
     pub(crate) cells: Cells,
     pub(crate) portals: Portals,
-    pub(crate) buildings: Buildings,
+    /// Over the outdoors' portals, grouped by the connected rooms that they lead into, or among found cells by place.
+    pub(crate) buildings: PortalIndex,
+    /// Of the found cells that have more than [`MANY_PORTALS`].
+    pub(crate) portal_indices: BTreeMap<CellId, PortalIndex>,
     /// The BSP tree of found cells as the shaders read it, or nothing.
     pub(crate) packed_tree: Column<glam::Vec4>,
     pub(crate) pvs: Option<Pvs>,
@@ -91,13 +97,21 @@ pub(crate) struct Thickness {
     pub(crate) spread: f64,
 }
 
-/// The outdoors' portals, grouped by the connected rooms that they lead into.
+/// A BVH over groups of one cell's portals, so that a view tests only those that it comes near.
 #[derive(Debug, Default)]
-pub(crate) struct Buildings {
-    /// Over `portals`, with one building in a leaf.
+pub(crate) struct PortalIndex {
+    /// Over `portals`, with one group in a leaf.
     pub(crate) index: Bvh,
     /// Rows of [`Portals`].
     pub(crate) portals: Vec<Range<u32>>,
+}
+
+impl PortalIndex {
+    /// The portals of each group whose box is `wanted`.
+    #[inline]
+    pub(crate) fn groups_where(&self, wanted: impl FnMut(&Bounds) -> bool) -> impl Iterator<Item = Range<usize>> {
+        self.index.leaves(wanted).map(|leaf| rows(&self.portals[leaf.start as usize]))
+    }
 }
 
 impl Cells {
@@ -157,7 +171,8 @@ impl Layout {
 
             cells: Cells::default(),
             portals: Portals::default(),
-            buildings: Buildings::default(),
+            buildings: PortalIndex::default(),
+            portal_indices: BTreeMap::new(),
             packed_tree: Column::default(),
             pvs: None,
             present: None,
@@ -201,14 +216,17 @@ impl Layout {
         rows(&self.cells.portals[cell.index()])
     }
 
-    /// The portals into each building whose box is `wanted`.
-    #[inline]
-    pub(crate) fn buildings_where(&self, wanted: impl FnMut(&Bounds) -> bool) -> impl Iterator<Item = Range<usize>> {
-        self.buildings.index.leaves(wanted).map(|leaf| rows(&self.buildings.portals[leaf.start as usize]))
+    /// The outdoors has one, and so has any found cell with many portals.
+    #[inline(always)]
+    pub(crate) fn portal_index(&self, cell: CellId) -> Option<&PortalIndex> {
+        match cell {
+            CellId::OUTDOORS => Some(&self.buildings),
+            _ if self.portals_of(cell).len() > MANY_PORTALS => self.portal_indices.get(&cell),
+            _ => None,
+        }
     }
 
-    /// Visits a cell's portals. Outdoors, where there may be thousands, only those of the
-    /// buildings whose boxes are `wanted`.
+    /// Visits a cell's portals. If they have an index, only those of the groups whose boxes are `wanted`.
     #[inline(always)]
     pub(crate) fn visit_portals(
         &self,
@@ -216,8 +234,8 @@ impl Layout {
         wanted: impl FnMut(&Bounds) -> bool,
         mut visit: impl FnMut(usize),
     ) {
-        if cell.is_outdoors() {
-            self.buildings_where(wanted).flatten().for_each(visit);
+        if let Some(index) = self.portal_index(cell) {
+            index.groups_where(wanted).flatten().for_each(visit);
         } else {
             for row in self.portals_of(cell) {
                 visit(row);

@@ -1,15 +1,17 @@
 //! Turns portals as they were declared into the tables of a [`Layout`].
 
+use std::ops::Range;
+
 use glam::DVec3;
 
 use super::index::CellIndex;
-use super::layout::{Buildings, Cells, Layout, Portals, Thickness};
+use super::layout::{Cells, Layout, MANY_PORTALS, PortalIndex, Portals, Thickness};
 use super::outlines::{Extrusion, Outline, rough_plane};
-use crate::geometry::{Bounds, Bvh, Plane, Sets, polygon};
+use crate::geometry::{Bounds, Bvh, Plane, Sets, polygon, rows};
 use crate::world::{CellId, PortalId};
 
-/// How many portals from the outdoors into found cells count as one building.
-const FOUND_ENTRIES: usize = 32;
+/// The most found portals in one group of an index.
+const GROUP_PORTALS: usize = 16;
 
 /// One direction of a portal.
 #[derive(Clone, Debug)]
@@ -51,29 +53,31 @@ impl HalfPortal {
 /// Fills in the portal and building tables, and the columns of cells that follow from them.
 /// A portal's first direction comes before its second in `half_portals`.
 pub(crate) fn link(layout: &mut Layout, half_portals: &[HalfPortal]) {
-    let Layout { cells, portals, buildings, .. } = layout;
+    let Layout { cells, portals, buildings, portal_indices, .. } = layout;
     let groups = connected_rooms(cells.len(), half_portals);
 
     let mut order: Vec<usize> = (0..half_portals.len()).collect();
     let building =
         |half_portal: &HalfPortal| half_portal.owner.is_outdoors().then(|| groups[half_portal.beyond.index()]);
     order.sort_by_key(|&at| (half_portals[at].owner, building(&half_portals[at])));
-    // A found building may have thousands of openings, so those are grouped by place instead.
-    let entries = order.partition_point(|&at| half_portals[at].owner.is_outdoors());
-    let runs: Vec<_> = if layout.index.has_fitted_portals() {
-        let bounds = |&at: &usize| half_portals[at].bounds();
-        Bvh::build(&mut order[..entries], FOUND_ENTRIES, bounds).leaves(|_| true).map(|run| run.len()).collect()
-    } else {
-        order[..entries]
-            .chunk_by(|&a, &b| building(&half_portals[a]) == building(&half_portals[b]))
-            .map(<[_]>::len)
-            .collect()
-    };
-    *portals = tabulate(half_portals, &order);
-
-    let first_row = |cell: usize| portals.owners.partition_point(|owner| owner.index() < cell) as u32;
+    let first_row = |cell: usize| order.partition_point(|&at| half_portals[at].owner.index() < cell) as u32;
     cells.portals = (0..cells.len()).map(|cell| first_row(cell)..first_row(cell + 1)).collect();
-    *buildings = group_entries(half_portals, &order, &runs);
+
+    if layout.index.has_fitted_portals() {
+        // A found building may have thousands of openings, so those are grouped by place.
+        let mut by_place = |own: &Range<u32>| {
+            let tree = Bvh::build(&mut order[rows(own)], GROUP_PORTALS, |&at| half_portals[at].bounds());
+            index_groups(half_portals, &order, own.start, tree.leaves(|_| true).map(|run| run.len()))
+        };
+        *buildings = by_place(&cells.portals[0]);
+        let crowded = (0..).zip(&cells.portals).skip(1).filter(|(_, own)| own.len() > MANY_PORTALS);
+        *portal_indices = crowded.map(|(cell, own)| (CellId(cell), by_place(own))).collect();
+    } else {
+        let entries = &order[rows(&cells.portals[0])];
+        let runs = entries.chunk_by(|&a, &b| building(&half_portals[a]) == building(&half_portals[b]));
+        *buildings = index_groups(half_portals, &order, 0, runs.map(<[_]>::len));
+    }
+    *portals = tabulate(half_portals, &order);
 
     let mut has_opening = vec![false; cells.len()];
     has_opening[0] = true;
@@ -128,17 +132,23 @@ fn tabulate(half_portals: &[HalfPortal], order: &[usize]) -> Portals {
     portals
 }
 
-fn group_entries(half_portals: &[HalfPortal], order: &[usize], runs: &[usize]) -> Buildings {
-    let mut buildings = Vec::new();
-    let mut first = 0;
-    for run in runs {
-        let bounds = order[first..first + run].iter().map(|&at| half_portals[at].bounds());
-        buildings.push((first as u32..(first + run) as u32, bounds.fold(Bounds::EMPTY, Bounds::union)));
-        first += run;
-    }
+/// The groups are runs of rows with these lengths, from `first` on.
+fn index_groups(
+    half_portals: &[HalfPortal],
+    order: &[usize],
+    mut first: u32,
+    lengths: impl Iterator<Item = usize>,
+) -> PortalIndex {
+    let group = |length: usize| {
+        let own = first..first + length as u32;
+        first = own.end;
+        let bounds = order[rows(&own)].iter().map(|&at| half_portals[at].bounds()).fold(Bounds::EMPTY, Bounds::union);
+        (own, bounds)
+    };
+    let mut groups: Vec<_> = lengths.map(group).collect();
     // A box with no thickness would be lost to rounding.
-    let index = Bvh::build(&mut buildings, 1, |(_, bounds)| bounds.grown(bounds.size().length() * 1e-3));
-    Buildings { index, portals: buildings.into_iter().map(|(rows, _)| rows).collect() }
+    let index = Bvh::build(&mut groups, 1, |(_, bounds)| bounds.grown(bounds.size().length() * 1e-3));
+    PortalIndex { index, portals: groups.into_iter().map(|(own, _)| own).collect() }
 }
 
 fn index_cells(cells: &mut Cells, margin: f64) {

@@ -56,7 +56,10 @@ impl Drop for Search {
 
 /// What a search found, in words.
 pub(crate) fn findings(world: &World) -> String {
-    let (rooms, census) = (world.cells().filter(|&cell| world.is_room(cell)).count() as u64, world.census());
-    let (cavities, portals) = (count(census.cells - rooms - 1), count(census.portals));
-    format!("found {} room(s), {cavities} cell(s) within walls and {portals} portal(s)", count(rooms))
+    let (rooms, census) = (count(world.rooms().count() as u64), world.census());
+    format!(
+        "found {rooms} room(s), in a model of {} cell(s) and {} portal(s)",
+        count(census.cells),
+        count(census.portals)
+    )
 }

@@ -153,9 +153,10 @@ pub(super) fn tree(world: &World, names: &Names, basis: Basis) -> Option<stored:
     };
     let node =
         |&BspNode { plane, children: [front, back] }: &BspNode| (basis.plane(&plane), branch(front), branch(back));
-    let cavities = world.cells().filter(|&cell| !cell.is_outdoors() && !world.is_room(cell));
-    let found = world
-        .has_found_cells()
-        .then(|| stored::Found { cavities: cavities.map(|cell| names.of(cell).into()).collect() });
+    let (cells, name) = (&world.layout.cells, |cell: CellId| names.of(cell).into());
+    let found = world.has_found_cells().then(|| stored::Found {
+        cavities: world.cells().filter(|cell| cells.are_cavities[cell.index()]).map(name).collect(),
+        parts: cells.parts.iter().map(|(&cell, &room)| [cell, room].map(name)).collect(),
+    });
     Some(stored::Tree { root: branch(tree.root), nodes: tree.nodes.iter().map(node).collect(), found })
 }

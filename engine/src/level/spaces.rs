@@ -1,4 +1,4 @@
-//! Naming found cells after the spaces that an architect drew.
+//! Naming found rooms after the spaces that an architect drew.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use crate::world::{CellId, WorldBuilder, WorldError};
 
 /// A space names each room that holds this share of its floor.
 const LEAST_SHARE: f64 = 0.2;
-/// An open plan has many spaces in one cell, which is named after the largest.
+/// An open plan has many spaces in one room, which is named after the largest.
 const MOST_NAMES: usize = 3;
 
 #[derive(Debug)]
@@ -19,13 +19,13 @@ pub(crate) struct NamedSpace {
 }
 
 pub(super) fn name_rooms(found: &mut WorldBuilder, spaces: &[NamedSpace]) -> Result<(), WorldError> {
-    let is_room = |cell: &CellId| !cell.is_outdoors() && !found.layout().cells.are_cavities[cell.index()];
+    let cells = &found.layout().cells;
     let mut claims = BTreeMap::<CellId, Vec<(f64, String)>>::new();
     for space in spaces {
         let (mut areas, whole) = (BTreeMap::<_, f64>::new(), space.samples.iter().map(|(_, area)| area).sum::<f64>());
         for &(point, area) in &space.samples {
-            if let Some(room) = found.layout().locate(point).filter(is_room) {
-                *areas.entry(room).or_default() += area;
+            if let Some(cell) = found.layout().locate(point).filter(|&cell| cells.is_in_room(cell)) {
+                *areas.entry(cells.room_of(cell)).or_default() += area;
             }
         }
         for (room, area) in areas.into_iter().filter(|&(_, area)| area >= whole * LEAST_SHARE) {

@@ -73,6 +73,9 @@ pub(crate) struct Tree {
 pub(crate) struct Found {
     /// The names of the cells that are no rooms.
     pub(crate) cavities: Vec<String>,
+    /// In order, each cell that is a further part of a room or of the outdoors, and the first cell of that.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) parts: Vec<[String; 2]>,
 }
 
 /// A node's number, a room's name, or `null` for solid.

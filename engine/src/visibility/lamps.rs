@@ -120,17 +120,26 @@ impl Lamps {
         let (directions, fov) = narrow.as_ref().map_or((&cube[..], 90.0), |spot| {
             (std::slice::from_ref(&spot.direction), (2.0 * spot.outer.to_degrees()).max(0.01))
         });
-        let mut gets_outdoors = false;
+
         for &direction in directions {
             let camera =
                 Camera::new(light.position, light.position + direction, [RESOLUTION; 2]).with_fov(fov).multisampled();
             let view = View { camera, kind: Kind::LampReach { range: light.range }, lod_eye: None };
             self.flood.update(world, &view, Settings::default());
-            gets_outdoors |= self.flood.sees(CellId::OUTDOORS);
-            let cells = self.flood.admitted.cells.iter().map(|admission| admission.cell);
-            self.reached.extend(cells.filter(|cell| !cell.is_outdoors()).map(|room| room.0));
+
+            self.reached
+                .extend(self.flood.admitted.cells.iter().map(|admission| layout.cells.room_of(admission.cell).0));
         }
-        if gets_outdoors {
+        self.reached.sort_unstable();
+        self.reached.dedup();
+        if !layout.cells.parts.is_empty() {
+            // It lights whole rooms, or the borders between the cells of one would show.
+            let near = layout.rooms_overlapping(Bounds::around(light.position, DVec3::splat(light.range)));
+            let is_lit = |cell: &CellId| self.reached.binary_search(&layout.cells.room_of(*cell).0).is_ok();
+            self.reached.extend(near.filter(is_lit).map(|cell| cell.0).collect::<Vec<_>>());
+        }
+        if self.reached.first() == Some(&CellId::OUTDOORS.0) {
+            self.reached.swap_remove(0);
             self.reached.extend(grid_squares(layout, light.position, light.range));
         }
     }

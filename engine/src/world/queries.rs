@@ -84,12 +84,12 @@ impl World {
         self.layout.cell_ids()
     }
 
-    /// The name that the cell was given.
+    /// The name that the cell was given. The cells of a found room share its name.
     pub fn cell_name(&self, cell: CellId) -> Option<&str> {
-        self.layout.cells.names.get(cell.index())?.as_deref()
+        self.layout.cells.names.get(self.room_of(cell).index())?.as_deref()
     }
 
-    /// A cell of this name, in any letter case.
+    /// The first cell of this name, in any letter case.
     pub fn cell_named(&self, name: &str) -> Option<CellId> {
         let folded = |name: &str| name.to_lowercase();
         let key = |cell: &CellId| self.cell_name(*cell).map(folded);
@@ -149,10 +149,21 @@ impl World {
         self.layout.index.only_culls()
     }
 
-    /// Whether a cell is a room: neither the outdoors, nor a found cell that holds the spaces
+    /// Whether a cell is a room or a part of one: not of the outdoors, nor a found cell that holds the spaces
     /// within walls.
     pub fn is_room(&self, cell: CellId) -> bool {
-        self.cell_bounds(cell).is_some() && !self.layout.cells.are_cavities[cell.index()]
+        self.cell_bounds(cell).is_some() && self.layout.cells.is_in_room(cell)
+    }
+
+    /// The cell that stands for a cell's whole room. A found room may be several cells, where that culls more, and so
+    /// may the outdoors: for those parts this is [`CellId::OUTDOORS`]. Any other cell stands for itself.
+    pub fn room_of(&self, cell: CellId) -> CellId {
+        self.layout.cells.room_of(cell)
+    }
+
+    /// One cell for each room, as [`room_of`](Self::room_of) gives it.
+    pub fn rooms(&self) -> impl Iterator<Item = CellId> {
+        self.cells().filter(|&cell| self.is_room(cell) && self.room_of(cell) == cell)
     }
 
     /// The rooms that may be drawn wrongly, because too many overlap in one place.

@@ -46,7 +46,7 @@ impl Check {
         if self.json {
             let faults: Vec<_> = faults.iter().map(to_json).collect();
             let world = level.world();
-            let rooms = world.cells().filter(|&cell| world.is_room(cell)).count();
+            let rooms = world.rooms().count();
             let found = world
                 .has_found_cells()
                 .then(|| json!({"rooms": rooms, "cells": world.cells().len(), "portals": world.portals().len()}));

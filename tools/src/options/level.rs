@@ -143,7 +143,7 @@ fn parse_landblock(text: &str) -> Result<u16, &'static str> {
 
 /// A cell's number, with its name if it has one.
 pub(crate) fn cell_label(world: &World, cell: CellId) -> String {
-    let unnamed = if cell.is_outdoors() { " (outdoors)" } else { "" };
+    let unnamed = if world.room_of(cell).is_outdoors() { " (outdoors)" } else { "" };
     let name = world.cell_name(cell).map_or(unnamed.to_owned(), |name| format!(" {name:?}"));
     format!("cell {}{name}", cell.index())
 }

@@ -91,7 +91,8 @@ impl Plan {
         let plan = Self { axes, height: eye.dot(up), centre: DVec2::ZERO, span: 0.0, screen };
         let rooms = seen.cells().filter(|&cell| world.is_room(cell));
         let all = rooms.filter_map(|cell| world.cell_bounds(cell)).fold(Bounds::new(eye, eye), Bounds::union);
-        let least = if seen.eye_cell() == Some(CellId::OUTDOORS) { OUTDOOR_SPAN } else { LEAST_SPAN };
+        let is_outdoors = seen.eye_cell().is_some_and(|cell| world.room_of(cell).is_outdoors());
+        let least = if is_outdoors { OUTDOOR_SPAN } else { LEAST_SPAN };
         let span = (plan.flat(all.size()).abs().max_element() * 1.15).max(least * world.space().metre());
         Self { centre: plan.flat(all.centre()), span, ..plan }
     }
@@ -161,7 +162,7 @@ impl Plan {
         }
     }
 
-    /// A found cell is many convex pieces, and only the edges between two cells are walls.
+    /// A found cell is many convex pieces, and only the edges between two rooms are walls.
     fn paint_found_cells(
         &self,
         painter: &Painter,
@@ -170,17 +171,19 @@ impl Plan {
         pieces: &[(CellId, Vec<DVec3>)],
         light: impl Fn(CellId, &[DVec2]),
     ) {
-        let mut walls = Vec::new();
-        for (cell, piece) in pieces.iter().filter(|(cell, _)| cell.is_outdoors() || world.is_room(*cell)) {
+        let (mut walls, room_of) = (Vec::new(), |cell| world.room_of(cell));
+        for (cell, piece) in
+            pieces.iter().filter(|(cell, _)| world.room_of(*cell).is_outdoors() || world.is_room(*cell))
+        {
             let piece: Vec<_> = piece.iter().map(|&corner| self.flat(corner)).collect();
-            if !cell.is_outdoors() {
+            if world.is_room(*cell) {
                 self.fill(painter, &piece, if seen.sees(*cell) { ADMITTED } else { ROOM });
             }
             light(*cell, &piece);
             walls.extend(edges(&piece).filter(|&[from, to]| {
                 let across = (to - from).perp().normalize_or_zero() * 0.005 * world.space().metre();
                 let beside = |across| world.cell_at(self.lifted(from.midpoint(to) + across, self.height));
-                beside(across) != beside(-across)
+                beside(across).map(room_of) != beside(-across).map(room_of)
             }));
         }
         walls

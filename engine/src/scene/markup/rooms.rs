@@ -117,6 +117,9 @@ impl<'a> Rooms<'a> {
         let nodes = self.node_tree(tree)?;
         let Some(found) = &tree.found else { return world.set_bsp(nodes).map_err(Problem::new) };
         let cavities = found.cavities.iter().map(|name| self.cell_named(name)).collect::<Result<Vec<_>, _>>()?;
+        for [cell, room] in &found.parts {
+            world.add_to_room(self.cell_named(cell)?, self.cell_named(room)?).map_err(Problem::new)?;
+        }
         world.set_found_bsp(nodes, &cavities).map_err(Problem::new)
     }
 

@@ -295,6 +295,16 @@ impl WorldBuilder {
         Ok(())
     }
 
+    /// Makes a found cell a further part of a room, or of the outdoors.
+    pub(crate) fn add_to_room(&mut self, cell: CellId, room: CellId) -> Result<(), WorldError> {
+        self.use_cell(cell).and_then(|()| self.use_cell(room))?;
+        if room >= cell || self.layout.cells.parts.contains_key(&room) {
+            return WorldError::invalid("a cell is a part of one that is not the first of its room");
+        }
+        self.layout.cells.parts.insert(cell, room);
+        Ok(())
+    }
+
     /// Those that it was given, or else as many as so many items of work are worth.
     fn take_workers(&mut self, items: usize) -> Workers {
         self.workers.take().map_or_else(|| parallel::workers_for(items), |given| given.0)

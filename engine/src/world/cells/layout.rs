@@ -54,6 +54,8 @@ pub(crate) struct Cells {
     pub(crate) crowded: Vec<CellId>,
     /// Whether it is a space within walls, and no room.
     pub(crate) are_cavities: Vec<bool>,
+    /// Of each found cell that is a further part of a room or of the outdoors, the first cell of that.
+    pub(crate) parts: BTreeMap<CellId, CellId>,
     pub(crate) regions: Vec<Option<RegionId>>,
     pub(crate) names: Vec<Option<Box<str>>>,
     pub(crate) planes: Vec<Plane>,
@@ -117,6 +119,16 @@ impl PortalIndex {
 impl Cells {
     pub(crate) fn len(&self) -> usize {
         self.bounds.len()
+    }
+
+    /// The cell that stands for the whole of its room.
+    pub(crate) fn room_of(&self, cell: CellId) -> CellId {
+        self.parts.get(&cell).copied().unwrap_or(cell)
+    }
+
+    /// Whether it is a room, or a part of one.
+    pub(crate) fn is_in_room(&self, cell: CellId) -> bool {
+        !self.room_of(cell).is_outdoors() && !self.are_cavities[cell.index()]
     }
 
     #[inline]
@@ -198,6 +210,7 @@ impl Layout {
 
     /// A cell, for messages.
     pub(crate) fn label(&self, cell: CellId) -> String {
+        let cell = self.cells.room_of(cell);
         match self.cells.names.get(cell.index()) {
             _ if cell.is_outdoors() => "the outdoors".into(),
             Some(Some(name)) => format!("room {name:?}"),

@@ -1,6 +1,6 @@
 //! Cells, portals and mirrors as room markup.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use glam::{DAffine3, DVec3};
 use serde_json::{Value, json};
@@ -11,7 +11,7 @@ use crate::geometry::Bounds;
 use crate::scene::limits::shortened;
 use crate::scene::markup::{self, OUTSIDE};
 use crate::scene::stored::{self, Way};
-use crate::world::{Branch, BspNode, CellId, Mesh, Thickness, Volume, World, volume};
+use crate::world::{Branch, BspNode, CellId, Mesh, PortalFit, Volume, World, volume};
 
 /// For each cell, a name that the markup takes for no other's. Portals and objects repeat it, so a long one is cut.
 pub(super) struct Names(Vec<String>);
@@ -47,6 +47,7 @@ pub(super) fn write(
     out: &mut Document,
 ) -> Vec<usize> {
     let (cells, portals) = (&world.layout.cells, &world.layout.portals);
+    let doors: HashMap<_, _> = world.door_portals().collect();
     for row in 0..portals.len() {
         let Some((room, other, way)) = declaration(world, row) else { continue };
         let mut corners = portals.polygon(row).to_vec();
@@ -54,9 +55,11 @@ pub(super) fn write(
             corners.reverse();
         }
         let mut node = marker(format!("{}-portal", names.of(other)), &[corners], basis, out);
-        let Thickness { depth, spread } = portals.thickness(row);
+        let PortalFit { depth, spread, is_crack: crack } = portals.fit(row);
         let thickness = (depth > 0.0).then_some([depth / basis.metre, spread]);
-        node["extras"] = ours(stored::Portal { id: portals.ids[row].0, way, shut: !world.open[row], thickness });
+        let (id, door) = (portals.ids[row], doors.get(&portals.ids[row]).map(|door| door.0));
+        node["extras"] =
+            ours(stored::Portal { id: id.0, way, shut: !world.open[row] && door.is_none(), thickness, crack, door });
         children[room.index()].push(out.push("nodes", &node));
     }
 
@@ -157,6 +160,7 @@ pub(super) fn tree(world: &World, names: &Names, basis: Basis) -> Option<stored:
     let found = world.has_found_cells().then(|| stored::Found {
         cavities: world.cells().filter(|cell| cells.are_cavities[cell.index()]).map(name).collect(),
         parts: cells.parts.iter().map(|(&cell, &room)| [cell, room].map(name)).collect(),
+        roughness: world.layout.roughness / basis.metre,
     });
     Some(stored::Tree { root: branch(tree.root), nodes: tree.nodes.iter().map(node).collect(), found })
 }

@@ -139,7 +139,7 @@ fn search(model: &Model, most_leaves: usize, task: Task) -> Result<FoundCells, H
     let nothing = |is_coarse| {
         let mut cells = WorldBuilder::new(model.space);
         cells.add_outdoors();
-        let repartition = Repartition { cells, memberships: membership::outdoors(model) };
+        let repartition = Repartition { cells, memberships: membership::outdoors(model), door_portals: Vec::new() };
         Ok(FoundCells { generation: model.generation, repartition, rooms: 0, is_coarse })
     };
     if most_leaves == 0 {
@@ -166,7 +166,7 @@ fn search(model: &Model, most_leaves: usize, task: Task) -> Result<FoundCells, H
     let memberships = membership::in_tree(model, &tree, &merged, task.part(0.87, 1.0))?;
     // Only a model at the very edge of what a world can hold is refused.
     let Ok(cells) = build(model, &merged, tree, &portals) else { return nothing(true) };
-    let repartition = Repartition { cells, memberships };
+    let repartition = Repartition { cells, memberships, door_portals: Vec::new() };
     Ok(FoundCells { generation: model.generation, repartition, rooms: merged.rooms(), is_coarse: leaves.is_coarse })
 }
 
@@ -196,7 +196,7 @@ fn build(
             builder.add_one_way_portal(*from, *to, corners)
         }?;
     }
-    builder.set_found_bsp(tree, &cavities)?;
+    builder.set_found_bsp(tree, 0.0, &cavities)?;
     Ok(builder)
 }
 

@@ -76,6 +76,9 @@ pub(crate) struct Found {
     /// In order, each cell that is a further part of a room or of the outdoors, and the first cell of that.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) parts: Vec<[String; 2]>,
+    /// How far a cell's true border may lie from the tree's planes.
+    #[serde(default)]
+    pub(crate) roughness: f64,
 }
 
 /// A node's number, a room's name, or `null` for solid.
@@ -115,6 +118,12 @@ pub(crate) struct Portal {
     /// For one that is a prism: how far it reaches to each side, and the sine of the most that an opening in it is turned.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) thickness: Option<[f64; 2]>,
+    /// Whether it stands for cracks alone, which pass no lamplight.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) crack: bool,
+    /// The number of the door that it is open and shut with.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) door: Option<u32>,
 }
 
 /// Which way sight passes, for the room that declares the portal.

@@ -70,9 +70,7 @@ impl Visibility<'_> {
     /// What became of a portal on the side of `from`.
     pub fn explain_portal(&self, world: &World, portal: PortalId, from: CellId) -> PortalVerdict {
         let (layout, flood) = (&*world.layout, self.flood);
-        let first = layout.portals.rows.get(portal.index()).copied();
-        let sides = first.into_iter().flat_map(|row| [Some(row), layout.portals.twins[row as usize]]).flatten();
-        let row = sides.map(|row| row as usize).find(|&row| layout.portals.owners[row] == from);
+        let row = layout.portals.sides(portal).map(|row| row as usize).find(|&row| layout.portals.owners[row] == from);
         let Some((row, place)) = row.zip(flood.admitted.place_of(from)) else { return PortalVerdict::NotReached };
         if !flood.projection.faces(layout, row) {
             return PortalVerdict::FacesAway;

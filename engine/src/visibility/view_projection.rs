@@ -6,7 +6,7 @@ use wide::f32x4;
 use super::octagon::{DIRECTIONS, Octagon, lane_length, larger};
 use super::{Camera, Projection};
 use crate::geometry::{Bounds, polygon, prism};
-use crate::world::{CellId, Layout, Space, Thickness};
+use crate::world::{CellId, Layout, PortalFit, Space};
 
 /// How far from a view, in pixels, a sample still counts as in it. Rasterisers snap vertices to
 /// 1/256 of a pixel and the flood's `f32` is finer yet, so this is generous.
@@ -261,7 +261,7 @@ impl ViewProjection {
     /// Whether rays can cross the portal from its owner's side, to within rounding.
     #[inline(always)]
     pub(super) fn faces(&self, layout: &Layout, row: usize) -> bool {
-        let (plane, Thickness { depth, spread }) = (&layout.portals.planes[row], layout.portals.thickness(row));
+        let (plane, PortalFit { depth, spread, .. }) = (&layout.portals.planes[row], layout.portals.fit(row));
         if self.is_parallel {
             return plane.normal.dot(self.forward) < spread || spread == 1.0;
         }
@@ -288,7 +288,7 @@ impl ViewProjection {
     /// The same for a portal's polygon, or the silhouette of its prism.
     #[inline]
     pub(super) fn project_portal(&self, layout: &Layout, row: usize, clipper: &mut Clipper) {
-        let (corners, depth) = (layout.portals.polygon(row), layout.portals.thickness(row).depth);
+        let (corners, depth) = (layout.portals.polygon(row), layout.portals.fit(row).depth);
         if depth == 0.0 {
             return self.project(corners, clipper);
         }
@@ -317,7 +317,7 @@ impl ViewProjection {
         if self.stands_in(layout, row) {
             return self.screen;
         }
-        if layout.portals.thickness(row).depth > 0.0 {
+        if layout.portals.fit(row).depth > 0.0 {
             self.project_portal(layout, row, clipper);
             return self.bound_projected(clipper);
         }

@@ -217,7 +217,7 @@ impl World {
             from: portals.owners[row],
             to: portals.beyond[row],
             corners: portals.polygon(row),
-            depth: portals.thickness(row).depth,
+            depth: portals.fit(row).depth,
             two_way: portals.twins[row].is_some(),
             open: self.open[row],
         })
@@ -228,9 +228,7 @@ impl World {
     pub fn set_portal_open(&mut self, portal: PortalId, open: bool) -> Result<(), WorldError> {
         let row = *self.layout.portals.rows.get(portal.index()).ok_or(WorldError::Unknown("portal"))?;
         if self.open[row as usize] != open {
-            for row in std::iter::once(row).chain(self.layout.portals.twins[row as usize]) {
-                *self.open.at_mut(row) = open;
-            }
+            self.layout.portals.sides(portal).for_each(|row| *self.open.at_mut(row) = open);
         }
         Ok(())
     }

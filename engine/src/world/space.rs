@@ -51,6 +51,16 @@ impl Space {
         4e-5 * self.metre
     }
 
+    /// Triangles this close to one plane may be taken as one flat polygon: 0.01 mm.
+    pub(crate) fn flatness(&self) -> f64 {
+        self.slack() / 4.0
+    }
+
+    /// A found opening that is narrower than this passes no lamplight: 3 cm.
+    pub(crate) fn crack(&self) -> f64 {
+        0.03 * self.metre
+    }
+
     /// How far a mesh must reach through a portal to belong to the cell beyond: 1 cm.
     pub(crate) fn overhang(&self) -> f64 {
         0.01 * self.metre

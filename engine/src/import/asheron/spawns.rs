@@ -24,8 +24,11 @@ pub(super) fn outdoors(world: &World) -> Vec<Viewpoint> {
         (if free < 1.0 { above.lerp(below, free) } else { place }) + DVec3::Z * EYE_HEIGHT
     };
     let height = |&row: &usize| Bounds::of(portals.polygon(row).iter().copied()).size().z;
-    let doors =
-        world.layout.buildings.groups_where(|_| true).filter_map(|rows| rows.max_by(|a, b| height(a).total_cmp(&height(b))));
+    let doors = world
+        .layout
+        .buildings
+        .groups_where(|_| true)
+        .filter_map(|rows| rows.max_by(|a, b| height(a).total_cmp(&height(b))));
     let doors = doors.map(|row| (polygon::centre(portals.polygon(row)), portals.planes[row].normal));
     let mut spawns: Vec<_> = doors
         .filter(|(door, _)| (*door - OVERHEAD).truncate().abs().max_element() <= LANDBLOCK_SIDE / 2.0)

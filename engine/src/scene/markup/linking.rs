@@ -9,7 +9,7 @@ use crate::level::{Fault, Outline, SLIVER, Severity};
 use crate::scene::limits::Budgets;
 use crate::scene::problem::{At, Problem};
 use crate::scene::stored::Way;
-use crate::world::{CellId, PortalId, Space, THICKEST_WALL, Thickness, Volume, WorldBuilder};
+use crate::world::{CellId, DoorId, PortalFit, PortalId, Space, THICKEST_WALL, Volume, WorldBuilder};
 
 impl Opening<'_> {
     fn cells(&self) -> (CellId, CellId) {
@@ -21,17 +21,23 @@ impl Opening<'_> {
     }
 }
 
-/// Returns the portals that are to be shut.
+/// What an export says of its portals that a world must be told once it is built.
+#[derive(Default)]
+pub(crate) struct PortalStates {
+    pub(crate) shut: Vec<PortalId>,
+    pub(crate) doors: Vec<(PortalId, DoorId)>,
+}
+
 pub(crate) fn add(
     openings: Vec<Opening>,
     budgets: &Budgets,
     world: &mut WorldBuilder,
     faults: &mut Vec<Fault>,
-) -> Result<Vec<PortalId>, Problem> {
+) -> Result<PortalStates, Problem> {
     let (stored, authored): (Vec<_>, Vec<_>) = openings.into_iter().partition(|opening| opening.stored.is_some());
-    let shut = add_stored(stored, world)?;
+    let states = add_stored(stored, world)?;
     add_authored(&authored, budgets, world, faults)?;
-    Ok(shut)
+    Ok(states)
 }
 
 /// Twins in one plane become one portal. Twins on the two faces of a wall stay two, each working
@@ -87,7 +93,7 @@ fn add_authored(
     Ok(())
 }
 
-fn add_stored(mut openings: Vec<Opening>, world: &mut WorldBuilder) -> Result<Vec<PortalId>, Problem> {
+fn add_stored(mut openings: Vec<Opening>, world: &mut WorldBuilder) -> Result<PortalStates, Problem> {
     let id = |opening: &Opening| opening.stored.map(|stored| stored.id);
     let way = |opening: &Opening| opening.stored.map_or(Way::Both, |stored| stored.way);
     // The cell that looks through it, the cell beyond, and its corners as the first sees them.
@@ -100,7 +106,7 @@ fn add_stored(mut openings: Vec<Opening>, world: &mut WorldBuilder) -> Result<Ve
         }
     };
     openings.sort_by_key(id);
-    let mut shut = Vec::new();
+    let mut states = PortalStates::default();
     for sides in openings.chunk_by(|a, b| id(a) == id(b)) {
         let (first, (from, to, corners)) = (&sides[0], passage(&sides[0]));
         let portal = match sides {
@@ -109,13 +115,16 @@ fn add_stored(mut openings: Vec<Opening>, world: &mut WorldBuilder) -> Result<Ve
             [_, twin] if passage(twin).0 == to => world.add_twin_portals((from, &corners), (to, &passage(twin).2)),
             _ => return Err("its extras give it the id of another portal").at(first.label),
         };
-        shut.extend(Some(portal.at(first.label)?).filter(|_| first.stored.is_some_and(|stored| stored.shut)));
-        if let Some([depth, spread]) = first.stored.and_then(|stored| stored.thickness) {
-            world.thicken_last_portal(Thickness { depth, spread }).at(first.label)?;
+        let portal = portal.at(first.label)?;
+        states.shut.extend(first.stored.filter(|stored| stored.shut).map(|_| portal));
+        states.doors.extend(first.stored.and_then(|stored| Some((portal, DoorId(stored.door?)))));
+        if let Some(stored) = first.stored {
+            let [depth, spread] = stored.thickness.unwrap_or_default();
+            world.fit_last_portal(PortalFit { depth, spread, is_crack: stored.crack }).at(first.label)?;
         }
         fill_doorway(first, world)?;
     }
-    Ok(shut)
+    Ok(states)
 }
 
 /// Where a room's volume stops short of the portal or runs past it, gives the space between the

@@ -120,7 +120,7 @@ impl<'a> Rooms<'a> {
         for [cell, room] in &found.parts {
             world.add_to_room(self.cell_named(cell)?, self.cell_named(room)?).map_err(Problem::new)?;
         }
-        world.set_found_bsp(nodes, &cavities).map_err(Problem::new)
+        world.set_found_bsp(nodes, found.roughness, &cavities).map_err(Problem::new)
     }
 
     fn node_tree(&self, tree: &stored::Tree) -> Result<BspTree, Problem> {

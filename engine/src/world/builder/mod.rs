@@ -283,7 +283,16 @@ impl WorldBuilder {
     }
 
     /// As [`set_bsp`](Self::set_bsp), for cells that were found from the triangles.
-    pub(crate) fn set_found_bsp(&mut self, tree: BspTree, cavities: &[CellId]) -> Result<(), WorldError> {
+    pub(crate) fn set_found_bsp(
+        &mut self,
+        tree: BspTree,
+        roughness: f64,
+        cavities: &[CellId],
+    ) -> Result<(), WorldError> {
+        if !(0.0..=self.layout.space.metre()).contains(&roughness) {
+            return WorldError::invalid("its roughness must be from 0 to 1 m");
+        }
+        self.layout.roughness = roughness;
         if tree.depth() > MAX_FOUND_DEPTH {
             return WorldError::invalid(format!("it is more than {MAX_FOUND_DEPTH} levels deep"));
         }

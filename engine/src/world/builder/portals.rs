@@ -6,7 +6,7 @@ use super::WorldBuilder;
 use crate::geometry::{Plane, polygon};
 use crate::world::cells::linking::HalfPortal;
 use crate::world::error::in_range;
-use crate::world::{CellId, PortalId, Thickness, WorldError};
+use crate::world::{CellId, PortalFit, PortalId, WorldError};
 
 /// One side of a portal, from a format that says which way that faces.
 #[derive(Clone, Debug)]
@@ -54,16 +54,16 @@ impl WorldBuilder {
         Ok(self.push_portal([there, back]))
     }
 
-    /// Makes a prism of the portal that was added last.
-    pub(crate) fn thicken_last_portal(&mut self, thickness: Thickness) -> Result<(), WorldError> {
-        let Thickness { depth, spread } = thickness;
+    /// For the portal that was added last.
+    pub(crate) fn fit_last_portal(&mut self, fit: PortalFit) -> Result<(), WorldError> {
+        let PortalFit { depth, spread, .. } = fit;
         if !(depth >= 0.0 && in_range(DVec3::splat(depth)) && (0.0..=1.0).contains(&spread)) {
             return WorldError::invalid("a portal's depth must be 0 or more, and its spread from 0 to 1");
         }
         // The fast flood knows the way that a prism faces by its depth alone.
         let depth = if spread > 0.0 { depth.max(self.layout.space.slack()) } else { depth };
         let sides = self.half_portals.iter_mut().rev().take_while(|side| side.id.0 + 1 == self.portal_count);
-        sides.for_each(|side| side.thickness = Thickness { depth, spread });
+        sides.for_each(|side| side.fit = PortalFit { depth, ..fit });
         Ok(())
     }
 
@@ -134,14 +134,7 @@ impl WorldBuilder {
     ) -> Result<HalfPortal, WorldError> {
         let corners = polygon::outline(corners, &plane, self.layout.space.rounding() * 0.01);
         polygon::plane(&corners).ok_or_else(no_area)?;
-        Ok(HalfPortal {
-            id: PortalId(self.portal_count),
-            owner,
-            beyond,
-            plane,
-            corners,
-            thickness: Thickness::default(),
-        })
+        Ok(HalfPortal { id: PortalId(self.portal_count), owner, beyond, plane, corners, fit: PortalFit::default() })
     }
 }
 

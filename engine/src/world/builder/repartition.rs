@@ -8,7 +8,7 @@ use crate::world::mesh::submeshes::MeshTables;
 use crate::world::objects::batches::SortedObjects;
 use crate::world::objects::staging::StagedObjects;
 use crate::world::stream::install::{Change, PreparedLayout};
-use crate::world::{CellId, Layout, ObjectRow, World};
+use crate::world::{CellId, DoorId, Layout, ObjectRow, PortalId, World};
 
 /// New cells and portals for a world, and the place of each static object in them.
 #[derive(Debug)]
@@ -17,6 +17,8 @@ pub(crate) struct Repartition {
     pub(crate) cells: WorldBuilder,
     /// One for each row that the world is to have.
     pub(crate) memberships: Vec<Membership>,
+    /// The portals that are open only while a door is.
+    pub(crate) door_portals: Vec<(PortalId, DoorId)>,
 }
 
 /// An object or a cluster, and its cells.
@@ -33,7 +35,7 @@ pub(crate) struct Membership {
 
 impl World {
     /// Meshes, doors, movers and lights keep their ids. What regions had loaded becomes the world's own.
-    pub(crate) fn repartition(&mut self, Repartition { mut cells, memberships }: Repartition) {
+    pub(crate) fn repartition(&mut self, Repartition { mut cells, memberships, door_portals }: Repartition) {
         puffin::profile_function!();
         let workers = cells.take_workers(memberships.len());
         cells.link(&workers);
@@ -42,7 +44,7 @@ impl World {
         let (objects, meshes) = self.take_statics(&cells.layout, memberships, &workers);
         let change = Change::Replaced(objects.into(), meshes);
         self.install(&mut PreparedLayout::new(cells.layout, Vec::new(), &[], self.bounds, change));
-        self.hang_doors(doors);
+        self.hang_doors(doors, &door_portals);
     }
 
     /// Sorts its static objects into the cells of `layout`. They become rows in the order of `memberships`.

@@ -14,13 +14,15 @@ use crate::geometry::{Bounds, Bvh, Plane, polygon, rows};
 use crate::world::{CellId, Column, PortalId, Pvs, RegionId, Space, WorldError};
 
 /// Up to this many portals are tested faster than they are searched.
-pub(super) const MANY_PORTALS: usize = 48;
+pub(super) const MANY_PORTALS: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct Layout {
     pub(crate) space: Space,
     pub(crate) has_outdoors: bool,
     pub(crate) index: CellIndex,
+    /// How far a cell's true border may lie from the planes of a found tree, where walls are rough.
+    pub(crate) roughness: f64,
     pub(crate) cells: Cells,
     pub(crate) portals: Portals,
     /// Over the outdoors' portals, grouped by the connected rooms that they lead into, or among found cells by place.
@@ -82,21 +84,23 @@ pub(crate) struct Portals {
     pub(crate) ids: Vec<PortalId>,
     pub(crate) rough_planes: Vec<glam::Vec4>,
     pub(crate) outlines: Vec<Outline>,
-    /// These two are empty if every portal is flat.
-    pub(crate) thicknesses: Vec<Thickness>,
+    /// These two are empty if no portal has more than the default.
+    pub(crate) fits: Vec<PortalFit>,
     pub(crate) extrusions: Vec<Extrusion>,
     pub(crate) corners: Vec<DVec3>,
     /// For each [`PortalId`], the row that leads from its first cell to its second.
     pub(crate) rows: Vec<u32>,
 }
 
-/// What makes a portal a prism, which can stand for openings that lie in no one plane.
+/// How a found portal fits the openings that it stands for. Where those lie in no one plane, it is a prism.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Thickness {
+pub(crate) struct PortalFit {
     /// How far it reaches to each side of its polygon.
     pub(crate) depth: f64,
     /// The sine of the most that an opening in it is turned from its plane. At 1 they may face any way.
     pub(crate) spread: f64,
+    /// Whether they are only cracks, however wide it is.
+    pub(crate) is_crack: bool,
 }
 
 /// A BVH over groups of one cell's portals, so that a view tests only those that it comes near.
@@ -152,15 +156,20 @@ impl Portals {
         &self.corners[rows(&self.polygons[row])]
     }
 
+    /// The row or two of a portal. None if there is no such portal.
+    pub(crate) fn sides(&self, portal: PortalId) -> impl Iterator<Item = u32> {
+        self.rows.get(portal.index()).into_iter().flat_map(|&row| [Some(row), self.twins[row as usize]]).flatten()
+    }
+
     #[inline(always)]
-    pub(crate) fn thickness(&self, row: usize) -> Thickness {
-        self.thicknesses.get(row).copied().unwrap_or_default()
+    pub(crate) fn fit(&self, row: usize) -> PortalFit {
+        self.fits.get(row).copied().unwrap_or_default()
     }
 
     /// True at least if the point is within `reach` of it.
     #[inline(always)]
     pub(crate) fn is_within(&self, row: usize, point: DVec3, reach: f64) -> bool {
-        let (plane, depth) = (&self.planes[row], self.thickness(row).depth);
+        let (plane, depth) = (&self.planes[row], self.fit(row).depth);
         let height = plane.distance(point);
         height.abs() <= reach + depth
             && polygon::is_within(self.polygon(row), plane, point - plane.normal * height.clamp(-depth, depth), reach)
@@ -180,7 +189,7 @@ impl Layout {
             space,
             has_outdoors: false,
             index: CellIndex::Hulls(Overrides::default()),
-
+            roughness: 0.0,
             cells: Cells::default(),
             portals: Portals::default(),
             buildings: PortalIndex::default(),

@@ -5,13 +5,13 @@ use std::ops::Range;
 use glam::DVec3;
 
 use super::index::CellIndex;
-use super::layout::{Cells, Layout, MANY_PORTALS, PortalIndex, Portals, Thickness};
+use super::layout::{Cells, Layout, MANY_PORTALS, PortalFit, PortalIndex, Portals};
 use super::outlines::{Extrusion, Outline, rough_plane};
 use crate::geometry::{Bounds, Bvh, Plane, Sets, polygon, rows};
 use crate::world::{CellId, PortalId};
 
 /// The most found portals in one group of an index.
-const GROUP_PORTALS: usize = 16;
+const GROUP_PORTALS: usize = 8;
 
 /// One direction of a portal.
 #[derive(Clone, Debug)]
@@ -21,13 +21,13 @@ pub(crate) struct HalfPortal {
     pub(crate) beyond: CellId,
     pub(crate) plane: Plane,
     pub(crate) corners: Vec<DVec3>,
-    pub(crate) thickness: Thickness,
+    pub(crate) fit: PortalFit,
 }
 
 impl HalfPortal {
     fn bounds(&self) -> Bounds {
         let Bounds { min, max } = Bounds::of(self.corners.iter().copied());
-        let reach = self.plane.normal.abs() * self.thickness.depth;
+        let reach = self.plane.normal.abs() * self.fit.depth;
         Bounds { min: min - reach, max: max + reach }
     }
 
@@ -114,13 +114,13 @@ fn tabulate(half_portals: &[HalfPortal], order: &[usize]) -> Portals {
         portals.owners.push(half_portal.owner);
         portals.beyond.push(half_portal.beyond);
         portals.ids.push(half_portal.id);
-        portals.rough_planes.push(rough_plane(&half_portal.plane, half_portal.thickness));
+        portals.rough_planes.push(rough_plane(&half_portal.plane, half_portal.fit));
         portals.outlines.push(Outline::of(&half_portal.corners));
     }
-    if half_portals.iter().any(|half_portal| half_portal.thickness.depth > 0.0) {
+    if half_portals.iter().any(|half_portal| half_portal.fit != PortalFit::default()) {
         let in_order = order.iter().map(|&at| &half_portals[at]);
-        (portals.thicknesses, portals.extrusions) =
-            in_order.map(|half| (half.thickness, Extrusion::of(&half.plane, half.thickness))).unzip();
+        (portals.fits, portals.extrusions) =
+            in_order.map(|half| (half.fit, Extrusion::of(&half.plane, half.fit))).unzip();
     }
     portals.twins = vec![None; half_portals.len()];
     for (half_portal, row) in half_portals.iter().zip(row_of) {

@@ -67,7 +67,7 @@ impl Layout {
     #[inline]
     pub(crate) fn cells_touching(&self, shape: Convex, margin: f64, cells: &mut Vec<CellId>) {
         match self.index.bsp() {
-            Some(tree) => _ = tree.leaves_touching(shape, margin, cells),
+            Some(tree) => _ = tree.leaves_touching(shape, margin + self.roughness, cells),
             None => self.hulls_touching(shape, margin, cells),
         }
     }

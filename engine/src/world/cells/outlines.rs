@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3, Vec4};
 use wide::f32x4;
 
-use super::layout::Thickness;
+use super::layout::PortalFit;
 use crate::geometry::{Plane, polygon};
 
 /// A portal of three or four corners in one cache line, with a corner in each lane.
@@ -31,7 +31,7 @@ impl Outline {
     }
 }
 
-/// A [`Thickness`], scaled by its depth.
+/// The shape of a [`PortalFit`], scaled by its depth.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Extrusion {
     /// From the polygon to the cap that faces the owner.
@@ -40,7 +40,7 @@ pub(crate) struct Extrusion {
 }
 
 impl Extrusion {
-    pub(super) fn of(plane: &Plane, Thickness { depth, spread }: Thickness) -> Self {
+    pub(super) fn of(plane: &Plane, PortalFit { depth, spread, .. }: PortalFit) -> Self {
         /// More than `f32` loses of an angle.
         const ROUNDING: f64 = 1e-5;
         Self { offset: (plane.normal * depth).as_vec3(), spread: ((spread + ROUNDING) * depth) as f32 }
@@ -48,6 +48,6 @@ impl Extrusion {
 }
 
 /// A plane to multiply with a point and 1. No eye behind it faces the portal. Far from the origin it is only rough.
-pub(super) fn rough_plane(plane: &Plane, Thickness { depth, spread }: Thickness) -> Vec4 {
+pub(super) fn rough_plane(plane: &Plane, PortalFit { depth, spread, .. }: PortalFit) -> Vec4 {
     if spread > 0.0 { Vec4::ZERO } else { plane.normal.extend(depth - plane.offset).as_vec4() }
 }

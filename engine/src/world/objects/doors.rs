@@ -5,7 +5,7 @@
 use viewcone_shaders::constants::ABSENT;
 
 use crate::geometry::{Bounds, rows};
-use crate::world::{CellId, DoorId, Lists, ObjectId, World, WorldError};
+use crate::world::{CellId, DoorId, Lists, ObjectId, PortalId, World, WorldError};
 
 #[derive(Debug, Default)]
 pub(crate) struct Doors {
@@ -19,6 +19,8 @@ pub(crate) struct Doors {
 #[derive(Debug)]
 struct Door {
     objects: Vec<ObjectId>,
+    /// The found portals that it fills.
+    portals: Vec<PortalId>,
     bounds: Bounds,
     is_open: bool,
 }
@@ -83,7 +85,7 @@ impl World {
 
     /// Where a door is, and whether it is open.
     pub fn door(&self, door: DoorId) -> Option<DoorInfo<'_>> {
-        let Door { objects, bounds, is_open } = self.doors.list.get(door.index())?;
+        let Door { objects, bounds, is_open, .. } = self.doors.list.get(door.index())?;
         Some(DoorInfo { bounds: *bounds, objects, open: *is_open })
     }
 
@@ -92,8 +94,8 @@ impl World {
         self.doors.of(object)
     }
 
-    /// Opens or shuts a door. An open one is not drawn, casts no shadow and blocks nothing. Its
-    /// objects are still listed in their cells.
+    /// Opens or shuts a door. An open one is not drawn, casts no shadow and blocks nothing, and the found portals
+    /// that it fills are open with it. Its objects are still listed in their cells.
     pub fn set_door_open(&mut self, door: DoorId, open: bool) -> Result<(), WorldError> {
         if self.door(door).ok_or(WorldError::Unknown("door"))?.open != open {
             self.apply_door_state(door, open);
@@ -109,21 +111,32 @@ impl World {
             let row = self.statics.objects.rows.at_mut(object.0);
             row.flags = if open { row.flags | ABSENT } else { row.flags & !ABSENT };
         }
+        for portal in &door.portals {
+            self.layout.portals.sides(*portal).for_each(|row| *self.open.at_mut(row) = open);
+        }
+    }
+
+    /// Each found portal that a door fills, and that door.
+    pub(crate) fn door_portals(&self) -> impl Iterator<Item = (PortalId, DoorId)> {
+        self.doors().zip(&self.doors.list).flat_map(|(id, door)| door.portals.iter().map(move |&portal| (portal, id)))
     }
 
     /// Makes doors of these objects, which are in order, once a layout is installed. A door that
-    /// the world had keeps its state.
-    pub(crate) fn hang_doors(&mut self, parts: Vec<(ObjectId, DoorId)>) {
+    /// the world had keeps its state. A portal whose door has no parts stays open.
+    pub(crate) fn hang_doors(&mut self, parts: Vec<(ObjectId, DoorId)>, portals: &[(PortalId, DoorId)]) {
         let Some(count) = parts.iter().map(|(_, door)| door.index() + 1).max() else { return };
         let door = |at: usize| {
             let is_open = self.doors.list.get(at).is_some_and(|door| door.is_open);
-            Door { objects: Vec::new(), bounds: Bounds::EMPTY, is_open }
+            Door { objects: Vec::new(), portals: Vec::new(), bounds: Bounds::EMPTY, is_open }
         };
         let mut doors = Doors { list: (0..count).map(door).collect(), parts, of_cell: Lists::default() };
         for &(object, door) in &doors.parts {
             let ((row, submesh, _), door) = (self.look_up(object), &mut doors.list[door.index()]);
             door.bounds = door.bounds.union(submesh.bounds().transformed(&row.affine()));
             door.objects.push(object);
+        }
+        for &(portal, door) in portals {
+            doors.list.get_mut(door.index()).into_iter().for_each(|door| door.portals.push(portal));
         }
         let mut within = Vec::new();
         for cell in self.cells() {

@@ -43,6 +43,11 @@ impl Entrances {
     pub(super) const NONE: Self = Self { present: Bounds::EMPTY, lasting: Bounds::EMPTY, regional: Vec::new() };
 
     pub(super) fn new(layout: &Layout, regions: &[Region]) -> Self {
+        if layout.index.only_culls() {
+            // Found cells never stream, and more of them than the outdoors have an index to look through.
+            let all = Bounds::new(glam::DVec3::NEG_INFINITY, glam::DVec3::INFINITY);
+            return Self { present: all, lasting: all, regional: vec![Bounds::EMPTY; regions.len()] };
+        }
         let (mut lasting, mut regional) = (Bounds::EMPTY, vec![Bounds::EMPTY; regions.len()]);
         for row in layout.portals_of(CellId::OUTDOORS) {
             let region = layout.cells.regions[layout.portals.beyond[row].index()];

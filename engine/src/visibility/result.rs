@@ -7,7 +7,7 @@ use super::cull::apertures::Apertures;
 use super::cull::cones::{Cones, each_cone};
 use super::cull::survivors::OrientedBox;
 use super::cull::survivors::Survivors;
-use super::flood::driver::ViewVisibility;
+use super::flood::driver::{ViewVisibility, Views};
 use super::lamps::Lamps;
 use super::view_projection::ViewProjection;
 use crate::geometry::{Plane, polygon, rows};
@@ -90,6 +90,11 @@ impl<'a> Visibility<'a> {
     /// shader had to follow. `None` if it did not need to look.
     pub fn apertures(&self) -> Option<usize> {
         self.apertures.are_needed.then_some(self.apertures.list.len())
+    }
+
+    /// Whether the flood of found cells was going to cost more than drawing everything, so that every cell was given the whole screen.
+    pub fn gave_up(&self) -> bool {
+        self.flood.portal_tests > 0 && !matches!(self.flood.views, Views::Flooded(_))
     }
 
     /// Whether the frame went on to cull objects that are hidden; see [`Occlusion`](crate::Occlusion).

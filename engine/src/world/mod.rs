@@ -39,7 +39,7 @@ pub use builder::WorldBuilder;
 pub(crate) use builder::{Membership, Repartition};
 pub(crate) use cells::index::{Branch, BspNode, BspTree, CellIndex, MAX_FOUND_DEPTH};
 pub(crate) use cells::layers::{MAX_LAYERED_CELLS, MAX_LAYERS, TOUCHING};
-pub(crate) use cells::layout::{Layout, PortalFit, PortalIndex, Portals};
+pub(crate) use cells::layout::{Layout, PortalFit, Portals};
 pub(crate) use cells::locate::Hint;
 pub(crate) use cells::pvs::Pvs;
 pub(crate) use cells::volume;

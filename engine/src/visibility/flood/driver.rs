@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::admitted::Admitted;
 use super::exact::ExactFlood;
-use super::fast::{Entrances, FastFlood};
+use super::fast::{FastFlood, Limits};
 use super::occlusion_buffer::OcclusionBuffer;
 use crate::geometry::{Bounds, Plane, polygon};
 use crate::visibility::camera::Camera;
@@ -14,8 +14,11 @@ use crate::visibility::view::{Kind, View};
 use crate::visibility::view_projection::ViewProjection;
 use crate::world::{CellId, Hint, Layout, Space, World};
 
-/// A found portal narrower than this, in metres, passes no lamplight.
-const CRACK: f64 = 0.03;
+/// A flood of found cells may make this many tests, and one more for every so many triangles of the world. It would then
+/// have been as quick to draw them all. The exact flood is a reference, and has a hundred times as many.
+const SPARE_TESTS: u64 = 4000;
+const TRIANGLES_PER_TEST: u64 = 16;
+const EXACT_TESTS: u64 = 100;
 
 /// Where the admitted cells' views are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,13 +97,18 @@ impl ViewVisibility {
             if self.occlusion != Occlusion::Off && has_way_out && *kind == Kind::Camera {
                 self.occlusion_buffer.draw(world, &self.projection);
             }
-            return self.flood(world, settings.flood);
+            if self.flood(world, settings.flood) {
+                return;
+            }
         }
         self.views = if settings.cull == Cull::None { Views::Unbounded } else { Views::Screen };
         let baked = layout.pvs.as_ref().filter(|_| settings.cull == Cull::Pvs && self.root.is_some());
         for cell in layout.cell_ids() {
             let is_listed = baked.is_none_or(|pvs| self.roots.iter().any(|&root| pvs.sees(root, cell)));
-            if is_listed && self.is_in_range(&layout.cells.bounds[cell.index()]) {
+            if is_listed
+                && self.admitted.place_of(cell).is_none()
+                && self.is_in_range(&layout.cells.bounds[cell.index()])
+            {
                 self.admitted.admit(cell, None);
             }
         }
@@ -122,26 +130,34 @@ impl ViewVisibility {
         self.root.inspect(|&root| self.projection.find_roots(layout, root, &mut self.roots));
     }
 
-    fn flood(&mut self, world: &World, flood: Flood) {
-        let Self { projection, roots, admitted, occlusion_buffer, fast, exact, .. } = self;
+    /// Returns whether it finished. If not, every cell must have the whole screen.
+    fn flood(&mut self, world: &World, flood: Flood) -> bool {
+        let Self { projection, roots, admitted, occlusion_buffer, fast, exact, kind, .. } = self;
         let layout = &*world.layout;
+        // What a lamp lights is part of the picture, so it must not depend on the cost.
+        let may_give_up = layout.index.only_culls() && !matches!(kind, Kind::LampReach { .. });
+        let most_tests = match flood {
+            _ if !may_give_up => u64::MAX,
+            Flood::Fast => SPARE_TESTS + world.statics.tally.triangles / TRIANGLES_PER_TEST,
+            Flood::Exact => (SPARE_TESTS + world.statics.tally.triangles / TRIANGLES_PER_TEST) * EXACT_TESTS,
+        };
+        let limits = Limits { within: &world.entrances.present, occlusion_buffer, most_tests };
         self.views = Views::Flooded(flood);
-        let Some(range) = self.kind.range() else {
-            let entrances = Entrances { within: &world.entrances.present, occlusion_buffer };
-            self.portal_tests = match flood {
-                Flood::Exact => exact.run(world, projection, roots, occlusion_buffer, admitted),
-                Flood::Fast => fast.run(layout, projection, roots, admitted, entrances, |row| world.passes(row)),
-            };
-            return;
+        self.portal_tests = match (kind.range(), flood) {
+            (None, Flood::Exact) => exact.run(world, projection, roots, limits, admitted),
+            (None, Flood::Fast) => fast.run(layout, projection, roots, admitted, limits, |row| world.passes(row)),
+            (Some(range), _) => {
+                let limits = Limits { within: &Bounds::around(projection.eye(), DVec3::splat(range)), ..limits };
+                let passes = |row: usize| match kind {
+                    // Unloaded cells count, so that streaming never has to flood a light again.
+                    Kind::LampReach { .. } => world.open[row] && !is_crack(layout, row),
+                    _ => world.passes(row),
+                };
+                let passes = |row| layout.portals.is_within(row, projection.eye(), range) && passes(row);
+                fast.run(layout, projection, roots, admitted, limits, passes)
+            }
         };
-        let entrances = Entrances { within: &Bounds::around(projection.eye(), DVec3::splat(range)), occlusion_buffer };
-        let passes = |row: usize| match self.kind {
-            // Unloaded cells count, so that streaming never has to flood a light again.
-            Kind::LampReach { .. } => world.open[row] && !is_crack(layout, row),
-            _ => world.passes(row),
-        };
-        let passes = |row| layout.portals.is_within(row, projection.eye(), range) && passes(row);
-        self.portal_tests = fast.run(layout, projection, roots, admitted, entrances, passes);
+        self.portal_tests <= most_tests
     }
 
     #[inline]
@@ -175,8 +191,9 @@ impl ViewVisibility {
 
 /// A lamp lights all of each cell that it reaches, which is too much for a crack to let through.
 fn is_crack(layout: &Layout, row: usize) -> bool {
-    let is_short = |(from, to): (DVec3, DVec3)| from.distance(to) < CRACK * layout.space.metre();
-    layout.index.has_fitted_portals() && polygon::edges(layout.portals.polygon(row)).any(is_short)
+    let is_short = |(from, to): (DVec3, DVec3)| from.distance(to) < layout.space.crack();
+    let is_narrow = || polygon::edges(layout.portals.polygon(row)).any(is_short);
+    layout.index.has_fitted_portals() && (layout.portals.fit(row).is_crack || is_narrow())
 }
 
 /// The eye's cell. Parallel rays start all over a rectangle, which must lie in it too, unless

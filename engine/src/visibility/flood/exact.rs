@@ -10,7 +10,7 @@ use std::ops::Range;
 use glam::{DVec2, DVec3, DVec4, Vec4};
 
 use super::admitted::Admitted;
-use super::occlusion_buffer::OcclusionBuffer;
+use super::fast::Limits;
 use crate::geometry::{polygon, rows};
 use crate::visibility::octagon::Octagon;
 use crate::visibility::view_projection::{Clipper, ViewProjection};
@@ -80,16 +80,17 @@ impl Frontier {
 }
 
 impl ExactFlood {
-    /// Returns how many times a view was tested against a portal.
+    /// Returns how many times a view was tested against a portal. If that is over the limit, it did not finish.
     pub(crate) fn run(
         &mut self,
         world: &World,
         projection: &ViewProjection,
         roots: &[CellId],
-        occlusion_buffer: &OcclusionBuffer,
+        Limits { occlusion_buffer, most_tests, .. }: Limits,
         admitted: &mut Admitted,
     ) -> u64 {
         let (layout, mut scratch) = (&*world.layout, std::mem::take(&mut self.scratch));
+        self.frontier.0.clear();
         self.states.clear();
         self.views.clear();
         self.lines.clear();
@@ -100,7 +101,7 @@ impl ExactFlood {
         }
 
         let mut tests = 0;
-        while let Some(place) = self.frontier.pop() {
+        while let Some(place) = self.frontier.pop().filter(|_| tests <= most_tests) {
             let State { latest, watermark, .. } = self.states[place];
             self.states[place].watermark = Some(latest);
             scratch.new_views.clear();

@@ -8,27 +8,33 @@
 //! Cells are taken in waves, each one portal further from the eye. What a cell or a portal will
 //! need is then known well before its turn, and is fetched while others are worked on.
 
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap};
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
+use foldhash::fast::FixedState;
 
 use super::admitted::Admitted;
 use super::occlusion_buffer::OcclusionBuffer;
 use crate::geometry::{Bounds, rows};
 use crate::visibility::octagon::Octagon;
 use crate::visibility::view_projection::{Clipper, QuickProjection, ViewProjection};
-use crate::world::{CellId, Layout, PortalIndex, Portals};
+use crate::world::{CellId, Layout, Portals};
 
 /// Enough to keep distant doorways apart.
 const BOUNDS: usize = 4;
 /// A portal is projected this many portals after it was listed, by when its outline is in the cache.
 const FETCH_AHEAD: usize = 16;
 
-/// Which of the portals in an index may be passed.
+/// What holds a flood back.
 #[derive(Clone, Copy)]
-pub(crate) struct Entrances<'a> {
+pub(crate) struct Limits<'a> {
+    /// These two say which portals of an index may be passed.
     pub(crate) within: &'a Bounds,
     pub(crate) occlusion_buffer: &'a OcclusionBuffer,
+    /// Past this many tests it gives up.
+    pub(crate) most_tests: u64,
 }
 
 #[derive(Debug, Default)]
@@ -39,6 +45,10 @@ pub(crate) struct FastFlood {
     /// The places of the cells being taken, and of those to take next.
     wave: Vec<u32>,
     next_wave: Vec<u32>,
+    /// Those of the cells with an index, each under its distance. They wait for the others to add to their views.
+    waiting: BinaryHeap<Reverse<(u64, u32)>>,
+    /// For the first portal of each group of an index that has been listed, the group's exits.
+    groups: HashMap<usize, Range<u32>, FixedState>,
     clipper: Clipper,
 }
 
@@ -94,17 +104,17 @@ impl State {
 
 impl FastFlood {
     /// Floods from `roots` through the portals that `passes` accepts, and returns how many times
-    /// a view was tested against a portal.
+    /// a view was tested against a portal. If that is over the limit, it did not finish.
     pub(crate) fn run(
         &mut self,
         layout: &Layout,
         projection: &ViewProjection,
         roots: &[CellId],
         admitted: &mut Admitted,
-        entrances: Entrances,
+        limits: Limits,
         passes: impl Fn(usize) -> bool,
     ) -> u64 {
-        run_with_widest_simd(self, layout, projection, roots, admitted, entrances, passes)
+        run_with_widest_simd(self, layout, projection, roots, admitted, limits, passes)
     }
 
     pub(crate) fn bounds(&self, place: usize) -> &[Octagon] {
@@ -112,13 +122,19 @@ impl FastFlood {
         &state.bounds[..state.count.into()]
     }
 
-    /// Lists the portals that may face the eye, and returns where.
+    /// Lists the portals that may face the eye and be passed, and returns where.
     #[inline(always)]
-    fn list_exits(&mut self, layout: &Layout, quick: &QuickProjection, portals: Range<usize>) -> Range<u32> {
+    fn list_exits(
+        &mut self,
+        layout: &Layout,
+        quick: &QuickProjection,
+        portals: Range<usize>,
+        passes: &impl Fn(usize) -> bool,
+    ) -> Range<u32> {
         let first = self.exits.len() as u32;
         let Portals { rough_planes, beyond, .. } = &layout.portals;
         for ((row, &plane), &beyond) in portals.clone().zip(&rough_planes[portals.clone()]).zip(&beyond[portals]) {
-            if quick.may_face(plane) {
+            if quick.may_face(plane) && passes(row) {
                 prefetch(&layout.portals.outlines, row);
                 self.exits.push(Exit { bound: Octagon::EMPTY, row: row as u32, beyond });
             }
@@ -127,45 +143,66 @@ impl FastFlood {
     }
 
     #[inline(always)]
-    fn project(
-        &mut self,
-        layout: &Layout,
-        projection: &ViewProjection,
-        quick: &QuickProjection,
-        exits: Range<usize>,
-        passes: &impl Fn(usize) -> bool,
-    ) {
+    fn project(&mut self, layout: &Layout, projection: &ViewProjection, quick: &QuickProjection, exits: Range<usize>) {
         for exit in &mut self.exits[exits] {
             let row = exit.row as usize;
-            if passes(row) {
-                exit.bound = match quick.bound_portal(layout, row) {
-                    Some(bound) => bound,
-                    None if projection.faces(layout, row) => projection.bound_portal(layout, row, &mut self.clipper),
-                    None => Octagon::EMPTY,
-                };
-            }
+            exit.bound = match quick.bound_portal(layout, row) {
+                Some(bound) => bound,
+                None if projection.faces(layout, row) => projection.bound_portal(layout, row, &mut self.clipper),
+                None => Octagon::EMPTY,
+            };
         }
     }
 
-    /// Lists the portals of the groups that lie in these views.
-    fn list_groups(
+    /// Passes the grown views of a cell with an index through the groups that they touch, and returns the tests.
+    #[inline(always)]
+    fn take_indexed(
         &mut self,
-        (layout, index): (&Layout, &PortalIndex),
-        projection: &ViewProjection,
-        quick: &QuickProjection,
-        views: &[Octagon],
-        Entrances { within, occlusion_buffer }: Entrances,
-    ) {
-        let cones: ArrayVec<ArrayVec<_, 8>, BOUNDS> =
-            views.iter().map(|&view| projection.planes_of(view).collect()).collect();
-        let in_view = |group: &_| {
-            within.overlaps(group)
-                && cones.iter().any(|cone| projection.box_touches(group, cone))
-                && !occlusion_buffer.hides_box(projection, group)
-        };
-        for portals in index.groups_where(in_view) {
-            self.list_exits(layout, quick, portals);
+        place: usize,
+        (layout, projection, quick): (&Layout, &ViewProjection, &QuickProjection),
+        admitted: &mut Admitted,
+        Limits { within, occlusion_buffer, .. }: Limits,
+        passes: &impl Fn(usize) -> bool,
+    ) -> u64 {
+        let Some(index) = layout.portal_index(admitted.cells[place].cell) else { return 0 };
+        let (grown, bounds, mut tests) = (std::mem::take(&mut self.states[place].grown), self.states[place].bounds, 0);
+        for view in (0..BOUNDS).filter(|at| grown >> at & 1 != 0).map(|at| bounds[at]) {
+            let cone: ArrayVec<_, 8> = projection.planes_of(view).collect();
+            let in_view = |group: &_| {
+                within.overlaps(group)
+                    && projection.box_touches(group, &cone)
+                    && !occlusion_buffer.hides_box(projection, group)
+            };
+            for portals in index.groups_where(in_view) {
+                let exits = self.group((layout, projection, quick), portals, occlusion_buffer, passes);
+                self.push_on(layout, view, &exits, admitted);
+                tests += exits.len() as u64;
+            }
         }
+        tests
+    }
+
+    /// The exits of one group of an index, which are projected when they are first asked for.
+    #[inline(always)]
+    fn group(
+        &mut self,
+        (layout, projection, quick): (&Layout, &ViewProjection, &QuickProjection),
+        portals: Range<usize>,
+        occlusion_buffer: &OcclusionBuffer,
+        passes: &impl Fn(usize) -> bool,
+    ) -> Range<u32> {
+        if let Some(exits) = self.groups.get(&portals.start) {
+            return exits.clone();
+        }
+        let exits = self.list_exits(layout, quick, portals.clone(), passes);
+        self.project(layout, projection, quick, rows(&exits));
+        for exit in &mut self.exits[rows(&exits)] {
+            if occlusion_buffer.hides_portal(layout, projection, exit.row as usize, exit.bound) {
+                exit.bound = Octagon::EMPTY;
+            }
+        }
+        self.groups.insert(portals.start, exits.clone());
+        exits
     }
 
     /// Passes a view through each of these exits.
@@ -214,19 +251,22 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
     projection: &ViewProjection,
     roots: &[CellId],
     admitted: &mut Admitted,
-    entrances: Entrances,
+    limits: Limits,
     passes: Passes,
 ) -> u64 {
     let quick = QuickProjection::new(projection);
     flood.exits.clear();
     flood.states.clear();
+    flood.groups.clear();
+    flood.next_wave.clear();
+    flood.waiting.clear();
     for &root in roots {
         flood.states.push(State::new(projection.screen));
         flood.next_wave.push(admitted.admit(root, None) as u32);
     }
 
     let (mut tests, mut listed_cells) = (0, 0);
-    while !flood.next_wave.is_empty() {
+    while !flood.next_wave.is_empty() && tests <= limits.most_tests {
         std::mem::swap(&mut flood.wave, &mut flood.next_wave);
         flood.next_wave.clear();
 
@@ -235,37 +275,36 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
         for place in new_cells {
             let cell = admitted.cells[place].cell;
             if layout.portal_index(cell).is_none() {
-                flood.states[place].exits = flood.list_exits(layout, &quick, layout.portals_of(cell));
+                flood.states[place].exits = flood.list_exits(layout, &quick, layout.portals_of(cell), &passes);
             }
             let fetched = flood.exits.len().saturating_sub(FETCH_AHEAD).max(projected);
-            flood.project(layout, projection, &quick, projected..fetched, &passes);
+            flood.project(layout, projection, &quick, projected..fetched);
             projected = fetched;
         }
-        flood.project(layout, projection, &quick, projected..flood.exits.len(), &passes);
+        flood.project(layout, projection, &quick, projected..flood.exits.len());
 
         for at in 0..flood.wave.len() {
             let place = flood.wave[at] as usize;
-            let state = &mut flood.states[place];
-            let (mut grown, mut exits) = (std::mem::take(&mut state.grown), state.exits.clone());
-            // Which groups matter depends on the views, so a cell with an index lists its exits each time.
-            if let Some(index) = layout.portal_index(admitted.cells[place].cell) {
-                let views: ArrayVec<_, BOUNDS> =
-                    (0..BOUNDS).filter(|at| grown >> at & 1 != 0).map(|at| state.bounds[at]).collect();
-                let first = flood.exits.len();
-                flood.list_groups((layout, index), projection, &quick, &views, entrances);
-                flood.project(layout, projection, &quick, first..flood.exits.len(), &passes);
-                for exit in &mut flood.exits[first..] {
-                    if entrances.occlusion_buffer.hides_portal(layout, projection, exit.row as usize, exit.bound) {
-                        exit.bound = Octagon::EMPTY;
-                    }
-                }
-                exits = first as u32..flood.exits.len() as u32;
+            let cell = admitted.cells[place].cell;
+            if layout.portal_index(cell).is_some() {
+                // The bits of a float that is not negative sort as the float does.
+                let distance = layout.cells.bounds[cell.index()].distance_squared(projection.eye()).to_bits();
+                flood.waiting.push(Reverse((distance, place as u32)));
+                continue;
             }
+            let state = &mut flood.states[place];
+            let (mut grown, exits) = (std::mem::take(&mut state.grown), state.exits.clone());
             while grown != 0 {
                 flood.push_on(layout, flood.states[place].bounds[grown.trailing_zeros() as usize], &exits, admitted);
                 grown &= grown - 1;
                 tests += exits.len() as u64;
             }
+        }
+
+        while flood.next_wave.is_empty()
+            && let Some(Reverse((_, place))) = flood.waiting.pop()
+        {
+            tests += flood.take_indexed(place as usize, (layout, projection, &quick), admitted, limits, &passes);
         }
     }
     tests

@@ -18,13 +18,17 @@
 
 mod cutting;
 mod faces;
+mod facets;
 mod membership;
 mod merging;
 mod model;
+mod outline;
+mod panel;
 mod panels;
 mod portals;
 mod progress;
 mod survey;
+mod walls;
 
 use merging::{Kind, Merged};
 use model::Model;

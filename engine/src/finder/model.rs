@@ -6,13 +6,15 @@ use std::ops::Range;
 use glam::{DAffine3, DVec3, Vec3};
 
 use crate::geometry::{Bounds, rows};
-use crate::world::{Material, Space, Surface, World};
+use crate::world::{DoorId, Material, Space, Surface, World};
 
 #[derive(Debug)]
 pub(super) struct Model {
     pub(super) space: Space,
     /// Of the world's static objects.
     pub(super) generation: u64,
+    /// A point near it, which small changes leave where it is.
+    pub(super) origin: DVec3,
     pub(super) shapes: Vec<Shape>,
     pub(super) objects: Vec<Placed>,
     /// Counting every instance.
@@ -37,6 +39,8 @@ pub(super) struct Placed {
     pub(super) shape: usize,
     pub(super) transform: DAffine3,
     pub(super) is_mirrored: bool,
+    /// The door that it is a part of.
+    pub(super) door: Option<DoorId>,
     /// Its first row in the world.
     pub(super) row: u32,
     /// For each of its rows, which of the shape's submeshes that is.
@@ -63,9 +67,18 @@ impl Model {
             placed_triangles += shape.triangles.len();
             let submeshes = if row.cluster == 0 { 0..1 } else { 1..shape.submeshes.len() as u32 };
             let (transform, is_mirrored) = (row.affine(), row.is_mirrored());
-            objects.push(Placed { shape: at, transform, is_mirrored, row: object.0, submeshes });
+            objects.push(Placed {
+                shape: at,
+                transform,
+                is_mirrored,
+                door: world.door_of(object),
+                row: object.0,
+                submeshes,
+            });
         }
-        Self { space: world.space(), generation: world.statics.generation(), shapes, objects, placed_triangles }
+        let pitch = 256.0 * world.space().metre();
+        let origin = (world.statics.bounds().centre() / pitch).round() * pitch;
+        Self { space: world.space(), generation: world.statics.generation(), origin, shapes, objects, placed_triangles }
     }
 }
 
@@ -85,6 +98,16 @@ impl Shape {
         }
     }
 
+    /// A mesh that is drawn whole may still have clusters to search by.
+    pub(super) fn clusters(&self) -> &[(Range<u32>, Bounds)] {
+        &self.submeshes[usize::from(self.submeshes.len() > 1)..]
+    }
+
+    #[inline]
+    pub(super) fn triangle(&self, at: u32) -> [DVec3; 3] {
+        self.triangles[at as usize].map(|corner| corner.as_dvec3())
+    }
+
     /// Whether nothing shows through its front, and through its back. The sky is drawn a little
     /// behind its faces, so it hides nothing. Nor does a mesh with LODs, since a coarser one may cover less.
     pub(super) fn hides(&self) -> [bool; 2] {
@@ -97,8 +120,18 @@ impl Placed {
     /// One of its triangles in the world, counter-clockwise seen from the side that is drawn.
     #[inline]
     pub(super) fn triangle(&self, shape: &Shape, triangle: u32) -> [DVec3; 3] {
-        let [a, b, c] = shape.triangles[triangle as usize].map(|at| self.transform.transform_point3(at.as_dvec3()));
+        self.wound(shape.triangle(triangle).map(|corner| self.transform.transform_point3(corner)))
+    }
+
+    /// Puts the corners of one of its mesh's triangles in that order.
+    #[inline]
+    pub(super) fn wound<T>(&self, [a, b, c]: [T; 3]) -> [T; 3] {
         if self.is_mirrored { [a, c, b] } else { [a, b, c] }
+    }
+
+    /// If so, which side of it is drawn is down to rounding.
+    pub(super) fn is_flattened(&self) -> bool {
+        self.transform.matrix3.determinant().abs() < 1e-5 * self.area_scale().powf(1.5)
     }
 
     /// At least the factor by which it enlarges any area.

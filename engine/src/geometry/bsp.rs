@@ -3,10 +3,12 @@
 //! The one type serves a file's tree, whose leaves are the file's numbers, the tree that is being
 //! cut into convex solids, and the tree that a world locates points with, whose leaves are cells.
 
+use std::ops::Range;
+
 use glam::DVec3;
 
 use super::polygon::{self, Polygon};
-use super::{Convex, Plane};
+use super::{Convex, Plane, Ray};
 
 /// Several leaves may hold the same value.
 #[derive(Clone, Debug)]
@@ -116,6 +118,60 @@ impl<Leaf: Copy + PartialEq> BspTree<Leaf> {
         }
     }
 
+    /// The leaves that a ray passes through, nearest first, each with the distances that it does so between.
+    pub(crate) fn along<'a>(&'a self, ray: &'a Ray) -> impl Iterator<Item = (Leaf, Range<f64>)> {
+        let mut waiting = vec![(self.root, 0.0..f64::MAX)];
+        std::iter::from_fn(move || {
+            loop {
+                let (mut branch, mut span) = waiting.pop()?;
+                while let Branch::Node(node) = branch {
+                    let BspNode { plane, children } = &self.nodes[node as usize];
+                    let (height, slope) = (plane.distance(ray.origin), plane.normal.dot(ray.direction));
+                    let (crossing, near) = (-height / slope, usize::from(height <= 0.0));
+                    let crosses = (slope > 0.0) == (near == 1) && crossing < span.end;
+                    branch = children[if crosses && crossing <= span.start { 1 - near } else { near }];
+                    if crosses && crossing > span.start {
+                        waiting.push((children[1 - near], crossing..span.end));
+                        span.end = crossing;
+                    }
+                }
+                if let Branch::Leaf(leaf) = branch {
+                    return Some((leaf, span));
+                }
+            }
+        })
+    }
+
+    /// The part of it that comes within `margin` of a shape, which is quicker to search for what lies in that.
+    pub(crate) fn near(&self, shape: &Convex, margin: f64) -> Self {
+        let mut nodes = Vec::new();
+        let root = self.copy_near(self.root, shape, margin, &mut nodes);
+        Self { nodes, root }
+    }
+
+    fn copy_near(
+        &self,
+        mut branch: Branch<Leaf>,
+        shape: &Convex,
+        margin: f64,
+        nodes: &mut Vec<BspNode<Leaf>>,
+    ) -> Branch<Leaf> {
+        while let Branch::Node(node) = branch {
+            let BspNode { plane, children } = self.nodes[node as usize];
+            let (distance, reach) = shape.span(&plane);
+            if distance.abs() <= reach + margin {
+                let children = children.map(|child| self.copy_near(child, shape, margin, nodes));
+                if children[0] == children[1] {
+                    return children[0];
+                }
+                nodes.push(BspNode { plane, children });
+                return Branch::Node(nodes.len() as u32 - 1);
+            }
+            branch = children[usize::from(distance <= 0.0)];
+        }
+        branch
+    }
+
     /// Adds to `leaves` at least those within `margin` of a shape, unless it has them, and returns
     /// how many nodes that took. A polygon is clipped on its way down, which makes its answer tight.
     #[inline]
@@ -196,6 +252,10 @@ mod tests {
         assert!(coarse.nodes.len() < tree.nodes.len() / 2);
         for _ in 0..300 {
             let (centre, axes) = (point(), DMat3::from_cols(point(), point(), point()) * 0.2);
+            let ray = Ray::new(centre, point());
+            for (leaf, span) in tree.along(&ray) {
+                assert_eq!(tree.leaf_at(ray.at(span.start.midpoint(span.end.min(span.start + 1.0)))), Some(leaf));
+            }
             let triangle = [centre, centre + axes.x_axis, centre + axes.y_axis];
             let shapes: [(_, &dyn Fn(DVec3) -> DVec3); 3] = [
                 (Convex::Sphere { centre, radius: 0.2 }, &|at| centre + at.clamp_length_max(1.0) * 0.2),

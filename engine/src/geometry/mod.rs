@@ -5,6 +5,7 @@
 
 mod bounds;
 pub(crate) mod bsp;
+mod buckets;
 mod bvh;
 mod convex;
 mod directions;
@@ -18,6 +19,7 @@ mod sets;
 pub(crate) mod sweep;
 
 pub use bounds::Bounds;
+pub(crate) use buckets::bucketed;
 pub(crate) use bvh::{Bvh, median_split};
 pub(crate) use convex::Convex;
 pub(crate) use directions::spiral;

@@ -16,6 +16,8 @@
 //! Any division of space gives the right picture, so long as the last two stages are exact.
 //! Everything before them only chooses well, and gives that up when the work runs out.
 
+mod border;
+mod boxes;
 mod cutting;
 mod faces;
 mod facets;
@@ -27,6 +29,8 @@ mod panel;
 mod panels;
 mod portals;
 mod progress;
+mod seams;
+mod subtraction;
 mod survey;
 mod walls;
 

@@ -1,7 +1,9 @@
 //! Cells that are found from plain triangles.
 
 mod buildings;
+mod doors;
 mod offices;
 mod plans;
 mod program;
+mod rough;
 mod soups;

@@ -70,6 +70,45 @@ impl Plan {
         self
     }
 
+    /// Cuts every triangle into four, until none has an edge longer than `step`.
+    pub(super) fn finely_cut(mut self, step: f32) -> Self {
+        for (mesh, ..) in &mut self.things {
+            let corners = mesh
+                .indices
+                .as_chunks()
+                .0
+                .iter()
+                .map(|corners: &[u32; 3]| corners.map(|at| mesh.positions[at as usize]));
+            let mut triangles: Vec<_> = corners.collect();
+            while triangles.iter().any(|&[a, b, c]| a.distance(b).max(b.distance(c)).max(c.distance(a)) > step) {
+                let quarters = |[a, b, c]: [Vec3; 3]| {
+                    let [ab, bc, ca] = [a.midpoint(b), b.midpoint(c), c.midpoint(a)];
+                    [[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]
+                };
+                triangles = triangles.into_iter().flat_map(quarters).collect();
+            }
+            *mesh = Mesh::new(triangles.concat(), (0..3 * triangles.len() as u32).collect());
+        }
+        self
+    }
+
+    /// Moves each vertex by up to `noise`, and those that were in one place alike.
+    pub(super) fn shaken(mut self, noise: f32, seed: u64) -> Self {
+        for at in self.things.iter_mut().flat_map(|(mesh, ..)| &mut mesh.positions) {
+            let place = (*at * 1e4).round().as_i64vec3();
+            let mut random = fastrand::Rng::with_seed(seed ^ (place.x ^ place.y << 21 ^ place.z << 42) as u64);
+            *at += Vec3::from([(); 3].map(|()| random.f32() * 2.0 - 1.0)) * noise;
+        }
+        self
+    }
+
+    /// Adds something of 768 triangles that is too small to be a wall.
+    pub(super) fn ornament(&mut self, at: Vec3) {
+        let mut own = Self::default();
+        own.block(at - 0.15, at + 0.15, &two_sided());
+        self.things.extend(own.finely_cut(0.06).things);
+    }
+
     /// As one mesh, of the first thing's material.
     pub(super) fn welded(self) -> Self {
         let (mut all, material) = (Mesh::default(), self.things[0].1.clone());
@@ -99,7 +138,7 @@ impl Plan {
 }
 
 pub(super) fn rooms(world: &World) -> usize {
-    world.cells().filter(|&cell| world.is_room(cell)).count()
+    world.rooms().count()
 }
 
 /// Draws a plain world and the one found from it, each with a renderer of its own.

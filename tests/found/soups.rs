@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use viewcone::glam::{DAffine3, DQuat, DVec3, Vec3};
-use viewcone::{CellFinder, Level, Material, Mesh, Surface};
+use viewcone::{CellFinder, Flood, Level, Material, Mesh, Settings, Surface};
 
 use super::plans::{Plan, Twins, glass, rooms, two_sided};
 
@@ -56,6 +56,28 @@ fn random_soups_keep_their_depths() {
         }
     }
     assert!(all_rooms > 50 && drawn[1] * 10 < drawn[0] * 9, "{all_rooms} rooms, and {drawn:?} triangles");
+}
+
+#[test]
+fn noisy_and_bent_soups_keep_their_depths_with_either_flood() {
+    for seed in 0..16 {
+        let (mut random, Twins([whole, culled])) = (Rng::with_seed(100 + seed), Twins::new());
+        let flood = if seed % 4 == 3 { Flood::Exact } else { Flood::Fast };
+        let mut twins = Twins([whole, culled.with(Settings::default().with_flood(flood))]);
+        let mut plan = soup(&mut random).baked(DAffine3::IDENTITY);
+        plan.things.truncate(24);
+        if seed % 2 == 0 {
+            plan = plan.finely_cut(3.0);
+            let bend = |at: Vec3| at + Vec3::new((at.y * 0.4).sin(), (at.z * 0.3).sin(), (at.x * 0.5).sin()) * 0.5;
+            plan.things.iter_mut().flat_map(|(mesh, ..)| &mut mesh.positions).for_each(|at| *at = bend(*at));
+        }
+        let plan = plan.shaken(random.choice([3e-5, 1e-4, 1e-3, 1e-2]).unwrap(), seed);
+        let (plain, found) = (plan.plain(), Level::from(plan.found()));
+        found
+            .probes(14, seed)
+            .into_iter()
+            .for_each(|probe| _ = twins.compare(&plain, found.world(), probe.camera([64, 36])));
+    }
 }
 
 #[test]

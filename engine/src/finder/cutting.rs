@@ -1,35 +1,44 @@
-//! Cuts space into convex leaves along the panels' planes, the largest first.
+//! Cuts space into the convex leaves of a BSP tree, along the panels' planes.
 //!
 //! The tree grows a level at a time, each level in parallel. If the work runs out, it is then
 //! equally coarse everywhere.
 
 use glam::DVec3;
 
-use super::panels::Panel;
+use super::panel::{Panel, Slab};
+use super::planes::{Chooser, Fragment};
 use super::progress::{Halt, Task};
 use crate::geometry::bsp::Branch;
-use crate::geometry::partition::{Partition, Solid};
-use crate::geometry::{Bounds, Plane, polygon};
+use crate::geometry::partition::{Partition, Solid, THIN};
+use crate::geometry::polygon::{self, Polygon};
+use crate::geometry::{Bounds, Plane};
 use crate::world::{MAX_FOUND_DEPTH, Space, Volume, volume};
 
 /// The metres of outdoors round the walls.
 const MARGIN: f64 = 1.0;
-/// Where this many metres are empty above the walls, that is cut off, so that a room with no
-/// ceiling still has a top.
-const HEADROOM: f64 = 0.5;
-/// Empty space this many metres wide is cut off before trim is, unless little of that is left.
-const LEAST_GAP: f64 = 0.4;
-const FEW_FRAGMENTS: usize = 8;
+/// A rough panel's plane also takes the others that are within so many times its roughness.
+const SLAB_REACH: f64 = 3.0;
+
+/// The cosine of the most that a panel may be turned from a plane, and still cover some of it.
+const PARALLEL: f64 = 0.99;
 
 pub(super) struct Leaves {
     pub(super) space: Space,
     pub(super) within: Bounds,
     pub(super) tree: Partition,
-    /// For each node, the panels that lie in its plane.
-    pub(super) covers: Vec<Vec<u32>>,
+    /// One for each node.
+    pub(super) boundaries: Vec<Boundary>,
     pub(super) list: Vec<Leaf>,
     /// Whether the work ran out before the panels did.
     pub(super) is_coarse: bool,
+}
+
+/// What lies in a node's plane.
+#[derive(Default)]
+pub(super) struct Boundary {
+    pub(super) covers: Vec<u32>,
+    /// The most that the triangles of rough covers are off the plane.
+    pub(super) roughness: f64,
 }
 
 pub(super) struct Leaf {
@@ -37,15 +46,19 @@ pub(super) struct Leaf {
     pub(super) centre: DVec3,
     pub(super) volume: f64,
     pub(super) surface: f64,
-    /// Whether it reaches the box round the model, and so runs on for ever.
-    pub(super) is_unbounded: bool,
+    pub(super) place: Place,
+    /// If any is rough, the inward plane of each face and its roughness.
+    pub(super) walls: Box<[(Plane, f64)]>,
 }
 
-/// The part of a panel that lies in one solid.
-struct Fragment {
-    panel: u32,
-    corners: Vec<DVec3>,
-    area: f64,
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Place {
+    #[default]
+    Inner,
+    /// It reaches the box round the model.
+    Outer,
+    /// It lies outside that, and runs on for ever.
+    Unbounded,
 }
 
 /// A solid that is yet to be cut.
@@ -53,37 +66,43 @@ struct PendingSolid {
     solid: Solid,
     /// In order of sheet.
     fragments: Vec<Fragment>,
-    /// The node above, and which child of it this is.
-    parent: Option<(u32, usize)>,
+    /// Those of its planes that are rough.
+    rough: Vec<(Plane, f64)>,
 }
 
 enum Outcome {
     Leaf(Leaf),
-    Split { plane: Plane, cut: polygon::Polygon, covers: Vec<u32>, halves: [(Solid, Vec<Fragment>); 2] },
+    Split(Box<Split>),
 }
+
+struct Split {
+    plane: Plane,
+    cut: Polygon,
+    boundary: Boundary,
+    halves: [PendingSolid; 2],
+}
+
+/// The node above, and which child of it this is.
+type Parent = Option<(u32, usize)>;
 
 impl Leaves {
     pub(super) fn cut(panels: &[Panel], space: Space, most_leaves: usize, task: Task) -> Result<Self, Halt> {
         puffin::profile_function!();
-        let walls = panels.iter().filter(|panel| panel.trim.is_none()).flat_map(|panel| panel.corners);
-        let within = Bounds::of(walls).grown(MARGIN * space.metre());
-        let (tree, covers, list) = Default::default();
-        let mut leaves = Self { space, within, tree, covers, list, is_coarse: false };
-        if panels.is_empty() {
-            return Ok(leaves);
-        }
+        let walls = panels.iter().flat_map(|panel| panel.corners.iter().copied());
+        let site = Bounds::of(walls).grown(MARGIN * space.metre());
+        let chooser = Chooser { panels, space, site, sides: Volume::cuboid(site.min, site.max).planes };
+        let within = site.grown(MARGIN * space.metre());
+        let (tree, boundaries, list) = Default::default();
+        let mut leaves = Self { space, within, tree, boundaries, list, is_coarse: false };
         let solid = Solid::new(volume::faces(&Volume::cuboid(within.min, within.max).planes, &within));
-        let whole = |(at, panel): (u32, &Panel)| {
-            let sides = panel.trim.iter().flat_map(|around| Volume::cuboid(around.min, around.max).planes);
-            let corners = polygon::clipped(&panel.corners, sides);
-            (corners.len() >= 3).then(|| Fragment { panel: at, area: polygon::area(&corners), corners })
-        };
-        let mut pending =
-            vec![PendingSolid { solid, fragments: (0..).zip(panels).filter_map(whole).collect(), parent: None }];
+        let whole =
+            |(at, panel): (u32, &Panel)| Fragment { panel: at, area: panel.area, corners: panel.corners.clone() };
+        let fragments = (0..).zip(panels).map(whole).collect();
+        let mut pending: Vec<(Parent, _)> = vec![(None, PendingSolid { solid, fragments, rough: Vec::new() })];
 
         let (mut steps, mut share) = (0, 0.0);
         for depth in 0.. {
-            let fragments: usize = pending.iter().map(|next| next.fragments.len()).sum();
+            let fragments: usize = pending.iter().map(|(_, next)| next.fragments.len()).sum();
             // Each is clipped and measured, which takes several steps.
             steps += fragments * 8;
             let has_room =
@@ -92,13 +111,12 @@ impl Leaves {
             leaves.is_coarse |= !goes_on && fragments > 0;
 
             let before = std::mem::replace(&mut share, 1.0 - (fragments as f32 / panels.len() as f32).min(1.0));
-            let grown =
-                task.part(before.min(share), share).gather(std::mem::take(&mut pending), |next, grown, _| {
-                    let PendingSolid { solid, mut fragments, parent } = next;
-                    fragments.truncate(if goes_on { usize::MAX } else { 0 });
-                    grown.push((parent, leaves.grow(solid, fragments, panels)));
-                    Ok(())
-                })?;
+            let level = task.part(before.min(share), share);
+            let grown = level.gather(std::mem::take(&mut pending), |(parent, mut next), grown, _| {
+                next.fragments.truncate(if goes_on { usize::MAX } else { 0 });
+                grown.push((parent, leaves.grow(next, &chooser, depth)));
+                Ok(())
+            })?;
             grown.into_iter().for_each(|(parent, outcome)| leaves.attach(parent, outcome, &mut pending));
             if pending.is_empty() {
                 break;
@@ -107,131 +125,103 @@ impl Leaves {
         Ok(leaves)
     }
 
-    fn attach(&mut self, parent: Option<(u32, usize)>, outcome: Outcome, pending: &mut Vec<PendingSolid>) {
+    fn attach(&mut self, parent: Parent, outcome: Outcome, pending: &mut Vec<(Parent, PendingSolid)>) {
         let child = match outcome {
             Outcome::Leaf(leaf) => {
                 self.list.push(leaf);
                 Branch::Leaf(self.list.len() - 1)
             }
-            Outcome::Split { plane, cut, covers, halves } => {
+            Outcome::Split(split) => {
+                let Split { plane, cut, boundary, halves } = *split;
                 let node = self.tree.push(plane, cut);
-                self.covers.push(covers);
-                let halves = halves.into_iter().enumerate();
-                pending.extend(halves.map(|(side, (solid, fragments))| PendingSolid {
-                    solid,
-                    fragments,
-                    parent: Some((node, side)),
-                }));
+                self.boundaries.push(boundary);
+                pending.extend(halves.into_iter().enumerate().map(|(side, half)| (Some((node, side)), half)));
                 Branch::Node(node)
             }
         };
         parent.into_iter().for_each(|parent| self.tree.attach(parent, child));
     }
 
-    fn grow(&self, solid: Solid, mut fragments: Vec<Fragment>, panels: &[Panel]) -> Outcome {
+    fn grow(&self, mut next: PendingSolid, chooser: &Chooser, depth: usize) -> Outcome {
         /// A plane misses its solid only if its panel lies just outside, which is rare.
         const TRIES: usize = 8;
-        let crosses = |plane: &Plane| solid.sides(plane) == [true; 2];
         for _ in 0..TRIES {
-            let Some(best) = best_panel(&fragments, panels) else { break };
-            let best = &panels[best as usize];
-            let clearing =
-                if best.trim.is_some() { self.gap(&solid, &fragments) } else { self.lid(&solid, &fragments, best) };
-            let plane = clearing.unwrap_or(best.plane);
+            let Some((plane, panel)) = chooser.choose(&next.solid, &next.fragments, depth) else { break };
+            let crosses = |plane: &Plane| next.solid.sides(plane) == [true; 2];
             if crosses(&plane) {
-                return self.fork(solid, plane, fragments, panels);
+                let reach = panel.and_then(|panel| panel.slab.as_ref()).map_or(0.0, |slab| slab.roughness * SLAB_REACH);
+                return self.fork(next, plane, reach.max(self.space.slack()), chooser.panels);
             }
-            fragments.retain(|fragment| crosses(&panels[fragment.panel as usize].plane));
+            next.fragments.retain(|fragment| crosses(&chooser.panels[fragment.panel as usize].plane));
         }
-        Outcome::Leaf(self.leaf(&solid))
+        Outcome::Leaf(self.leaf(&next, chooser.site))
     }
 
-    /// The level plane over all that is left, if that is to be cut before an upright wall.
-    fn lid(&self, solid: &Solid, fragments: &[Fragment], wall: &Panel) -> Option<Plane> {
-        let up = self.space.up();
-        let top = |corners: &mut dyn Iterator<Item = DVec3>| corners.map(|at| at.dot(up)).fold(f64::MIN, f64::max);
-        let sky = top(&mut solid.corners());
-        if wall.plane.normal.dot(up).abs() > 0.5 || sky < self.within.max.dot(up) - self.space.slack() {
-            return None;
-        }
-        let offset = top(&mut fragments.iter().flat_map(|fragment| fragment.corners.iter().copied()));
-        (sky - offset > HEADROOM * self.space.metre()).then_some(Plane { normal: up, offset })
-    }
-
-    /// A plane along one side of the widest empty slab, if there is one. Cutting those off first
-    /// keeps the many planes of a door's frame from running on across its room.
-    fn gap(&self, solid: &Solid, fragments: &[Fragment]) -> Option<Plane> {
-        let mut widest = (LEAST_GAP * self.space.metre(), None);
-        for (wall, _) in solid.0.iter().filter(|_| fragments.len() >= FEW_FRAGMENTS) {
-            let span = |Fragment { corners, .. }: &Fragment| {
-                let heights = corners.iter().map(|&corner| wall.distance(corner));
-                heights.fold([f64::MAX, f64::MIN], |[low, high], at| [low.min(at), high.max(at)])
-            };
-            let mut spans: Vec<_> = fragments.iter().map(span).collect();
-            spans.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
-            let far = solid.corners().map(|corner| wall.distance(corner)).fold(0.0, f64::max);
-            let mut filled = spans[0][1];
-            for [low, high] in spans.into_iter().chain([[far; 2]]) {
-                if low - filled > widest.0 {
-                    widest = (low - filled, Some(wall.loosened(-filled - self.space.overhang())));
+    /// Rough panels become covers if they lie within `reach` of the plane.
+    fn fork(&self, next: PendingSolid, plane: Plane, reach: f64, panels: &[Panel]) -> Outcome {
+        let (mut sides, mut boundary) = ([Vec::new(), Vec::new()], Boundary::default());
+        for fragment in next.fragments {
+            let (panel, slack) = (&panels[fragment.panel as usize], self.space.slack());
+            if let Some(roughness) = panel.slab.as_ref().and_then(|slab| roughness_about(&plane, slab, reach)) {
+                boundary.roughness = boundary.roughness.max(roughness);
+                boundary.covers.push(fragment.panel);
+                continue;
+            }
+            let reaches = |tolerance| plane.sides_reached(fragment.corners.iter().copied(), tolerance);
+            let (mut reached, touched) = (reaches(slack), reaches(THIN * 0.01));
+            if reached != touched || reached == [false; 2] {
+                if panel.plane.normal.dot(plane.normal).abs() > PARALLEL {
+                    // What does not reach a slack past the plane is left out. At a shallow angle that is a wide strip.
+                    boundary.covers.extend(panel.slab.is_none().then_some(fragment.panel));
+                } else {
+                    // A wall must cut a sliver that it runs right through, or that would join the rooms on its sides.
+                    let whole = plane.sides_reached(panel.corners.iter().copied(), slack);
+                    reached = [0, 1].map(|side| touched[side] && whole[side]);
                 }
-                filled = filled.max(high);
             }
-        }
-        widest.1
-    }
-
-    fn fork(&self, solid: Solid, plane: Plane, fragments: Vec<Fragment>, panels: &[Panel]) -> Outcome {
-        let (cut, halves) = solid.split(plane, &self.within);
-        let (mut halves, mut covers) = (halves.map(|half| (half, Vec::new())), Vec::new());
-        for fragment in fragments {
-            match plane.sides_reached(fragment.corners.iter().copied(), self.space.slack()) {
-                [true, false] => halves[0].1.push(fragment),
-                [false, true] => halves[1].1.push(fragment),
+            match reached {
                 [true, true] => {
-                    for ((_, kept), side) in halves.iter_mut().zip([plane, plane.flipped()]) {
-                        let corners = polygon::clipped(&fragment.corners, [side]);
-                        kept.push(Fragment { panel: fragment.panel, area: polygon::area(&corners), corners });
+                    for (side, corners) in sides.iter_mut().zip(polygon::split(&fragment.corners, &plane)) {
+                        side.push(Fragment { panel: fragment.panel, area: polygon::area(&corners), corners });
                     }
                 }
-                // A scrap of a panel that leaves the plane elsewhere covers nothing.
-                [false, false] if !self.lies_in(&plane, &panels[fragment.panel as usize]) => {}
-                [false, false] => covers.push(fragment.panel),
+                [false, false] => {}
+                [_, is_behind] => sides[usize::from(is_behind)].push(fragment),
             }
         }
-        Outcome::Split { plane, cut, covers, halves }
+        let (cut, solids) = next.solid.split(plane, &self.within);
+        let mut rest = sides.into_iter().zip([plane, plane.flipped()]);
+        let halves = solids.map(|solid| {
+            let (fragments, inward) = rest.next().expect("there are two of each");
+            let own = (boundary.roughness > 0.0).then_some((inward, boundary.roughness));
+            let bounds_it = |(plane, _): &(Plane, f64)| solid.0.iter().any(|(wall, _)| wall == plane);
+            PendingSolid { rough: next.rough.iter().copied().filter(bounds_it).chain(own).collect(), solid, fragments }
+        });
+        Outcome::Split(Box::new(Split { plane, cut, boundary, halves }))
     }
 
-    /// For a panel whose fragment is within the slack of a plane. A wall's fragment is all of it
-    /// that the solid holds; trim's is not.
-    fn lies_in(&self, plane: &Plane, panel: &Panel) -> bool {
-        panel.plane.normal.dot(plane.normal).abs() > 0.99
-            && (panel.trim.is_none() || plane.sides_reached(panel.corners, self.space.slack()) == [false; 2])
-    }
-
-    fn leaf(&self, solid: &Solid) -> Leaf {
-        let corners: Vec<_> = solid.corners().collect();
-        let (centre, bounds) = (polygon::centre(&corners), Bounds::of(corners));
+    fn leaf(&self, PendingSolid { solid, rough, .. }: &PendingSolid, site: Bounds) -> Leaf {
+        let centre = solid.corners().sum::<DVec3>() / solid.corners().count() as f64;
         let faces = solid.0.iter().map(|(plane, face)| (polygon::area(face), plane.distance(centre)));
         let (surface, volume) =
             faces.fold((0.0, 0.0), |(surface, volume), (area, height)| (surface + area, volume + area * height / 3.0));
-        let inner = self.within.grown(-self.space.slack());
-        Leaf { bounds, centre, volume, surface, is_unbounded: inner.union(bounds) != inner }
+        let bounds = Bounds::of(solid.corners());
+        let leaves = |margin: f64| site.grown(margin).union(bounds) != site.grown(margin);
+        let place = match [self.space.slack(), -self.space.slack()].map(leaves) {
+            [true, _] => Place::Unbounded,
+            [_, true] => Place::Outer,
+            _ => Place::Inner,
+        };
+        let roughness = |wall: &Plane| rough.iter().find(|(plane, _)| plane == wall).map_or(0.0, |&(_, own)| own);
+        let walls = solid.0.iter().filter(|_| !rough.is_empty()).map(|(wall, _)| (*wall, roughness(wall))).collect();
+        Leaf { bounds, centre, volume, surface, place, walls }
     }
 }
 
-/// The largest panel of the sheet with the most area. One near the middle counts double, or a row
-/// of equal walls would be peeled off one by one.
-fn best_panel(fragments: &[Fragment], panels: &[Panel]) -> Option<u32> {
-    let panel = |fragment: &Fragment| &panels[fragment.panel as usize];
-    let all = Bounds::of(fragments.iter().map(|fragment| fragment.corners[0]));
-    let scored = fragments.chunk_by(|a, b| panel(a).sheet == panel(b).sheet).filter_map(|sheet| {
-        let largest = sheet.iter().max_by(|a, b| a.area.total_cmp(&b.area))?;
-        let plane = panel(largest).plane;
-        let off_centre = plane.distance(all.centre()).abs() / (plane.normal.abs().dot(all.size()) + f64::MIN_POSITIVE);
-        let area: f64 = sheet.iter().map(|fragment| fragment.area).sum();
-        let is_wall = sheet.iter().any(|fragment| panel(fragment).trim.is_none());
-        Some((is_wall, area * (1.0 - off_centre.min(0.5)), largest.panel))
-    });
-    scored.max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))).map(|(.., panel)| panel)
+/// The most that a slab's triangles are off a plane, if its middle is within `reach` of that.
+fn roughness_about(plane: &Plane, slab: &Slab, reach: f64) -> Option<f64> {
+    let mut heights = slab.rim.iter().map(|&[corner, _]| plane.distance(corner).abs());
+    heights
+        .try_fold(0.0, |most, height| (height <= reach).then_some(height.max(most)))
+        .map(|most| most + slab.roughness)
 }

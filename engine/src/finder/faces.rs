@@ -1,190 +1,121 @@
-//! The faces between leaves, and what the panels leave open of each.
+//! The faces between leaves.
+//!
+//! Where a wall is rough, the true border between two cells is its triangles, and not its plane. That moves the edges
+//! of the faces that meet it, so those are taken as large as they may then be.
 
 use glam::DVec3;
 
+use super::border::Border;
 use super::cutting::Leaves;
-use super::panels::Panel;
+use super::gaps::{Face, covers_of};
+use super::panel::Panel;
 use super::progress::{Halt, Meter, Task};
-use crate::geometry::partition::Contact;
-use crate::geometry::{Bounds, Bvh, Plane, polygon};
-
-/// A face with more panels on it than this is halved first, since each panel that is taken away
-/// can cut all that is left into more pieces.
-const FEW_COVERS: usize = 12;
-const MOST_HALVINGS: u32 = 14;
-/// With this many pieces left, no more is taken away, which errs toward open.
-const MOST_PIECES: usize = 256;
+use super::seams::Seals;
+use crate::geometry::partition::{Contact, THIN};
+use crate::geometry::polygon::{self, Polygon};
+use crate::geometry::{Bounds, Bvh, Plane};
 
 /// How open the face between two leaves is. There are millions, so their shapes are not kept.
 pub(super) struct Link {
     pub(super) node: u32,
     /// In front of the node's plane, and behind it.
     pub(super) leaves: [u32; 2],
-    pub(super) area: f32,
-    /// The area with no surface at all, not even glass.
-    pub(super) passage: f32,
-    /// The area that can be seen through, from each of the leaves.
-    pub(super) sight: [f32; 2],
+    /// As the first leaf has it.
+    pub(super) border: Border,
 }
 
-pub(super) struct Face {
-    pub(super) plane: Plane,
-    /// In front of the plane, and behind it.
-    pub(super) leaves: [u32; 2],
-    /// Counter-clockwise seen from the front.
-    corners: Vec<DVec3>,
-    /// The panels that may lie on it, the largest first.
-    covers: Vec<u32>,
+/// What it takes to work out any face, which is done twice for those that are to have portals.
+pub(super) struct Faces<'a> {
+    leaves: &'a Leaves,
+    panels: &'a [Panel],
+    seals: Seals<'a>,
 }
 
-/// What counts as closing a face.
-#[derive(Clone, Copy)]
-pub(super) enum Barrier {
-    AnySurface,
-    /// What is opaque from this side: 0 for the front, and 1 for the back.
-    OpaqueFrom(usize),
-}
-
-pub(super) fn measure(leaves: &Leaves, panels: &[Panel], task: Task) -> Result<Vec<Link>, Halt> {
-    puffin::profile_function!();
-    task.gather(0..leaves.covers.len() as u32, |node, links, meter| {
-        for face in in_node(leaves, panels, node, |_| true, meter)? {
-            let area = polygon::area(&face.corners) as f32;
-            let mut open = |barrier| match face.covers[..] {
-                [] => Ok(area),
-                _ => Ok(face.gaps(barrier, leaves, panels, meter)?.iter().map(|gap| polygon::area(gap) as f32).sum()),
-            };
-            let passage = open(Barrier::AnySurface)?;
-            let is_plain = face.covers.iter().all(|&panel| panels[panel as usize].hides == [true; 2]);
-            let sight =
-                if is_plain { [passage; 2] } else { [open(Barrier::OpaqueFrom(0))?, open(Barrier::OpaqueFrom(1))?] };
-            links.push(Link { node, leaves: face.leaves, area, passage, sight });
-        }
-        Ok(())
-    })
-}
-
-/// The faces of these links, which must be in the order that [`measure`] gave them.
-pub(super) fn of_links(links: &[&Link], leaves: &Leaves, panels: &[Panel], task: Task) -> Result<Vec<Face>, Halt> {
-    task.gather(links.chunk_by(|a, b| a.node == b.node), |links, faces, meter| {
-        let mut wanted = links.iter().peekable();
-        let is_wanted = |pair| wanted.next_if(|link| link.leaves == pair).is_some();
-        faces.extend(in_node(leaves, panels, links[0].node, is_wanted, meter)?);
-        Ok(())
-    })
-}
-
-/// The faces in one node's plane, between the pairs of leaves that are wanted.
-fn in_node(
-    leaves: &Leaves,
-    panels: &[Panel],
-    node: u32,
-    mut is_wanted: impl FnMut([u32; 2]) -> bool,
-    meter: &mut Meter,
-) -> Result<Vec<Face>, Halt> {
-    // Little more than the rounding of an `f64`. Between two planes that are nearly one, any more
-    // would give a wide strip to the wrong leaf.
-    let tolerance = leaves.within.min.abs().max(leaves.within.max.abs()).max_element() * 1e-14;
-    let reach = |&panel: &u32| (panel, panels[panel as usize].bounds().grown(2.0 * leaves.space.slack()));
-    let mut covers: Vec<_> = leaves.covers[node as usize].iter().map(reach).collect();
-    let (index, plane) =
-        (Bvh::build(&mut covers, 4, |&(_, bounds)| bounds), leaves.tree.bsp.nodes[node as usize].plane);
-    let mut faces = Vec::new();
-    // A contact is kept, which costs several steps.
-    for Contact { leaves: pair, corners } in
-        leaves.tree.contacts(node as usize, tolerance, |steps| meter.spend(steps * 2))?
-    {
-        let pair = pair.map(|leaf| leaf as u32);
-        if is_wanted(pair) {
-            let bounds = Bounds::of(corners.iter().copied());
-            let near = index.leaves(|other| other.overlaps(&bounds)).flatten().map(|at| covers[at as usize]);
-            let mut near: Vec<_> = near.filter(|(_, reach)| reach.overlaps(&bounds)).map(|(panel, _)| panel).collect();
-            near.sort_by(|&a, &b| panels[b as usize].area.total_cmp(&panels[a as usize].area));
-            meter.spend(near.len())?;
-            faces.push(Face { plane, leaves: pair, corners: corners.to_vec(), covers: near });
-        }
+impl<'a> Faces<'a> {
+    pub(super) fn new(leaves: &'a Leaves, panels: &'a [Panel]) -> Self {
+        Self { leaves, panels, seals: Seals::of(panels, leaves.space) }
     }
-    Ok(faces)
-}
 
-impl Face {
-    /// Convex pieces that hold every point of it that is further than the slack from a barrier.
-    pub(super) fn gaps(
+    pub(super) fn measure(&self, task: Task) -> Result<Vec<Link>, Halt> {
+        puffin::profile_function!();
+        task.gather(0..self.leaves.boundaries.len() as u32, |node, links, meter| {
+            self.visit(
+                node,
+                |_| true,
+                meter,
+                |face, meter| {
+                    links.push(Link { node, leaves: face.leaves, border: face.border(self.leaves.space.up(), meter)? });
+                    Ok(())
+                },
+            )
+        })
+    }
+
+    /// All that `work` adds for the faces of these links, which must be in the order that they were measured in.
+    pub(super) fn gather<T: Send>(
         &self,
-        barrier: Barrier,
-        leaves: &Leaves,
-        panels: &[Panel],
+        links: &[&Link],
+        task: Task,
+        work: impl Fn(&Face, &mut Vec<T>, &mut Meter) -> Result<(), Halt> + Sync,
+    ) -> Result<Vec<T>, Halt> {
+        task.gather(links.chunk_by(|a, b| a.node == b.node), |links, results, meter| {
+            let mut wanted = links.iter().peekable();
+            let is_wanted = |pair| wanted.next_if(|link| link.leaves == pair).is_some();
+            self.visit(links[0].node, is_wanted, meter, |face, meter| work(face, results, meter))
+        })
+    }
+
+    /// Visits the faces in one node's plane, between the pairs of leaves that are wanted.
+    fn visit(
+        &self,
+        node: u32,
+        mut is_wanted: impl FnMut([u32; 2]) -> bool,
         meter: &mut Meter,
-    ) -> Result<Vec<Vec<DVec3>>, Halt> {
-        let (normal, slack) = (self.plane.normal, leaves.space.slack());
-        let cover = |&panel: &u32| {
-            let Panel { corners: [a, b, c], plane, hides, .. } = panels[panel as usize];
-            let faces_back = plane.normal.dot(normal) < 0.0;
-            let counts = match barrier {
-                Barrier::AnySurface => true,
-                Barrier::OpaqueFrom(side) => hides[side ^ usize::from(faces_back)],
-            };
-            let inward = if faces_back { -normal } else { normal };
-            let side = |(from, to): (DVec3, DVec3)| Plane::through(from, inward.cross(to - from)).loosened(slack);
-            counts.then(|| Cover([(a, b), (b, c), (c, a)].map(side)))
-        };
-        let mut gaps = Vec::new();
-        subtract(
-            self.corners.clone(),
-            self.covers.iter().filter_map(cover).collect(),
-            MOST_HALVINGS,
-            &mut gaps,
-            meter,
-        )?;
-        Ok(gaps)
+        mut visit: impl FnMut(&Face, &mut Meter) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        let Self { leaves, panels, seals } = self;
+        // Little more than the rounding of an `f64`. Between two planes that are nearly one, any more
+        // would give a wide strip to the wrong leaf.
+        let tolerance = leaves.within.min.abs().max(leaves.within.max.abs()).max_element() * 1e-14;
+        let (plane, boundary) = (leaves.tree.bsp.nodes[node as usize].plane, &leaves.boundaries[node as usize]);
+        let mut covers = covers_of(boundary, &plane, panels, leaves.space.slack());
+        let index = Bvh::build(&mut covers, 4, |cover| cover.bounds);
+        // A contact is kept, which costs several steps.
+        for contact in leaves.tree.contacts(node as usize, tolerance, |steps| meter.spend(steps * 2))? {
+            let pair = contact.leaves.map(|leaf| leaf as u32);
+            if is_wanted(pair) {
+                let area = polygon::area(&contact.corners);
+                let (corners, depth) = widened(contact, &plane, boundary.roughness, leaves);
+                let bounds = Bounds::of(corners.iter().copied());
+                let near = index.leaves(|other| other.overlaps(&bounds)).flatten().map(|at| &covers[at as usize]);
+                let mut covers: Vec<_> = near.filter(|cover| cover.bounds.overlaps(&bounds)).collect();
+                covers.sort_by(|a, b| b.panel.area.total_cmp(&a.panel.area));
+                meter.spend(covers.len())?;
+                visit(&Face { plane, leaves: pair, area, corners, depth, covers, seals }, meter)?;
+            }
+        }
+        Ok(())
     }
 }
 
-/// The inward planes on a triangle's edges.
-#[derive(Clone, Copy)]
-struct Cover([Plane; 3]);
-
-impl Cover {
-    fn may_touch(&self, corners: &[DVec3]) -> bool {
-        self.0.iter().all(|side| corners.iter().any(|&corner| side.distance(corner) > 0.0))
+/// All of a plane that may lie between two leaves, given how rough their walls are, and how far to each side of it.
+fn widened(contact: Contact, plane: &Plane, roughness: f64, leaves: &Leaves) -> (Polygon, f64) {
+    let pair = contact.leaves.map(|leaf| &leaves.list[leaf]);
+    let walls =
+        pair.iter().flat_map(|leaf| &leaf.walls).filter(|(wall, _)| *wall != *plane && *wall != plane.flipped());
+    let margin = |(wall, own): &(Plane, f64)| own + roughness * wall.normal.dot(plane.normal).abs();
+    let is_near = |wall: &&(Plane, f64)| contact.corners.iter().any(|&corner| wall.0.distance(corner) < margin(wall));
+    let depth = walls.clone().filter(is_near).map(|&(_, own)| own).fold(roughness, f64::max);
+    if depth == 0.0 {
+        return (contact.corners, 0.0);
     }
-}
-
-fn subtract(
-    whole: Vec<DVec3>,
-    mut covers: Vec<Cover>,
-    halvings: u32,
-    gaps: &mut Vec<Vec<DVec3>>,
-    meter: &mut Meter,
-) -> Result<(), Halt> {
-    meter.spend(covers.len())?;
-    covers.retain(|cover| cover.may_touch(&whole));
-    if covers.len() > FEW_COVERS && halvings > 0 {
-        let bounds = Bounds::of(whole.iter().copied());
-        let middle = Plane::through(bounds.centre(), DVec3::AXES[bounds.size().max_position()]);
-        return [middle, middle.flipped()].into_iter().try_for_each(|side| {
-            subtract(polygon::clipped(&whole, [side]), covers.clone(), halvings - 1, gaps, meter)
-        });
-    }
-    let mut pieces = vec![whole];
-    for cover in covers {
-        if pieces.is_empty() || pieces.len() > MOST_PIECES {
-            break;
-        }
-        meter.spend(pieces.len() * 4)?;
-        for mut piece in std::mem::take(&mut pieces) {
-            if !cover.may_touch(&piece) || polygon::clipped(&piece, cover.0).len() < 3 {
-                pieces.push(piece);
-                continue;
-            }
-            for side in cover.0 {
-                if piece.iter().any(|&corner| side.distance(corner) < 0.0) {
-                    pieces.push(polygon::clipped(&piece, [side.flipped()]));
-                    piece = polygon::clipped(&piece, [side]);
-                }
-            }
-        }
-    }
-    gaps.extend(pieces.into_iter().filter(|piece| piece.len() >= 3));
-    Ok(())
+    // A leaf with no rough wall keeps no planes, and its edges stay where they are.
+    let is_fixed = |&(from, to): &(DVec3, DVec3)| {
+        !walls.clone().any(|(wall, _)| wall.sides_reached([from, to], THIN) == [false; 2])
+    };
+    let fixed = polygon::edges(&contact.corners).filter(|(from, to)| from.distance(*to) > THIN).filter(is_fixed);
+    let own_sides = fixed.map(|(from, to)| Plane::through(from, plane.normal.cross(to - from)));
+    let whole = polygon::covering(plane, leaves.within.centre(), leaves.within.size().length());
+    let corners = polygon::trimmed(&whole, walls.clone().map(|wall| wall.0.loosened(margin(wall))).chain(own_sides));
+    (corners, depth)
 }

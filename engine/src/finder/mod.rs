@@ -3,49 +3,57 @@
 //! | Stage | Gives |
 //! |---|---|
 //! | [`model`] | a copy of the world's triangles |
-//! | [`panels`] | those that make up walls, floors and ceilings |
-//! | [`cutting`] | convex leaves, cut along the panels' planes |
+//! | [`facets`], [`walls`] | the [panels](panel) that make up walls, floors, ceilings and vaults |
+//! | [`cutting`] | convex leaves, cut along the panels' [planes] |
 //! | [`faces`] | how open each face between two leaves is |
-//! | [`merging`] | cells: leaves that wide openings join |
-//! | [`portals`] | rectangles round what is open between cells |
-//! | [`membership`] | the cells that each object touches |
-//!
-//! The middle stages run twice. The first time shows where the openings are, and the second adds
-//! the small triangles round them, such as door frames, which may close them.
+//! | [`rooms`] | blocks of leaves, and the room of each |
+//! | [`sightlines`], [`merging`] | [cells]: the blocks of a room, less the borders that cost more than they cull |
+//! | [`portals`] | boxes round the [gaps] between cells |
+//! | [`membership`] | the cells that see each object |
 //!
 //! Any division of space gives the right picture, so long as the last two stages are exact.
 //! Everything before them only chooses well, and gives that up when the work runs out.
 
 mod border;
 mod boxes;
+mod cells;
 mod cutting;
+mod estimate;
 mod faces;
 mod facets;
+mod gaps;
 mod membership;
 mod merging;
 mod model;
 mod outline;
 mod panel;
-mod panels;
+mod planes;
 mod portals;
 mod progress;
+mod rooms;
 mod seams;
+mod sightlines;
 mod subtraction;
-mod survey;
+mod touching;
 mod walls;
+mod zones;
 
-use merging::{Kind, Merged};
+use cells::{Cells, Kind};
+use cutting::Leaves;
+use faces::Faces;
+
 use model::Model;
 pub use progress::{Cancelled, Progress};
 use progress::{Halt, Task};
-use survey::Survey;
+use touching::Borders;
+use zones::Zones;
 
 use crate::jobs::Workers;
-use crate::world::{BspTree, CellId, Repartition, Volume, World, WorldBuilder, WorldError};
+use crate::world::{BspTree, CellId, PortalId, Repartition, Volume, World, WorldBuilder, WorldError};
 
 /// The most leaves: this many, and more for each of the model's triangles.
-const LEAVES: usize = 200_000;
-const TRIANGLES_PER_LEAF: usize = 8;
+const LEAVES: usize = 300_000;
+const TRIANGLES_PER_LEAF: usize = 2;
 /// When a stage runs out of steps, the search starts again with this many times fewer leaves.
 const COARSENING: usize = 16;
 
@@ -153,58 +161,63 @@ fn search(model: &Model, most_leaves: usize, task: Task) -> Result<FoundCells, H
     if most_leaves == 0 {
         return nothing(true);
     }
-    let mut panels = panels::walls(model, task.part(0.0, 0.05))?;
-    let rough = Survey::of(&panels, model.space, most_leaves, task.part(0.05, 0.2))?;
-    if rough.merged.rooms() == 0 {
-        return nothing(rough.leaves.is_coarse);
+    let panels = walls::of(model, task.part(0.0, 0.2))?;
+    if panels.is_empty() {
+        return nothing(false);
     }
-    let task = task.with_leaves(rough.leaves.list.len());
-    let openings = portals::openings(&rough, &panels, task.part(0.2, 0.25))?;
-    drop(rough);
-    panels::add_trim(model, &openings, &mut panels, task.part(0.25, 0.3))?;
+    let leaves = Leaves::cut(&panels, model.space, most_leaves, task.part(0.2, 0.4))?;
+    let (faces, task) = (Faces::new(&leaves, &panels), task.with_leaves(leaves.list.len()));
+    let links = faces.measure(task.part(0.4, 0.6))?;
 
-    let survey = Survey::of(&panels, model.space, most_leaves, task.part(0.3, 0.75))?;
-    let task = task.with_leaves(survey.leaves.list.len());
-    let portals = portals::between_cells(&survey, &panels, task.part(0.75, 0.87))?;
-    let Survey { leaves, merged, .. } = survey;
-    if merged.rooms() == 0 {
+    let mut blocks = Zones::of_leaves(&leaves, &links);
+    rooms::join_into_blocks(&mut blocks);
+    let (rooms, room_count) = rooms::of_blocks(&blocks, model.space.metre() as f32);
+    if room_count == 0 {
         return nothing(leaves.is_coarse);
     }
-    let tree = leaves.tree.bsp.map(|leaf| merged.cell_of_leaf[leaf]).pruned();
-    let memberships = membership::in_tree(model, &tree, &merged, task.part(0.87, 1.0))?;
+    let tree = leaves.tree.bsp.map(|leaf| blocks.of_first[leaf]).pruned();
+    membership::count_triangles(model, &tree, &mut blocks, task.part(0.65, 0.67))?;
+    let sightlines = sightlines::cast(&leaves, &tree, &blocks, &rooms, task.part(0.67, 0.7))?;
+    let cells = Cells::of(&leaves, &merging::by_cost(blocks, rooms, sightlines, task.part(0.7, 0.78))?);
+
+    let portals = portals::between(&cells, model.space, &faces, &links, task.part(0.78, 0.87))?;
+    let (tree, borders) = (leaves.tree.bsp.map(|leaf| cells.of_leaf[leaf]).pruned(), Borders::of(&leaves, &panels));
+    let memberships = membership::in_tree(model, &tree, &borders, &cells, task.part(0.87, 1.0))?;
     // Only a model at the very edge of what a world can hold is refused.
-    let Ok(cells) = build(model, &merged, tree, &portals) else { return nothing(true) };
-    let repartition = Repartition { cells, memberships, door_portals: Vec::new() };
-    Ok(FoundCells { generation: model.generation, repartition, rooms: merged.rooms(), is_coarse: leaves.is_coarse })
+    let Ok(cells) = build(model, &cells, (tree, borders.roughness), &portals) else { return nothing(true) };
+    let door_portals = (0..).map(PortalId).zip(&portals).filter_map(|(id, portal)| Some((id, portal.door?))).collect();
+    let repartition = Repartition { cells, memberships, door_portals };
+    Ok(FoundCells { generation: model.generation, repartition, rooms: room_count, is_coarse: leaves.is_coarse })
 }
 
 fn build(
     model: &Model,
-    merged: &Merged,
-    tree: BspTree,
+    cells: &Cells,
+    (tree, margin): (BspTree, f64),
     portals: &[portals::Portal],
 ) -> Result<WorldBuilder, WorldError> {
     let (mut builder, mut cavities) = (WorldBuilder::new(model.space), Vec::new());
     builder.add_outdoors();
-    for found in &merged.cells[1..] {
+    for found in &cells.list[1..] {
         let cell = builder.add_cell(Volume::in_tree(found.bounds, found.inside))?;
-        let name = match found.kind {
-            Kind::Walls(Some(CellId(room))) => format!("walls of room {room}"),
-            Kind::Backs(CellId(room)) => format!("behind the walls of room {room}"),
-            Kind::Walls(None) => "inside walls".into(),
-            Kind::Room | Kind::Outdoors => format!("room {}", cell.0),
-        };
-        builder.name_cell(cell, &name)?;
-        cavities.extend((found.kind != Kind::Room).then_some(cell));
+        match found.kind {
+            Kind::Of(room) if room != cell => builder.add_to_room(cell, room),
+            Kind::Of(CellId(room)) => builder.name_cell(cell, &format!("room {room}")),
+            Kind::Walls(CellId::OUTDOORS) | Kind::Backs(CellId::OUTDOORS) => builder.name_cell(cell, "inside walls"),
+            Kind::Walls(CellId(room)) => builder.name_cell(cell, &format!("walls of room {room}")),
+            Kind::Backs(CellId(room)) => builder.name_cell(cell, &format!("behind the walls of room {room}")),
+        }?;
+        cavities.extend(cells.is_cavity(cell).then_some(cell));
     }
-    for portals::Portal { cells: [from, to], corners, two_way } in portals {
+    for portals::Portal { cells: [from, to], corners, fit, two_way, .. } in portals {
         if *two_way {
             builder.add_portal(*from, *to, corners)
         } else {
             builder.add_one_way_portal(*from, *to, corners)
         }?;
+        builder.fit_last_portal(*fit)?;
     }
-    builder.set_found_bsp(tree, 0.0, &cavities)?;
+    builder.set_found_bsp(tree, margin, &cavities)?;
     Ok(builder)
 }
 

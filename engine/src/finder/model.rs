@@ -38,7 +38,7 @@ pub(super) struct Shape {
 pub(super) struct Placed {
     pub(super) shape: usize,
     pub(super) transform: DAffine3,
-    pub(super) is_mirrored: bool,
+    is_mirrored: bool,
     /// The door that it is a part of.
     pub(super) door: Option<DoorId>,
     /// Its first row in the world.

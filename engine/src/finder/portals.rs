@@ -1,185 +1,112 @@
-//! Portals: rectangles round whatever can be seen through between two cells.
+//! Portals: boxes round whatever can be seen through between two cells. Most are flat.
 //!
-//! A portal may be larger than its opening, and four corners are what the flood is fastest with.
+//! A portal may be larger than its openings, so one stands for as many as is cheapest. Lengths here are in metres.
 
-use std::collections::HashMap;
+use glam::DVec3;
 
-use glam::{DVec2, DVec3};
+use super::boxes::{GapBox, gathered};
+use super::cells::{Cell, Cells};
+use super::faces::{Faces, Link};
+use super::gaps::{Gap, Sight};
+use super::progress::{Halt, Task};
+use crate::world::{CellId, DoorId, PortalFit, Space};
 
-use super::cutting::Leaves;
-use super::faces::{self, Barrier, Face, Link};
-use super::merging::Kind;
-use super::panels::{Opening, Panel};
-use super::progress::{Halt, Meter, Task};
-use super::survey::Survey;
-use crate::geometry::{Plane, polygon};
-use crate::world::CellId;
-
-/// Gaps share a rectangle if that is at most this many times the area that they need apart.
-const WASTE: f64 = 1.25;
-/// A gap is tried against no more of the rectangles so far than this.
-const MOST_TRIED: usize = 64;
-/// How far from an opening, in metres, a triangle may help to close it.
-const TRIM_REACH: f64 = 0.25;
-/// What closes a hole more metres wide than this is a wall, and has been cut along already.
-const WIDEST_DOOR: f64 = 2.6;
+/// What testing a portal costs a frame, in triangles drawn.
+const PORTAL_COST: f64 = 4.0;
+/// The least and the most aperture that it is worth adding to be rid of one.
+const PRICES: [f64; 2] = [0.25, 10.0];
+/// The same from where hardly anyone looks, or where all is seen through the backs of walls anyway.
+const VOID_PRICE: f64 = 300.0;
 
 pub(super) struct Portal {
     pub(super) cells: [CellId; 2],
     /// Counter-clockwise as the first cell sees them.
     pub(super) corners: [DVec3; 4],
+    pub(super) fit: PortalFit,
     pub(super) two_way: bool,
+    /// The door that shuts it.
+    pub(super) door: Option<DoorId>,
 }
 
-pub(super) fn between_cells(survey: &Survey, panels: &[Panel], task: Task) -> Result<Vec<Portal>, Halt> {
-    puffin::profile_function!();
-    let Survey { leaves, merged, .. } = survey;
-    let faces = borders(survey, panels, |link, _| link.sight != [0.0; 2], task.part(0.0, 0.5))?;
-    task.part(0.5, 1.0).gather(faces.chunk_by(|a, b| a.0 == b.0), |border, portals, meter| {
-        let ((_, [front, back]), Face { plane, .. }) = border[0];
-        let mut from = |side: usize| {
-            let is_seldom_seen =
-                matches!(merged.cells[[front, back][side].index()].kind, Kind::Backs(_) | Kind::Walls(None));
-            let waste = if is_seldom_seen { f64::MAX } else { WASTE };
-            let rectangles = rectangles(border, Barrier::OpaqueFrom(side), waste, leaves, panels, meter)?;
-            // It gives back the slack by which the panels were taken to be larger.
-            let corners = |rectangle: &Rectangle| rectangle.corners(&plane, 1.5 * leaves.space.slack());
-            Ok(rectangles.iter().map(corners).collect::<Vec<_>>())
-        };
-        let (there, mut back_again) = (from(0)?, from(1)?);
-        let two_way = there == back_again;
-        portals.extend(there.into_iter().map(|corners| Portal { cells: [front, back], corners, two_way }));
-        back_again.retain(|_| !two_way);
-        portals.extend(back_again.into_iter().map(|[a, b, c, d]| Portal {
-            cells: [back, front],
-            corners: [d, c, b, a],
-            two_way,
-        }));
-        Ok(())
-    })
+/// What the gaps that may share a portal have in common.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    /// The lesser first.
+    cells: [CellId; 2],
+    door: Option<DoorId>,
+    /// The one of those cells that alone sees through it.
+    only_from: Option<usize>,
 }
 
-/// The holes in the walls of rooms.
-pub(super) fn openings(survey: &Survey, panels: &[Panel], task: Task) -> Result<Vec<Opening>, Halt> {
-    puffin::profile_function!();
-    let Survey { leaves, merged, .. } = survey;
-    let is_hole =
-        |link: &Link, cells: [CellId; 2]| link.passage > 0.0 && cells.iter().any(|&cell| merged.is_room(cell));
-    let faces = borders(survey, panels, is_hole, task.part(0.0, 0.5))?;
-    task.part(0.5, 1.0).gather(faces.chunk_by(|a, b| a.0 == b.0), |border, openings, meter| {
-        let plane = border[0].1.plane;
-        let rectangles = rectangles(border, Barrier::AnySurface, WASTE, leaves, panels, meter)?;
-        for rectangle in rectangles.iter().filter(|hole| hole.size().min_element() < WIDEST_DOOR * leaves.space.metre())
-        {
-            // A crack is closed by what touches it, and a doorway by a leaf anywhere in the wall.
-            let reach = (rectangle.size().min_element() * 2.0)
-                .clamp(leaves.space.overhang(), TRIM_REACH * leaves.space.metre());
-            openings.push(Opening { corners: rectangle.corners(&plane, leaves.space.slack()).into(), plane, reach });
-        }
-        Ok(())
-    })
-}
-
-/// A number for a face's plane, the cells before and behind that, and the face.
-type Bordering = ((usize, [CellId; 2]), Face);
-
-/// The faces between two cells that are wanted, in order of plane and cells.
-fn borders(
-    Survey { leaves, links, merged }: &Survey,
-    panels: &[Panel],
-    is_wanted: impl Fn(&Link, [CellId; 2]) -> bool,
+pub(super) fn between(
+    cells: &Cells,
+    space: Space,
+    faces: &Faces,
+    links: &[Link],
     task: Task,
-) -> Result<Vec<Bordering>, Halt> {
+) -> Result<Vec<Portal>, Halt> {
+    puffin::profile_function!();
+    let cells_of = |pair: [u32; 2]| pair.map(|leaf| cells.of_leaf[leaf as usize]);
     let is_wanted = |link: &&Link| {
-        Some(merged.cells_of(link.leaves)).is_some_and(|cells| cells[0] != cells[1] && is_wanted(link, cells))
+        let [front, back] = cells_of(link.leaves);
+        front != back && (link.border.lets_out() || link.border.reversed().lets_out())
     };
-    let faces = faces::of_links(&links.iter().filter(is_wanted).collect::<Vec<_>>(), leaves, panels, task)?;
-    // A panel that is cut in two gives the same plane to two nodes, and so do its neighbours.
-    let mut planes = HashMap::new();
-    let key = |face: Face| {
-        let (plane, next) = (face.plane.normal.extend(face.plane.offset) + 0.0, planes.len());
-        ((*planes.entry(plane.to_array().map(f64::to_bits)).or_insert(next), merged.cells_of(face.leaves)), face)
-    };
-    let mut keyed: Vec<_> = faces.into_iter().map(key).collect();
-    keyed.sort_by_key(|&(key, _)| key);
-    Ok(keyed)
-}
-
-/// Few rectangles that hold the gaps of faces in one plane.
-fn rectangles(
-    border: &[Bordering],
-    barrier: Barrier,
-    waste: f64,
-    leaves: &Leaves,
-    panels: &[Panel],
-    meter: &mut Meter,
-) -> Result<Vec<Rectangle>, Halt> {
-    let (u, v) = border[0].1.plane.normal.any_orthonormal_pair();
-    let mut waiting = Vec::new();
-    for (_, face) in border {
-        for gap in face.gaps(barrier, leaves, panels, meter)? {
-            let flat: Vec<_> = gap.iter().map(|corner| DVec2::new(corner.dot(u), corner.dot(v))).collect();
-            let along = polygon::edges(&flat).filter_map(|(a, b)| (b - a).try_normalize());
-            waiting.extend(Rectangle::smallest(&flat, along));
-        }
-    }
-    waiting.sort_by(|a, b| a.needed.total_cmp(&b.needed));
-    let mut kept: Vec<Rectangle> = Vec::new();
-    while let Some(next) = waiting.pop() {
-        meter.spend(kept.len().min(MOST_TRIED) * 2)?;
-        let mut tried = kept.iter().enumerate().rev().take(MOST_TRIED);
-        match tried.find_map(|(at, other)| Some((at, other.joined(&next, waste)?))) {
-            // The two together may now join a third.
-            Some((at, both)) => {
-                kept.remove(at);
-                waiting.push(both);
-            }
-            None => kept.push(next),
-        }
-    }
-    Ok(kept)
-}
-
-/// In the coordinates of a plane.
-#[derive(Clone, Copy)]
-struct Rectangle {
-    /// A unit vector along its first side.
-    along: DVec2,
-    low: DVec2,
-    high: DVec2,
-    /// The area that its gaps would take in rectangles of their own.
-    needed: f64,
-}
-
-impl Rectangle {
-    /// The smallest round the points, of those that run in one of these directions.
-    fn smallest(points: &[DVec2], directions: impl Iterator<Item = DVec2>) -> Option<Self> {
-        let around = |along: DVec2| {
-            let turned = points.iter().map(|&point| DVec2::new(along.dot(point), along.perp_dot(point)));
-            let (low, high) = turned.fold((DVec2::MAX, DVec2::MIN), |(low, high), at| (low.min(at), high.max(at)));
-            Self { along, low, high, needed: (high - low).element_product() }
+    let links: Vec<_> = links.iter().filter(is_wanted).collect();
+    let gaps = faces.gather(&links, task.part(0.0, 0.5), |face, gaps, meter| {
+        let [front, back] = cells_of(face.leaves);
+        let (cells, normal) =
+            if front < back { ([front, back], face.plane.normal) } else { ([back, front], -face.plane.normal) };
+        let mut add = |own: Vec<Gap>, only_from| {
+            let boxed = |Gap { corners, door }| {
+                (Key { cells, door, only_from }, GapBox::around(&corners, normal, face.depth, space.up()))
+            };
+            gaps.extend(own.into_iter().map(boxed));
         };
-        directions.map(around).min_by(|a, b| a.needed.total_cmp(&b.needed))
-    }
+        match face.sight(meter)? {
+            Sight::BothWays(own) => add(own, None),
+            Sight::EachWay(both) => {
+                (0..).zip(both).for_each(|(side, own)| add(own, Some(side ^ usize::from(front > back))))
+            }
+        }
+        Ok(())
+    })?;
+    let mut order: Vec<_> = gaps.iter().map(|(key, _)| *key).zip(0u32..).collect();
+    order.sort_unstable();
+    let is_same_border = |a: &(Key, u32), b: &(Key, u32)| (a.0.cells, a.0.door) == (b.0.cells, b.0.door);
+    task.part(0.5, 1.0).gather(order.chunk_by(is_same_border), |border, portals, meter| {
+        let Key { cells: [lesser, greater], door, .. } = border[0].0;
+        let two_way = border.iter().all(|(key, _)| key.only_from.is_none());
+        let ways = [[lesser, greater], [greater, lesser]];
+        let prices = ways.map(|pair| price(pair.map(|cell| &cells.list[cell.index()]), two_way, space));
+        for side in 0..if two_way { 1 } else { 2 } {
+            let own = border.iter().filter(|(key, _)| key.only_from.is_none_or(|only| only == side));
+            let boxes = own.map(|&(_, at)| gaps[at as usize].1).map(|gap| if side == 0 { gap } else { gap.reversed() });
+            let price = if two_way { prices[0].min(prices[1]) } else { prices[side] };
+            portals.extend(gathered(boxes.collect(), price, space.up(), meter)?.iter().map(|found| {
+                // It gives back the slack by which the panels were taken to be larger.
+                let corners = found.corners(1.5 * space.slack());
+                Portal { cells: ways[side], corners, fit: fit(found, space), two_way, door }
+            }));
+        }
+        Ok(())
+    })
+}
 
-    fn size(&self) -> DVec2 {
-        self.high - self.low
+/// The aperture that it is worth adding to be rid of one portal between these cells.
+fn price([from, to]: [&Cell; 2], two_way: bool, space: Space) -> f64 {
+    let square = space.metre().powi(2);
+    match from.is_seen && (two_way || !from.has_backs) {
+        true => (PORTAL_COST / f64::from(to.density)).clamp(PRICES[0] * square, PRICES[1] * square),
+        false => VOID_PRICE * square,
     }
+}
 
-    fn flat_corners(&self, margin: f64) -> [DVec2; 4] {
-        let (low, high) = (self.low - margin, self.high + margin);
-        [low, DVec2::new(high.x, low.y), high, DVec2::new(low.x, high.y)].map(|corner| self.along.rotate(corner))
-    }
-
-    fn corners(&self, plane: &Plane, margin: f64) -> [DVec3; 4] {
-        let (u, v) = plane.normal.any_orthonormal_pair();
-        self.flat_corners(margin).map(|corner| plane.normal * plane.offset + u * corner.x + v * corner.y)
-    }
-
-    fn joined(&self, other: &Self, waste: f64) -> Option<Self> {
-        let corners = [self.flat_corners(0.0), other.flat_corners(0.0)];
-        let both = Self::smallest(corners.as_flattened(), [self.along, other.along].into_iter())?;
-        let needed = (self.needed + other.needed).min(both.needed);
-        (both.needed <= needed * waste).then_some(Self { needed, ..both })
+fn fit(found: &GapBox, space: Space) -> PortalFit {
+    let (size, spread) = (found.extent.size(), found.spread());
+    let is_crack = found.open < size.max_element() * space.crack();
+    // The flood allows for rounding.
+    match size.z < 0.2 * space.slack() && spread < 1e-6 {
+        true => PortalFit { is_crack, ..PortalFit::default() },
+        false => PortalFit { depth: size.z * 0.5, spread, is_crack },
     }
 }

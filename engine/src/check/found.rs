@@ -1,77 +1,107 @@
-//! Where found cells cull less than they might. Lengths here are in metres.
+//! Where found cells cull less than they might, by rays from the middle of each. Lengths here are in metres.
+
+use std::collections::BTreeMap;
+use std::f64::consts::PI;
 
 use glam::DVec3;
 
-use crate::geometry::{Ray, polygon};
+use crate::geometry::{Ray, polygon, spiral};
 use crate::level::{Fault, Severity, Viewpoint};
 use crate::verify::{Caster, Trace};
 use crate::world::{CellId, Surface, World};
 
 /// Smaller holes are not worth a word.
 const LEAST_AREA: f64 = 1.5;
-/// Glass this near a portal fills it.
-const GLAZING: f64 = 0.3;
-/// How far back from a hole its camera stands, if there is room.
-const STANDOFF: f64 = 3.0;
+const RAYS: usize = 200;
+/// How far a ray goes.
+const REACH: f64 = 100.0;
+/// A missing ceiling is at least this high over a floor. The pits between foundations are open to the sky too.
+const LEAST_HEIGHT: f64 = 2.0;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Weakness {
     BackwardWall,
     MissingCeiling,
 }
 
-/// For each room, its largest hole of each kind.
+/// Where a ray left a room, and the area that it stands for.
+struct Hole {
+    eye: DVec3,
+    point: DVec3,
+    area: f64,
+}
+
+/// For each room, its holes of each kind.
 pub(super) fn weak_spots(world: &World) -> Vec<Fault> {
-    let (mut caster, mut faults) = (Caster::default(), Vec::new());
+    let (mut caster, mut holes) = (Caster::default(), BTreeMap::<_, Vec<_>>::new());
     caster.follow(world);
-    for room in world.cells().filter(|&cell| world.is_room(cell)) {
-        let area = |row: usize| polygon::area(world.layout.portals.polygon(row)) / world.space().metre().powi(2);
-        let large = world.layout.portals_of(room).filter(|&row| area(row) >= LEAST_AREA);
-        let weak: Vec<_> = large.filter_map(|row| Some((weakness(world, &caster, row)?, row))).collect();
-        for kind in [Weakness::BackwardWall, Weakness::MissingCeiling] {
-            let rows = weak.iter().filter(|(other, _)| *other == kind).map(|&(_, row)| row);
-            let largest = rows.clone().max_by(|&a, &b| area(a).total_cmp(&area(b)));
-            faults.extend(largest.map(|row| fault(world, room, kind, row, rows.map(area).sum())));
+    for cell in world.cells().filter(|&cell| world.is_room(cell) && may_be_weak(world, cell)) {
+        for (kind, hole) in (0..RAYS).filter_map(|at| hole(world, &caster, cell, spiral(at, RAYS))) {
+            holes.entry((world.room_of(cell), kind)).or_default().push(hole);
         }
     }
-    faults
+    holes.into_iter().filter_map(|((room, kind), holes)| fault(world, room, kind, &holes)).collect()
 }
 
-fn weakness(world: &World, caster: &Caster, row: usize) -> Option<Weakness> {
-    let (portals, space, mut trace) = (&world.layout.portals, world.space(), Trace::default());
-    let (centre, inward) = (polygon::centre(portals.polygon(row)), portals.planes[row].normal);
-    // What a ray meets within `reach` of the portal, on its way through.
-    let mut meets = |way: DVec3, reach: f64, is_wanted: fn(Surface) -> bool| {
-        caster.cast(world, None, &Ray::new(centre - way * reach, way), 0.0, &Default::default(), &mut trace);
-        trace.hits.iter().any(|hit| hit.at.distance <= 2.0 * reach && is_wanted(hit.surface))
+/// Whether it has a large portal that is one-way, or leads outdoors.
+fn may_be_weak(world: &World, cell: CellId) -> bool {
+    let portals = &world.layout.portals;
+    world.layout.portals_of(cell).any(|row| {
+        let is_large = polygon::area(portals.polygon(row)) >= LEAST_AREA * world.space().metre().powi(2);
+        is_large && (portals.twins[row].is_none() || world.room_of(portals.beyond[row]).is_outdoors())
+    })
+}
+
+fn hole(world: &World, caster: &Caster, cell: CellId, way: DVec3) -> Option<(Weakness, Hole)> {
+    let (space, eye, bounds) = (world.space(), world.layout.cells.centres[cell.index()], world.cell_bounds(cell)?);
+    let (up, reach, step) = (space.up(), REACH * space.metre(), space.overhang());
+    let free = |from: DVec3, way: DVec3| {
+        Some(world.free_fraction(cell, from, from + way * reach) * reach).filter(|&free| free < reach)
     };
-    if portals.twins[row].is_none() && meets(inward, space.rounding(), |surface| surface == Surface::Opaque) {
-        return Some(Weakness::BackwardWall);
-    }
-    let is_to_sky = portals.beyond[row].is_outdoors() && inward.dot(space.up()) < -0.9;
-    (is_to_sky && !meets(-inward, GLAZING * space.metre(), |_| true)).then_some(Weakness::MissingCeiling)
+    // Whether an opaque surface is seen within a step of a point, looking one way through it.
+    let is_seen = |point: DVec3, way: DVec3| {
+        let mut trace = Trace::default();
+        caster.cast(world, None, &Ray::new(point - way * step, way), 0.0, &Default::default(), &mut trace);
+        trace.hits.iter().any(|hit| hit.at.distance <= 2.0 * step && hit.surface == Surface::Opaque)
+    };
+    let (kind, distance, slant) = match free(eye, way) {
+        Some(distance) => {
+            let point = eye + way * distance;
+            (!is_seen(point, way) && is_seen(point, -way)).then_some((Weakness::BackwardWall, distance, 1.0))?
+        }
+        None => {
+            let rise = Some(way.dot(up)).filter(|&rise| rise > 0.2)?;
+            let distance = (bounds.max - eye).dot(up) / rise;
+            let has_floor = free(eye + way * (distance - step), -up)? >= LEAST_HEIGHT * space.metre();
+            has_floor.then_some((Weakness::MissingCeiling, distance, rise))?
+        }
+    };
+    let area = 4.0 * PI / RAYS as f64 * (distance / space.metre()).powi(2) / slant;
+    let is_own = world.cell_at(eye + way * (distance - step)) == Some(cell);
+    is_own.then_some((kind, Hole { eye, point: eye + way * distance, area }))
 }
 
-fn fault(world: &World, room: CellId, kind: Weakness, row: usize, area: f64) -> Fault {
+/// Its camera looks at the hole that is nearest to the middle of them all.
+fn fault(world: &World, room: CellId, kind: Weakness, holes: &[Hole]) -> Option<Fault> {
+    let area = Some(holes.iter().map(|hole| hole.area).sum::<f64>()).filter(|&area| area >= LEAST_AREA)?;
     let (kind, problem, remedy) = match kind {
         Weakness::BackwardWall => (
             "backward-wall",
-            format!("{area:.0} m² of its walls face away from it, so all that lies behind them is drawn"),
+            format!("about {area:.0} m² of its walls face away from it, so all that lies behind them is drawn"),
             "turn the faces round, or make their material two-sided",
         ),
         Weakness::MissingCeiling => (
             "missing-ceiling",
-            format!("{area:.0} m² of it are open to the sky, so it is drawn from above, and the outdoors from it"),
+            format!(
+                "about {area:.0} m² of it are open to the sky, so it is drawn from above, and the outdoors from it"
+            ),
             "give it a ceiling, unless it is a yard",
         ),
     };
-    let portals = &world.layout.portals;
-    let (corners, inward) = (portals.polygon(row), portals.planes[row].normal);
-    let (centre, metre) = (polygon::centre(corners), world.space().metre());
-    // From one side, so that the hole's rim is in the picture too.
-    let (near, away) =
-        (centre + inward * world.space().overhang(), inward * STANDOFF * metre + (corners[0] - centre) * 0.5);
-    let eye = near + away * world.free_fraction(room, near, near + away) * 0.7;
-    let fault = Fault::new(Severity::Warning, kind, world.layout.label(room), problem, remedy).at(centre);
-    Fault { camera: Some(Viewpoint::new(eye, centre).with_fov(80.0)), ..fault }
+    let middle = holes.iter().map(|hole| hole.point).sum::<DVec3>() / holes.len() as f64;
+    let &Hole { eye, point, .. } =
+        holes.iter().min_by(|a, b| a.point.distance(middle).total_cmp(&b.point.distance(middle)))?;
+    let fault = Fault::new(Severity::Warning, kind, world.layout.label(room), problem, remedy).at(point);
+    // Wide, so that the hole's rim is in the picture too.
+    Some(Fault { camera: Some(Viewpoint::new(eye, point).with_fov(100.0)), ..fault })
 }

@@ -53,9 +53,10 @@ impl Level {
         }
         if rooms == 0 {
             let problem = "no rooms were found, so it has NO PORTALS: it is one outdoor cell";
-            let remedy = "nothing, if it has no rooms; walls are found if they are flat and at least 2 m² in area";
+            let remedy = "nothing, if it has no rooms; a room is a space of 2 m³ or more with walls round most of it";
             self.faults.push(Fault::new(Severity::Warning, "no-portals", "", problem, remedy));
         }
+        self.judge_found_cells();
         let stops = if self.route.is_empty() && !had_found { stops::in_rooms(&self.world) } else { Vec::new() };
         if !stops.is_empty() {
             self.spawns.extend(overview.into_iter().chain(stops));

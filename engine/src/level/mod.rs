@@ -2,6 +2,7 @@
 
 mod explorer;
 mod fault;
+mod forecast;
 mod found;
 mod framing;
 mod layers;

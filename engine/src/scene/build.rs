@@ -74,7 +74,9 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
         None => infer_environment(&mut world, fittings::sun(&roles.nodes), !rooms.is_empty()),
     }
     faults.extend(Fault::of_crowded_rooms(&world.layout));
-    Ok(Level { spawns: fittings::viewpoints(&roles.nodes), faults, nodes, spaces, ..world.into() })
+    let mut level = Level { spawns: fittings::viewpoints(&roles.nodes), faults, nodes, spaces, ..world.into() };
+    level.judge_found_cells();
+    Ok(level)
 }
 
 fn labels(drawn: &[Drawn], rooms: &Rooms) -> Nodes {

@@ -38,7 +38,7 @@ impl Check {
         let mut level = self.level.open_with_cells(Default::default())?;
         let spinner = spinner(format!("checking {name}"));
         level.load_all().map_err(|cause| Failure::in_file(&self.level.level, cause))?;
-        let faults = level.check();
+        let (faults, culled) = (level.check(), level.culled_share());
         drop(spinner);
 
         let errors = faults.iter().filter(|fault| fault.severity == Severity::Error).count();
@@ -49,7 +49,7 @@ impl Check {
             let rooms = world.rooms().count();
             let found = world
                 .has_found_cells()
-                .then(|| json!({"rooms": rooms, "cells": world.cells().len(), "portals": world.portals().len()}));
+                .then(|| json!({"rooms": rooms, "cells": world.cells().len(), "portals": world.portals().len(), "culled_share": culled}));
             let report = json!({"version": JSON_VERSION, "level": name, "errors": errors, "warnings": warnings, "found": found, "faults": faults});
             // JSON escapes only the first block of control characters, and `say` would escape the
             // others in a way that JSON cannot read.
@@ -61,6 +61,12 @@ impl Check {
             self.list(level.world(), &faults)?;
             if level.world().has_found_cells() {
                 say(format!("{name}: {}", crate::search::findings(level.world())))?;
+            }
+            if let Some(share) = culled {
+                say(format!(
+                    "{name}: from inside, expect its cells to cull {:.0}% of the triangles in view",
+                    100.0 * share
+                ))?;
             }
             let census = level.world().census();
             let (cells, portals) = (count(census.cells), count(census.portals));

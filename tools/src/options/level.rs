@@ -10,12 +10,13 @@ use crate::search::Search;
 use crate::terminal::{note, quoted, spinner};
 
 /// These change how every frame looks, so they are told in full and not left to `check`.
-const LOUD_FAULTS: [&str; 9] = [
+const LOUD_FAULTS: [&str; 10] = [
     "no-landblock",
     "missing-record",
     "damaged-record",
     "no-portals",
     "coarse-cells",
+    "weak-cells",
     "missing-textures",
     "missing-materials",
     "points-and-lines",

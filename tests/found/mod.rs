@@ -1,6 +1,7 @@
 //! Cells that are found from plain triangles.
 
 mod buildings;
+mod choice;
 mod doors;
 mod offices;
 mod plans;

@@ -107,14 +107,24 @@ impl Inquiry<'_> {
         cell_label(self.world, cell)
     }
 
-    fn cell(&mut self, cell: CellId) -> (bool, String) {
+    fn cell(&mut self, asked: CellId) -> (bool, String) {
+        // A found room's first cell stands for it, so that is explained by the first of its cells that the flood reached.
+        let cell = self.seen.cells().find(|&cell| self.world.room_of(cell) == asked).unwrap_or(asked);
+        let parts = || self.world.cells().filter(|&cell| self.world.room_of(cell) == asked);
+        let (all, in_view) = (parts().count(), parts().filter(|&cell| self.seen.sees(cell)).count());
+        if all > 1 {
+            self.say(format!(
+                "It is {all} cells, of which {in_view} are in view. This is about cell {}.",
+                cell.index()
+            ));
+        }
         let objects = count(self.world.objects_in(cell).len() as u64);
         let views = self.seen.views(cell, self.world.space().metre()).len();
         let portals = self.world.portals_of(cell).count();
         self.say(format!("It has {objects} object(s), {portals} portal(s) and {views} view(s)."));
         self.account_for(cell);
         let is_seen = self.seen.sees(cell);
-        (is_seen, format!("{} is {}", self.label(cell), if is_seen { "in view" } else { "not in view" }))
+        (is_seen, format!("{} is {}", self.label(asked), if is_seen { "in view" } else { "not in view" }))
     }
 
     fn object(&mut self, id: ObjectId, is_occluded: bool) -> (bool, String) {
@@ -157,6 +167,9 @@ impl Inquiry<'_> {
             return self.say("The eye is in no cell, so every cell has the full view.");
         };
         match self.settings.cull {
+            Cull::Portal if self.seen.gave_up() => {
+                self.say("So much is in view that the flood gave up, and every cell is admitted.")
+            }
             Cull::Portal if cell == root => self.say("The eye is in that cell."),
             Cull::Portal if self.seen.sees(cell) => self.chain(root, cell),
             Cull::Portal => self.obstacles(root, cell),

@@ -1,4 +1,4 @@
-//! Files that the first release wrote, which every later one must read. Never edit them. Its
+//! Files that the releases wrote, which every later one must read. Never edit them. Their
 //! paths, reports and suites are in `gate`.
 
 use std::path::Path;
@@ -23,11 +23,19 @@ fn holds(new: &Value, old: &Value) -> bool {
 }
 
 #[test]
-fn an_export_gives_the_depths_that_it_did() {
+fn exports_give_the_depths_that_they_did() {
+    has_its_depths("export-v1", "");
+    has_its_depths("found-v2", "--eye=3,1.6,1 --look=12,-0.2,5");
+    assert!(run(fixtures(), "check found-v2.glb", 0).out.contains("found 9 room(s)"));
+    run(fixtures(), "verify found-v2.glb --size 48x27 --frames 20", 0);
+}
+
+#[track_caller]
+fn has_its_depths(name: &str, camera: &str) {
     let folder = tempfile::tempdir().unwrap();
     let depth = folder.path().join("depth.pfm");
-    run(fixtures(), &format!("render export-v1.glb --size 48x27 --depth {}", depth.display()), 0);
-    let [old, new] = [fixtures().join("export-v1.pfm"), depth].map(|path| std::fs::read(path).unwrap());
+    run(fixtures(), &format!("render {name}.glb --size 48x27 --depth {} {camera}", depth.display()), 0);
+    let [old, new] = [fixtures().join(format!("{name}.pfm")), depth].map(|path| std::fs::read(path).unwrap());
     let depths = |file: &[u8]| {
         file.as_rchunks().1.iter().rev().take(48 * 27).map(|&bytes| f32::from_le_bytes(bytes)).collect::<Vec<_>>()
     };

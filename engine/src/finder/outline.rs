@@ -58,7 +58,10 @@ fn simplify(mut corners: Vec<DVec3>, tolerance: f64, segments: &mut Vec<Segment>
     while let Some(run) = waiting.pop() {
         let ends = [run[0], run[run.len() - 1]];
         match furthest(&run[1..run.len() - 1], ends) {
-            Some((at, distance)) if distance > tolerance => waiting.extend([&run[..=at + 1], &run[at + 1..]]),
+            // However small a hole is, it keeps a segment there and back.
+            Some((at, distance)) if distance > tolerance || ends[0] == ends[1] && distance > 0.0 => {
+                waiting.extend([&run[..=at + 1], &run[at + 1..]])
+            }
             _ => segments.extend(Some(ends).filter(|[from, to]| from != to)),
         }
     }
@@ -109,6 +112,18 @@ fn winding(rim: &[Segment], normal: DVec3, point: DVec3) -> i32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_hole_that_is_smaller_than_the_tolerance_keeps_a_rim() {
+        let corner = |(x, y): (u32, u32)| (x + 9 * y, DVec3::new(x.into(), y.into(), 0.0));
+        let halves = |(x, y)| [[(x, y), (x + 1, y), (x + 1, y + 1)], [(x, y), (x + 1, y + 1), (x, y + 1)]];
+        let squares = (0..64).map(|at| (at % 8, at / 8)).filter(|&square| square != (4, 4));
+        let rim =
+            rim(squares.flat_map(halves).map(|half| half.map(corner)), &Plane::through(DVec3::ZERO, DVec3::Z), 2.0);
+        for (_, point) in [(4, 4), (5, 4), (4, 5), (5, 5)].map(corner) {
+            assert!(rim.iter().any(|ends| polygon::distance_to_rim(ends, point) <= 2.0), "{rim:?}");
+        }
+    }
 
     #[test]
     fn the_pieces_of_a_grid_with_holes_cover_just_its_squares() {

@@ -38,3 +38,19 @@ fn a_shut_door_hides_and_an_open_one_does_not_also_after_an_export() {
         }
     }
 }
+
+#[test]
+fn the_doorway_of_a_door_that_an_export_has_lost_stays_open() {
+    let mut glb = house(Cells::Found).to_glb().unwrap();
+    // The first door's node keeps its length, and no longer has a mesh.
+    let text = String::from_utf8_lossy(&glb[20..]).into_owned();
+    let node = text[..text.find("\"doors\":[0]").unwrap()].rfind("\"mesh\":").unwrap();
+    glb[20 + node + 1] = b'x';
+    let file = tempfile::Builder::new().suffix(".glb").tempfile().unwrap();
+    std::fs::write(&file, glb).unwrap();
+
+    let (world, mut frame) = (Level::open(&file, &Assets::default()).unwrap().into_world(), Frame::default());
+    frame.cull(&world, &[Camera::new(DVec3::new(1.0, 1.5, 0.1), middle(9), [64, 36])]).unwrap();
+    let seen = [1, 2].map(|room| frame.visibility(0).sees(world.cell_at(middle(room)).unwrap()));
+    assert_eq!((world.doors().len(), seen), (1, [true, false]));
+}

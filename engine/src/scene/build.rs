@@ -40,7 +40,7 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
     let declared = declarations::declared(&roles, shapes, space, &mut faults)?;
     let rooms = Rooms::add(&roles, shapes, &declared, stored, &mut builder, &mut faults)?;
     let openings = portals::resolve(declared, &rooms, space, budgets, &mut faults)?;
-    let states = linking::add(openings, budgets, &mut builder, &mut faults)?;
+    let mut states = linking::add(openings, budgets, &mut builder, &mut faults)?;
     if rooms.is_empty() {
         faults.push(no_portals(hierarchy.nodes.iter().any(|node| node.is_markup)));
     }
@@ -68,7 +68,8 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
     let mut world = draft.finish();
     world.names = names;
     states.shut.into_iter().try_for_each(|portal| world.set_portal_open(portal, false)).map_err(Problem::new)?;
-    world.hang_doors(doors.finish(), &states.doors);
+    let parts = doors.finish(&mut states.doors);
+    world.hang_doors(parts, &states.doors);
     match stored {
         Some(level) => *world.environment_mut() = level.environment,
         None => infer_environment(&mut world, fittings::sun(&roles.nodes), !rooms.is_empty()),

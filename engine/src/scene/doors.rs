@@ -6,7 +6,7 @@ use super::hierarchy::Hierarchy;
 use super::markup::is_door;
 use super::markup::roles::Placed;
 use super::stored;
-use crate::world::{DoorId, ObjectId};
+use crate::world::{DoorId, ObjectId, PortalId};
 
 /// Gathers the rows of each door.
 #[derive(Default)]
@@ -54,10 +54,13 @@ impl DoorParts {
     }
 
     /// Numbers the doors without gaps, in the order of their keys, so those of an export stay as they were.
-    pub(super) fn finish(self) -> Vec<(ObjectId, DoorId)> {
+    /// Its `portals` follow them, less those whose door it has lost.
+    pub(super) fn finish(self, portals: &mut Vec<(PortalId, DoorId)>) -> Vec<(ObjectId, DoorId)> {
         let mut keys: Vec<_> = self.runs.iter().map(|&(_, key)| key).collect();
         keys.sort_unstable();
         keys.dedup();
+        portals
+            .retain_mut(|(_, door)| keys.binary_search(&[door.index(), 0]).map(|at| *door = DoorId(at as u32)).is_ok());
         let parts = |(rows, key): (Range<u32>, _)| {
             let door = DoorId(keys.partition_point(|&other| other < key) as u32);
             rows.map(move |row| (ObjectId(row), door))

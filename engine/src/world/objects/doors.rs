@@ -122,7 +122,7 @@ impl World {
     }
 
     /// Makes doors of these objects, which are in order, once a layout is installed. A door that
-    /// the world had keeps its state. A portal whose door has no parts stays open.
+    /// the world had keeps its state.
     pub(crate) fn hang_doors(&mut self, parts: Vec<(ObjectId, DoorId)>, portals: &[(PortalId, DoorId)]) {
         let Some(count) = parts.iter().map(|(_, door)| door.index() + 1).max() else { return };
         let door = |at: usize| {
@@ -135,9 +135,7 @@ impl World {
             door.bounds = door.bounds.union(submesh.bounds().transformed(&row.affine()));
             door.objects.push(object);
         }
-        for &(portal, door) in portals {
-            doors.list.get_mut(door.index()).into_iter().for_each(|door| door.portals.push(portal));
-        }
+        portals.iter().for_each(|&(portal, door)| doors.list[door.index()].portals.push(portal));
         let mut within = Vec::new();
         for cell in self.cells() {
             self.statics.visit_runs(

@@ -61,6 +61,21 @@ impl GapBox {
         Self { frame: self.frame * DMat3::from_diagonal(turn), extent, normals, ..self }
     }
 
+    /// The same box, turned so that its portal is not far deeper than it is wide. Rounding that portal's corners would
+    /// tilt it. It may then face any way.
+    pub(super) fn squat(self) -> Self {
+        const DEEPEST: f64 = 4.0;
+        let size = self.extent.size();
+        if size.z <= DEEPEST * size.min_element() {
+            return self;
+        }
+        let axes = [1, 2, 0].map(|step| (size.min_position() + step) % 3);
+        let [x, y, z] = axes.map(|axis| self.frame.col(axis));
+        let [min, max] = [self.extent.min, self.extent.max].map(|corner| DVec3::from(axes.map(|axis| corner[axis])));
+        let normals = Bounds::new(DVec3::NEG_ONE, DVec3::ONE);
+        Self { frame: DMat3::from_cols(x, y, z), extent: Bounds { min, max }, normals, ..self }
+    }
+
     /// At least the sine of the most that a gap is turned from its normal.
     pub(super) fn spread(&self) -> f64 {
         let normal = self.frame.z_axis;

@@ -82,11 +82,13 @@ pub(super) fn between(
             let own = border.iter().filter(|(key, _)| key.only_from.is_none_or(|only| only == side));
             let boxes = own.map(|&(_, at)| gaps[at as usize].1).map(|gap| if side == 0 { gap } else { gap.reversed() });
             let price = if two_way { prices[0].min(prices[1]) } else { prices[side] };
-            portals.extend(gathered(boxes.collect(), price, space.up(), meter)?.iter().map(|found| {
-                // It gives back the slack by which the panels were taken to be larger.
-                let corners = found.corners(1.5 * space.slack());
-                Portal { cells: ways[side], corners, fit: fit(found, space), two_way, door }
-            }));
+            portals.extend(gathered(boxes.collect(), price, space.up(), meter)?.into_iter().map(GapBox::squat).map(
+                |found| {
+                    // It gives back the slack by which the panels were taken to be larger.
+                    let corners = found.corners(1.5 * space.slack());
+                    Portal { cells: ways[side], corners, fit: fit(&found, space), two_way, door }
+                },
+            ));
         }
         Ok(())
     })

@@ -192,8 +192,9 @@ impl ViewVisibility {
 /// A lamp lights all of each cell that it reaches, which is too much for a crack to let through.
 fn is_crack(layout: &Layout, row: usize) -> bool {
     let is_short = |(from, to): (DVec3, DVec3)| from.distance(to) < layout.space.crack();
-    let is_narrow = || polygon::edges(layout.portals.polygon(row)).any(is_short);
-    layout.index.has_fitted_portals() && (layout.portals.fit(row).is_crack || is_narrow())
+    let fit = layout.portals.fit(row);
+    let is_narrow = || fit.depth == 0.0 && polygon::edges(layout.portals.polygon(row)).any(is_short);
+    layout.index.has_fitted_portals() && (fit.is_crack || is_narrow())
 }
 
 /// The eye's cell. Parallel rays start all over a rectangle, which must lie in it too, unless

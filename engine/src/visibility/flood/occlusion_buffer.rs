@@ -109,7 +109,9 @@ impl OcclusionBuffer {
     ) -> bool {
         let depths =
             || layout.portals.polygon(row).iter().map(|&corner| projection.forward.dot(corner - projection.eye()));
-        !self.depths.is_empty() && !bound.is_empty() && self.hides(bound, depths().fold(f64::MAX, f64::min))
+        !self.depths.is_empty()
+            && !bound.is_empty()
+            && self.hides(bound, depths().fold(f64::MAX, f64::min) - layout.portals.fit(row).depth)
     }
 
     /// Whether a box is hidden, or too small to cover a sample.

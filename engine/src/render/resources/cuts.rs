@@ -16,6 +16,8 @@ const WIDEST_TURN: f64 = 0.8;
 /// A shorter step is a cut if it passes through or close by a wall. One of this many metres uncovers so much
 /// that close means within its own length. That share falls with the step, so a walk may hug a wall.
 const LEAP: f64 = 1.0;
+/// A mesh with LODs has no clusters. A larger one is passed over, since a missed cut costs less than searching it.
+const MOST_TRIANGLES: u64 = 512;
 
 #[derive(Debug, Default)]
 pub(crate) struct CutDetector {
@@ -55,7 +57,10 @@ impl CutDetector {
         if step == 0.0 || seen.flood.kind != Kind::Camera {
             return true;
         }
-        let hides = |object: ObjectId| world.look_up(object).2.surface == Surface::Opaque;
+        let hides = |object: ObjectId| {
+            let (_, submesh, material) = world.look_up(object);
+            material.surface == Surface::Opaque && submesh.triangle_count() <= MOST_TRIANGLES
+        };
         let leap = LEAP * world.space().metre();
         let clearance = (step * (step / leap).min(1.0)).max(world.space().rounding());
         // A sweep does not notice a wall that it leaves, so that of a long step goes both ways.

@@ -1,6 +1,6 @@
 //! Views become cones, and cells become spans of members to test against them.
 //!
-//! This is all that the CPU does for static objects. It never looks at one.
+//! This is all that the CPU does to cull static objects. It never looks at one.
 
 use std::ops::Range;
 

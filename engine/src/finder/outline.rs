@@ -9,13 +9,17 @@ use crate::geometry::partition::THIN;
 use crate::geometry::polygon::{self, Polygon};
 use crate::geometry::{Bounds, Plane};
 
+/// Cutting a rim into pieces takes the square of its segments, so one with more is given up.
+const MOST_SEGMENTS: usize = 1024;
+
 pub(super) type Segment = [DVec3; 2];
 
 /// A corner, and a number that it shares with all others in the same place.
 pub(super) type Corner = (u32, DVec3);
 
 /// The rim of these triangles, laid on a plane. No point of the true rim is further from it than `tolerance`.
-pub(super) fn rim(triangles: impl Iterator<Item = [Corner; 3]>, plane: &Plane, tolerance: f64) -> Vec<Segment> {
+/// `None` if it has too many segments.
+pub(super) fn rim(triangles: impl Iterator<Item = [Corner; 3]>, plane: &Plane, tolerance: f64) -> Option<Vec<Segment>> {
     let mut edges: Vec<_> = triangles.flat_map(|[a, b, c]| [(a, b.0), (b, c.0), (c, a.0)]).collect();
     let key = |&((from, _), to): &(Corner, u32)| (from.min(to), from.max(to));
     edges.sort_unstable_by_key(|edge| (key(edge), edge.0.0));
@@ -39,24 +43,27 @@ pub(super) fn rim(triangles: impl Iterator<Item = [Corner; 3]>, plane: &Plane, t
             next =
                 from_there.take_while(|&at| edges[at].0.0 == to && to != edges[first].0.0).find(|&at| !is_walked[at]);
         }
-        simplify(corners, tolerance, &mut segments);
+        simplify(corners, tolerance, &mut segments)?;
     }
-    segments
+    Some(segments)
 }
 
 /// Douglas and Peucker's method, for a closed loop.
-fn simplify(mut corners: Vec<DVec3>, tolerance: f64, segments: &mut Vec<Segment>) {
+fn simplify(mut corners: Vec<DVec3>, tolerance: f64, segments: &mut Vec<Segment>) -> Option<()> {
     let furthest = |corners: &[DVec3], from: Segment| {
         let distances = corners.iter().map(|&corner| polygon::distance_to_rim(&from, corner));
         distances.enumerate().max_by(|a, b| a.1.total_cmp(&b.1))
     };
     // From a true corner, so that no straight side is left in two parts.
-    let Some((start, _)) = corners.first().and_then(|&any| furthest(&corners, [any; 2])) else { return };
+    let Some((start, _)) = corners.first().and_then(|&any| furthest(&corners, [any; 2])) else { return Some(()) };
     corners.rotate_left(start);
     corners.push(corners[0]);
     let mut waiting = vec![&corners[..]];
     while let Some(run) = waiting.pop() {
         let ends = [run[0], run[run.len() - 1]];
+        if segments.len() + waiting.len() > MOST_SEGMENTS {
+            return None;
+        }
         match furthest(&run[1..run.len() - 1], ends) {
             // However small a hole is, it keeps a segment there and back.
             Some((at, distance)) if distance > tolerance || ends[0] == ends[1] && distance > 0.0 => {
@@ -65,6 +72,7 @@ fn simplify(mut corners: Vec<DVec3>, tolerance: f64, segments: &mut Vec<Segment>
             _ => segments.extend(Some(ends).filter(|[from, to]| from != to)),
         }
     }
+    Some(())
 }
 
 /// Convex polygons that make up what a rim winds round, as the leaves of a BSP tree of its segments.
@@ -119,7 +127,8 @@ mod tests {
         let halves = |(x, y)| [[(x, y), (x + 1, y), (x + 1, y + 1)], [(x, y), (x + 1, y + 1), (x, y + 1)]];
         let squares = (0..64).map(|at| (at % 8, at / 8)).filter(|&square| square != (4, 4));
         let rim =
-            rim(squares.flat_map(halves).map(|half| half.map(corner)), &Plane::through(DVec3::ZERO, DVec3::Z), 2.0);
+            rim(squares.flat_map(halves).map(|half| half.map(corner)), &Plane::through(DVec3::ZERO, DVec3::Z), 2.0)
+                .unwrap();
         for (_, point) in [(4, 4), (5, 4), (4, 5), (5, 5)].map(corner) {
             assert!(rim.iter().any(|ends| polygon::distance_to_rim(ends, point) <= 2.0), "{rim:?}");
         }
@@ -134,7 +143,7 @@ mod tests {
             let squares: Vec<_> = (0..64).map(|at| (at % 8, at / 8)).filter(|_| random.f64() < 0.85).collect();
             let corner = |(x, y): (u32, u32)| (x + 9 * y, point(x.into(), y.into()));
             let halves = |&(x, y)| [[(x, y), (x + 1, y), (x + 1, y + 1)], [(x, y), (x + 1, y + 1), (x, y + 1)]];
-            let rim = rim(squares.iter().flat_map(halves).map(|half| half.map(corner)), &plane, 1e-6);
+            let rim = rim(squares.iter().flat_map(halves).map(|half| half.map(corner)), &plane, 1e-6).unwrap();
             let pieces = convex_pieces(&rim, &plane);
             assert!(pieces.len() < squares.len());
             for (x, y) in (0..64).map(|at| (at % 8, at / 8)) {

@@ -11,9 +11,6 @@ use crate::geometry::polygon::{self, Polygon};
 use crate::geometry::{Bounds, Plane};
 use crate::world::DoorId;
 
-/// Cutting a rim into pieces takes the square of its segments, so a facet with more keeps its triangles.
-const MOST_SEGMENTS: usize = 1024;
-
 #[derive(Clone, Debug)]
 pub(super) struct Panel {
     pub(super) corners: Polygon,
@@ -96,8 +93,7 @@ fn outlined(model: &Model, facets: &Facets, source: [u32; 2]) -> Option<(Plane, 
         let (numbers, corners) = (object.wound(facets.corners[*at as usize]), placed(at));
         [0, 1, 2].map(|corner| (numbers[corner], corners[corner]))
     };
-    let rim = Some(outline::rim(triangles.iter().map(numbered), &plane, wobble));
-    let rim = rim.filter(|rim| (3..=MOST_SEGMENTS).contains(&rim.len()))?;
+    let rim = outline::rim(triangles.iter().map(numbered), &plane, wobble).filter(|rim| rim.len() >= 3)?;
     Some((plane, Slab { source, roughness, pieces: outline::convex_pieces(&rim, &plane), rim, wobble }))
 }
 

@@ -58,7 +58,8 @@ pub(super) fn of(model: &Model, task: Task) -> Result<Vec<Panel>, Halt> {
     })?;
     sources.sort_unstable();
     sources.dedup();
-    let mut panels = task.part(0.8, 1.0).gather(&sources, |&source, panels, _| {
+    let mut panels = task.part(0.8, 1.0).gather(&sources, |&source, panels, meter| {
+        meter.spend(facets_of(source).triangles_of(source[1]).len())?;
         Panel::of_facet(model, facets_of(source), source, panels);
         Ok(())
     })?;

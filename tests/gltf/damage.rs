@@ -24,7 +24,7 @@ fn a_refusal_names_the_place_and_the_cause() {
     assert_refused(|file| file.node(0)["scale"] = json!([null, 1, 1]), "line 1 column");
     assert_refused(|file| file.binary[12..16].copy_from_slice(&f32::NAN.to_le_bytes()), "accessor 0: element 1 is NaN");
     assert_refused(|file| file.json["accessors"][0]["count"] = u64::MAX.into(), "do not fit buffer view 0");
-    assert_refused(|file| file.json["extras"] = json!({"viewcone": {"version": 3}}), "version 3");
+    assert_refused(|file| file.json["extras"] = json!({"viewcone": {"version": 4}}), "version 4");
     let stray_index = |file: &mut Gltf| {
         file.json["meshes"][0]["primitives"][0]["indices"] = file.accessor(5123, "SCALAR", &[0u16, 1, 999]).into();
     };

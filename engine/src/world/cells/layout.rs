@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 
+use super::fit::PortalFit;
 use super::index::CellIndex;
 use super::outlines::{Extrusion, Outline};
 use super::overrides::Overrides;
@@ -90,17 +91,6 @@ pub(crate) struct Portals {
     pub(crate) corners: Vec<DVec3>,
     /// For each [`PortalId`], the row that leads from its first cell to its second.
     pub(crate) rows: Vec<u32>,
-}
-
-/// How a found portal fits the openings that it stands for. Where those lie in no one plane, it is a prism.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct PortalFit {
-    /// How far it reaches to each side of its polygon.
-    pub(crate) depth: f64,
-    /// The sine of the most that an opening in it is turned from its plane. At 1 they may face any way.
-    pub(crate) spread: f64,
-    /// Whether they are only cracks, however wide it is.
-    pub(crate) is_crack: bool,
 }
 
 /// A BVH over groups of one cell's portals, so that a view tests only those that it comes near.

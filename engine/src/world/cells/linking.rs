@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use glam::DVec3;
 
+use super::fit::PortalFit;
 use super::index::CellIndex;
-use super::layout::{Cells, Layout, MANY_PORTALS, PortalFit, PortalIndex, Portals};
+use super::layout::{Cells, Layout, MANY_PORTALS, PortalIndex, Portals};
 use super::outlines::{Extrusion, Outline, rough_plane};
 use crate::geometry::{Bounds, Bvh, Plane, Sets, polygon, rows};
 use crate::world::{CellId, PortalId};

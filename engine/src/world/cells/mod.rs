@@ -9,6 +9,7 @@
 //! Portals are stored once for each direction and grouped by the cell that owns them, so a flood reads one run of rows
 //! for a cell. The outdoors may own thousands, so its portals are grouped into buildings under a BVH.
 
+pub(super) mod fit;
 pub(crate) mod index;
 pub(crate) mod layers;
 pub(crate) mod layout;

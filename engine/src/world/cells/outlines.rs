@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3, Vec4};
 use wide::f32x4;
 
-use super::layout::PortalFit;
+use super::fit::PortalFit;
 use crate::geometry::{Plane, polygon};
 
 /// A portal of three or four corners in one cache line, with a corner in each lane.

@@ -32,6 +32,8 @@ pub(crate) struct ViewProjection {
     pub(crate) window: [f64; 4],
     pub(super) screen: Octagon,
     pub(super) margin: f32,
+    /// The part of that which allows for a found portal's slack at a depth of 1, and is less further off. Else infinite.
+    slack_margin: f32,
 
     /// The rows that give x, y and w.
     rows: [DVec4; 3],
@@ -56,6 +58,8 @@ pub(super) struct QuickProjection {
     is_parallel: bool,
     screen: Octagon,
     margin: f32,
+    sample_margin: f32,
+    slack_margin: f32,
 }
 
 impl QuickProjection {
@@ -77,6 +81,8 @@ impl QuickProjection {
             is_parallel: projection.is_parallel,
             screen: projection.screen,
             margin: projection.margin,
+            sample_margin: projection.sample_margin(),
+            slack_margin: projection.slack_margin,
         }
     }
 
@@ -122,7 +128,12 @@ impl QuickProjection {
             [a.fast_max(b).fast_max(c.fast_max(d)), -a.fast_min(b).fast_min(c.fast_min(d))]
         });
         let extents = extents[1..].iter().fold(extents[0], |all, own| [0, 1].map(|at| all[at].fast_max(own[at])));
-        Some(Octagon::from_extents(bytemuck::cast(extents), self.margin).intersection(self.screen))
+        let mut margin = self.margin;
+        if self.slack_margin.is_finite() {
+            let nearest = rings.iter().flat_map(|[.., depths]| depths.to_array()).fold(f32::MAX, f32::min);
+            margin = margin.min(self.sample_margin + self.slack_margin / nearest);
+        }
+        Some(Octagon::from_extents(bytemuck::cast(extents), margin).intersection(self.screen))
     }
 
     /// Whether all the corners are well behind the eye, or beyond one side of the frustum. Most portals that reach
@@ -200,6 +211,7 @@ impl ViewProjection {
             window,
             screen: Octagon::screen(camera.size),
             margin: sample_margin(camera),
+            slack_margin: f32::INFINITY,
 
             rows: [x, y, w],
             lanes: std::array::from_fn(|axis| std::array::from_fn(|at| lane(axis, at))),
@@ -216,8 +228,16 @@ impl ViewProjection {
             let furthest = projection.window.into_iter().map(f64::abs).fold(0.0, f64::max);
             let nearness = if projection.is_parallel { 1.0 } else { furthest.hypot(1.0) / projection.space.near() };
             projection.margin += (layout.space.slack() * density * nearness).min(Camera::MAX_SIZE.into()) as f32;
+            if !projection.is_parallel {
+                projection.slack_margin = (layout.space.slack() * density * furthest.hypot(1.0)) as f32;
+            }
         }
         projection
+    }
+
+    /// The margin for a portal that is nowhere nearer than this.
+    pub(super) fn margin_at(&self, depth: f64) -> f32 {
+        self.margin.min(self.sample_margin() + self.slack_margin / depth as f32)
     }
 
     /// Replaces `roots` with the cells that rays start in, the eye's first. Found cells change no

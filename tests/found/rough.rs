@@ -92,3 +92,16 @@ fn walls_with_no_floor_or_ceiling_still_hide() {
     let share = share(&plan, &found, along_row(DAffine3::IDENTITY));
     assert!(share < 0.3, "{share}");
 }
+
+#[test]
+fn rounding_opens_no_seam_in_a_long_one_sided_hall() {
+    let mut plan = Plan::default();
+    plan.block(Vec3::ZERO, vec3(90.0, 3.0, 5.0), &Material::default());
+    plan.things[0].0.indices.reverse();
+    for seed in 0..4 {
+        let turn = DAffine3::from_rotation_y(0.3 + 0.3 * seed as f64);
+        let world = plan.clone().finely_cut(12.0).baked(turn).shaken(2e-5, seed).found();
+        let mut beyond = world.cells().filter(|&cell| world.is_room(cell)).flat_map(|cell| world.portals_of(cell));
+        assert!(rooms(&world) > 0 && beyond.all(|(_, cell)| world.is_room(cell)), "with seed {seed}");
+    }
+}

@@ -20,7 +20,7 @@ const MARGIN: f64 = 1.0;
 const SLAB_REACH: f64 = 3.0;
 
 /// The cosine of the most that a panel may be turned from a plane, and still cover some of it.
-const PARALLEL: f64 = 0.99;
+pub(super) const PARALLEL: f64 = 0.99;
 
 pub(super) struct Leaves {
     pub(super) space: Space,

@@ -5,6 +5,7 @@
 
 use glam::DVec3;
 
+use super::cutting::PARALLEL;
 use super::panel::Panel;
 use super::subtraction::Stencil;
 use crate::geometry::{Bounds, Bvh, polygon};
@@ -12,8 +13,6 @@ use crate::world::Space;
 
 /// In metres. A wider gap is no seam, however shallow the angle between its panels.
 const WIDEST: f64 = 0.02;
-/// A panel that stands steeper than the angle with this cosine takes too thin a strip of a gap for its sides to matter.
-const STEEP: f64 = 0.5;
 
 /// The panels that always hide something, and are flat.
 pub(super) struct Seals<'a> {
@@ -43,8 +42,9 @@ impl<'a> Seals<'a> {
             own.overlaps(&bounds) && panel.plane.sides_reached(gap.iter().copied(), -slack) == [true; 2]
         });
         let solid = |(_, panel): &(Bounds, &Panel)| {
+            // A ray that meets the back of a panel which stands across the gap passes the portal there instead.
             let hides =
-                [normal, -normal].map(|side| panel.hides_from(side) || panel.plane.normal.dot(side).abs() < STEEP);
+                [normal, -normal].map(|side| panel.hides_from(side) || panel.plane.normal.dot(side).abs() < PARALLEL);
             (Stencil::solid(&panel.corners, panel.plane, slack), hides)
         };
         crossed.map(solid).filter(|(stencil, _)| stencil.may_touch(gap)).collect()

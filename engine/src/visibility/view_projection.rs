@@ -93,8 +93,9 @@ impl QuickProjection {
     }
 
     /// As [`ViewProjection::bound_portal`], with four corners at once. `None` where it cannot be sure.
+    /// Only portals that are `FITTED` pay for prisms.
     #[inline(always)]
-    pub(super) fn bound_portal(&self, layout: &Layout, row: usize) -> Option<Octagon> {
+    pub(super) fn bound_portal<const FITTED: bool>(&self, layout: &Layout, row: usize) -> Option<Octagon> {
         let outline = &layout.portals.outlines[row];
         let anchor = glam::Vec3A::from(outline.anchor) - self.eye.0 - self.eye.1;
         let ring = |middle: glam::Vec3A| {
@@ -102,8 +103,8 @@ impl QuickProjection {
             self.rows.each_ref().map(|row| (row[0] * x + row[1] * y) + (row[2] * z + row[3]))
         };
         let furthest = anchor.abs().element_sum() + outline.radius;
-        let Some(extrusion) = layout.portals.extrusions.get(row).filter(|own| own.spread > 0.0) else {
-            return self.bound_rings([ring(anchor)], furthest);
+        let Some(extrusion) = layout.portals.extrusions.get(row).filter(|own| FITTED && own.spread > 0.0) else {
+            return self.bound_rings([ring(anchor)], furthest, FITTED);
         };
         let offset = glam::Vec3A::from(extrusion.offset);
         let depth = offset.abs().element_sum();
@@ -111,12 +112,12 @@ impl QuickProjection {
         if behind > self.doubt * depth && !self.is_parallel {
             return Some(Octagon::EMPTY);
         }
-        self.bound_rings([ring(anchor + offset), ring(anchor - offset)], furthest + depth)
+        self.bound_rings([ring(anchor + offset), ring(anchor - offset)], furthest + depth, true)
     }
 
     /// Each ring has the x, y and depth of four corners, none of which is further from the eye than `furthest`.
     #[inline(always)]
-    fn bound_rings<const N: usize>(&self, rings: [[f32x4; 3]; N], furthest: f32) -> Option<Octagon> {
+    fn bound_rings<const N: usize>(&self, rings: [[f32x4; 3]; N], furthest: f32, is_fitted: bool) -> Option<Octagon> {
         let reach = f32x4::splat(furthest / STEEPEST + self.doubt);
         if !rings.iter().all(|[.., depths]| depths.simd_gt(reach).all()) {
             return self.is_off_screen(&rings, reach).then_some(Octagon::EMPTY);
@@ -129,7 +130,7 @@ impl QuickProjection {
         });
         let extents = extents[1..].iter().fold(extents[0], |all, own| [0, 1].map(|at| all[at].fast_max(own[at])));
         let mut margin = self.margin;
-        if self.slack_margin.is_finite() {
+        if is_fitted {
             let nearest = rings.iter().flat_map(|[.., depths]| depths.to_array()).fold(f32::MAX, f32::min);
             margin = margin.min(self.sample_margin + self.slack_margin / nearest);
         }
@@ -235,9 +236,14 @@ impl ViewProjection {
         projection
     }
 
-    /// The margin for a portal that is nowhere nearer than this.
-    pub(super) fn margin_at(&self, depth: f64) -> f32 {
-        self.margin.min(self.sample_margin() + self.slack_margin / depth as f32)
+    /// The margin for a portal with these corners.
+    #[inline]
+    pub(super) fn margin_for(&self, corners: &[DVec4]) -> f32 {
+        if self.slack_margin == f32::INFINITY {
+            return self.margin;
+        }
+        let nearest = corners.iter().map(|corner| corner.z).fold(f64::MAX, f64::min);
+        self.margin.min(self.sample_margin() + self.slack_margin / nearest as f32)
     }
 
     /// Replaces `roots` with the cells that rays start in, the eye's first. Found cells change no
@@ -281,7 +287,13 @@ impl ViewProjection {
     /// Whether rays can cross the portal from its owner's side, to within rounding.
     #[inline(always)]
     pub(super) fn faces(&self, layout: &Layout, row: usize) -> bool {
-        let (plane, PortalFit { depth, spread, .. }) = (&layout.portals.planes[row], layout.portals.fit(row));
+        let plane = &layout.portals.planes[row];
+        let Some(&PortalFit { depth, spread, .. }) = layout.portals.fits.get(row) else {
+            return match self.is_parallel {
+                true => plane.normal.dot(self.forward) < 0.0,
+                false => plane.distance(self.eye()) >= -self.space.rounding(),
+            };
+        };
         if self.is_parallel {
             return plane.normal.dot(self.forward) < spread || spread == 1.0;
         }

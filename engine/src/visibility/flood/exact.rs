@@ -179,7 +179,7 @@ impl ExactFlood {
         pixels.clear();
         pixels.extend(clipper.pixels());
         // Half the fast flood's margin, so that rounding never makes this the larger of the two.
-        let margin = projection.margin_at(clipper.corners.iter().map(|corner| corner.z).fold(f64::MAX, f64::min));
+        let margin = projection.margin_for(&clipper.corners);
         let bound = Octagon::around(pixels.iter().copied(), margin - 0.0625).intersection(projection.screen);
         let area: f64 = polygon::edges(pixels).map(|(a, b)| (a - pixels[0]).perp_dot(b - pixels[0])).sum();
         if bound.is_empty() || area.abs() < LEAST_AREA {

@@ -114,7 +114,10 @@ impl FastFlood {
         limits: Limits,
         passes: impl Fn(usize) -> bool,
     ) -> u64 {
-        run_with_widest_simd(self, layout, projection, roots, admitted, limits, passes)
+        match layout.index.has_fitted_portals() {
+            true => run_with_widest_simd::<_, true>(self, layout, projection, roots, admitted, limits, passes),
+            false => run_with_widest_simd::<_, false>(self, layout, projection, roots, admitted, limits, passes),
+        }
     }
 
     pub(crate) fn bounds(&self, place: usize) -> &[Octagon] {
@@ -143,10 +146,16 @@ impl FastFlood {
     }
 
     #[inline(always)]
-    fn project(&mut self, layout: &Layout, projection: &ViewProjection, quick: &QuickProjection, exits: Range<usize>) {
+    fn project<const FITTED: bool>(
+        &mut self,
+        layout: &Layout,
+        projection: &ViewProjection,
+        quick: &QuickProjection,
+        exits: Range<usize>,
+    ) {
         for exit in &mut self.exits[exits] {
             let row = exit.row as usize;
-            exit.bound = match quick.bound_portal(layout, row) {
+            exit.bound = match quick.bound_portal::<FITTED>(layout, row) {
                 Some(bound) => bound,
                 None if projection.faces(layout, row) => projection.bound_portal(layout, row, &mut self.clipper),
                 None => Octagon::EMPTY,
@@ -156,7 +165,7 @@ impl FastFlood {
 
     /// Passes the grown views of a cell with an index through the groups that they touch, and returns the tests.
     #[inline(always)]
-    fn take_indexed(
+    fn take_indexed<const FITTED: bool>(
         &mut self,
         place: usize,
         (layout, projection, quick): (&Layout, &ViewProjection, &QuickProjection),
@@ -174,7 +183,7 @@ impl FastFlood {
                     && !occlusion_buffer.hides_box(projection, group)
             };
             for portals in index.groups_where(in_view) {
-                let exits = self.group((layout, projection, quick), portals, occlusion_buffer, passes);
+                let exits = self.group::<FITTED>((layout, projection, quick), portals, occlusion_buffer, passes);
                 self.push_on(layout, view, &exits, admitted);
                 tests += exits.len() as u64;
             }
@@ -184,7 +193,7 @@ impl FastFlood {
 
     /// The exits of one group of an index, which are projected when they are first asked for.
     #[inline(always)]
-    fn group(
+    fn group<const FITTED: bool>(
         &mut self,
         (layout, projection, quick): (&Layout, &ViewProjection, &QuickProjection),
         portals: Range<usize>,
@@ -195,7 +204,7 @@ impl FastFlood {
             return exits.clone();
         }
         let exits = self.list_exits(layout, quick, portals.clone(), passes);
-        self.project(layout, projection, quick, rows(&exits));
+        self.project::<FITTED>(layout, projection, quick, rows(&exits));
         for exit in &mut self.exits[rows(&exits)] {
             if occlusion_buffer.hides_portal(layout, projection, exit.row as usize, exit.bound) {
                 exit.bound = Octagon::EMPTY;
@@ -245,7 +254,7 @@ fn prefetch<T>(column: &[T], row: usize) {
 }
 
 #[multiversion::multiversion(targets("x86_64+avx+avx2"))]
-fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
+fn run_with_widest_simd<Passes: Fn(usize) -> bool, const FITTED: bool>(
     flood: &mut FastFlood,
     layout: &Layout,
     projection: &ViewProjection,
@@ -255,6 +264,7 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
     passes: Passes,
 ) -> u64 {
     let quick = QuickProjection::new(projection);
+    let is_indexed = |cell: CellId| if FITTED { layout.portal_index(cell).is_some() } else { cell.is_outdoors() };
     flood.exits.clear();
     flood.states.clear();
     flood.groups.clear();
@@ -274,19 +284,19 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
         let new_cells = std::mem::replace(&mut listed_cells, flood.states.len())..flood.states.len();
         for place in new_cells {
             let cell = admitted.cells[place].cell;
-            if layout.portal_index(cell).is_none() {
+            if !is_indexed(cell) {
                 flood.states[place].exits = flood.list_exits(layout, &quick, layout.portals_of(cell), &passes);
             }
             let fetched = flood.exits.len().saturating_sub(FETCH_AHEAD).max(projected);
-            flood.project(layout, projection, &quick, projected..fetched);
+            flood.project::<FITTED>(layout, projection, &quick, projected..fetched);
             projected = fetched;
         }
-        flood.project(layout, projection, &quick, projected..flood.exits.len());
+        flood.project::<FITTED>(layout, projection, &quick, projected..flood.exits.len());
 
         for at in 0..flood.wave.len() {
             let place = flood.wave[at] as usize;
             let cell = admitted.cells[place].cell;
-            if layout.portal_index(cell).is_some() {
+            if is_indexed(cell) {
                 // The bits of a float that is not negative sort as the float does.
                 let distance = layout.cells.bounds[cell.index()].distance_squared(projection.eye()).to_bits();
                 flood.waiting.push(Reverse((distance, place as u32)));
@@ -304,7 +314,8 @@ fn run_with_widest_simd<Passes: Fn(usize) -> bool>(
         while flood.next_wave.is_empty()
             && let Some(Reverse((_, place))) = flood.waiting.pop()
         {
-            tests += flood.take_indexed(place as usize, (layout, projection, &quick), admitted, limits, &passes);
+            tests +=
+                flood.take_indexed::<FITTED>(place as usize, (layout, projection, &quick), admitted, limits, &passes);
         }
     }
     tests

@@ -79,6 +79,13 @@ pub(crate) fn link(layout: &mut Layout, half_portals: &[HalfPortal]) {
         *buildings = index_groups(half_portals, &order, 0, runs.map(<[_]>::len));
     }
     *portals = tabulate(half_portals, &order);
+    if layout.index.has_fitted_portals()
+        && half_portals.iter().any(|half_portal| half_portal.fit != PortalFit::default())
+    {
+        let in_order = order.iter().map(|&at| &half_portals[at]);
+        (portals.fits, portals.extrusions) =
+            in_order.map(|half| (half.fit, Extrusion::of(&half.plane, half.fit))).unzip();
+    }
 
     let mut has_opening = vec![false; cells.len()];
     has_opening[0] = true;
@@ -117,11 +124,6 @@ fn tabulate(half_portals: &[HalfPortal], order: &[usize]) -> Portals {
         portals.ids.push(half_portal.id);
         portals.rough_planes.push(rough_plane(&half_portal.plane, half_portal.fit));
         portals.outlines.push(Outline::of(&half_portal.corners));
-    }
-    if half_portals.iter().any(|half_portal| half_portal.fit != PortalFit::default()) {
-        let in_order = order.iter().map(|&at| &half_portals[at]);
-        (portals.fits, portals.extrusions) =
-            in_order.map(|half| (half.fit, Extrusion::of(&half.plane, half.fit))).unzip();
     }
     portals.twins = vec![None; half_portals.len()];
     for (half_portal, row) in half_portals.iter().zip(row_of) {

@@ -191,7 +191,9 @@ impl<'a> Topology<'a> {
     }
 
     fn is_broad(&self, triangles: &[u32], metre: f64) -> bool {
-        let mut spans = Bounds::of(triangles.iter().flat_map(|&at| self.triangle(at))).size().to_array();
+        // Along the mesh's own axes, or a duct that runs aslant would be broad.
+        let own = Bounds::of(triangles.iter().flat_map(|&at| self.shape.triangle(at))).size();
+        let mut spans = [0, 1, 2].map(|axis| own[axis] * self.scale.col(axis).length());
         spans.sort_by(|a, b| b.total_cmp(a));
         spans.iter().zip(LEAST_SHELL_SPANS).all(|(&span, least)| span >= least * metre)
     }

@@ -20,8 +20,10 @@ const TOUCHING: f64 = 0.002;
 /// The most facets of shells: this many, and more for each of the model's triangles. The finest shells are left out.
 const SHELL_FACETS: usize = 100_000;
 const TRIANGLES_PER_SHELL_FACET: usize = 8;
-/// Flat facets cull better than rough ones, but each takes a plane. With more than this in its shells, a model is crowded.
+/// Flat facets cull better than rough ones, but each takes a plane. A model is crowded if its shells have more
+/// than this, and more than one for every so many triangles.
 const CROWD: usize = 40_000;
+const TRIANGLES_PER_CROWD: usize = 20;
 
 /// One object's facet.
 #[derive(Clone, Copy)]
@@ -37,7 +39,7 @@ pub(super) fn of(model: &Model, task: Task) -> Result<Vec<Panel>, Halt> {
     puffin::profile_function!();
     let mut facets = facets_of_shapes(model, false, task.part(0.0, 0.3))?;
     let in_shells = facets.iter().flat_map(|own| &own.list).filter(|facet| facet.shell.is_some());
-    if in_shells.count() > CROWD {
+    if in_shells.count() > CROWD.max(model.placed_triangles / TRIANGLES_PER_CROWD) {
         facets = facets_of_shapes(model, true, task.part(0.3, 0.5))?;
     }
     let mut listed = candidates(model, &facets, task.part(0.5, 0.6))?;

@@ -94,14 +94,32 @@ fn walls_with_no_floor_or_ceiling_still_hide() {
 }
 
 #[test]
-fn rounding_opens_no_seam_in_a_long_one_sided_hall() {
+fn the_step_between_two_lengths_of_one_sided_wall_is_no_portal() {
+    // A long hall in two halves. One is wider by less than the slack, so each tile of the grid has its own planes.
     let mut plan = Plan::default();
-    plan.block(Vec3::ZERO, vec3(90.0, 3.0, 5.0), &Material::default());
-    plan.things[0].0.indices.reverse();
-    for seed in 0..4 {
-        let turn = DAffine3::from_rotation_y(0.3 + 0.3 * seed as f64);
-        let world = plan.clone().finely_cut(12.0).baked(turn).shaken(2e-5, seed).found();
-        let mut beyond = world.cells().filter(|&cell| world.is_room(cell)).flat_map(|cell| world.portals_of(cell));
-        assert!(rooms(&world) > 0 && beyond.all(|(_, cell)| world.is_room(cell)), "with seed {seed}");
+    for (from, to, more) in [(0.0, 20.0, 0.0), (20.0, 60.0, 3e-5)] {
+        plan.block(vec3(from, -more, -more), vec3(to, 3.0 + more, 5.0 + more), &Material::default());
+        let (mesh, ..) = plan.things.last_mut().unwrap();
+        let is_open_end = |corners: &&[u32]| corners.iter().all(|&at| mesh.positions[at as usize].x == 20.0);
+        mesh.indices =
+            mesh.indices.chunks(3).filter(|corners| !is_open_end(corners)).flatten().copied().rev().collect();
+    }
+    plan = plan.finely_cut(12.0);
+    (0..6).for_each(|at| {
+        plan.block(vec3(5.0 + 10.0 * at as f32, 0.5, 1.0), vec3(6.0 + 10.0 * at as f32, 2.5, 2.0), &two_sided())
+    });
+    for turn in 0..4 {
+        let mut turned = plan.clone();
+        turned
+            .things
+            .iter_mut()
+            .for_each(|(.., place)| *place = DAffine3::from_rotation_y(0.3 + 0.3 * f64::from(turn)));
+        let world = turned.found();
+        let portals = world.cells().filter(|&cell| world.is_room(cell)).flat_map(|cell| world.portals_of(cell));
+        let seams: Vec<_> = portals
+            .filter(|&(_, beyond)| world.room_of(beyond).is_outdoors())
+            .map(|(id, _)| world.portal(id))
+            .collect();
+        assert!(rooms(&world) > 0 && seams.is_empty(), "at turn {turn}: {seams:.4?}");
     }
 }

@@ -10,16 +10,20 @@ struct Aperture {
     end_edge: u32,
 }
 
-@group(0) @binding(1) var<storage> apertures: array<Aperture>;
-// The lines round the apertures. Found cells have no apertures, and keep their tree here instead,
-// since some devices can bind no more buffers.
-@group(0) @binding(2) var<storage> edges: array<vec4f>;
+// Two rows for each aperture, and then one for each line round it. Some devices can bind no more buffers.
+@group(0) @binding(1) var<storage> apertures: array<vec4u>;
 @group(0) @binding(3) var<storage> tiles: array<u32>;
 
 // False in a frame that sees one side only, and for objects that are clear of every room.
 override APERTURES: bool;
 // Whether the world has rooms that overlap.
 override OVERLAPS: bool;
+
+fn aperture_of(entry: u32) -> Aperture {
+    let row = entry & ~COVERS_TILE;
+    let rest = apertures[row + 1u];
+    return Aperture(bitcast<vec4f>(apertures[row]), bitcast<f32>(rest.x), rest.y, rest.z, rest.w);
+}
 
 // The loops here are tested at the bottom. A software adapter runs the body of a `for` once more
 // with every lane masked off, and these loops are short enough for that to cost a fifth of a frame.
@@ -28,7 +32,7 @@ fn covers(entry: u32, aperture: Aperture, pixel: vec2f) -> bool {
     var edge = aperture.first_edge;
     if (entry & COVERS_TILE) == 0u && edge < aperture.end_edge {
         loop {
-            inside = dot(edges[edge].xyz, vec3f(pixel, 1.0)) >= 0.0;
+            inside = dot(bitcast<vec3f>(apertures[edge].xyz), vec3f(pixel, 1.0)) >= 0.0;
             continuing {
                 edge++;
                 break if edge == aperture.end_edge || !inside;
@@ -70,7 +74,7 @@ fn side_after_last(entries: vec2u, origin: vec3f, position: vec3f, pixel: vec2f)
     var last = -1.0;
     var at = entries.x;
     loop {
-        let aperture = apertures[tiles[at] & ~COVERS_TILE];
+        let aperture = aperture_of(tiles[at]);
         if aperture.nearest_depth > depth {
             break;
         }
@@ -100,7 +104,7 @@ fn side_after_each(entries: vec2u, origin: vec3f, position: vec3f, pixel: vec2f)
         var nearest = ENDS_IN + 1.0;
         var next = side;
         for (var at = entries.x; at < entries.y; at++) {
-            let aperture = apertures[tiles[at] & ~COVERS_TILE];
+            let aperture = aperture_of(tiles[at]);
             if aperture.nearest_depth > depth {
                 break;
             }

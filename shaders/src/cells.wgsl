@@ -1,5 +1,7 @@
 // Which cell a fragment lies in, for its lamps. `tree.rs` in the engine packs the tree.
 
+@group(0) @binding(2) var<storage> tree: array<vec4f>;
+
 // Whether the world's cells were found from its triangles.
 override FOUND: bool;
 
@@ -7,10 +9,10 @@ override FOUND: bool;
 const STANDOFF = 0.02;
 
 fn cell_at(point: vec3f) -> u32 {
-    var branch = edges[0].x;
+    var branch = tree[0].x;
     while branch > 0.0 {
-        let children = edges[u32(branch) + 1u];
-        branch = select(children.y, children.x, dot(edges[u32(branch)], vec4f(point, 1.0)) > 0.0);
+        let children = tree[u32(branch) + 1u];
+        branch = select(children.y, children.x, dot(tree[u32(branch)], vec4f(point, 1.0)) > 0.0);
     }
     return u32(-1.0 - branch);
 }

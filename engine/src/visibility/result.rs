@@ -89,7 +89,7 @@ impl<'a> Visibility<'a> {
     /// How many openings between indoors and outdoors, or onto unloaded cells, the fragment
     /// shader had to follow. `None` if it did not need to look.
     pub fn apertures(&self) -> Option<usize> {
-        self.apertures.are_needed.then_some(self.apertures.list.len())
+        self.apertures.are_needed.then_some(self.apertures.count())
     }
 
     /// Whether the flood of found cells was going to cost more than drawing everything, so that every cell was given the whole screen.

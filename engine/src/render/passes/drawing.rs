@@ -59,18 +59,15 @@ impl<'a> Drawing<'a> {
 
     fn view_resources(&self, viewport: &Viewport) -> [Bound<'a>; 12] {
         let Context { plan, round, resident, extras: targets, .. } = self.cx;
-        let [list, mut edges, tiles] = viewport.apertures.map(|section| plan.data.storage(section));
-        if plan.has_found_cells {
-            let buffer = resident.found_tree.page(0);
-            edges = Bound::Window { buffer, offset: 0, size: buffer.size() };
-        }
+        let [list, tiles] = viewport.apertures.map(|section| plan.data.storage(section));
+        let tree = resident.found_tree.binding();
         let [lamps, lamp_lists, listed_lamps] = resident.lamps.bindings();
         let depth = if let Destination::Picture { depth } = round.destination { Some(depth) } else { None };
         let [lamp_maps, sun_maps, reflections] = targets.textures(depth);
         let view = plan.data.uniform::<ViewUniform>(viewport.uniform);
         let (extras, lighting) =
             (self.or_zeros::<Extras>(viewport.extras), self.or_zeros::<Lighting>(viewport.lighting));
-        [view, list, edges, tiles, lamps, lamp_lists, listed_lamps, extras, lamp_maps, sun_maps, reflections, lighting]
+        [view, list, tree, tiles, lamps, lamp_lists, listed_lamps, extras, lamp_maps, sun_maps, reflections, lighting]
     }
 
     fn or_zeros<T>(&self, uniform: Option<Section>) -> Bound<'a> {

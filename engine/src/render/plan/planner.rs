@@ -78,7 +78,7 @@ pub(crate) struct Planner<'a> {
 impl<'a> Planner<'a> {
     pub(crate) fn plan_frame(mut self) -> Result<(), RenderError> {
         let views = self.seen.views;
-        self.plan.restart(self.key.found);
+        self.plan.restart();
         let pictures = views.numbers(0..batches::SHADOWS.start);
         self.plan.histories.resize_with(self.plan.histories.len().max(1 + pictures.end), Default::default);
         if self.seen.shadows.is_some() {
@@ -223,8 +223,7 @@ impl<'a> Planner<'a> {
     fn viewport_of(&mut self, number: usize, seen: Visibility) -> Result<Viewport, RenderError> {
         let (data, apertures) = (&mut self.plan.data, seen.apertures);
         let apertures = [
-            data.push_storage("openings in view", [&apertures.list[..]])?,
-            data.push_storage("edges of openings in view", [&apertures.edges[..]])?,
+            data.push_storage("edges of openings in view", [&apertures.rows[..]])?,
             data.push_storage("openings in tiles", [&apertures.tiles[..]])?,
         ];
         Ok(Viewport { view: number, pixels: pixels_of(seen.camera()), apertures, ..Viewport::default() })

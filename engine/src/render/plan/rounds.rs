@@ -41,7 +41,6 @@ pub(crate) struct Plan {
     pub(crate) listed: [Section; 2],
     /// These outlast the frame. The first is for shadow maps, and then each camera and mirror has one.
     pub(crate) histories: Vec<History>,
-    pub(crate) has_found_cells: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,8 +95,8 @@ pub(crate) struct Viewport {
     /// These two are zeros where there are none.
     pub(crate) lighting: Option<Section>,
     pub(crate) extras: Option<Section>,
-    /// The apertures, their edges and the tiles.
-    pub(crate) apertures: [Section; 3],
+    /// The apertures and the tiles.
+    pub(crate) apertures: [Section; 2],
     /// Of [`Plan::draws`].
     pub(crate) draws: Range<usize>,
 }
@@ -181,26 +180,12 @@ pub(crate) enum Call {
 impl Plan {
     pub(crate) fn new(gpu: &Gpu, can_draw_indirect: bool) -> Self {
         let (rounds, viewports, draws, pages, dispatches, lists) = Default::default();
-        let (passes, pieces, listing, listed, histories, has_found_cells) = Default::default();
+        let (passes, pieces, listing, listed, histories) = Default::default();
         let data = FrameData::new(gpu, can_draw_indirect);
-        Self {
-            data,
-            rounds,
-            viewports,
-            draws,
-            pages,
-            dispatches,
-            lists,
-            passes,
-            pieces,
-            listing,
-            listed,
-            histories,
-            has_found_cells,
-        }
+        Self { data, rounds, viewports, draws, pages, dispatches, lists, passes, pieces, listing, listed, histories }
     }
 
-    pub(super) fn restart(&mut self, has_found_cells: bool) {
+    pub(super) fn restart(&mut self) {
         self.data.clear();
         self.rounds.clear();
         self.viewports.clear();
@@ -211,7 +196,6 @@ impl Plan {
         self.passes.clear();
         self.pieces.clear();
         self.listing.clear();
-        self.has_found_cells = has_found_cells;
     }
 
     /// Its viewports are those that no earlier round has. A picture's first round clears it.

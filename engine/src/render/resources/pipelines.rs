@@ -26,7 +26,7 @@ pub(crate) struct Pipelines {
 impl Pipelines {
     pub(crate) fn new(gpu: &Gpu) -> Self {
         let mut of_view = [(ShaderStages::FRAGMENT, Binding::Read); 12];
-        of_view[1..4].fill((ShaderStages::FRAGMENT, Binding::Section));
+        [of_view[1].1, of_view[3].1] = [Binding::Section; 2];
         of_view[8..11].fill((ShaderStages::FRAGMENT, kernel::attachment(Sampling::Single)));
         [of_view[0], of_view[11]] = [(ShaderStages::VERTEX_FRAGMENT, Binding::Uniform); 2];
         of_view[7].1 = Binding::Uniform;

@@ -34,7 +34,7 @@ const MOST_TILES: u32 = 4096;
 /// `Aperture` in the shaders.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Aperture {
+struct Aperture {
     /// Relative to the eye, and facing it.
     plane: Vec4,
     nearest_depth: f32,
@@ -45,6 +45,12 @@ pub(crate) struct Aperture {
     end_edge: u32,
 }
 
+const APERTURE_ROWS: usize = size_of::<Aperture>() / size_of::<Vec4>();
+
+fn aperture_at(rows: &[Vec4], at: u32) -> &Aperture {
+    &bytemuck::cast_slice(&rows[at as usize..][..APERTURE_ROWS])[0]
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Apertures {
     /// The side that rays start on, as an object's flags.
@@ -53,14 +59,13 @@ pub(crate) struct Apertures {
     pub(crate) are_needed: bool,
     /// The flags that spare an object the test. A seal hides what is clear of every room too.
     pub(crate) exempt: u32,
-    pub(crate) list: Vec<Aperture>,
-    /// Screen lines, positive inside.
-    pub(crate) edges: Vec<Vec4>,
+    /// Each [`Aperture`], followed by its edges: screen lines that are positive inside.
+    pub(crate) rows: Vec<Vec4>,
     /// For each tile and one more, where its entries start; then the entries, nearest first.
     pub(crate) tiles: Vec<u32>,
     pub(crate) tile_shift: u32,
     pub(crate) tiles_across: u32,
-    /// For each aperture: its depth's bits, its place and its bound.
+    /// For each aperture: its depth's bits, its first row and its bound.
     order: Vec<(u32, u32, Octagon)>,
     /// Tiles with their entries.
     binned: Vec<(u32, u32)>,
@@ -70,8 +75,7 @@ pub(crate) struct Apertures {
 impl Apertures {
     pub(crate) fn update(&mut self, world: &World, flood: &ViewVisibility) {
         let (layout, projection) = (&*world.layout, &flood.projection);
-        self.list.clear();
-        self.edges.clear();
+        self.rows.clear();
         self.tiles.clear();
         self.order.clear();
         if layout.index.only_culls() {
@@ -118,12 +122,16 @@ impl Apertures {
         }
         // Nothing is known to be clear of the rooms that have no way outdoors.
         let is_shut_in = !layout.cells.reaches_outdoors[root.index()];
-        let has_seals = self.list.iter().any(|aperture| aperture.leads & SIDES == 0);
+        let has_seals = self.order.iter().any(|&(_, at, _)| aperture_at(&self.rows, at).leads & SIDES == 0);
         self.exempt = if is_shut_in || has_seals { 0 } else { CLEAR_OF_ROOMS };
-        self.are_needed |= !self.list.is_empty();
+        self.are_needed |= !self.order.is_empty();
         if self.are_needed {
             self.bin(projection.camera.size);
         }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.order.len()
     }
 
     fn add(&mut self, world: &World, projection: &ViewProjection, row: usize, bound: Octagon, leads_to: u32) {
@@ -149,7 +157,8 @@ impl Apertures {
             return;
         }
 
-        let first_edge = self.edges.len() as u32;
+        let at = self.rows.len();
+        self.rows.extend([Vec4::ZERO; APERTURE_ROWS]);
         let centre = self.clipper.corners.iter().sum::<DVec4>() / self.clipper.corners.len() as f64;
         let centre = (centre.z > projection.space.near()).then(|| centre.xyw() / centre.w);
         for (a, b) in polygon::edges(&self.clipper.corners) {
@@ -158,16 +167,18 @@ impl Apertures {
             let scale = slope.max(line.z.abs() * 1e-9);
             if scale > 0.0 {
                 let most = centre.map_or(f64::INFINITY, |centre| line.dot(centre).max(0.0) * MOST_GROWTH);
-                self.edges.push(((line + DVec3::Z * most.min(slope * OVERLAP)) / scale).as_vec3().extend(0.0));
+                self.rows.push(((line + DVec3::Z * most.min(slope * OVERLAP)) / scale).as_vec3().extend(0.0));
             }
         }
         let nearest = self.clipper.corners.iter().map(|corner| corner.z).fold(f64::INFINITY, f64::min);
         // Early enough for a fragment that lies in the portal's plane to get as far as this one.
         let nearest_depth = (nearest * 0.99 - projection.space.overhang()).max(0.0) as f32;
-        self.order.push((nearest_depth.to_bits(), self.list.len() as u32, bound));
+        self.order.push((nearest_depth.to_bits(), at as u32, bound));
         let plane = plane.normal.extend(distance).as_vec4();
         let leads = leads_to | world.layout.side_of(world.layout.portals.owners[row]).ilog2() << FROM_SHIFT;
-        self.list.push(Aperture { plane, nearest_depth, leads, first_edge, end_edge: self.edges.len() as u32 });
+        let (first_edge, end_edge) = ((at + APERTURE_ROWS) as u32, self.rows.len() as u32);
+        let aperture = Aperture { plane, nearest_depth, leads, first_edge, end_edge };
+        self.rows[at..][..APERTURE_ROWS].copy_from_slice(bytemuck::cast_slice(&[aperture]));
     }
 
     fn bin(&mut self, size: [u32; 2]) {
@@ -181,8 +192,8 @@ impl Apertures {
         self.binned.clear();
         self.tiles.resize((across * down + 1) as usize, 0);
         for &(_, at, bound) in &self.order {
-            let aperture = &self.list[at as usize];
-            let edges = &self.edges[rows(&(aperture.first_edge..aperture.end_edge))];
+            let aperture = aperture_at(&self.rows, at);
+            let edges = &self.rows[rows(&(aperture.first_edge..aperture.end_edge))];
             let [right, bottom, _, _, left, top, ..] =
                 bound.extents().map(|extent| u32::from(extent.unsigned_abs()) >> shift);
             for (x, y) in (top..=bottom).flat_map(|y| (left..=right).map(move |x| (x, y))) {

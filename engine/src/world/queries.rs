@@ -270,7 +270,7 @@ impl World {
             |_| true,
             |run| objects.extend(self.statics.members[rows(&run.members)].iter().copied().map(ObjectId)),
         );
-        objects.extend(self.movers.members.get(cell.0).iter().map(|&slot| ObjectId(slot | ObjectId::MOVER)));
+        self.movers.visit_rows(cell, |_| true, |slot| objects.push(ObjectId(slot | ObjectId::MOVER)));
         objects
     }
 

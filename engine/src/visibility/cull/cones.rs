@@ -118,10 +118,11 @@ impl Cones {
                 blended += u64::from(run.blended).min(run.members.len() as u64);
                 add(0, run.members, run.objects);
             });
-            let movers = world.movers.members.range(admission.cell.0);
-            triangles += movers.len() as u64 * world.movers.mean_triangles();
-            blended += world.movers.tally.blended.min(movers.len() as u64);
-            add(ObjectId::MOVER, movers, 0..world.movers.objects.rows.len() as u32);
+            world.movers.visit_runs(admission.cell, in_view, |movers, _| {
+                triangles += movers.len() as u64 * world.movers.mean_triangles();
+                blended += world.movers.tally.blended.min(movers.len() as u64);
+                add(ObjectId::MOVER, movers, 0..world.movers.objects.rows.len() as u32);
+            });
         }
         self.most_blended = blended.min(world.tally().blended);
         let pixels: u64 = projection.camera.size.into_iter().map(u64::from).product();

@@ -68,14 +68,14 @@ pub(crate) fn fingerprints<const VIEWS: usize>(
         for (door, _) in world.doors.open_in(cell).filter(|(_, bounds)| is_near(bounds)) {
             add(u8::MAX, hash(door));
         }
-        for &slot in movers.members.get(cell.0) {
+        movers.visit_rows(cell, &is_near, |slot| {
             let (row, views) = (&movers.objects.rows[slot as usize], views_of(movers.objects.spheres[slot as usize]));
             if views != 0
                 && world.materials[world.statics.submeshes[row.submesh as usize].material as usize].casts_shadows()
             {
                 add(views, hash(bytemuck::bytes_of(row)));
             }
-        }
+        });
     }
     sums
 }

@@ -9,8 +9,9 @@ use std::ops::Range;
 
 use glam::{DAffine3, Vec4};
 
+use super::members::Members;
 use super::rows::{ObjectRow, ObjectTable, check_transform, sphere_bounds};
-use crate::geometry::{Bounds, Convex};
+use crate::geometry::{Bounds, Convex, rows};
 use crate::jobs::Workers;
 use crate::world::membership::ConvexBody;
 use crate::world::mesh::material::pack_color;
@@ -24,8 +25,7 @@ const MOVERS_PER_PIECE: usize = 1024;
 #[derive(Debug, Default)]
 pub(crate) struct Movers {
     pub(crate) objects: ObjectTable,
-    /// For each cell, rows of `objects`.
-    pub(crate) members: Lists<u32>,
+    pub(crate) members: Members,
     pub(crate) tally: Tally,
     /// For each mover, the cells that list it, its own first.
     cells: Lists<CellId>,
@@ -118,19 +118,31 @@ impl Movers {
             let home = CellId(self.objects.rows[slot as usize].cell);
             around.find_cells(home, self.objects.spheres[slot as usize], reach, &mut self.found);
         }
-        let before = self.cells.get(slot);
-        if before == self.found {
+        self.members.place(slot, &self.found, &self.objects.spheres, |_| {});
+        if self.cells.get(slot) == self.found {
             return;
-        }
-        for left in before.iter().filter(|cell| !self.found.contains(cell)) {
-            self.members.remove(left.0, |&member| member == slot);
-        }
-        for entered in self.found.iter().filter(|cell| !before.contains(cell)) {
-            self.members.push(entered.0, slot);
         }
         self.cells.clear(slot);
         self.found.iter().for_each(|&cell| self.cells.push(slot, cell));
         self.objects.rows.at_mut(slot).flags = ObjectRow::flags_for(around.layout, &self.found);
+    }
+
+    /// Visits a cell's movers, as runs of `members.items`. In a crowded cell, only the runs whose
+    /// boxes are `wanted`. A box holds the spheres of its movers. A cell with few has one run, and no box.
+    #[inline]
+    pub(crate) fn visit_runs(
+        &self,
+        cell: CellId,
+        wanted: impl FnMut(&Bounds) -> bool,
+        visit: impl FnMut(Range<u32>, Option<&Bounds>),
+    ) {
+        self.members.visit_runs(cell, wanted, visit);
+    }
+
+    /// The same, one row of `objects` at a time.
+    #[inline]
+    pub(crate) fn visit_rows(&self, cell: CellId, wanted: impl FnMut(&Bounds) -> bool, mut visit: impl FnMut(u32)) {
+        self.visit_runs(cell, wanted, |run, _| self.members.items[rows(&run)].iter().copied().for_each(&mut visit));
     }
 
     #[inline]
@@ -246,7 +258,7 @@ impl World {
         step: impl Fn(MoverId) -> Option<DAffine3> + Sync,
     ) -> Result<(), WorldError> {
         let (movers, around) = self.split();
-        let Movers { objects, slots, cells, pieces, .. } = movers;
+        let Movers { objects, members, slots, cells, pieces, .. } = movers;
         let rows = objects.rows.unmarked_mut().chunks_mut(MOVERS_PER_PIECE);
         let spheres = objects.spheres.unmarked_mut().chunks_mut(MOVERS_PER_PIECE);
         workers.for_each(rows.zip(spheres).zip(pieces.iter_mut()).enumerate(), |(at, ((rows, spheres), piece))| {
@@ -262,7 +274,7 @@ impl World {
                 }
                 *sphere = around.carry(row, reach, &transform);
                 around.find_cells(CellId(row.cell), *sphere, reach, &mut found);
-                if found != cells.get(slot) {
+                if found != cells.get(slot) || members.clearance(slot, *sphere) < 0.0 {
                     piece.changed_cells.push(slot);
                 }
                 if run.end != slot {

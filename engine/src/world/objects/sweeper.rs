@@ -208,7 +208,7 @@ impl Sweeper<'_> {
                 world.statics.members[rows(&run.members)].iter().for_each(|&row| offer(ObjectId(row)));
             });
             if self.sphere.meets_movers {
-                world.movers.members.get(cell.0).iter().for_each(|&slot| offer(ObjectId(slot | ObjectId::MOVER)));
+                world.movers.visit_rows(cell, is_near, |slot| offer(ObjectId(slot | ObjectId::MOVER)));
             }
         }
         candidates

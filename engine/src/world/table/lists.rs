@@ -41,6 +41,10 @@ impl<T: Copy> Lists<T> {
         &self.items[rows(&self.range(list))]
     }
 
+    pub(crate) fn get_mut(&mut self, list: u32) -> &mut [T] {
+        self.items.edit(self.range(list))
+    }
+
     pub(crate) fn push(&mut self, list: u32, item: T) {
         const FIRST_ROOM: u32 = 2;
         self.heads.grow(list + 1, Head::default());

@@ -72,6 +72,7 @@ pub struct Gpu {
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
     pub(super) created: Arc<Created>,
+    pub(super) shader_edits: Vec<[String; 2]>,
 }
 
 /// What one renderer has made on the device since it last looked.
@@ -101,7 +102,14 @@ impl Gpu {
     /// Wraps a host program's own device. It draws fastest if it was asked for with
     /// [`Gpu::descriptor`]'s features and limits, but wgpu's defaults do.
     pub fn new(adapter: &wgpu::Adapter, device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        Self { adapter: adapter.clone(), device: device.clone(), queue: queue.clone(), created: Arc::default() }
+        let (created, shader_edits) = Default::default();
+        Self { adapter: adapter.clone(), device: device.clone(), queue: queue.clone(), created, shader_edits }
+    }
+
+    /// Replaces text in the source of every shader. No part of the stable interface.
+    #[doc(hidden)]
+    pub fn edit_shaders(&mut self, old: &str, new: &str) {
+        self.shader_edits.push([old, new].map(String::from));
     }
 
     /// Opens the best adapter there is. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the choice.

@@ -118,6 +118,6 @@ impl Culling {
 
 fn reducers(gpu: &Gpu, sampling: Sampling) -> [Kernel; 2] {
     let bindings = [Uniform, Uniform, Uniform, kernel::attachment(sampling), Write];
-    let module = kernel::module(gpu, viewcone_shaders::PYRAMID, sampling);
-    [1.0, 0.0].map(|is_first| Kernel::with(gpu, &module, &bindings, &[("FROM_DEPTHS", is_first)]))
+    [1.0, 0.0]
+        .map(|is_first| Kernel::with(gpu, viewcone_shaders::PYRAMID, sampling, &bindings, &[("FROM_DEPTHS", is_first)]))
 }

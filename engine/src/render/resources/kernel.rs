@@ -10,8 +10,20 @@ use crate::render::device::Gpu;
 const MOST_GROUPS: u32 = 1024;
 
 pub(crate) fn module(gpu: &Gpu, shader: Shader, sampling: Sampling) -> wgpu::ShaderModule {
-    let source = wgpu::ShaderSource::Wgsl(shader.source(sampling).into());
+    let edit = |source: String, [old, new]: &[String; 2]| source.replace(old, new);
+    let source = wgpu::ShaderSource::Wgsl(gpu.shader_edits.iter().fold(shader.source(sampling), edit).into());
     gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(shader.name), source })
+}
+
+/// Tells a shader's variants apart, for debuggers and the shader gate.
+pub(crate) fn variant(sampling: Sampling, constants: &[(&str, f64)]) -> String {
+    let samples = match sampling {
+        Sampling::Single => None,
+        Sampling::Shared => Some("MULTISAMPLED"),
+        Sampling::Each => Some("EACH_SAMPLE"),
+    };
+    let switches = constants.iter().filter(|&&(_, value)| value != 0.0).map(|&(name, _)| name);
+    switches.chain(samples).collect::<Vec<_>>().join(" ")
 }
 
 pub(crate) fn pipeline_layout(gpu: &Gpu, bind_group_layouts: &[&wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
@@ -37,21 +49,22 @@ pub(crate) struct Kernel {
 
 impl Kernel {
     pub(crate) fn new(gpu: &Gpu, shader: Shader, bindings: &[Binding]) -> Self {
-        Self::with(gpu, &module(gpu, shader, Sampling::Single), bindings, &[])
+        Self::with(gpu, shader, Sampling::Single, bindings, &[])
     }
 
     pub(crate) fn with(
         gpu: &Gpu,
-        module: &wgpu::ShaderModule,
+        shader: Shader,
+        sampling: Sampling,
         bindings: &[Binding],
         constants: &[(&str, f64)],
     ) -> Self {
         let layout = bindings::layout(gpu, bindings.iter().map(|&kind| (wgpu::ShaderStages::COMPUTE, kind)));
         gpu.created.pipelines.add();
         let pipeline = gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: None,
+            label: Some(&format!("{} {}", shader.name.to_lowercase(), variant(sampling, constants))),
             layout: Some(&pipeline_layout(gpu, &[&layout])),
-            module,
+            module: &module(gpu, shader, sampling),
             entry_point: None,
             // Each shader writes its shared memory before reading it.
             compilation_options: wgpu::PipelineCompilationOptions {
@@ -68,7 +81,7 @@ impl Kernel {
 /// A kernel that has a variant for the many views of shadow maps, which a frame without them does not pay for.
 #[derive(Debug)]
 pub(crate) struct ViewKernel {
-    module: wgpu::ShaderModule,
+    shader: Shader,
     bindings: &'static [Binding],
     plain: Kernel,
     casters: Option<Kernel>,
@@ -76,13 +89,13 @@ pub(crate) struct ViewKernel {
 
 impl ViewKernel {
     pub(crate) fn new(gpu: &Gpu, shader: Shader, bindings: &'static [Binding]) -> Self {
-        let module = module(gpu, shader, Sampling::Single);
-        Self { plain: Kernel::with(gpu, &module, bindings, &[("CASTERS", 0.0)]), module, bindings, casters: None }
+        let plain = Kernel::with(gpu, shader, Sampling::Single, bindings, &[("CASTERS", 0.0)]);
+        Self { plain, shader, bindings, casters: None }
     }
 
     pub(crate) fn compile(&mut self, gpu: &Gpu, casters: bool) {
         if casters && self.casters.is_none() {
-            self.casters = Some(Kernel::with(gpu, &self.module, self.bindings, &[("CASTERS", 1.0)]));
+            self.casters = Some(Kernel::with(gpu, self.shader, Sampling::Single, self.bindings, &[("CASTERS", 1.0)]));
         }
     }
 

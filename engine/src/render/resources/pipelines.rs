@@ -77,7 +77,7 @@ impl Pipelines {
         let options = || wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
         let cull_mode = key.surface().filter(|surface| !surface.two_sided).map(|_| wgpu::Face::Back);
         gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: fragment,
+            label: Some(&format!("{} {}", fragment.unwrap_or(vertex), kernel::variant(key.sampling(), &constants))),
             layout: Some(&kernel::pipeline_layout(gpu, &layouts)),
             vertex: wgpu::VertexState { module, entry_point: Some(vertex), compilation_options: options(), buffers },
             fragment: fragment.map(|fragment| wgpu::FragmentState {

@@ -1,8 +1,10 @@
-//! `bench`, `compare`, `suite` and `ab`. No verdict here depends on a measured time.
+//! `bench`, `compare`, `suite`, `ab` and `shaders`. No verdict here depends on a measured time.
 
 mod bench;
 mod compare;
 mod files;
+#[cfg(target_os = "linux")]
+mod shaders;
 mod statistics;
 mod suite;
 

@@ -13,6 +13,8 @@ mod pictures;
 mod rig;
 mod search;
 mod selftest;
+#[cfg(target_os = "linux")]
+mod shaders;
 mod stop;
 mod terminal;
 mod viewer;

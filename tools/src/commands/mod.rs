@@ -9,6 +9,8 @@ mod explain;
 mod export;
 mod render;
 mod selftest;
+#[cfg(target_os = "linux")]
+mod shaders;
 mod suite;
 mod verify;
 mod view;
@@ -45,6 +47,8 @@ pub(crate) enum Command {
     Compare(compare::Compare),
     Suite(suite::Suite),
     Ab(ab::Ab),
+    #[cfg(target_os = "linux")]
+    Shaders(shaders::Shaders),
     Check(check::Check),
     Export(export::Export),
     Selftest(selftest::Selftest),
@@ -70,6 +74,8 @@ impl Command {
             Self::Compare(command) => command.run(),
             Self::Suite(command) => command.run(),
             Self::Ab(command) => command.run(),
+            #[cfg(target_os = "linux")]
+            Self::Shaders(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Export(command) => command.run(),
             Self::Selftest(command) => command.run(),

@@ -1,4 +1,4 @@
-// Which cell a fragment lies in, for its lamps. `tree.rs` in the engine packs the tree.
+// Which cell a fragment lies in, for its lamps. `found_tree.rs` in the engine packs the tree.
 
 @group(0) @binding(2) var<storage> tree: array<vec4f>;
 
@@ -20,7 +20,7 @@ fn cell_at(point: vec3f) -> u32 {
 // A floor may run through many found cells, and each part of it takes the lamps of its own.
 fn cell_of(position: vec3f, normal: vec3f, home: u32, flags: u32) -> u32 {
     if FOUND && (flags & STRADDLES) != 0u {
-        return cell_at(view.eye + position + normal * (STANDOFF * view.metre));
+        return cell_at(lighting.eye_in_tree + position + normal * (STANDOFF * view.metre));
     }
     return home;
 }

@@ -15,6 +15,8 @@ struct Lighting {
     horizon: vec3f,
     lamp_lists: u32,
     ambient: vec3f,
+    // From the origin of the tree of found cells.
+    eye_in_tree: vec3f,
 }
 
 struct Lamp {

@@ -59,6 +59,7 @@ impl Renderer {
         let Self { gpu, plan, pipelines, frames, samples, extras, pager, .. } = self;
         let (resident, format) = (self.resident.as_mut().expect("the upload job has run"), target.texture.format());
         let mut uploader = Uploader { gpu, bytes: frames.next.report.upload_bytes };
+        resident.found_tree.follow(&mut uploader, world, views.get(0).camera().eye)?;
         resident.lamps.follow(&mut uploader, world, lamps, shadows)?;
         let attachments = Attachments::new(gpu, target, *samples, captures, self.attachments.take())?;
         extras.reserve_reflection_atlases(gpu, &reflections.list, (format, self.attachments.insert(attachments)))?;

@@ -162,7 +162,7 @@ impl<'a> Planner<'a> {
         let mut group = Group::default();
         group.views.push(seen);
         group.viewports.push(Viewport {
-            lighting: Some(self.plan.data.push(&[Lighting::new(world, seen)])),
+            lighting: Some(self.plan.data.push(&[Lighting::new(world, seen, self.resident.found_tree.origin)])),
             extras: extras.map(|extras| self.plan.data.push(&[extras])),
             ..self.viewport_of(number, seen)?
         });

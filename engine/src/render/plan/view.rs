@@ -59,6 +59,7 @@ pub(crate) struct Lighting {
     horizon: Vec3,
     lamp_lists: u32,
     ambient: Vec4,
+    eye_in_tree: Vec4,
 }
 
 /// An object is hidden only if it is this many times as deep as what is drawn before it. That is
@@ -168,7 +169,7 @@ impl ViewUniform {
 }
 
 impl Lighting {
-    pub(super) fn new(world: &World, seen: Visibility) -> Self {
+    pub(super) fn new(world: &World, seen: Visibility, tree_origin: DVec3) -> Self {
         let (space, environment) = (world.space(), world.environment());
         let grid = |axis: DVec3| {
             let squares = axis / (GRID_PITCH * space.metre());
@@ -187,6 +188,7 @@ impl Lighting {
             horizon: environment.horizon,
             lamp_lists: seen.lamps.lists.heads.len() as u32,
             ambient: environment.ambient.extend(0.0),
+            eye_in_tree: (seen.camera().eye - tree_origin).as_vec3().extend(0.0),
         }
     }
 }

@@ -5,6 +5,7 @@ pub(super) mod buffers;
 pub(super) mod column;
 mod cuts;
 pub(super) mod extra_targets;
+pub(super) mod found_tree;
 pub(super) mod frame_data;
 pub(super) mod history;
 pub(super) mod kernel;

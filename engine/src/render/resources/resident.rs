@@ -4,6 +4,7 @@ use wgpu::BufferUsages;
 
 use super::buffers;
 use super::column::{GpuColumn, Uploader};
+use super::found_tree::FoundTree;
 use super::lamps::ResidentLamps;
 use super::palette::Palette;
 use super::pipelines::Pipelines;
@@ -51,7 +52,7 @@ pub(crate) struct Resident {
     /// Static objects, then movers.
     pub(crate) objects: [ResidentObjects; 2],
     pub(crate) lamps: ResidentLamps,
-    pub(crate) found_tree: GpuColumn,
+    pub(crate) found_tree: FoundTree,
     /// For each opaque bucket of pictures and of shadow maps, two for each of its submeshes: plain and mirrored.
     most_commands: [Vec<u32>; 2],
     /// Whether vertex shaders can read storage.
@@ -78,7 +79,7 @@ impl Resident {
                 members: storage("members", Some(paging.members)),
             }),
             lamps: ResidentLamps::new(),
-            found_tree: storage("nodes of found cells", None),
+            found_tree: FoundTree::new(),
             most_commands: Default::default(),
             may_pull,
             counted_submeshes: Cursor::default(),
@@ -121,7 +122,7 @@ impl Resident {
     ) -> Result<(), RenderError> {
         self.vertices.follow(uploader, &world.statics.vertices)?;
         self.indices.follow(uploader, &world.statics.indices)?;
-        self.found_tree.follow(uploader, &world.layout.packed_tree)?;
+
         if with_objects {
             self.materials.follow(uploader, &self.palette.rows)?;
             self.submeshes.follow(uploader, &world.statics.submeshes)?;

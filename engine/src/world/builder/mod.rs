@@ -28,7 +28,7 @@ pub(crate) use portals::PortalSide;
 pub(crate) use repartition::{Membership, Repartition};
 pub(crate) use tiles::TileRegistry;
 
-use super::cells::index::{BspTree, CellIndex, MAX_FOUND_DEPTH, pack_for_shaders};
+use super::cells::index::{BspTree, CellIndex, MAX_FOUND_DEPTH};
 use super::cells::linking::{HalfPortal, link};
 use super::mesh::lookup::MeshLookup;
 use super::mesh::packer::MeshPacker;
@@ -297,7 +297,7 @@ impl WorldBuilder {
             return WorldError::invalid(format!("it is more than {MAX_FOUND_DEPTH} levels deep"));
         }
         self.layout.has_outdoors = true;
-        self.layout.packed_tree = pack_for_shaders(&tree).into();
+
         cavities.iter().for_each(|cell| self.layout.cells.are_cavities[cell.index()] = true);
         tree.leaves().try_for_each(|cell| self.use_cell(cell))?;
         self.layout.index = CellIndex::Found(tree);

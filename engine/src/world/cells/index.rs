@@ -1,7 +1,5 @@
 //! The three kinds of cell index, and what follows from each. `locate.rs` has the queries.
 
-use glam::Vec4;
-
 use super::overrides::Overrides;
 use crate::geometry::bsp;
 use crate::world::CellId;
@@ -62,18 +60,4 @@ impl CellIndex {
     pub(crate) fn has_fitted_portals(&self) -> bool {
         matches!(self, Self::Found(_))
     }
-}
-
-/// For `cell_at` in the shaders: the root, and then for each node its plane and its children.
-/// A branch is the row of a node, or else one less than a cell's number negated.
-pub(crate) fn pack_for_shaders(tree: &BspTree) -> Vec<Vec4> {
-    let code = |branch: Branch| match branch {
-        Branch::Node(node) => (1 + 2 * node) as f32,
-        Branch::Leaf(cell) => -1.0 - cell.0 as f32,
-        Branch::Solid => -1.0,
-    };
-    let node = |&BspNode { plane, children: [front, back] }: &BspNode| {
-        [plane.normal.extend(-plane.offset).as_vec4(), Vec4::new(code(front), code(back), 0.0, 0.0)]
-    };
-    std::iter::once(Vec4::splat(code(tree.root))).chain(tree.nodes.iter().flat_map(node)).collect()
 }

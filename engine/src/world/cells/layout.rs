@@ -12,7 +12,7 @@ use super::outlines::{Extrusion, Outline};
 use super::overrides::Overrides;
 use super::volume::{Extent, Notch};
 use crate::geometry::{Bounds, Bvh, Plane, polygon, rows};
-use crate::world::{CellId, Column, PortalId, Pvs, RegionId, Space, WorldError};
+use crate::world::{CellId, PortalId, Pvs, RegionId, Space, WorldError};
 
 /// Up to this many portals are tested faster than they are searched.
 pub(super) const MANY_PORTALS: usize = 32;
@@ -30,8 +30,6 @@ pub(crate) struct Layout {
     pub(crate) buildings: PortalIndex,
     /// Of the found cells that have more than [`MANY_PORTALS`].
     pub(crate) portal_indices: BTreeMap<CellId, PortalIndex>,
-    /// The BSP tree of found cells as the shaders read it, or nothing.
-    pub(crate) packed_tree: Column<glam::Vec4>,
     pub(crate) pvs: Option<Pvs>,
     /// In a world whose cells come and go, those that are there. Other rows are vacant.
     pub(crate) present: Option<Arc<[CellId]>>,
@@ -184,7 +182,7 @@ impl Layout {
             portals: Portals::default(),
             buildings: PortalIndex::default(),
             portal_indices: BTreeMap::new(),
-            packed_tree: Column::default(),
+
             pvs: None,
             present: None,
         }

@@ -9,7 +9,7 @@ use super::cull::apertures::Apertures;
 use super::cull::cones::Cones;
 use super::cull::survivors::Survivors;
 use super::flood::floods::Floods;
-use super::lamps::Lamps;
+use super::lamps::reach::Lamps;
 use super::result::Visibility;
 
 /// The batches, which are the same on any number of threads.

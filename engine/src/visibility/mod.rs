@@ -36,7 +36,7 @@ pub(crate) use extras::Cost;
 pub use extras::{ExtraView, ViewKind};
 pub(crate) use flood::driver::ViewVisibility;
 pub(crate) use flood::floods::Floods;
-pub(crate) use lamps::{GRID_PITCH, GRID_SIDE, Lamps, grid_axes};
+pub(crate) use lamps::reach::{GRID_PITCH, GRID_SIDE, Lamps, grid_axes};
 pub(crate) use list::{ViewBatch, ViewList, batches};
 pub(crate) use mirrors::listing::Reflections;
 pub(crate) use mirrors::reflection::{MOST_REPEATS, Reflection};

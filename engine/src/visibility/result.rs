@@ -8,7 +8,7 @@ use super::cull::cones::{Cones, each_cone};
 use super::cull::survivors::OrientedBox;
 use super::cull::survivors::Survivors;
 use super::flood::driver::{ViewVisibility, Views};
-use super::lamps::Lamps;
+use super::lamps::reach::Lamps;
 use super::view_projection::ViewProjection;
 use crate::geometry::{Plane, polygon, rows};
 use crate::world::{CellId, LightId, ObjectId, World};

@@ -16,7 +16,7 @@ use crate::visibility::camera::Camera;
 use crate::visibility::cull::survivors::is_within;
 use crate::visibility::extras::{Cost, ExtraView, ViewKind};
 use crate::visibility::flood::floods::Floods;
-use crate::visibility::lamps::Lamps;
+use crate::visibility::lamps::reach::Lamps;
 use crate::visibility::view::{Kind, View};
 use crate::world::{Light, World, sphere_bounds};
 

@@ -9,7 +9,7 @@ use viewcone_shaders::constants::LEAST_SHADOW_SIDE;
 use super::atlas::{Atlas, Tile, places};
 
 use crate::visibility::flood::driver::ViewVisibility;
-use crate::visibility::lamps::Lamps;
+use crate::visibility::lamps::reach::Lamps;
 use crate::world::{World, next_generation};
 
 /// Lamps in view beyond this many, the least first, cast no shadows.

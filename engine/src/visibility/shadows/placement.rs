@@ -9,7 +9,7 @@ use super::cascades::Cascade;
 use super::fingerprint::Changes;
 use super::lamp_maps::LampMaps;
 use crate::visibility::flood::floods::Floods;
-use crate::visibility::lamps::Lamps;
+use crate::visibility::lamps::reach::Lamps;
 use crate::visibility::settings::{Cull, Settings};
 use crate::world::{World, next_generation};
 

@@ -5,11 +5,11 @@
 
 use glam::DVec3;
 
-use super::camera::Camera;
-use super::flood::driver::ViewVisibility;
-use super::settings::Settings;
-use super::view::{Kind, View};
 use crate::geometry::Bounds;
+use crate::visibility::camera::Camera;
+use crate::visibility::flood::driver::ViewVisibility;
+use crate::visibility::settings::Settings;
+use crate::visibility::view::{Kind, View};
 use crate::world::{CellId, Cursor, Layout, Light, Lists, Space, World};
 
 /// The pixels along a side of a light's views. Any touch of a pixel counts, so fewer would only

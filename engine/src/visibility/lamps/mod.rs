@@ -1,0 +1,3 @@
+//! Which cells each lamp lights.
+
+pub(super) mod reach;

@@ -103,6 +103,12 @@ constants! {
     PICKS_LOD: u32 = 0x2;
     /// The most mirrors that one view shows anything in.
     MOST_MIRRORS: u32 = 16;
+    /// The slices of depth that a view's lamps are binned by.
+    LAMP_SLICES: u32 = 64;
+    /// The words of a bin's header.
+    BIN_WORDS: u32 = 4;
+    /// Multiplies a cell's number, to hash it.
+    CELL_HASH: u32 = 0x9e3779b1;
     /// The sun's shadow maps.
     CASCADES: u32 = 4;
     /// The share of a cascade's width that it is sure to cover about the eye.

@@ -74,9 +74,11 @@ shaders! {
     BLENDED_COMMANDS = "merge.wgsl", "totals.wgsl", "blended_commands.wgsl";
     /// Makes one draw of the commands that a list has no room for.
     SPILL = "spill.wgsl";
+    /// Finds the lamps that may light each tile of the screen.
+    BIN_LAMPS = "clusters.wgsl", "bin_lamps.wgsl";
     /// Draws surfaces, the sky behind them, and shadow maps.
     DRAW = "view.wgsl", "one_view.wgsl", "extras.wgsl", "output.wgsl", "apertures.wgsl", "cells.wgsl", "shadows.wgsl",
-        "lighting.wgsl", "vertex.wgsl", "surface.wgsl", "casting.wgsl", "sky.wgsl";
+        "clusters.wgsl", "lamps.wgsl", "lighting.wgsl", "vertex.wgsl", "surface.wgsl", "casting.wgsl", "sky.wgsl";
     /// Copies one sample's depths and objects to where they can be read back.
     UNPACK = "unpack.wgsl";
 }

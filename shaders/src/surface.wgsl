@@ -116,12 +116,12 @@ fn shade(in: Fragment, is_front: bool, texels: Texels, side: u32) -> Output {
         color = cell_color(cell) * natural;
     } else if !SKY {
         let fixed = texels.baked * select(natural, vec3f(1.0), (flags & UNLIT) != 0u);
-        let lamps = lamplight(in.position, normal, select(cell, 0u, is_outdoors && !FOUND));
-        color = color * (fixed + select(lamps.rgb, vec3f(0.0), (flags & NO_LAMPS) != 0u)) + texels.emissive;
+        let lamps = lamplight(in.position, normal, in.pixel.xy, select(cell, 0u, is_outdoors && !FOUND));
+        color = color * (fixed + select(lamps.color, vec3f(0.0), (flags & NO_LAMPS) != 0u)) + texels.emissive;
         // Rooms seen from afar take the haze too, or windows would stand out of it.
         let haze = select(0.0, haze(in.position), (flags & DAYLIT) != 0u);
         color = mix(color, select(lighting.horizon, vec3f(0.0), (flags & ADD) != 0u), haze);
-        color = select(color, vec3f(sun, lamps.a * LAMP_GREEN, 0.0), COLOR_BY_LIGHTS);
+        color = select(color, vec3f(sun, lamps.reaching * LAMP_GREEN, 0.0), COLOR_BY_LIGHTS);
     }
     if BLENDED {
         return Output(blend(color, saturate(texels.base.a), flags), object);

@@ -124,7 +124,7 @@ impl Frame {
 
     /// The last frame's views of mirrors, and then its shadow maps. `world` is the one that it ran on.
     pub fn extra_views<'a>(&'a self, world: &'a World) -> impl Iterator<Item = ExtraView> + 'a {
-        let Results { reflections, shadows, map_caches, lamps, batches: all } = &*self.results;
+        let Results { reflections, shadows, map_caches, lamps, batches: all, .. } = &*self.results;
         let mirrors = all[batches::MIRRORS].views(lamps).iter().zip(&reflections.list).map(|(seen, reflection)| {
             let middle = polygon::centre(&world.mirrors.list[reflection.mirror as usize].corners);
             let cost = cost_of(seen, self.stats.triangles_drawn.map(|_| seen.survivors.triangles));
@@ -176,6 +176,7 @@ impl Frame {
         let shape = Shape {
             is_live: scene.simulation.is_some(),
             has_mirrors: scene.world.has_mirrors(),
+            has_lamps: !scene.world.lights.is_empty(),
             has_shadows: self.settings.shadows,
             ..shape
         };

@@ -9,8 +9,8 @@ use crate::jobs::{self, Access, Batch, Slot, Workers};
 use crate::render::{Encoded, Renderer, Request};
 use crate::sim::Simulation;
 use crate::visibility::{
-    Apertures, Camera, ConeTest, Cones, Floods, Lamps, MapCache, Reflections, Settings, Shadows, Survivors, ViewBatch,
-    ViewList, batches,
+    AdmittedLamps, Apertures, Camera, ConeTest, Cones, Floods, Lamps, MapCache, Reflections, Settings, Shadows,
+    Survivors, ViewBatch, ViewList, batches,
 };
 use crate::world::{ObjectId, World};
 
@@ -22,6 +22,7 @@ pub(super) type Job = jobs::Job<Body>;
 pub(super) struct Shape {
     pub(super) is_live: bool,
     pub(super) has_mirrors: bool,
+    pub(super) has_lamps: bool,
     pub(super) has_shadows: bool,
     pub(super) tests_on_cpu: bool,
     pub(super) draws: bool,
@@ -36,6 +37,7 @@ pub(super) fn batch(index: usize) -> Option<Batch> {
 #[derive(Debug, Default)]
 pub(super) struct Results {
     pub(super) lamps: Lamps,
+    pub(super) admitted_lamps: AdmittedLamps,
     pub(super) reflections: Reflections,
     pub(super) shadows: Shadows,
     pub(super) batches: [BatchResults; batches::COUNT],
@@ -75,6 +77,7 @@ impl Results {
                 batch.apertures.clear();
             }
         }
+        self.admitted_lamps.clear();
         if !shape.has_mirrors {
             (self.reflections, self.batches[batches::MIRRORS]) = Default::default();
         }
@@ -92,6 +95,7 @@ pub(super) struct Shared<'a, 'b> {
     pub(super) world: Slot<World, Held<'a>>,
     pub(super) simulation: Slot<Simulation, Option<&'a mut Simulation>>,
     pub(super) lamps: Slot<Lamps, &'a mut Lamps>,
+    pub(super) admitted_lamps: Slot<AdmittedLamps, &'a mut AdmittedLamps>,
     pub(super) reflections: Slot<Reflections, &'a mut Reflections>,
     pub(super) shadows: Slot<Shadows, &'a mut Shadows>,
     pub(super) batches: [SharedBatch<'a>; batches::COUNT],
@@ -149,6 +153,7 @@ impl<'a, 'b> Shared<'a, 'b> {
             world: Slot::new(scene.world),
             simulation: Slot::new(scene.simulation),
             lamps: Slot::new(&mut results.lamps),
+            admitted_lamps: Slot::new(&mut results.admitted_lamps),
             reflections: Slot::new(&mut results.reflections),
             shadows: Slot::new(&mut results.shadows),
             batches,

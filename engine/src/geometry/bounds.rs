@@ -52,6 +52,11 @@ impl Bounds {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    #[inline]
+    pub(crate) fn intersection(self, other: Self) -> Self {
+        Self { min: self.min.max(other.min), max: self.max.min(other.max) }
+    }
+
     pub(crate) fn corners(&self) -> [DVec3; 8] {
         std::array::from_fn(|at| DVec3::select([1, 2, 4].map(|bit| at & bit != 0).into(), self.max, self.min))
     }

@@ -3,6 +3,7 @@ use std::sync::Arc;
 use super::capture::Reader;
 use super::device::{DrawPath, Gpu};
 use super::error::{ErrorTrap, RenderError};
+use super::passes::binning::Binning;
 use super::passes::compaction::Compaction;
 use super::passes::culling::Culling;
 use super::passes::in_flight::{DrawReport, FramesInFlight};
@@ -56,6 +57,7 @@ pub struct Renderer {
     pub(super) pipelines: Pipelines,
     /// `None` on a device that cannot cull.
     pub(super) compute: Option<(Culling, Compaction)>,
+    pub(super) binning: Binning,
     pub(super) resident: Option<Resident>,
     pub(super) attachments: Option<Attachments>,
     pub(super) reader: Option<Reader>,
@@ -92,6 +94,7 @@ impl Renderer {
             sabotage: None,
             pipelines: Pipelines::new(gpu),
             compute: (path > DrawPath::Direct).then(|| (Culling::new(gpu), Compaction::new(gpu))),
+            binning: Binning::new(gpu),
             resident: None,
             attachments: None,
             reader: None,
@@ -221,6 +224,7 @@ impl Renderer {
     /// After a failure, nothing that is on the GPU can be trusted.
     pub(crate) fn forget(&mut self) {
         self.compute = self.compute.as_ref().map(|_| (Culling::new(&self.gpu), Compaction::new(&self.gpu)));
+        self.binning = Binning::new(&self.gpu);
         self.plan = Plan::new(&self.gpu, self.compute.is_some());
         self.extras = ExtraTargets::new(&self.gpu);
         self.atlas_readers.clear();

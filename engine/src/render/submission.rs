@@ -54,13 +54,13 @@ impl Renderer {
     }
 
     pub(crate) fn prepare(&mut self, seen: Seen, request: Request, workers: &Workers) -> Result<(), RenderError> {
-        let (Seen { world, views, lamps, reflections, shadows }, Request { target, captures, culls_on_gpu }) =
+        let (Seen { world, views, reflections, shadows, .. }, Request { target, captures, culls_on_gpu }) =
             (seen, request);
         let Self { gpu, plan, pipelines, frames, samples, extras, pager, .. } = self;
         let (resident, format) = (self.resident.as_mut().expect("the upload job has run"), target.texture.format());
         let mut uploader = Uploader { gpu, bytes: frames.next.report.upload_bytes };
         resident.found_tree.follow(&mut uploader, world, views.get(0).camera().eye)?;
-        resident.lamps.follow(&mut uploader, world, lamps, shadows)?;
+
         let attachments = Attachments::new(gpu, target, *samples, captures, self.attachments.take())?;
         extras.reserve_reflection_atlases(gpu, &reflections.list, (format, self.attachments.insert(attachments)))?;
         shadows.map_or(Ok(()), |shadows| extras.reserve_shadow_maps(gpu, shadows))?;
@@ -109,6 +109,7 @@ impl Renderer {
             culling.reserve(gpu, plan)?;
             compaction.reserve(gpu, plan)?;
         }
+        self.binning.prepare(&mut uploader, &plan.lamp_bins, culls_on_gpu && key.lamps)?;
         frames.next.report.upload_bytes = uploader.bytes + plan.data.upload(gpu)?;
         frames.next.expect(gpu, plan, captures || self.is_tracing);
         frames.next.count_listed(views, plan);
@@ -130,7 +131,7 @@ impl Renderer {
     }
 
     fn encode_round(&self, encoder: &mut wgpu::CommandEncoder, at: usize, host_target: &Target) {
-        let Self { gpu, plan, extras, bind_groups, timer, pipelines, path, .. } = self;
+        let Self { gpu, plan, extras, bind_groups, timer, pipelines, binning, path, .. } = self;
         let (resident, own) = self.resident.as_ref().zip(self.attachments.as_ref()).expect("the frame is prepared");
         let (round, shadow_maps) =
             (&plan.rounds[at], |at: usize| extras.shadow_maps[at].as_ref().expect("they are reserved"));
@@ -152,6 +153,7 @@ impl Renderer {
                 let pass = &mut encoder.begin_compute_pass(&timer.compute_pass(number, kind));
                 for step in work.steps().filter(|&step| kind == Pass::Cull || kind == step) {
                     match step {
+                        Pass::BinLamps => binning.encode(pass, cx, work),
                         Pass::ConeTest => culling.test_cones(pass, cx, work),
                         Pass::Occlusion => culling.test_occlusion(pass, cx, work, &compaction.counters),
                         _ => compaction.encode(pass, cx, work),
@@ -162,7 +164,7 @@ impl Renderer {
         }
         let compaction = self.compute.as_ref().map(|(_, compaction)| compaction);
         let is_last = plan.rounds.get(at + 1).is_none_or(|next| next.destination != round.destination);
-        Drawing { cx, compaction, pipelines, target, path: *path, is_last }.encode(encoder);
+        Drawing { cx, compaction, binning, pipelines, target, path: *path, is_last }.encode(encoder);
     }
 
     pub(crate) fn submit(&mut self, encoded: &mut Encoded) {

@@ -4,7 +4,9 @@ use super::AWAIT_QUEUE;
 use crate::frame::shared::{Job, Output, Shared};
 use crate::jobs::of;
 use crate::render::{Encoded, Renderer, Seen};
-use crate::visibility::{Apertures, Cones, Floods, Lamps, Reflections, Shadows, Survivors, ViewBatch, ViewList};
+use crate::visibility::{
+    AdmittedLamps, Apertures, Cones, Floods, Lamps, Reflections, Shadows, Survivors, ViewBatch, ViewList,
+};
 use crate::world::World;
 
 fn output<'a, 'b>(frame: &Shared<'a, 'b>) -> &'a Output<'b> {
@@ -28,6 +30,7 @@ pub(super) fn add_jobs(jobs: &mut Vec<Job>) {
         reads: vec![
             of::<World>(),
             of::<Lamps>(),
+            of::<AdmittedLamps>(),
             of::<Reflections>(),
             of::<Shadows>(),
             of::<Floods>(),
@@ -52,7 +55,7 @@ pub(super) fn add_jobs(jobs: &mut Vec<Job>) {
             let seen = Seen {
                 world: &access.read(&frame.world),
                 views: &ViewList(batches),
-                lamps: &lamps,
+                admitted_lamps: &access.read(&frame.admitted_lamps),
                 reflections: &access.read(&frame.reflections),
                 shadows: frame.settings.shadows.then_some(&**shadows),
             };

@@ -4,17 +4,17 @@ use super::views::add_chain;
 use crate::frame::shared::{Job, Shape, batch};
 use crate::jobs::{of, of_batch};
 use crate::visibility::batches::{self, CAMERAS, MIRRORS};
-use crate::visibility::{Floods, Lamps, MapCache, Shadows};
+use crate::visibility::{AdmittedLamps, Floods, Lamps, MapCache, Shadows};
 use crate::world::World;
 
 pub(super) fn add_jobs(jobs: &mut Vec<Job>, shape: Shape) {
     jobs.push(Job {
         name: "place shadow maps",
         batch: None,
-        reads: vec![of::<World>(), of::<Lamps>(), of_batch::<Floods>(CAMERAS), of_batch::<Floods>(MIRRORS)],
+        reads: vec![of::<World>(), of::<AdmittedLamps>(), of_batch::<Floods>(CAMERAS), of_batch::<Floods>(MIRRORS)],
         writes: vec![of::<Shadows>()],
         body: |frame, access| {
-            let (world, lamps) = (access.read(&frame.world), access.read(&frame.lamps));
+            let (world, lamps) = (access.read(&frame.world), access.read(&frame.admitted_lamps));
             let [cameras, mirrors] = [CAMERAS, MIRRORS].map(|at| access.read(&frame.batches[at].floods));
             access.write(&frame.shadows).update(&world, [&cameras, &mirrors], &lamps, frame.settings);
             Ok(())

@@ -4,7 +4,7 @@ use super::FLOOD;
 use crate::frame::shared::{Job, Shape, batch};
 use crate::jobs::{of, of_batch};
 use crate::visibility::batches::{CAMERAS, MIRRORS};
-use crate::visibility::{Apertures, ConeTest, Cones, Floods, Kind, Lamps, Reflections, Survivors, View};
+use crate::visibility::{AdmittedLamps, Apertures, ConeTest, Cones, Floods, Kind, Lamps, Reflections, Survivors, View};
 use crate::world::World;
 
 pub(super) fn add_jobs(jobs: &mut Vec<Job>, shape: Shape) {
@@ -47,6 +47,20 @@ pub(super) fn add_jobs(jobs: &mut Vec<Job>, shape: Shape) {
             Ok(())
         },
     });
+    if shape.has_lamps && (shape.draws || shape.has_shadows) {
+        jobs.push(Job {
+            name: "admit lamps",
+            batch: None,
+            reads: vec![of::<World>(), of::<Lamps>(), of_batch::<Floods>(CAMERAS), of_batch::<Floods>(MIRRORS)],
+            writes: vec![of::<AdmittedLamps>()],
+            body: |frame, access| {
+                let (world, lamps) = (access.read(&frame.world), access.read(&frame.lamps));
+                let [cameras, mirrors] = [CAMERAS, MIRRORS].map(|at| access.read(&frame.batches[at].floods));
+                access.write(&frame.admitted_lamps).update(&world, &lamps, [&cameras, &mirrors]);
+                Ok(())
+            },
+        });
+    }
 }
 
 /// What follows a batch's flood.

@@ -1,5 +1,6 @@
 //! The render pass of a round.
 
+use super::binning::Binning;
 use super::compaction::Compaction;
 use super::context::Context;
 use crate::geometry::rows;
@@ -16,6 +17,7 @@ use crate::render::resources::target::Target;
 pub(crate) struct Drawing<'a> {
     pub(crate) cx: Context<'a>,
     pub(crate) compaction: Option<&'a Compaction>,
+    pub(crate) binning: &'a Binning,
     pub(crate) pipelines: &'a Pipelines,
     pub(crate) target: &'a Target,
     pub(crate) path: DrawPath,
@@ -57,17 +59,17 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    fn view_resources(&self, viewport: &Viewport) -> [Bound<'a>; 12] {
+    fn view_resources(&self, viewport: &Viewport) -> [Bound<'a>; 11] {
         let Context { plan, round, resident, extras: targets, .. } = self.cx;
         let [list, tiles] = viewport.apertures.map(|section| plan.data.storage(section));
         let tree = resident.found_tree.binding();
-        let [lamps, lamp_lists, listed_lamps] = resident.lamps.bindings();
+        let (lamps, bins) = (plan.data.storage(viewport.lamps), self.binning.bins.binding());
         let depth = if let Destination::Picture { depth } = round.destination { Some(depth) } else { None };
         let [lamp_maps, sun_maps, reflections] = targets.textures(depth);
         let view = plan.data.uniform::<ViewUniform>(viewport.uniform);
         let (extras, lighting) =
             (self.or_zeros::<Extras>(viewport.extras), self.or_zeros::<Lighting>(viewport.lighting));
-        [view, list, tree, tiles, lamps, lamp_lists, listed_lamps, extras, lamp_maps, sun_maps, reflections, lighting]
+        [view, list, tree, tiles, lamps, bins, lighting, extras, lamp_maps, sun_maps, reflections]
     }
 
     fn or_zeros<T>(&self, uniform: Option<Section>) -> Bound<'a> {

@@ -1,7 +1,8 @@
 //! Encodes a plan's rounds, and reads back what they counted.
 //!
-//! A round runs [`culling`], [`compaction`] and then [`drawing`], whatever kind of view it has.
+//! A round runs [`binning`] if it has lamps, [`culling`], [`compaction`] and then [`drawing`], whatever kind of view it has.
 
+pub(super) mod binning;
 pub(super) mod compaction;
 pub(super) mod context;
 pub(super) mod culling;

@@ -5,7 +5,8 @@ use std::time::Duration;
 use crate::render::device::Gpu;
 use crate::render::plan::rounds::Pass;
 
-const NAMES: [&str; 6] = ["gpu cull", "gpu cone test", "gpu occlusion", "gpu compact", "gpu draw", "gpu shadows"];
+const NAMES: [&str; 7] =
+    ["gpu cull", "gpu bin lamps", "gpu cone test", "gpu occlusion", "gpu compact", "gpu draw", "gpu shadows"];
 /// Passes past this many are not timed.
 const MOST_PASSES: usize = 256;
 /// A start and an end.

@@ -2,8 +2,9 @@
 //!
 //! The [`planner`] turns the list of views into [`rounds`]. [`spans`] pages their work for the
 //! cone test, and [`draws`] chooses their draw calls. Where the CPU has culled, [`listing`] writes
-//! what the compaction shaders would have.
+//! what the compaction shaders would have. [`clusters`] bins each picture's lamps.
 
+pub(super) mod clusters;
 pub(super) mod draws;
 pub(super) mod extras;
 pub(super) mod listing;

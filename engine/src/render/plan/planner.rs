@@ -19,7 +19,9 @@ use crate::render::resources::frame_data::Section;
 use crate::render::resources::pipeline_key::ViewKey;
 use crate::render::resources::pipelines::Pipelines;
 use crate::render::resources::resident::Resident;
-use crate::visibility::{Camera, Kind, Lamps, Reflections, Shadows, ViewList, ViewProjection, Visibility, batches};
+use crate::visibility::{
+    AdmittedLamps, Camera, Kind, Reflections, Shadows, ViewList, ViewProjection, Visibility, batches,
+};
 use crate::world::{CellId, World};
 
 /// Each view of a round has marks and tallies of its own, which must be cleared. They take at most this together.
@@ -30,7 +32,7 @@ const MOST_TABLE_BYTES: u64 = 32 << 20;
 pub(crate) struct Seen<'a> {
     pub(crate) world: &'a World,
     pub(crate) views: &'a ViewList<'a>,
-    pub(crate) lamps: &'a Lamps,
+    pub(crate) admitted_lamps: &'a AdmittedLamps,
     pub(crate) reflections: &'a Reflections,
     pub(crate) shadows: Option<&'a Shadows>,
 }
@@ -159,10 +161,16 @@ impl<'a> Planner<'a> {
         // A reflection is of no use from elsewhere.
         let reflections = self.seen.reflections.list.iter().filter(|own| own.parent == number && observer.is_none());
         let extras = Extras::new(seen.flood, reflections, self.seen.shadows, self.seen.views);
+        let shown = observer.as_ref().unwrap_or(&seen.flood.projection);
+
+        let clusters = self.plan.lamp_bins.add(self.seen, number, shown, !self.culls_on_gpu);
+        let lamps = self.plan.data.push_storage("lamps in view", [&self.plan.lamp_bins.lamps[..]])?;
+        let lighting = self.plan.data.push(&[Lighting::new(world, seen, clusters, self.resident.found_tree.origin)]);
         let mut group = Group::default();
         group.views.push(seen);
         group.viewports.push(Viewport {
-            lighting: Some(self.plan.data.push(&[Lighting::new(world, seen, self.resident.found_tree.origin)])),
+            lighting: Some(lighting),
+            lamps,
             extras: extras.map(|extras| self.plan.data.push(&[extras])),
             ..self.viewport_of(number, seen)?
         });
@@ -174,6 +182,7 @@ impl<'a> Planner<'a> {
         let work = GpuRound {
             views: self.push_uniforms(&mut group),
             history: 1 + number,
+            binning: Some(clusters.groups()).filter(|groups| !groups.contains(&0)),
             blended: seen.cones.most_blended as u32,
             hi_z: (hi_z, if occludes { self.plan.data.push(&hi_z.starts) } else { Default::default() }),
             ..GpuRound::default()

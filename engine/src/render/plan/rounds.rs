@@ -10,6 +10,7 @@
 
 use std::ops::Range;
 
+use super::clusters::LampBins;
 use super::listing::Listing;
 use super::view::HiZLayout;
 use crate::render::device::Gpu;
@@ -39,14 +40,16 @@ pub(crate) struct Plan {
     /// The instances and the commands of all the rounds that the CPU culled, and where they were uploaded.
     pub(crate) listing: Listing,
     pub(crate) listed: [Section; 2],
+    pub(crate) lamp_bins: LampBins,
     /// These outlast the frame. The first is for shadow maps, and then each camera and mirror has one.
     pub(crate) histories: Vec<History>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pass {
-    /// The next three in one.
+    /// The next four in one.
     Cull,
+    BinLamps,
     ConeTest,
     Occlusion,
     Compact,
@@ -92,6 +95,7 @@ pub(crate) struct Viewport {
     /// Its offset and its size.
     pub(crate) pixels: [u32; 4],
     pub(crate) uniform: Section,
+    pub(crate) lamps: Section,
     /// These two are zeros where there are none.
     pub(crate) lighting: Option<Section>,
     pub(crate) extras: Option<Section>,
@@ -114,6 +118,8 @@ pub(crate) struct GpuRound {
     pub(crate) blended: u32,
     /// With where its levels were uploaded. Only a round with a phase has one.
     pub(crate) hi_z: (HiZLayout, Section),
+    /// The workgroups that bin its view's lamps by tile, if that has any.
+    pub(crate) binning: Option<[u32; 2]>,
     /// Of [`Plan::pages`].
     pub(crate) pages: Range<usize>,
     /// Of [`Plan::lists`], and the same as uploaded.
@@ -180,9 +186,23 @@ pub(crate) enum Call {
 impl Plan {
     pub(crate) fn new(gpu: &Gpu, can_draw_indirect: bool) -> Self {
         let (rounds, viewports, draws, pages, dispatches, lists) = Default::default();
-        let (passes, pieces, listing, listed, histories) = Default::default();
+        let (passes, pieces, listing, listed, lamp_bins, histories) = Default::default();
         let data = FrameData::new(gpu, can_draw_indirect);
-        Self { data, rounds, viewports, draws, pages, dispatches, lists, passes, pieces, listing, listed, histories }
+        Self {
+            data,
+            rounds,
+            viewports,
+            draws,
+            pages,
+            dispatches,
+            lists,
+            passes,
+            pieces,
+            listing,
+            listed,
+            lamp_bins,
+            histories,
+        }
     }
 
     pub(super) fn restart(&mut self) {
@@ -196,6 +216,7 @@ impl Plan {
         self.passes.clear();
         self.pieces.clear();
         self.listing.clear();
+        self.lamp_bins.clear();
     }
 
     /// Its viewports are those that no earlier round has. A picture's first round clears it.
@@ -249,7 +270,13 @@ impl Plan {
 
 impl GpuRound {
     pub(crate) fn steps(&self) -> impl Iterator<Item = Pass> {
-        let steps = [(self.tests_cones(), Pass::ConeTest), (self.phase != 0, Pass::Occlusion), (true, Pass::Compact)];
+        let bins_lamps = self.binning.is_some() && self.number == 0 && self.tests_cones();
+        let steps = [
+            (bins_lamps, Pass::BinLamps),
+            (self.tests_cones(), Pass::ConeTest),
+            (self.phase != 0, Pass::Occlusion),
+            (true, Pass::Compact),
+        ];
         steps.into_iter().filter_map(|(is_run, step)| is_run.then_some(step))
     }
 

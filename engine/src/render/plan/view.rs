@@ -4,7 +4,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};
 use viewcone_shaders::constants::{PICKS_LOD, PYRAMID_LANES, PYRAMID_SPAN, ROUND_VIEWS, SIDES, STRICT};
 
-use crate::visibility::{GRID_PITCH, GRID_SIDE, Kind, SUN_DEPTH, ViewProjection, Visibility, grid_axes};
+use super::clusters::Clusters;
+use crate::visibility::{Kind, SUN_DEPTH, ViewProjection, Visibility};
 use crate::world::World;
 
 /// `View` in the shaders.
@@ -47,17 +48,14 @@ pub(crate) type HiZLevels = [u32; 16];
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Lighting {
-    grid: [Vec4; 2],
-    world_up: Vec3,
-    first_square: u32,
-    sun_direction: Vec3,
-    grid_side: u32,
+    clusters: Clusters,
+    world_up: Vec4,
+    sun_direction: Vec4,
     sun: Vec3,
     clouds: f32,
     zenith: Vec3,
     haze_density: f32,
-    horizon: Vec3,
-    lamp_lists: u32,
+    horizon: Vec4,
     ambient: Vec4,
     eye_in_tree: Vec4,
 }
@@ -169,24 +167,17 @@ impl ViewUniform {
 }
 
 impl Lighting {
-    pub(super) fn new(world: &World, seen: Visibility, tree_origin: DVec3) -> Self {
+    pub(super) fn new(world: &World, seen: Visibility, clusters: Clusters, tree_origin: DVec3) -> Self {
         let (space, environment) = (world.space(), world.environment());
-        let grid = |axis: DVec3| {
-            let squares = axis / (GRID_PITCH * space.metre());
-            squares.extend(squares.dot(seen.camera().eye).rem_euclid(GRID_SIDE.into())).as_vec4()
-        };
         Self {
-            grid: grid_axes(&space).map(grid),
-            world_up: space.up().as_vec3(),
-            first_square: world.layout.cells.len() as u32,
-            sun_direction: environment.sun_direction.normalize_or_zero(),
-            grid_side: GRID_SIDE,
+            clusters,
+            world_up: space.up().as_vec3().extend(0.0),
+            sun_direction: environment.sun_direction.normalize_or_zero().extend(0.0),
             sun: environment.sun,
             clouds: environment.clouds,
             zenith: environment.zenith,
             haze_density: (environment.haze_distance * space.metre() as f32).recip(),
-            horizon: environment.horizon,
-            lamp_lists: seen.lamps.lists.heads.len() as u32,
+            horizon: environment.horizon.extend(0.0),
             ambient: environment.ambient.extend(0.0),
             eye_in_tree: (seen.camera().eye - tree_origin).as_vec3().extend(0.0),
         }

@@ -25,11 +25,12 @@ pub(crate) struct Pipelines {
 
 impl Pipelines {
     pub(crate) fn new(gpu: &Gpu) -> Self {
-        let mut of_view = [(ShaderStages::FRAGMENT, Binding::Read); 12];
-        [of_view[1].1, of_view[3].1] = [Binding::Section; 2];
-        of_view[8..11].fill((ShaderStages::FRAGMENT, kernel::attachment(Sampling::Single)));
-        [of_view[0], of_view[11]] = [(ShaderStages::VERTEX_FRAGMENT, Binding::Uniform); 2];
-        of_view[7].1 = Binding::Uniform;
+        use Binding::{Read, Section, Uniform};
+        let texels = kernel::attachment(Sampling::Single);
+        // In the order of `Drawing::view_resources`.
+        let of_view = [Uniform, Section, Read, Section, Section, Read, Uniform, Uniform, texels, texels, texels];
+        let mut of_view = of_view.map(|binding| (ShaderStages::FRAGMENT, binding));
+        [of_view[0].0, of_view[6].0] = [ShaderStages::VERTEX_FRAGMENT; 2];
         let array = wgpu::BindingType::Texture {
             sample_type: wgpu::TextureSampleType::Float { filterable: true },
             view_dimension: wgpu::TextureViewDimension::D2Array,

@@ -5,7 +5,7 @@ use wgpu::BufferUsages;
 use super::buffers;
 use super::column::{GpuColumn, Uploader};
 use super::found_tree::FoundTree;
-use super::lamps::ResidentLamps;
+
 use super::palette::Palette;
 use super::pipelines::Pipelines;
 use crate::jobs::Workers;
@@ -51,7 +51,7 @@ pub(crate) struct Resident {
     pub(crate) submeshes: GpuColumn,
     /// Static objects, then movers.
     pub(crate) objects: [ResidentObjects; 2],
-    pub(crate) lamps: ResidentLamps,
+
     pub(crate) found_tree: FoundTree,
     /// For each opaque bucket of pictures and of shadow maps, two for each of its submeshes: plain and mirrored.
     most_commands: [Vec<u32>; 2],
@@ -78,7 +78,7 @@ impl Resident {
                 rows: storage("objects", Some(paging.objects)),
                 members: storage("members", Some(paging.members)),
             }),
-            lamps: ResidentLamps::new(),
+
             found_tree: FoundTree::new(),
             most_commands: Default::default(),
             may_pull,

@@ -1,5 +1,6 @@
 //! Starts the flood for a view of any kind, and keeps what it found.
 
+use arrayvec::ArrayVec;
 use glam::DVec3;
 
 use super::admitted::Admitted;
@@ -173,6 +174,17 @@ impl ViewVisibility {
                 plane.normal.extend(plane.distance(projection.eye()))
             })
             .as_vec4()
+    }
+
+    /// The cone of a screen bound, with the near plane.
+    pub(crate) fn cone_of(&self, bound: Octagon) -> ArrayVec<glam::Vec4, 9> {
+        self.projection.planes_of(bound).chain([self.near_plane()]).collect()
+    }
+
+    /// Whether anything in a box may show within a cone.
+    #[inline]
+    pub(crate) fn may_show(&self, bounds: &Bounds, cone: &[glam::Vec4]) -> bool {
+        self.projection.box_touches(bounds, cone) && !self.occlusion_buffer.hides_box(&self.projection, bounds)
     }
 
     pub(crate) fn sees(&self, cell: CellId) -> bool {

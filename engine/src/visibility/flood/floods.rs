@@ -37,9 +37,14 @@ impl Floods {
         &self.own[..self.done]
     }
 
-    /// The same, with no cell that the portals do not show.
+    /// Of a baseline that is scouted, the same with no cell that the portals do not show.
+    pub(crate) fn scouts(&self) -> Option<&[ViewVisibility]> {
+        self.is_scouted.then(|| &self.scouts[..self.done])
+    }
+
+    /// Those, or else its own.
     pub(crate) fn by_portals(&self) -> &[ViewVisibility] {
-        if self.is_scouted { &self.scouts[..self.done] } else { self.all() }
+        self.scouts().unwrap_or(self.all())
     }
 
     /// The first view's, from the last frame that had one.

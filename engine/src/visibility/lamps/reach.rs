@@ -10,22 +10,22 @@ use crate::visibility::camera::Camera;
 use crate::visibility::flood::driver::ViewVisibility;
 use crate::visibility::settings::Settings;
 use crate::visibility::view::{Kind, View};
-use crate::world::{CellId, Cursor, Layout, Light, Lists, Space, World};
+use crate::world::{CellId, Cursor, Layout, Light, Lists, World};
 
 /// The pixels along a side of a light's views. Any touch of a pixel counts, so fewer would only
 /// admit more.
 const RESOLUTION: u32 = 512;
 
-/// The outdoors is too large for one list of lights, so it has a grid of them, this many along a
-/// side. The grid repeats, which at worst lists a light that is out of range.
-pub(crate) const GRID_SIDE: u32 = 64;
+/// So that a door need not look at every outdoor light, those are also listed in a grid of this many
+/// squares along a side. The grid repeats, which at worst lists a light that is out of range.
+const GRID_SIDE: u32 = 64;
 /// The side of a square of that grid, in metres.
-pub(crate) const GRID_PITCH: f64 = 8.0;
+const GRID_PITCH: f64 = 8.0;
 
 #[derive(Debug, Default)]
 pub(crate) struct Lamps {
     /// Rows of the world's lights: a list for each cell, then one for each square of the outdoor grid.
-    pub(crate) lists: Lists<u32>,
+    lists: Lists<u32>,
     /// For each light, the lists that name it.
     listed_in: Lists<u32>,
     layout_generation: u64,
@@ -34,11 +34,6 @@ pub(crate) struct Lamps {
     stale: Vec<u32>,
     reached: Vec<u32>,
     flood: ViewVisibility,
-}
-
-/// The two level axes along which the outdoor grid runs.
-pub(crate) fn grid_axes(space: &Space) -> [DVec3; 2] {
-    [DVec3::X, space.up().cross(DVec3::X)]
 }
 
 impl Lamps {
@@ -68,28 +63,18 @@ impl Lamps {
 
     /// Whether the light in this row of the world's table reaches a cell.
     pub(crate) fn reaches(&self, world: &World, light: u32, cell: CellId) -> bool {
-        let first_square = world.layout.cells.len() as u32;
-        self.listed_in
-            .get(light)
-            .iter()
-            .any(|&list| if cell.is_outdoors() { list >= first_square } else { list == cell.0 })
+        self.cells_of(world, light).any(|lit| lit == cell)
     }
 
     /// The cells that the light in this row reaches.
-    pub(crate) fn cells_of(&self, world: &World, light: u32) -> impl Iterator<Item = CellId> {
-        let lists = self.listed_in.get(light);
-        let (rooms, squares) = lists.split_at(lists.partition_point(|&list| list < world.layout.cells.len() as u32));
-        rooms.iter().map(|&room| CellId(room)).chain(squares.first().map(|_| CellId::OUTDOORS))
+    pub(crate) fn cells_of(&self, world: &World, light: u32) -> impl Iterator<Item = CellId> + Clone {
+        let cells = world.layout.cells.len() as u32;
+        self.listed_in.get(light).iter().take_while(move |&&list| list < cells).map(|&cell| CellId(cell))
     }
 
-    /// Visits the lights that reach a cell, each with its row.
-    pub(crate) fn visit_in(&self, world: &World, cell: CellId, mut visit: impl FnMut(u32, &Light)) {
-        let visit = |row: u32| world.lights[row as usize].light.iter().for_each(|light| visit(row, light));
-        if cell.is_outdoors() {
-            (0..world.lights.len() as u32).filter(|&row| self.reaches(world, row, cell)).for_each(visit);
-        } else {
-            self.lists.get(cell.0).iter().copied().for_each(visit);
-        }
+    /// The lights that reach a cell, each with its row.
+    pub(super) fn in_cell<'a>(&'a self, world: &'a World, cell: CellId) -> impl Iterator<Item = (u32, &'a Light)> {
+        self.lists.get(cell.0).iter().filter_map(|&row| Some((row, world.lights[row as usize].light.as_ref()?)))
     }
 
     fn assign(&mut self, world: &World, row: u32) {
@@ -139,7 +124,6 @@ impl Lamps {
             self.reached.extend(near.filter(is_lit).map(|cell| cell.0).collect::<Vec<_>>());
         }
         if self.reached.first() == Some(&CellId::OUTDOORS.0) {
-            self.reached.swap_remove(0);
             self.reached.extend(grid_squares(layout, light.position, light.range));
         }
     }
@@ -148,7 +132,7 @@ impl Lamps {
 /// The lists of the squares within `reach` of a point.
 fn grid_squares(layout: &Layout, point: DVec3, reach: f64) -> impl Iterator<Item = u32> + use<> {
     let (pitch, first) = (GRID_PITCH * layout.space.metre(), layout.cells.len() as u32);
-    let [columns, rows] = grid_axes(&layout.space).map(|axis| {
+    let [columns, rows] = [DVec3::X, layout.space.up().cross(DVec3::X)].map(|axis| {
         let [low, high] = [-reach, reach].map(|offset| ((point.dot(axis) + offset) / pitch).floor() as i64);
         (low..=high).take(GRID_SIDE as usize).map(|square| square.rem_euclid(GRID_SIDE.into()) as u32)
     });

@@ -2,15 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use arrayvec::ArrayVec;
-use glam::Vec4;
 use viewcone_shaders::constants::LEAST_SHADOW_SIDE;
 
 use super::atlas::{Atlas, Tile, places};
 
 use crate::visibility::flood::driver::ViewVisibility;
-use crate::visibility::lamps::reach::Lamps;
-use crate::world::{World, next_generation};
+use crate::visibility::lamps::admitted::Sighting;
+use crate::world::{Light, World, next_generation};
 
 /// Lamps in view beyond this many, the least first, cast no shadows.
 const MOST_MAPS: usize = 1024;
@@ -65,10 +63,9 @@ impl LampMaps {
     pub(super) fn update<'a>(
         &mut self,
         world: &World,
-        floods: impl Iterator<Item = &'a ViewVisibility>,
-        lamps: &Lamps,
+        views: impl Iterator<Item = (&'a ViewVisibility, &'a [Sighting])>,
     ) {
-        self.find_wanted(world, floods, lamps);
+        self.find_wanted(world, views);
         let needs = |less: u32| {
             self.wanted.iter().take(MOST_MAPS).map(|&(_, level)| places(level.saturating_sub(less))).sum::<u32>()
         };
@@ -106,23 +103,16 @@ impl LampMaps {
         }
     }
 
-    fn find_wanted<'a>(&mut self, world: &World, floods: impl Iterator<Item = &'a ViewVisibility>, lamps: &Lamps) {
+    fn find_wanted<'a>(&mut self, world: &World, views: impl Iterator<Item = (&'a ViewVisibility, &'a [Sighting])>) {
         self.wanted.clear();
-        for flood in floods {
-            let projection = &flood.projection;
+        for (ViewVisibility { projection, .. }, sightings) in views {
             let focus =
                 (f64::from(projection.camera.size[1]) / (projection.window[3] - projection.window[2])).max(LEAST_FOCUS);
-            for (place, admission) in flood.admitted.cells.iter().enumerate() {
-                let cone: ArrayVec<Vec4, 9> =
-                    projection.planes_of(flood.bound(place)).chain([flood.near_plane()]).collect();
-                lamps.visit_in(world, admission.cell, |row, light| {
-                    let offset = light.position - projection.eye();
-                    if cone.iter().all(|plane| plane.as_dvec4().dot(offset.extend(1.0)) >= -light.range) {
-                        let across = 2.0 * focus * light.range / offset.length().max(light.range);
-                        let level = (across * TEXELS_A_PIXEL / f64::from(LEAST_SHADOW_SIDE)).log2().round() as u32;
-                        self.wanted.push((row, level.min(self.atlas.level - 1)));
-                    }
-                });
+            for sighting in sightings {
+                let &Light { position, range, .. } = sighting.light(world);
+                let across = 2.0 * focus * range / position.distance(projection.eye()).max(range);
+                let level = (across * TEXELS_A_PIXEL / f64::from(LEAST_SHADOW_SIDE)).log2().round() as u32;
+                self.wanted.push((sighting.row, level.min(self.atlas.level - 1)));
             }
         }
         self.wanted.sort_unstable_by_key(|&(row, level)| (row, !level));

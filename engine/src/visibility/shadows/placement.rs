@@ -9,7 +9,7 @@ use super::cascades::Cascade;
 use super::fingerprint::Changes;
 use super::lamp_maps::LampMaps;
 use crate::visibility::flood::floods::Floods;
-use crate::visibility::lamps::reach::Lamps;
+use crate::visibility::lamps::admitted::AdmittedLamps;
 use crate::visibility::settings::{Cull, Settings};
 use crate::world::{World, next_generation};
 
@@ -42,7 +42,7 @@ impl Shadows {
     }
 
     /// For what the cameras and the mirrors see.
-    pub(crate) fn update(&mut self, world: &World, floods: [&Floods; 2], lamps: &Lamps, settings: Settings) {
+    pub(crate) fn update(&mut self, world: &World, floods: [&Floods; 2], lamps: &AdmittedLamps, settings: Settings) {
         let (first, receivers) = (&floods[0].all()[0], floods.into_iter().flat_map(Floods::by_portals));
         (self.edition, self.focus) = (next_generation(), first.projection.eye());
 
@@ -54,7 +54,7 @@ impl Shadows {
         }
         self.changes.follow(world);
         self.lod_eye = first.lod_eye.filter(|_| self.changes.has_lods(world));
-        self.lamps.update(world, receivers.clone(), lamps);
+        self.lamps.update(world, receivers.clone().zip(lamps.by_portals()));
         self.cascades = Cascade::needed(world, self.focus, receivers, sides[0]).collect();
     }
 }

@@ -1,5 +1,6 @@
 //! Static objects on their way into a world, second half: sorted into a batch for each cell.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use glam::Vec4;
@@ -29,6 +30,8 @@ pub(crate) struct Batch {
     /// Covers every row that the members name.
     pub(super) objects: Range<u32>,
     pub(super) bvh: Option<Bvh>,
+    /// Each cell that is home to any of the members, with a box round those.
+    pub(super) homes: Vec<(CellId, Bounds)>,
     /// Of one member, on average.
     pub(super) triangles: u32,
     /// How many members are blended.
@@ -73,8 +76,9 @@ impl SortedObjects {
             let (triangles, blended) = (tally.triangles.div_ceil(count as u64) as u32, tally.blended as u32);
             let bounds = |&row: &u32| sphere_bounds(spheres[row as usize]);
             let bvh = (count > INDEXED_FROM).then(|| Bvh::build(members, LEAF_OBJECTS, bounds));
+            let homes = homes_of(members.iter().map(|&row| &rows[row as usize]), meshes);
             let members = *first..*first + count as u32;
-            Batch { cell: *cell, members, objects, bvh, triangles, blended, occluders: Occluders::default() }
+            Batch { cell: *cell, members, objects, bvh, homes, triangles, blended, occluders: Occluders::default() }
         };
         let pieces =
             parallel::map(workers, runs.chunks_mut(CELLS_PER_PIECE), |runs| Vec::from_iter(runs.iter_mut().map(batch)));
@@ -88,6 +92,15 @@ impl SortedObjects {
         let (bounds, tally) = totals(&rows, meshes, workers);
         Self { rows, spheres, members, batches, tally, bounds }
     }
+}
+
+fn homes_of<'a>(members: impl Iterator<Item = &'a ObjectRow>, meshes: MeshLookup) -> Vec<(CellId, Bounds)> {
+    let mut homes = BTreeMap::new();
+    for row in members {
+        let all = homes.entry(CellId(row.cell)).or_insert(Bounds::EMPTY);
+        *all = all.union(meshes.submesh(row.submesh).bounds().transformed(&row.affine()));
+    }
+    homes.into_iter().collect()
 }
 
 fn totals(rows: &[ObjectRow], meshes: MeshLookup, workers: &Workers) -> (Bounds, Tally) {

@@ -1,5 +1,7 @@
 //! Lamps, the sun and the sky. Which cells a lamp reaches is visibility's business.
 
+use std::f64::consts::FRAC_PI_2;
+
 use glam::{DVec3, Vec3};
 
 use crate::world::error::in_range;
@@ -34,6 +36,16 @@ impl Light {
     #[must_use]
     pub fn spot(self, direction: DVec3, inner: f64, outer: f64) -> Self {
         Self { spot: Some(Spot { direction: direction.normalize(), inner, outer }), ..self }
+    }
+
+    /// The centre and the radius of the least sphere that holds all that it lights.
+    pub(crate) fn sphere(&self) -> (DVec3, f64) {
+        let Some(spot) = self.spot.filter(|spot| (0.0..FRAC_PI_2).contains(&spot.outer)) else {
+            return (self.position, self.range);
+        };
+        let (sine, cosine) = spot.outer.sin_cos();
+        let (along, radius) = if sine < cosine { (0.5 / cosine, 0.5 / cosine) } else { (cosine, sine) };
+        (self.position + spot.direction * (along * self.range), radius * self.range)
     }
 
     pub(crate) fn check(&self) -> Result<(), WorldError> {

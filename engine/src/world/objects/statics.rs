@@ -155,12 +155,20 @@ impl StaticObjects {
         self.allocations.iter().flatten().map(|allocation| allocation.bounds).fold(Bounds::EMPTY, Bounds::union)
     }
 
+    fn batches_of(&self, cell: CellId) -> impl Iterator<Item = &Batch> {
+        let batches = self.batches.get(cell.0).iter();
+        batches
+            .filter_map(|&(allocation, at)| Some(&self.allocations[allocation as usize].as_ref()?.batches[at as usize]))
+    }
+
     /// Visits at least the occluders whose boxes are `wanted`.
     pub(crate) fn visit_occluders(&self, mut wanted: impl FnMut(&Bounds) -> bool, mut visit: impl FnMut(&Occluder)) {
-        for &(allocation, at) in self.batches.get(CellId::OUTDOORS.0) {
-            let batch = self.allocations[allocation as usize].iter().map(|allocation| &allocation.batches[at as usize]);
-            batch.for_each(|batch| batch.occluders.within(&mut wanted).for_each(&mut visit));
-        }
+        self.batches_of(CellId::OUTDOORS).for_each(|batch| batch.occluders.within(&mut wanted).for_each(&mut visit));
+    }
+
+    /// The cells that are home to a cell's members, each with a box round those members. One may come more than once.
+    pub(crate) fn homes_in(&self, cell: CellId) -> impl Iterator<Item = (CellId, Bounds)> {
+        self.batches_of(cell).flat_map(|batch| batch.homes.iter().copied())
     }
 
     /// Visits a cell's members. In a cell large enough to have a BVH, only the runs whose

@@ -103,8 +103,8 @@ impl<'a> Visibility<'a> {
     }
 
     /// Whether a light shines into a cell.
-    pub fn is_lit_by(&self, world: &World, cell: CellId, light: LightId) -> bool {
-        self.lamps.reaches(world, light.slot, cell)
+    pub fn is_lit_by(&self, _world: &World, cell: CellId, light: LightId) -> bool {
+        self.lamps.cells_of(light.slot).contains(&cell)
     }
 
     /// The views of a cell. Each is a polygon across the view cone at `depth` from the eye.

@@ -60,6 +60,7 @@ pub use objects::contact::{Contact, SphereSweep};
 pub use objects::doors::DoorInfo;
 pub(crate) use objects::lights::LightSlot;
 pub use objects::lights::{Environment, Light};
+pub(crate) use objects::members::Members;
 pub(crate) use objects::mirrors::Mirror;
 pub(crate) use objects::occluders::Occluder;
 pub(crate) use objects::raycast::{RayHit, SceneBvh, ViewParams};

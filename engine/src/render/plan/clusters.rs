@@ -114,7 +114,7 @@ impl LampBins {
             return Clusters::default();
         }
 
-        let cells_of = |&(_, row): &(f64, u32)| seen.lamps.cells_of(world, row);
+        let cells_of = |&(_, row): &(f64, u32)| seen.lamps.cells_of(row);
         let most_cells = self.order.iter().flat_map(cells_of).count().min(world.layout.cells.len());
         let places = (2 * most_cells).next_power_of_two().max(2);
         let (first_word, first_slice) = (self.words.len(), self.buffer_words as u32);
@@ -131,7 +131,8 @@ impl LampBins {
             let [near, far] = [-1.0, 1.0].map(|side| clusters.slice_at(lamp.sphere.z + side * lamp.sphere.w));
             self.entries.extend((near..=far).map(|slice| (at, slice)));
             let table = &mut self.headers[LAMP_SLICES as usize..];
-            self.entries.extend(cells_of(own).map(|cell| (at, LAMP_SLICES + clusters.place_cell(table, cell.0))));
+            self.entries
+                .extend(cells_of(own).iter().map(|cell| (at, LAMP_SLICES + clusters.place_cell(table, cell.0))));
         }
         self.push_bins(first_slice);
 

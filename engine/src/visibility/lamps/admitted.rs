@@ -1,6 +1,6 @@
 //! The lamps that may light something in each camera and mirror. No other is uploaded, tested or given a shadow map.
 
-use std::cell::OnceCell;
+use std::cell::LazyCell;
 
 use super::reach::Lamps;
 use crate::geometry::Bounds;
@@ -93,8 +93,8 @@ fn find_lit_cells(world: &World, flood: &ViewVisibility, lit_cells: &mut Vec<(Ce
             }
         };
         world.statics.homes_in(cell).for_each(|(home, bounds)| add(home, bounds));
-        let cone = OnceCell::new();
-        let in_view = |run: &Bounds| flood.may_show(run, cone.get_or_init(|| flood.cone_of(view)));
+        let cone = LazyCell::new(|| flood.cone_of(view));
+        let in_view = |run: &Bounds| flood.may_show(run, &cone);
         movers.visit_rows(cell, in_view, |slot| {
             add(movers.cells_of(slot)[0], sphere_bounds(movers.objects.spheres[slot as usize]));
         });
@@ -105,9 +105,10 @@ fn find_lit_cells(world: &World, flood: &ViewVisibility, lit_cells: &mut Vec<(Ce
 fn admit(world: &World, lamps: &Lamps, flood: &ViewVisibility, lit_cells: &[(CellId, Patch)], all: &mut Vec<Sighting>) {
     all.clear();
     for &(cell, Patch { bounds, view }) in lit_cells {
-        let mut lights = lamps.in_cell(world, cell).peekable();
-        let Some(cone) = lights.peek().map(|_| flood.cone_of(view)) else { continue };
-        for (row, light) in lights {
+        let cone = LazyCell::new(|| flood.cone_of(view));
+        let in_view = |group: &Bounds| group.overlaps(&bounds) && flood.may_show(group, &cone);
+        lamps.visit_in(cell, in_view, |row| {
+            let Some(light) = &world.lights[row as usize].light else { return };
             let (centre, radius) = light.sphere();
             let offset = (centre - flood.projection.eye()).extend(1.0);
             let lit = bounds.intersection(Bounds::around(centre, glam::DVec3::splat(radius)));
@@ -117,7 +118,7 @@ fn admit(world: &World, lamps: &Lamps, flood: &ViewVisibility, lit_cells: &[(Cel
             {
                 all.push(Sighting { row, lit: Patch { bounds: lit, view } });
             }
-        }
+        });
     }
     merge(all, |Sighting { row, lit }| (*row, lit));
 }

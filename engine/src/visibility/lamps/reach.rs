@@ -3,36 +3,31 @@
 //! The result is kept from frame to frame. A light is flooded again only when it changes, or a
 //! door in one of its cells does.
 
-use glam::DVec3;
+use glam::{DVec3, Vec4};
 
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, rows};
 use crate::visibility::camera::Camera;
 use crate::visibility::flood::driver::ViewVisibility;
 use crate::visibility::settings::Settings;
 use crate::visibility::view::{Kind, View};
-use crate::world::{CellId, Cursor, Layout, Light, Lists, World};
+use crate::world::{CellId, Cursor, Light, Lists, Members, World, sphere_bounds};
 
 /// The pixels along a side of a light's views. Any touch of a pixel counts, so fewer would only
 /// admit more.
 const RESOLUTION: u32 = 512;
 
-/// So that a door need not look at every outdoor light, those are also listed in a grid of this many
-/// squares along a side. The grid repeats, which at worst lists a light that is out of range.
-const GRID_SIDE: u32 = 64;
-/// The side of a square of that grid, in metres.
-const GRID_PITCH: f64 = 8.0;
-
 #[derive(Debug, Default)]
 pub(crate) struct Lamps {
-    /// Rows of the world's lights: a list for each cell, then one for each square of the outdoor grid.
-    lists: Lists<u32>,
-    /// For each light, the lists that name it.
-    listed_in: Lists<u32>,
+    /// For each cell, rows of the world's lights.
+    in_cells: Members,
+    /// For each light, the cells that it reaches, in order, and a sphere that holds its range.
+    cells: Lists<CellId>,
+    spheres: Vec<Vec4>,
     layout_generation: u64,
     seen_lights: Cursor,
     seen_doors: Cursor,
     stale: Vec<u32>,
-    reached: Vec<u32>,
+    reached: Vec<CellId>,
     flood: ViewVisibility,
 }
 
@@ -46,13 +41,11 @@ impl Lamps {
         self.stale.extend(world.lights.changes(&mut self.seen_lights).flatten());
         for row in world.open.changes(&mut self.seen_doors).flatten().map(|row| row as usize) {
             let (owner, corners) = (world.layout.portals.owners[row], world.layout.portals.polygon(row));
-            if owner.is_outdoors() {
-                let around = Bounds::of(corners.iter().copied());
-                let squares = grid_squares(&world.layout, around.centre(), around.size().length() * 0.5);
-                self.stale.extend(squares.flat_map(|square| self.lists.get(square)));
-            } else {
-                self.stale.extend(self.lists.get(owner.0));
-            }
+            let around = Bounds::of(corners.iter().copied());
+            let is_near = |bounds: &Bounds| bounds.overlaps(&around);
+            visit(&self.in_cells, owner, is_near, |row| {
+                self.stale.extend(is_near(&sphere_bounds(self.spheres[row as usize])).then_some(row));
+            });
         }
         self.stale.sort_unstable();
         self.stale.dedup();
@@ -61,37 +54,31 @@ impl Lamps {
         }
     }
 
-    /// Whether the light in this row of the world's table reaches a cell.
-    pub(crate) fn reaches(&self, world: &World, light: u32, cell: CellId) -> bool {
-        self.cells_of(world, light).any(|lit| lit == cell)
+    /// The cells that the light in this row of the world's table reaches, in order.
+    pub(crate) fn cells_of(&self, light: u32) -> &[CellId] {
+        self.cells.get(light)
     }
 
-    /// The cells that the light in this row reaches.
-    pub(crate) fn cells_of(&self, world: &World, light: u32) -> impl Iterator<Item = CellId> + Clone {
-        let cells = world.layout.cells.len() as u32;
-        self.listed_in.get(light).iter().take_while(move |&&list| list < cells).map(|&cell| CellId(cell))
-    }
-
-    /// The lights that reach a cell, each with its row.
-    pub(super) fn in_cell<'a>(&'a self, world: &'a World, cell: CellId) -> impl Iterator<Item = (u32, &'a Light)> {
-        self.lists.get(cell.0).iter().filter_map(|&row| Some((row, world.lights[row as usize].light.as_ref()?)))
+    /// Visits the rows of the lights that reach a cell. Where those are many, only the groups whose boxes are `wanted`.
+    pub(super) fn visit_in(&self, cell: CellId, wanted: impl FnMut(&Bounds) -> bool, each: impl FnMut(u32)) {
+        visit(&self.in_cells, cell, wanted, each);
     }
 
     fn assign(&mut self, world: &World, row: u32) {
         self.reached.clear();
-
+        self.spheres.resize(world.lights.len(), Vec4::ZERO);
         if let Some(light) = &world.lights[row as usize].light {
+            let centre = light.position.as_vec3();
+            let radius = light.range + centre.as_dvec3().distance(light.position);
+            self.spheres[row as usize] = centre.extend((radius as f32).next_up());
             self.flood_from(world, light);
         }
         self.reached.sort_unstable();
         self.reached.dedup();
-        if self.listed_in.get(row) != self.reached {
-            self.listed_in.get(row).iter().for_each(|&list| self.lists.remove(list, |&listed| listed == row));
-            self.listed_in.clear(row);
-            for &list in &self.reached {
-                self.lists.push(list, row);
-                self.listed_in.push(row, list);
-            }
+        self.in_cells.place(row, &self.reached, &self.spheres, |_| {});
+        if self.cells.get(row) != self.reached {
+            self.cells.clear(row);
+            self.reached.iter().for_each(|&cell| self.cells.push(row, cell));
         }
     }
 
@@ -112,29 +99,19 @@ impl Lamps {
             let view = View { camera, kind: Kind::LampReach { range: light.range }, lod_eye: None };
             self.flood.update(world, &view, Settings::default());
 
-            self.reached
-                .extend(self.flood.admitted.cells.iter().map(|admission| layout.cells.room_of(admission.cell).0));
+            self.reached.extend(self.flood.admitted.cells.iter().map(|admission| layout.cells.room_of(admission.cell)));
         }
         self.reached.sort_unstable();
         self.reached.dedup();
         if !layout.cells.parts.is_empty() {
             // It lights whole rooms, or the borders between the cells of one would show.
             let near = layout.rooms_overlapping(Bounds::around(light.position, DVec3::splat(light.range)));
-            let is_lit = |cell: &CellId| self.reached.binary_search(&layout.cells.room_of(*cell).0).is_ok();
-            self.reached.extend(near.filter(is_lit).map(|cell| cell.0).collect::<Vec<_>>());
-        }
-        if self.reached.first() == Some(&CellId::OUTDOORS.0) {
-            self.reached.extend(grid_squares(layout, light.position, light.range));
+            let is_lit = |cell: &CellId| self.reached.binary_search(&layout.cells.room_of(*cell)).is_ok();
+            self.reached.extend(near.filter(is_lit).collect::<Vec<_>>());
         }
     }
 }
 
-/// The lists of the squares within `reach` of a point.
-fn grid_squares(layout: &Layout, point: DVec3, reach: f64) -> impl Iterator<Item = u32> + use<> {
-    let (pitch, first) = (GRID_PITCH * layout.space.metre(), layout.cells.len() as u32);
-    let [columns, rows] = [DVec3::X, layout.space.up().cross(DVec3::X)].map(|axis| {
-        let [low, high] = [-reach, reach].map(|offset| ((point.dot(axis) + offset) / pitch).floor() as i64);
-        (low..=high).take(GRID_SIDE as usize).map(|square| square.rem_euclid(GRID_SIDE.into()) as u32)
-    });
-    rows.flat_map(move |row| columns.clone().map(move |column| first + row * GRID_SIDE + column))
+fn visit(lamps: &Members, cell: CellId, wanted: impl FnMut(&Bounds) -> bool, mut each: impl FnMut(u32)) {
+    lamps.visit_runs(cell, wanted, |run, _| lamps.items[rows(&run)].iter().copied().for_each(&mut each));
 }

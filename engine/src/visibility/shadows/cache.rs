@@ -195,7 +195,7 @@ impl MapCache {
 
 fn lamp_fingerprints(world: &World, lamps: &Lamps, row: u32, &Light { position, range, .. }: &Light) -> Fingerprints {
     let is_near = |bounds: &Bounds| bounds.distance_squared(position) <= range * range;
-    fingerprints(world, lamps.cells_of(world, row), is_near, |sphere| {
+    fingerprints(world, lamps.cells_of(row).iter().copied(), is_near, |sphere| {
         let faces = || faces_touched(sphere.truncate().as_dvec3() - position, sphere.w.into());
         if is_within(sphere, position, range) { faces() } else { 0 }
     })

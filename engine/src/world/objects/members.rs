@@ -108,7 +108,7 @@ impl Default for Members {
 
 impl Members {
     #[inline]
-    pub(super) fn visit_runs(
+    pub(crate) fn visit_runs(
         &self,
         cell: CellId,
         mut wanted: impl FnMut(&Bounds) -> bool,
@@ -144,7 +144,7 @@ impl Members {
 
     /// Lists a mover in just these cells, each time in a node that suits its sphere. That may
     /// split a node, whose movers are then told to `narrowed`.
-    pub(super) fn place(&mut self, slot: u32, cells: &[CellId], spheres: &[Vec4], mut narrowed: impl FnMut(u32)) {
+    pub(crate) fn place(&mut self, slot: u32, cells: &[CellId], spheres: &[Vec4], mut narrowed: impl FnMut(u32)) {
         let sphere = spheres[slot as usize];
         let is_wrong = |node: &Node| !cells.contains(&node.cell) || node.clearance(sphere) < 0.0;
         while let Some(&entry) = self.entries.get(slot).iter().find(|entry| is_wrong(&self.nodes[entry.node as usize]))

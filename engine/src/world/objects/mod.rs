@@ -16,7 +16,7 @@ mod collision;
 pub(crate) mod contact;
 pub(crate) mod doors;
 pub(crate) mod lights;
-mod members;
+pub(crate) mod members;
 pub(crate) mod mirrors;
 pub(crate) mod movers;
 pub(crate) mod occluders;

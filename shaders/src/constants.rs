@@ -119,6 +119,8 @@ constants! {
     SHADOW_BORDER: u32 = 2;
     /// The green that each lamp adds to a picture of shadows.
     LAMP_GREEN: f32 = 0.125;
+    /// The tests of lamps that make a pixel white in a picture of those.
+    HOTTEST_LAMP_TESTS: u32 = 64;
     /// A clamped sky shows a direction at its level part times `SKY_SPREAD / (height + SKY_SAG)`
     /// from the middle of its picture.
     SKY_SPREAD: f32 = 0.17;

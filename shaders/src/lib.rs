@@ -43,15 +43,31 @@ impl Shader {
     }
 }
 
+macro_rules! joined {
+    ($($file:literal),+) => {
+        concat!($(include_str!($file)),+)
+    };
+}
+
 macro_rules! shaders {
-    ($($(#[$doc:meta])* $name:ident = $($file:literal),+;)*) => {
+    ($($(#[$doc:meta])* $name:ident = $($file:literal),+ $(, ..$rest:ident)?;)*) => {
         $(
             $(#[$doc])*
             pub const $name: Shader =
-                Shader { name: stringify!($name), text: concat!(include_str!("types.wgsl"), $(include_str!($file)),+) };
+                Shader { name: stringify!($name), text: concat!(joined!("types.wgsl", $($file),+) $(, $rest!())?) };
         )*
         /// Every shader.
         pub const ALL: &[Shader] = &[$($name),*];
+    };
+}
+
+macro_rules! drawing {
+    () => {
+        concat!(
+            joined!("view.wgsl", "one_view.wgsl", "extras.wgsl", "output.wgsl", "apertures.wgsl", "cells.wgsl"),
+            joined!("shadows.wgsl", "clusters.wgsl", "lamps.wgsl", "lighting.wgsl"),
+            joined!("vertex.wgsl", "surface.wgsl", "casting.wgsl", "sky.wgsl"),
+        )
     };
 }
 
@@ -77,8 +93,9 @@ shaders! {
     /// Finds the lamps that may light each tile of the screen.
     BIN_LAMPS = "clusters.wgsl", "bin_lamps.wgsl";
     /// Draws surfaces, the sky behind them, and shadow maps.
-    DRAW = "view.wgsl", "one_view.wgsl", "extras.wgsl", "output.wgsl", "apertures.wgsl", "cells.wgsl", "shadows.wgsl",
-        "clusters.wgsl", "lamps.wgsl", "lighting.wgsl", "vertex.wgsl", "surface.wgsl", "casting.wgsl", "sky.wgsl";
+    DRAW = "not_counting.wgsl", ..drawing;
+    /// The same, counting fragments and their tests of lamps.
+    DRAW_AND_COUNT = "counting.wgsl", ..drawing;
     /// Copies one sample's depths and objects to where they can be read back.
     UNPACK = "unpack.wgsl";
 }

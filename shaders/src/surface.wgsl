@@ -12,6 +12,7 @@ override CUTOUT: bool;
 override COLOR_BY_CELL: bool;
 override OVERDRAW: bool;
 override COLOR_BY_LIGHTS: bool;
+override COLOR_BY_LAMP_TESTS: bool;
 
 // What a surface's material and textures give at one point.
 struct Texels {
@@ -74,6 +75,13 @@ fn cell_color(cell: u32) -> vec3f {
     return 0.12 + 0.7 * saturate(abs(hue * 6.0 - 3.0) - 1.0);
 }
 
+// Black for none, and then by doublings through blue, green, yellow and red to white.
+fn heat_color(tests: u32) -> vec3f {
+    let heat = 5.0 * log2(f32(min(tests, HOTTEST_LAMP_TESTS) + 1u)) / log2(f32(HOTTEST_LAMP_TESTS + 1u));
+    let color = vec3f(heat - 2.0, min(heat - 1.0, abs(heat - 4.0)), max(1.0 - abs(heat - 1.0), heat - 4.0));
+    return saturate(color) * saturate(color);
+}
+
 // Premultiplied, so that one blend state mixes, adds and darkens.
 fn blend(color: vec3f, alpha: f32, flags: u32) -> vec4f {
     if (flags & MULTIPLY) != 0u {
@@ -122,6 +130,8 @@ fn shade(in: Fragment, is_front: bool, texels: Texels, side: u32) -> Output {
         let haze = select(0.0, haze(in.position), (flags & DAYLIT) != 0u);
         color = mix(color, select(lighting.horizon, vec3f(0.0), (flags & ADD) != 0u), haze);
         color = select(color, vec3f(sun, lamps.reaching * LAMP_GREEN, 0.0), COLOR_BY_LIGHTS);
+        color = select(color, heat_color(lamps.tests), COLOR_BY_LAMP_TESTS);
+        count_lamp_tests(lamps.tests);
     }
     if BLENDED {
         return Output(blend(color, saturate(texels.base.a), flags), object);
@@ -132,6 +142,7 @@ fn shade(in: Fragment, is_front: bool, texels: Texels, side: u32) -> Output {
 // It has no `discard`, so a GPU can write depths early, and a tiler need not shade what is hidden.
 @fragment
 fn plain_fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> Output {
+    count_fragment();
     return shade(in, is_front, texels_at(in), side_of(in));
 }
 
@@ -147,6 +158,7 @@ fn rescaled(given: Fragment) -> Fragment {
 }
 
 fn shade_or_discard(given: Fragment, is_front: bool) -> Output {
+    count_fragment();
     let in = rescaled(given);
     let texels = texels_at(in);
     let side = side_of(in);

@@ -5,6 +5,7 @@ use super::device::{DrawPath, Gpu};
 use super::error::{ErrorTrap, RenderError};
 use super::passes::binning::Binning;
 use super::passes::compaction::Compaction;
+use super::passes::counting::PixelCounter;
 use super::passes::culling::Culling;
 use super::passes::in_flight::{DrawReport, FramesInFlight};
 use super::passes::timing::Timer;
@@ -53,6 +54,8 @@ pub struct Renderer {
     pub(super) anisotropy: u16,
     pub(super) observer: Option<Camera>,
     pub(super) is_tracing: bool,
+    /// Only while it counts fragments.
+    pub(super) counter: Option<PixelCounter>,
     pub(super) sabotage: Option<Sabotage>,
     pub(super) pipelines: Pipelines,
     /// `None` on a device that cannot cull.
@@ -91,6 +94,7 @@ impl Renderer {
             anisotropy: if is_software { 1 } else { MOST_ANISOTROPY },
             observer: None,
             is_tracing: false,
+            counter: None,
             sabotage: None,
             pipelines: Pipelines::new(gpu),
             compute: (path > DrawPath::Direct).then(|| (Culling::new(gpu), Compaction::new(gpu))),
@@ -162,6 +166,12 @@ impl Renderer {
         self.is_tracing = is_tracing;
     }
 
+    /// Whether to count [`DrawReport::fragments`] and [`DrawReport::lamp_tests`]. It changes no picture, but makes a frame
+    /// much slower, so do not time those that count. A device whose fragment shaders cannot write to a buffer never does.
+    pub fn set_counting(&mut self, is_counting: bool) {
+        self.counter = is_counting.then(|| self.counter.take().or_else(|| PixelCounter::new(&self.gpu))).flatten();
+    }
+
     /// The objects that passed a camera's cone test but were hidden, in the order of their ids.
     /// They are of the latest frame to finish, and there are none unless that was traced or captured.
     pub fn occluded(&self, camera: usize) -> &[ObjectId] {
@@ -225,6 +235,7 @@ impl Renderer {
     pub(crate) fn forget(&mut self) {
         self.compute = self.compute.as_ref().map(|_| (Culling::new(&self.gpu), Compaction::new(&self.gpu)));
         self.binning = Binning::new(&self.gpu);
+        self.counter = self.counter.take().and_then(|_| PixelCounter::new(&self.gpu));
         self.plan = Plan::new(&self.gpu, self.compute.is_some());
         self.extras = ExtraTargets::new(&self.gpu);
         self.atlas_readers.clear();

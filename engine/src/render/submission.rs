@@ -67,6 +67,7 @@ impl Renderer {
 
         let key = ViewKey {
             captures,
+            counts: self.counter.is_some(),
             lamps: !world.lights.is_empty(),
             found: world.layout.index.only_culls(),
             overlaps: world.layout.has_overlaps(),
@@ -111,7 +112,7 @@ impl Renderer {
         }
         self.binning.prepare(&mut uploader, &plan.lamp_bins, culls_on_gpu && key.lamps)?;
         frames.next.report.upload_bytes = uploader.bytes + plan.data.upload(gpu)?;
-        frames.next.expect(gpu, plan, captures || self.is_tracing);
+        frames.next.expect(gpu, plan, captures || self.is_tracing, key.counts);
         frames.next.count_listed(views, plan);
         self.bind_groups.drop_stale(gpu);
         Ok(())
@@ -124,7 +125,7 @@ impl Renderer {
             let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
             rounds.clone().for_each(|round| self.encode_round(&mut encoder, round, target));
             if rounds.end == self.plan.rounds.len() {
-                self.frames.next.encode_times(&mut encoder, &self.timer);
+                self.frames.next.encode_end(&mut encoder, &self.timer, self.counter.as_ref());
             }
             *encoded = Some(encoder.finish());
         });
@@ -164,7 +165,8 @@ impl Renderer {
         }
         let compaction = self.compute.as_ref().map(|(_, compaction)| compaction);
         let is_last = plan.rounds.get(at + 1).is_none_or(|next| next.destination != round.destination);
-        Drawing { cx, compaction, binning, pipelines, target, path: *path, is_last }.encode(encoder);
+        let counter = self.counter.as_ref().filter(|_| !round.destination.casts());
+        Drawing { cx, compaction, binning, counter, pipelines, target, path: *path, is_last }.encode(encoder);
     }
 
     pub(crate) fn submit(&mut self, encoded: &mut Encoded) {

@@ -1,15 +1,18 @@
 //! The render pass of a round.
 
+use arrayvec::ArrayVec;
+
 use super::binning::Binning;
 use super::compaction::Compaction;
 use super::context::Context;
+use super::counting::PixelCounter;
 use crate::geometry::rows;
 use crate::render::device::DrawPath;
 use crate::render::plan::extras::Extras;
 use crate::render::plan::rounds::{Call, Destination, Draw, Viewport};
 use crate::render::plan::view::{Lighting, ViewUniform};
 use crate::render::records::{COMMAND_BYTES, COUNTS_BYTES, SPILL_BYTES};
-use crate::render::resources::bindings::{self, Bound};
+use crate::render::resources::bindings::{self, Bound, MOST_BINDINGS};
 use crate::render::resources::frame_data::Section;
 use crate::render::resources::pipelines::Pipelines;
 use crate::render::resources::target::Target;
@@ -18,6 +21,8 @@ pub(crate) struct Drawing<'a> {
     pub(crate) cx: Context<'a>,
     pub(crate) compaction: Option<&'a Compaction>,
     pub(crate) binning: &'a Binning,
+    /// Only if the round counts its fragments.
+    pub(crate) counter: Option<&'a PixelCounter>,
     pub(crate) pipelines: &'a Pipelines,
     pub(crate) target: &'a Target,
     pub(crate) path: DrawPath,
@@ -43,13 +48,14 @@ impl<'a> Drawing<'a> {
             false => attachments.begin(encoder, self.target, round.clears, self.is_last, timestamps),
         };
         pass.set_index_buffer(resident.indices.page(0).slice(..), wgpu::IndexFormat::Uint32);
+        let layout = self.pipelines.view_layout(gpu, self.counter.is_some());
         let (mut state, mut group) = (PassState::default(), None);
         for viewport @ &Viewport { pixels: [x, y, width, height], .. } in &plan.viewports[round.viewports.clone()] {
             pass.set_viewport(x as f32, y as f32, width as f32, height as f32, 0.0, 1.0);
             pass.set_scissor_rect(x, y, width, height);
             // The views of a round differ only in their offsets.
             let resources = self.view_resources(viewport);
-            let group = group.get_or_insert_with(|| bind_groups.get(gpu, &self.pipelines.view_layout, &resources));
+            let group = group.get_or_insert_with(|| bind_groups.get(gpu, layout, &resources));
             pass.set_bind_group(0, &*group, &bindings::offsets(&resources));
             for draw in &plan.draws[viewport.draws.clone()] {
                 pass.set_pipeline(&draw.pipeline);
@@ -59,7 +65,7 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    fn view_resources(&self, viewport: &Viewport) -> [Bound<'a>; 11] {
+    fn view_resources(&self, viewport: &Viewport) -> ArrayVec<Bound<'a>, MOST_BINDINGS> {
         let Context { plan, round, resident, extras: targets, .. } = self.cx;
         let [list, tiles] = viewport.apertures.map(|section| plan.data.storage(section));
         let tree = resident.found_tree.binding();
@@ -69,7 +75,8 @@ impl<'a> Drawing<'a> {
         let view = plan.data.uniform::<ViewUniform>(viewport.uniform);
         let (extras, lighting) =
             (self.or_zeros::<Extras>(viewport.extras), self.or_zeros::<Lighting>(viewport.lighting));
-        [view, list, tree, tiles, lamps, bins, lighting, extras, lamp_maps, sun_maps, reflections]
+        let all = [view, list, tree, tiles, lamps, bins, lighting, extras, lamp_maps, sun_maps, reflections];
+        all.into_iter().chain(self.counter.map(PixelCounter::binding)).collect()
     }
 
     fn or_zeros<T>(&self, uniform: Option<Section>) -> Bound<'a> {

@@ -9,6 +9,7 @@ use viewcone_shaders::constants::{DRAWN, FIRST_PHASE, LISTED, MARKS};
 
 use super::compaction::counter_bytes;
 use super::context::Context;
+use super::counting::{PIXEL_COUNT_BYTES, PixelCounter};
 use super::readback::Readback;
 use super::timing::{TIMESTAMP_BYTES, Timer};
 use crate::render::device::Gpu;
@@ -23,6 +24,8 @@ use crate::world::{CellId, ObjectId};
 const FRAMES_IN_FLIGHT: usize = 2;
 /// Older reports are dropped, for a host that never asks for them.
 const KEPT_REPORTS: usize = 16;
+/// Of a readback, before its rows.
+const HEADER_BYTES: u64 = TIMESTAMP_BYTES + PIXEL_COUNT_BYTES;
 
 /// What the GPU did for one frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,6 +41,11 @@ pub struct DrawReport {
     pub objects_occluded: u64,
     /// The triangles drawn into shadow maps.
     pub shadow_triangles_drawn: u64,
+    /// The fragments of surfaces that were rasterised for the cameras and their reflections, hidden ones included, so that
+    /// the order of drawing does not matter. Only while the renderer [counts](crate::Renderer::set_counting).
+    pub fragments: Option<u64>,
+    /// How many times one of those was tested against a lamp.
+    pub lamp_tests: Option<u64>,
     /// Draw calls made to wgpu. A multi-draw is one.
     pub draw_calls: u64,
     /// The indirect commands that the device stepped through in those, empty ones included.
@@ -83,10 +91,11 @@ struct ViewLists {
     rows: Range<usize>,
 }
 
-/// Its readback holds the timestamps, and then for each round on the GPU a row of counters and one for each list.
+/// Its readback holds the timestamps and the counts of fragments, and then for each round on the GPU a row of counters and one for each list.
 #[derive(Debug)]
 pub(crate) struct FrameInFlight {
     pub(crate) report: DrawReport,
+    counts_pixels: bool,
     passes: Vec<Pass>,
     /// The first row of each of those rounds.
     rounds: Vec<usize>,
@@ -100,12 +109,22 @@ pub(crate) struct FrameInFlight {
 
 impl FrameInFlight {
     fn new(gpu: &Gpu) -> Self {
-        let (report, passes, rounds, views, counted, marks) = Default::default();
-        Self { report, passes, rounds, views, counted, marks, readback: Readback::new(gpu, TIMESTAMP_BYTES) }
+        let (report, counts_pixels, passes, rounds, views, counted, marks) = Default::default();
+        Self {
+            report,
+            counts_pixels,
+            passes,
+            rounds,
+            views,
+            counted,
+            marks,
+            readback: Readback::new(gpu, HEADER_BYTES),
+        }
     }
 
     /// Makes ready to read back what a plan will leave.
-    pub(crate) fn expect(&mut self, gpu: &Gpu, plan: &Plan, is_traced: bool) {
+    pub(crate) fn expect(&mut self, gpu: &Gpu, plan: &Plan, is_traced: bool, counts_pixels: bool) {
+        self.counts_pixels = counts_pixels;
         (self.report.draw_calls, self.report.indirect_commands) = plan.calls_and_commands();
         self.passes.clone_from(&plan.passes);
         self.rounds.clear();
@@ -130,7 +149,7 @@ impl FrameInFlight {
             self.marks
                 .extend(pages.map(|own| (viewports[0].view, own.page, Readback::new(gpu, own.page.mark_bytes()))));
         }
-        let bytes = TIMESTAMP_BYTES + (self.rounds.len() + plan.lists.len()) as u64 * COUNTS_BYTES;
+        let bytes = HEADER_BYTES + (self.rounds.len() + plan.lists.len()) as u64 * COUNTS_BYTES;
         if self.readback.buffer.size() < bytes {
             self.readback = Readback::new(gpu, bytes.next_power_of_two());
         }
@@ -152,7 +171,7 @@ impl FrameInFlight {
         work: &GpuRound,
         counters: &wgpu::Buffer,
     ) {
-        let offset = TIMESTAMP_BYTES + self.rounds[work.index] as u64 * COUNTS_BYTES;
+        let offset = HEADER_BYTES + self.rounds[work.index] as u64 * COUNTS_BYTES;
         encoder.copy_buffer_to_buffer(counters, 0, &self.readback.buffer, offset, counter_bytes(work));
         let view = cx.plan.viewports[cx.round.viewports.start].view;
         for (own, _, lists) in cx.pages(work) {
@@ -165,7 +184,8 @@ impl FrameInFlight {
     }
 
     /// Call after the last pass.
-    pub(crate) fn encode_times(&self, encoder: &mut wgpu::CommandEncoder, timer: &Timer) {
+    pub(crate) fn encode_end(&self, encoder: &mut wgpu::CommandEncoder, timer: &Timer, counter: Option<&PixelCounter>) {
+        counter.inspect(|counter| counter.move_counts(encoder, &self.readback.buffer, TIMESTAMP_BYTES));
         timer.resolve(encoder, self.passes.len(), &self.readback.buffer);
     }
 
@@ -275,7 +295,10 @@ impl FramesInFlight {
             self.busy_until = self.busy_until.max(submitted_at);
             let mut report = frame.report;
             frame.readback.read(|bytes| {
-                let (timestamps, counts) = bytes.split_at(TIMESTAMP_BYTES as usize);
+                let (header, counts) = bytes.split_at(HEADER_BYTES as usize);
+                let (timestamps, pixel_counts) = header.split_at(TIMESTAMP_BYTES as usize);
+                [report.fragments, report.lamp_tests] =
+                    bytemuck::from_bytes::<[u64; 2]>(pixel_counts).map(|count| frame.counts_pixels.then_some(count));
                 [report.cull_time, report.draw_time] = timer.read(timestamps, &frame.passes, &mut self.busy_until);
                 let feedback = &mut self.feedback[report.frame as usize % FRAMES_IN_FLIGHT];
                 frame.read_counts(bytemuck::cast_slice(counts), &mut report, feedback, &mut self.view_triangles);

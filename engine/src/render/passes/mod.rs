@@ -5,6 +5,7 @@
 pub(super) mod binning;
 pub(super) mod compaction;
 pub(super) mod context;
+pub(super) mod counting;
 pub(super) mod culling;
 pub(super) mod drawing;
 pub(super) mod in_flight;

@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 
 use crate::render::device::Gpu;
 
-const MOST_BINDINGS: usize = 12;
+pub(crate) const MOST_BINDINGS: usize = 16;
 
 /// What a shader has at one of its bindings.
 #[derive(Clone, Copy, Debug)]

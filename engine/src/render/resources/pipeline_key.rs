@@ -19,11 +19,16 @@ pub enum Shading {
     Overdraw,
     /// In a frame with shadows: red where the sun falls, and an eighth of green for each lamp that does.
     Shadows,
+    /// How many lamps were tested for the surface that a pixel shows: black for none, and then by doublings through blue,
+    /// green, yellow and red to white for [`HOTTEST_LAMP_TESTS`](Self::HOTTEST_LAMP_TESTS) or more.
+    LampTests,
 }
 
 impl Shading {
     /// The linear colour that each surface adds to a picture of [`Shading::Overdraw`].
     pub const OVERDRAW_STEP: [f32; 3] = [constants::OVERDRAW_RED, constants::OVERDRAW_GREEN, constants::OVERDRAW_BLUE];
+    /// The tests that make a pixel white in a picture of [`Shading::LampTests`].
+    pub const HOTTEST_LAMP_TESTS: u32 = constants::HOTTEST_LAMP_TESTS;
 }
 
 /// What a bucket's materials ask of the fragment shader.
@@ -45,6 +50,8 @@ pub(crate) struct ViewKey {
     pub(crate) format: wgpu::TextureFormat,
     pub(crate) samples: Samples,
     pub(crate) captures: bool,
+    /// Whether it counts its fragments.
+    pub(crate) counts: bool,
     pub(crate) apertures: bool,
     pub(crate) is_parallel: bool,
     pub(crate) lamps: bool,
@@ -97,11 +104,13 @@ const SPILL: [wgpu::VertexBufferLayout; 1] = [wgpu::VertexBufferLayout {
 impl ViewKey {
     /// With every switch off.
     pub(crate) fn plain(format: wgpu::TextureFormat, samples: Samples, shading: Shading) -> Self {
-        let [captures, apertures, is_parallel, lamps, found, overlaps, shadows, is_reflected, casts] = [false; 9];
+        let [captures, counts, apertures, is_parallel, lamps, found, overlaps, shadows, is_reflected, casts] =
+            [false; _];
         Self {
             format,
             samples,
             captures,
+            counts,
             apertures,
             is_parallel,
             lamps,
@@ -166,7 +175,7 @@ impl PipelineKey {
         if self.pulls { ("pulled_vertex", &SPILL, fragment) } else { ("surface_vertex", &LISTS, fragment) }
     }
 
-    pub(super) fn constants(&self) -> [(&'static str, f64); 17] {
+    pub(super) fn constants(&self) -> [(&'static str, f64); 19] {
         use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba16Float, Rgba32Float};
         let (view, surface) = (self.view, self.switches());
         [
@@ -179,6 +188,8 @@ impl PipelineKey {
             ("REFLECTED", view.is_reflected),
             ("MIRRORS", surface.mirrors),
             ("COLOR_BY_LIGHTS", view.shading == Shading::Shadows),
+            ("COLOR_BY_LAMP_TESTS", view.shading == Shading::LampTests),
+            ("COUNTS", view.counts && !self.depth_only),
             ("TEXTURES", surface.textures),
             ("GLOW", surface.glow),
             ("LIGHTMAPS", surface.lightmaps),

@@ -14,23 +14,18 @@ use crate::render::device::Gpu;
 
 #[derive(Debug)]
 pub(crate) struct Pipelines {
-    pub(crate) view_layout: wgpu::BindGroupLayout,
+    /// Without the counts of fragments, and with them. Not every device can have that.
+    view_layouts: [OnceLock<wgpu::BindGroupLayout>; 2],
     pub(crate) texture_layout: wgpu::BindGroupLayout,
     /// Some devices have no storage in vertex shaders, so this is made when it is first needed.
     pull_layout: OnceLock<wgpu::BindGroupLayout>,
-    /// For each kind of sampling.
-    modules: [OnceLock<wgpu::ShaderModule>; 3],
+    /// The same, for each kind of sampling.
+    modules: [[OnceLock<wgpu::ShaderModule>; 3]; 2],
     compiled: HashMap<PipelineKey, wgpu::RenderPipeline, foldhash::fast::FixedState>,
 }
 
 impl Pipelines {
     pub(crate) fn new(gpu: &Gpu) -> Self {
-        use Binding::{Read, Section, Uniform};
-        let texels = kernel::attachment(Sampling::Single);
-        // In the order of `Drawing::view_resources`.
-        let of_view = [Uniform, Section, Read, Section, Section, Read, Uniform, Uniform, texels, texels, texels];
-        let mut of_view = of_view.map(|binding| (ShaderStages::FRAGMENT, binding));
-        [of_view[0].0, of_view[6].0] = [ShaderStages::VERTEX_FRAGMENT; 2];
         let array = wgpu::BindingType::Texture {
             sample_type: wgpu::TextureSampleType::Float { filterable: true },
             view_dimension: wgpu::TextureViewDimension::D2Array,
@@ -38,9 +33,20 @@ impl Pipelines {
         };
         let sampler = wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
         let of_bucket = [array, array, sampler, sampler].map(|ty| (ShaderStages::FRAGMENT, Binding::Other(ty)));
-        let (pull_layout, modules, compiled) = Default::default();
-        let (view_layout, texture_layout) = (bindings::layout(gpu, of_view), bindings::layout(gpu, of_bucket));
-        Self { view_layout, texture_layout, pull_layout, modules, compiled }
+        let (view_layouts, pull_layout, modules, compiled) = Default::default();
+        Self { view_layouts, texture_layout: bindings::layout(gpu, of_bucket), pull_layout, modules, compiled }
+    }
+
+    pub(crate) fn view_layout(&self, gpu: &Gpu, counts: bool) -> &wgpu::BindGroupLayout {
+        self.view_layouts[usize::from(counts)].get_or_init(|| {
+            use Binding::{Read, Section, Uniform};
+            let texels = kernel::attachment(Sampling::Single);
+            // In the order of `Drawing::view_resources`.
+            let of_view = [Uniform, Section, Read, Section, Section, Read, Uniform, Uniform, texels, texels, texels];
+            let mut of_view = of_view.map(|binding| (ShaderStages::FRAGMENT, binding));
+            [of_view[0].0, of_view[6].0] = [ShaderStages::VERTEX_FRAGMENT; 2];
+            bindings::layout(gpu, of_view.into_iter().chain(counts.then_some((ShaderStages::FRAGMENT, Binding::Write))))
+        })
     }
 
     pub(crate) fn pull_layout(&self, gpu: &Gpu) -> &wgpu::BindGroupLayout {
@@ -67,11 +73,12 @@ impl Pipelines {
 
     fn compile(&self, gpu: &Gpu, key: PipelineKey) -> wgpu::RenderPipeline {
         puffin::profile_scope!("compile pipeline");
-        let parse = || kernel::module(gpu, viewcone_shaders::DRAW, key.sampling());
+        let shader = if key.view.counts { viewcone_shaders::DRAW_AND_COUNT } else { viewcone_shaders::DRAW };
+        let kept = &self.modules[usize::from(key.view.counts)][key.sampling() as usize];
+        let parse = || kernel::module(gpu, shader, key.sampling());
         // wgpu's OpenGL backend caches programs by module and entry point, whatever their constants.
-        let module =
-            &if gpu.is_opengl() { parse() } else { self.modules[key.sampling() as usize].get_or_init(parse).clone() };
-        let mut layouts = vec![&self.view_layout, &self.texture_layout];
+        let module = &if gpu.is_opengl() { parse() } else { kept.get_or_init(parse).clone() };
+        let mut layouts = vec![self.view_layout(gpu, key.view.counts), &self.texture_layout];
         layouts.extend(key.pulls.then(|| self.pull_layout(gpu)));
         gpu.created.pipelines.add();
         let ((vertex, buffers, fragment), constants, targets) = (key.stages(), key.constants(), key.targets());

@@ -6,6 +6,7 @@ mod draw_paths;
 mod excuses;
 mod floods;
 mod jobs;
+mod lamps;
 mod mirrors;
 mod moving;
 mod occlusion;

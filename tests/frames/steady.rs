@@ -1,6 +1,6 @@
 //! What a frame costs once everything has been seen once.
 
-use viewcone::{Camera, Cone, DrawPath, Flood, Frame, Level, Occlusion, Settings, Target, Workers};
+use viewcone::{Camera, Cone, DrawPath, Flood, Frame, Level, Occlusion, Samples, Settings, Target, Workers};
 
 use crate::support::Studio;
 use crate::support::allocations::allocators;
@@ -100,4 +100,29 @@ fn only_the_first_frame_compiles_pipelines_and_a_steady_one_creates_no_bind_grou
         let fourth = [(); 3].map(|()| lap())[2].clone();
         assert!(fourth.iter().all(|&made| made == [0, 0]), "{path:?}: {fourth:?}");
     }
+}
+
+#[test]
+fn gpu_memory_follows_what_is_made_replaced_and_dropped() {
+    let [small, large] =
+        ["town,buildings=2", "town,buildings=2,movers=20000"].map(|kind| Level::generate(kind).unwrap());
+    let mut studio = Studio::new();
+    let mut held = |level: &Level, size, samples, shadows| {
+        let (cameras, target) =
+            ([small.spawns()[0].camera(size)], Target::offscreen(studio.renderer.gpu(), size).unwrap());
+        studio.renderer.set_samples(samples);
+        studio.frame.set_settings(Settings::default().with_shadows(shadows).with_occlusion(Occlusion::Off));
+        for _ in 0..3 {
+            studio.frame.draw(level.world(), &cameras, &mut studio.renderer, &target).unwrap();
+        }
+        studio.renderer.gpu_memory()
+    };
+    let first = held(&small, [64, 36], Samples::One, false);
+    // A pixel has four bytes of depth. With four samples, each has those and four of colour.
+    assert_eq!(held(&small, [128, 72], Samples::One, false), first + (128 * 72 - 64 * 36) * 4);
+    assert_eq!(held(&small, [64, 36], Samples::Four, false), first + 64 * 36 * (4 * 8 - 4));
+    assert_eq!(held(&small, [64, 36], Samples::One, false), first);
+    let [most, again] = [&large, &small].map(|level| held(level, [64, 36], Samples::One, false));
+    assert!(most > first + 20_000 * 96 && again < most - 20_000 * 96, "the large level's tables come and go");
+    assert!(held(&small, [64, 36], Samples::One, true) > again + (1 << 20));
 }

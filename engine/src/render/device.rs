@@ -82,6 +82,8 @@ pub(super) struct Created {
     pub(super) resources: Counter,
     pub(super) bind_groups: Counter,
     pub(super) pipelines: Counter,
+    /// Of the buffers and textures that it still holds.
+    pub(super) held_bytes: Arc<AtomicU64>,
 }
 
 #[derive(Debug, Default)]

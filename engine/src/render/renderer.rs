@@ -1,4 +1,5 @@
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::capture::Reader;
 use super::device::{DrawPath, Gpu};
@@ -199,6 +200,13 @@ impl Renderer {
     /// frame's comes a frame or two later, or after [`finish`](Self::finish). The last 16 are kept.
     pub fn take_reports(&mut self) -> impl Iterator<Item = DrawReport> {
         self.frames.reports.drain(..)
+    }
+
+    /// The bytes of the buffers and textures that it holds now, shadow maps and attachments included.
+    /// The host's [`Target`](crate::Target) is left out, and so is whatever the driver adds.
+    #[doc(alias = "VRAM")]
+    pub fn gpu_memory(&self) -> u64 {
+        self.gpu.created.held_bytes.load(Ordering::Relaxed)
     }
 
     /// The cameras whose pictures are drawn.

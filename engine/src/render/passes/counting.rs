@@ -9,7 +9,7 @@ use crate::render::resources::buffers;
 pub(crate) const PIXEL_COUNT_BYTES: u64 = size_of::<[u64; 2]>() as u64;
 
 #[derive(Debug)]
-pub(crate) struct PixelCounter(wgpu::Buffer);
+pub(crate) struct PixelCounter(buffers::Buffer);
 
 impl PixelCounter {
     /// `None` on a device whose fragment shaders cannot write to a buffer.

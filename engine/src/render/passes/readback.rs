@@ -8,7 +8,7 @@ use crate::render::resources::buffers;
 /// A buffer that the CPU reads once the GPU has filled it.
 #[derive(Debug)]
 pub(crate) struct Readback {
-    pub(crate) buffer: wgpu::Buffer,
+    pub(crate) buffer: buffers::Buffer,
     is_mapped: Arc<AtomicBool>,
 }
 

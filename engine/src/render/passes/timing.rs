@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::render::device::Gpu;
 use crate::render::plan::rounds::Pass;
+use crate::render::resources::buffers;
 
 const NAMES: [&str; 7] =
     ["gpu cull", "gpu bin lamps", "gpu cone test", "gpu occlusion", "gpu compact", "gpu draw", "gpu shadows"];
@@ -16,7 +17,7 @@ pub(crate) const TIMESTAMP_BYTES: u64 = MOST_PASSES as u64 * PASS_BYTES;
 #[derive(Debug)]
 pub(crate) struct Timer {
     /// `None` on a device without timestamps.
-    queries: Option<(wgpu::QuerySet, wgpu::Buffer)>,
+    queries: Option<(wgpu::QuerySet, buffers::Buffer)>,
     scopes: [puffin::ScopeId; NAMES.len()],
     nanos_per_tick: f64,
 }
@@ -27,7 +28,7 @@ impl Timer {
             let (ty, count) = (wgpu::QueryType::Timestamp, MOST_PASSES as u32 * 2);
             let set = gpu.device.create_query_set(&wgpu::QuerySetDescriptor { label: None, ty, count });
             let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
-            (set, crate::render::resources::buffers::create(gpu, "timestamps", TIMESTAMP_BYTES, usage))
+            (set, buffers::create(gpu, "timestamps", TIMESTAMP_BYTES, usage))
         });
         let scopes = NAMES.map(crate::profile::named_scope);
         Self { queries, scopes, nanos_per_tick: gpu.queue.get_timestamp_period().into() }

@@ -3,18 +3,22 @@
 use wgpu::BufferUsages;
 
 use super::bindings::Bound;
+use super::memory::Counted;
 use crate::render::device::Gpu;
 use crate::render::error::{RenderError, within_limit};
 
 /// No record is larger. A binding must hold one even when its list is empty.
 const LEAST_BYTES: u64 = 256;
 
-pub(crate) fn create(gpu: &Gpu, label: &'static str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
+pub(crate) type Buffer = Counted<wgpu::Buffer>;
+
+pub(crate) fn create(gpu: &Gpu, label: &'static str, size: u64, usage: BufferUsages) -> Buffer {
     if usage.intersects(BufferUsages::STORAGE | BufferUsages::UNIFORM) {
         gpu.created.resources.add();
     }
     let (size, usage) = (size.max(LEAST_BYTES), usage | BufferUsages::COPY_DST);
-    gpu.device.create_buffer(&wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false })
+    let descriptor = wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false };
+    Counted::buffer(gpu, gpu.device.create_buffer(&descriptor))
 }
 
 /// The most bytes that a buffer can have and still be used whole in these ways.
@@ -29,7 +33,7 @@ pub(crate) fn size_limit(gpu: &Gpu, usage: BufferUsages) -> u64 {
 pub(crate) struct Scratch {
     label: &'static str,
     limit: u64,
-    pub(crate) buffer: wgpu::Buffer,
+    pub(crate) buffer: Buffer,
 }
 
 impl Scratch {

@@ -24,7 +24,7 @@ pub(crate) struct GpuColumn {
     usage: wgpu::BufferUsages,
     /// With none, the column must fit one buffer.
     page_rows: Option<u32>,
-    pages: Vec<wgpu::Buffer>,
+    pages: Vec<buffers::Buffer>,
     cursor: Cursor,
     edits: Vec<Range<u32>>,
 }

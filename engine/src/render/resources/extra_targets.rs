@@ -31,7 +31,7 @@ pub(crate) struct ExtraTargets {
     pub(crate) edition: u64,
     /// These two stand in for what is not there.
     blank: Target,
-    zeros: wgpu::Buffer,
+    zeros: buffers::Buffer,
 }
 
 impl ExtraTargets {

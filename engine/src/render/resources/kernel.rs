@@ -107,7 +107,7 @@ impl ViewKernel {
 /// The small numbers, each as a uniform, for telling a shader which of its passes it is.
 #[derive(Debug)]
 pub(crate) struct Numbers {
-    buffer: wgpu::Buffer,
+    buffer: buffers::Buffer,
     stride: u32,
 }
 

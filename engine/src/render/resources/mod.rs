@@ -9,7 +9,7 @@ pub(super) mod found_tree;
 pub(super) mod frame_data;
 pub(super) mod history;
 pub(super) mod kernel;
-
+mod memory;
 pub(super) mod palette;
 pub(super) mod pipeline_key;
 pub(super) mod pipelines;

@@ -1,10 +1,12 @@
 //! What a frame is drawn into.
 
+use std::sync::Arc;
+
 use viewcone_shaders::Sampling;
 use wgpu::TextureUsages;
 
 use super::bindings::Bound;
-
+use super::memory::Allocation;
 use crate::render::error::within_limit;
 use crate::render::{Gpu, RenderError};
 
@@ -62,6 +64,8 @@ impl Samples {
 pub struct Target {
     pub(crate) texture: wgpu::Texture,
     pub(crate) view: wgpu::TextureView,
+    /// A host's has none.
+    _allocation: Option<Arc<Allocation>>,
 }
 
 impl Target {
@@ -69,7 +73,7 @@ impl Target {
     /// a colour format that blends. Float formats get linear colour, and the rest sRGB.
     pub fn new(texture: &wgpu::Texture) -> Self {
         let first_level = wgpu::TextureViewDescriptor { mip_level_count: Some(1), ..Default::default() };
-        Self { texture: texture.clone(), view: texture.create_view(&first_level) }
+        Self { texture: texture.clone(), view: texture.create_view(&first_level), _allocation: None }
     }
 
     /// A texture of its own, for drawing without a window.
@@ -77,7 +81,7 @@ impl Target {
         let trap = crate::render::ErrorTrap::set(&gpu.device);
         let target =
             Self::create(gpu, size, wgpu::TextureFormat::Rgba8UnormSrgb, Samples::One, TextureUsages::COPY_SRC);
-        trap.check().and(target)
+        trap.check().and(target).map(|target| Self { _allocation: None, ..target })
     }
 
     pub(crate) fn create(
@@ -95,7 +99,7 @@ impl Target {
         if usage.contains(TextureUsages::TEXTURE_BINDING) {
             gpu.created.resources.add();
         }
-        Ok(Self::new(&gpu.device.create_texture(&wgpu::TextureDescriptor {
+        let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
             label: Some("target"),
             size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
             mip_level_count: 1,
@@ -104,7 +108,8 @@ impl Target {
             format,
             usage: TextureUsages::RENDER_ATTACHMENT | usage,
             view_formats: &[],
-        })))
+        });
+        Ok(Self { _allocation: Some(Arc::new(Allocation::of_texture(gpu, &texture))), ..Self::new(&texture) })
     }
 
     /// Its width and height.

@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use super::column::{STAGING_BYTES, Uploader};
+use super::memory::Counted;
 use super::resampling::{resized, shrunk};
 use crate::jobs::Workers;
 use crate::render::{Gpu, RenderError};
@@ -18,7 +19,7 @@ pub(crate) struct TextureArray {
     pub(crate) side: u32,
     /// `None` for a layer that is free again.
     pub(crate) layers: Vec<Option<(TextureId, Filter)>>,
-    array: Option<wgpu::Texture>,
+    array: Option<Counted<wgpu::Texture>>,
     /// The layers that `array` lacks.
     fresh: Vec<usize>,
 }
@@ -107,11 +108,11 @@ fn write_layer(gpu: &Gpu, array: &wgpu::Texture, layer: u32, mut picture: Textur
     }
 }
 
-fn create(gpu: &Gpu, side: u32, levels: u32, layers: usize) -> wgpu::Texture {
+fn create(gpu: &Gpu, side: u32, levels: u32, layers: usize) -> Counted<wgpu::Texture> {
     // wgpu's OpenGL backend takes one layer for a plain texture, and a multiple of six for cubes.
     let layers = layers.max(2) as u32;
     let layers = layers + u32::from(layers.is_multiple_of(6) && gpu.is_opengl());
-    gpu.device.create_texture(&wgpu::TextureDescriptor {
+    let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
         label: Some("texture array"),
         size: wgpu::Extent3d { width: side, height: side, depth_or_array_layers: layers },
         mip_level_count: levels,
@@ -120,7 +121,8 @@ fn create(gpu: &Gpu, side: u32, levels: u32, layers: usize) -> wgpu::Texture {
         format: wgpu::TextureFormat::Rgba8UnormSrgb,
         usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
         view_formats: &[],
-    })
+    });
+    Counted::texture(gpu, texture)
 }
 
 /// The side of the square, a power of two, that has about as many texels as the texture. Sharp

@@ -202,3 +202,12 @@ fn a_small_file_cannot_ask_for_vast_work() {
     }
     assert_says(&refusal(&deep), &["levels in the node tree", "limit"]);
 }
+
+#[test]
+fn movers_that_wander_through_a_map_have_the_cells_of_fresh_ones() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let worlds = std::iter::repeat_with(|| open(&Bsp::of(&Plan::random(&mut random))).into_world());
+    for (mut world, seed) in worlds.filter(|world| world.portals().len() > 0).zip(0..4) {
+        assert!(crate::support::wandering::assert_cells_follow(&mut world, seed) > 100);
+    }
+}

@@ -3,6 +3,7 @@
 pub(crate) mod allocations;
 pub(crate) mod external;
 pub(crate) mod plot;
+pub(crate) mod wandering;
 
 use std::path::Path;
 use std::process::Command;

@@ -208,6 +208,33 @@ impl<Leaf: Copy + PartialEq> BspTree<Leaf> {
         steps
     }
 
+    /// Visits each leaf that a sphere of radius `limit` touches, with the least radius at which
+    /// [`leaves_touching`](Self::leaves_touching) finds it. `visit` returns the limit from then on.
+    pub(crate) fn visit_gaps(&self, centre: DVec3, mut limit: f64, visit: &mut impl FnMut(Leaf, f64) -> f64) {
+        self.visit_gaps_below((self.root, 0.0), centre, &mut limit, visit);
+    }
+
+    fn visit_gaps_below(
+        &self,
+        (mut branch, gap): (Branch<Leaf>, f64),
+        centre: DVec3,
+        limit: &mut f64,
+        visit: &mut impl FnMut(Leaf, f64) -> f64,
+    ) {
+        while let Branch::Node(node) = branch {
+            let BspNode { plane, children } = &self.nodes[node as usize];
+            let distance = plane.distance(centre);
+            let side = usize::from(distance <= 0.0);
+            if distance.abs() <= *limit {
+                self.visit_gaps_below((children[1 - side], gap.max(distance.abs())), centre, limit, visit);
+            }
+            branch = children[side];
+        }
+        if let Branch::Leaf(leaf) = branch {
+            *limit = visit(leaf, gap);
+        }
+    }
+
     fn descend(&self, mut branch: Branch<Leaf>, shape: &Convex, margin: f64, leaves: &mut Vec<Leaf>) -> usize {
         let mut steps = 0;
         while let Branch::Node(node) = branch {

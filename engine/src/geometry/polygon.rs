@@ -125,6 +125,12 @@ pub(crate) fn surrounds(corners: &[DVec3], normal: DVec3, point: DVec3, margin: 
     })
 }
 
+/// The least margin with which it [`surrounds`] a point.
+pub(crate) fn beyond_sides(corners: &[DVec3], normal: DVec3, point: DVec3) -> f64 {
+    let beyond = |(a, b): (DVec3, DVec3)| normal.cross(b - a).dot(a - point) / a.distance(b).max(f64::MIN_POSITIVE);
+    edges(corners).map(beyond).fold(0.0, f64::max)
+}
+
 /// The distance from a point to the nearest edge.
 pub(crate) fn distance_to_rim(corners: &[DVec3], point: DVec3) -> f64 {
     let to_edge = |(a, b): (DVec3, DVec3)| {

@@ -163,6 +163,17 @@ impl Portals {
             && polygon::is_within(self.polygon(row), plane, point - plane.normal * height.clamp(-depth, depth), reach)
     }
 
+    /// The least reach at which a point [`is_within`](Self::is_within) it.
+    pub(crate) fn distance(&self, row: usize, point: DVec3) -> f64 {
+        let (plane, depth, corners) = (&self.planes[row], self.fit(row).depth, self.polygon(row));
+        let height = plane.distance(point);
+        if polygon::surrounds(corners, plane.normal, point, 0.0) {
+            (height.abs() - depth).max(0.0)
+        } else {
+            polygon::distance_to_rim(corners, point - plane.normal * height.clamp(-depth, depth))
+        }
+    }
+
     /// Whether it leads from indoors to outdoors or back.
     #[inline]
     pub(crate) fn is_entrance(&self, row: usize) -> bool {

@@ -5,7 +5,7 @@
 
 use glam::DVec3;
 
-use crate::geometry::Bvh;
+use crate::geometry::{Bounds, Bvh};
 use crate::world::{CellId, Volume};
 
 #[derive(Debug, Default)]
@@ -27,10 +27,17 @@ impl Overrides {
         self.index = Bvh::build(&mut self.list, 2, |(_, volume)| volume.bounds);
     }
 
+    /// At least those whose AABBs are `wanted`.
+    #[inline]
+    pub(crate) fn near(&self, wanted: impl FnMut(&Bounds) -> bool) -> impl Iterator<Item = &(CellId, Volume)> {
+        self.index.leaves(wanted).flatten().map(|at| &self.list[at as usize])
+    }
+
     #[inline]
     pub(crate) fn cell_at(&self, point: DVec3) -> Option<CellId> {
-        let near = self.index.leaves(|bounds| bounds.distance_squared(point) == 0.0).flatten();
         let holds = |volume: &Volume| super::volume::depth(&volume.planes, point) >= 0.0;
-        near.map(|at| &self.list[at as usize]).find(|(_, volume)| holds(volume)).map(|&(cell, _)| cell)
+        self.near(|bounds| bounds.distance_squared(point) == 0.0)
+            .find(|(_, volume)| holds(volume))
+            .map(|&(cell, _)| cell)
     }
 }

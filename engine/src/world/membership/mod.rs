@@ -9,8 +9,10 @@
 //! the cells instead, before the world is built.
 
 mod bodies;
+mod safe_distance;
 
 pub(crate) use bodies::{Body, ConvexBody, TriangleBody};
+pub(crate) use safe_distance::PlacedSphere;
 
 use crate::world::{CellId, Layout};
 

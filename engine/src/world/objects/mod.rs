@@ -18,6 +18,7 @@ pub(crate) mod doors;
 pub(crate) mod lights;
 pub(crate) mod members;
 pub(crate) mod mirrors;
+mod motion;
 pub(crate) mod movers;
 pub(crate) mod occluders;
 pub(crate) mod raycast;

@@ -1,26 +1,25 @@
 //! Objects that are added, moved and removed at run time.
 //!
-//! Moving one has a costly half that touches only its own row (the new sphere, the portals that
-//! it crossed, the cells that it reaches) and a rare half that edits the lists of those cells.
-//! The first runs in parallel; the second runs afterwards in slot order, so the lists come out
-//! the same on any number of threads.
+//! Moving one has a half that touches only its own row (`motion.rs`) and a rare half that edits
+//! the lists of its cells. The first runs in parallel; the second runs afterwards in slot order,
+//! so the lists come out the same on any number of threads.
 
 use std::ops::Range;
 
 use glam::{DAffine3, Vec4};
 
 use super::members::Members;
+use super::motion::{Listings, Mover, Slot, Surroundings};
 use super::rows::{ObjectRow, ObjectTable, check_transform, sphere_bounds};
-use crate::geometry::{Bounds, Convex, rows};
+use crate::geometry::{Bounds, rows};
 use crate::jobs::Workers;
-use crate::world::membership::ConvexBody;
 use crate::world::mesh::material::pack_color;
-use crate::world::mesh::submeshes::{Submesh, Tally};
+use crate::world::mesh::submeshes::Tally;
 use crate::world::table::lists::Lists;
-use crate::world::{CellId, Hint, Layout, MoverId, Object, ObjectId, Reach, World, WorldError};
+use crate::world::{CellId, MoverId, Object, ObjectId, World, WorldError};
 
 /// About 60 µs of work, so that a single piece is not worth a worker's wake-up.
-const MOVERS_PER_PIECE: usize = 1024;
+const MOVERS_PER_PIECE: usize = 2048;
 
 #[derive(Debug, Default)]
 pub(crate) struct Movers {
@@ -35,22 +34,12 @@ pub(crate) struct Movers {
     found: Vec<CellId>,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Slot {
-    /// Raised on removal, which makes old handles stale.
-    generation: u32,
-    reach: Reach,
-    /// False for a free slot and for a hidden mover.
-    shown: bool,
-    is_solid: bool,
-}
-
 /// What one piece of a parallel move did.
 #[derive(Debug)]
 struct Piece {
-    /// Runs of slots.
-    moved: Vec<Range<u32>>,
-    changed_cells: Vec<u32>,
+    /// Covers the slots that moved.
+    moved: Option<Range<u32>>,
+    to_relink: Vec<u32>,
     bounds: Bounds,
     refused: Option<WorldError>,
     found: Vec<CellId>,
@@ -58,46 +47,8 @@ struct Piece {
 
 impl Piece {
     fn new() -> Self {
-        let (changed_cells, found) = (Vec::with_capacity(MOVERS_PER_PIECE), Vec::with_capacity(16));
-        Self {
-            moved: Vec::with_capacity(MOVERS_PER_PIECE / 2),
-            changed_cells,
-            bounds: Bounds::EMPTY,
-            refused: None,
-            found,
-        }
-    }
-}
-
-/// What moving reads of the world.
-#[derive(Clone, Copy)]
-struct Surroundings<'a> {
-    layout: &'a Layout,
-    submeshes: &'a [Submesh],
-    open: &'a [bool],
-}
-
-impl Surroundings<'_> {
-    /// Returns the new sphere. A mover that leaves every cell stays with its last.
-    #[inline(always)]
-    fn carry(self, row: &mut ObjectRow, reach: Reach, transform: &DAffine3) -> Vec4 {
-        let submesh = &self.submeshes[row.submesh as usize];
-        let from = row.centre(submesh);
-        row.set_transform(transform);
-        if reach != Reach::Nowhere {
-            let cell = self.layout.locate_with(row.centre(submesh), Hint::MovedFrom(from, CellId(row.cell)));
-            row.cell = cell.map_or(row.cell, |cell| cell.0);
-        }
-        row.sphere(submesh)
-    }
-
-    #[inline(always)]
-    fn find_cells(self, home: CellId, sphere: Vec4, reach: Reach, cells: &mut Vec<CellId>) {
-        let shape = Convex::Sphere { centre: sphere.truncate().as_dvec3(), radius: sphere.w.into() };
-        let body = ConvexBody { shape, margin: 0.0, open: (reach == Reach::OpenPortals).then_some(self.open) };
-        // Cells that only cull must not hide what pokes through a wall.
-        let reach = if self.layout.index.only_culls() { Reach::Touching } else { reach };
-        self.layout.assign_cells(Some(home), reach, &body, cells);
+        let (to_relink, found) = (Vec::with_capacity(MOVERS_PER_PIECE), Vec::with_capacity(16));
+        Self { moved: None, to_relink, bounds: Bounds::EMPTY, refused: None, found }
     }
 }
 
@@ -118,13 +69,30 @@ impl Movers {
             let home = CellId(self.objects.rows[slot as usize].cell);
             around.find_cells(home, self.objects.spheres[slot as usize], reach, &mut self.found);
         }
-        self.members.place(slot, &self.found, &self.objects.spheres, |_| {});
+        self.slots[slot as usize].clear_anchor();
+        self.members.place(slot, &self.found, &self.objects.spheres, |other| self.slots[other as usize].clear_anchor());
         if self.cells.get(slot) == self.found {
             return;
         }
         self.cells.clear(slot);
         self.found.iter().for_each(|&cell| self.cells.push(slot, cell));
-        self.objects.rows.at_mut(slot).flags = ObjectRow::flags_for(around.layout, &self.found);
+        self.row_mut(slot).flags = ObjectRow::flags_for(around.layout, &self.found);
+    }
+
+    fn row_mut(&mut self, slot: u32) -> &mut ObjectRow {
+        self.slots[slot as usize].revise();
+        self.objects.rows.at_mut(slot)
+    }
+
+    /// Changes whenever the mover's row or sphere does.
+    #[inline]
+    pub(crate) fn revision(&self, slot: u32) -> u32 {
+        self.slots[slot as usize].revision
+    }
+
+    /// For a layout in which cells have come or gone.
+    pub(crate) fn clear_anchors(&mut self) {
+        self.slots.iter_mut().for_each(Slot::clear_anchor);
     }
 
     /// Visits a cell's movers, as runs of `members.items`. In a crowded cell, only the runs whose
@@ -184,7 +152,7 @@ impl World {
         (movers.members, movers.cells) = Default::default();
         for slot in 0..movers.slots.len() as u32 {
             let centre = movers.objects.spheres[slot as usize].truncate().as_dvec3();
-            movers.objects.rows.at_mut(slot).cell = around.layout.locate(centre).unwrap_or(CellId::OUTDOORS).0;
+            movers.row_mut(slot).cell = around.layout.locate(centre).unwrap_or(CellId::OUTDOORS).0;
             movers.relink(around, slot);
         }
     }
@@ -195,15 +163,17 @@ impl World {
         let (movers, around) = self.split();
         let mut row = ObjectRow::new(object, object.mesh.submesh);
         row.flags = ObjectRow::flags_for(around.layout, movers.cells.get(slot));
-        let sphere = around.carry(&mut row, object.reach, &object.transform);
-        let generation = movers.slots.get(slot as usize).map_or(0, |slot| slot.generation);
-        let state = Slot { generation, reach: object.reach, shown: true, is_solid: object.is_solid };
-        movers.slots.resize(movers.slots.len().max(slot as usize + 1), state);
+        let placed = row;
+        around.follow_centre(&mut row, &placed, object.reach);
+        let sphere = row.sphere(&around.submeshes[row.submesh as usize]);
+        movers.slots.resize(movers.slots.len().max(slot as usize + 1), Slot::FREE);
         movers.pieces.resize_with(movers.slots.len().div_ceil(MOVERS_PER_PIECE), Piece::new);
         movers.objects.rows.grow(slot + 1, row);
         movers.objects.spheres.grow(slot + 1, sphere);
-        movers.slots[slot as usize] = state;
-        (*movers.objects.rows.at_mut(slot), *movers.objects.spheres.at_mut(slot)) = (row, sphere);
+        let state = &mut movers.slots[slot as usize];
+        (state.reach, state.shown, state.is_solid) = (object.reach, true, object.is_solid);
+        *movers.row_mut(slot) = row;
+        *movers.objects.spheres.at_mut(slot) = sphere;
         movers.relink(around, slot);
         self.bounds = self.bounds.union(sphere_bounds(sphere));
         Ok(())
@@ -237,13 +207,20 @@ impl World {
 
     /// Moves a mover in a straight line. It changes cell by the portals that it crosses, and is
     /// located afresh if it went through a wall.
+    ///
+    /// A short step far from any portal or wall tests neither, and a renderer uploads the mover only
+    /// once a view admits its cell.
     pub fn set_transform(&mut self, id: MoverId, transform: DAffine3) -> Result<(), WorldError> {
         let (movers, around) = self.split();
         movers.check(id)?;
         check_transform(&transform)?;
-        let sphere = around.carry(movers.objects.rows.at_mut(id.slot), movers.slots[id.index()].reach, &transform);
-        *movers.objects.spheres.at_mut(id.slot) = sphere;
-        movers.relink(around, id.slot);
+        let Movers { objects, members, cells, slots, found, .. } = movers;
+        let (row, sphere) = (objects.rows.at_mut(id.slot), objects.spheres.at_mut(id.slot));
+        let mover = Mover { number: id.slot, slot: &mut slots[id.index()], row, sphere };
+        if around.step(mover, &transform, Listings { cells, members }, found) {
+            movers.relink(around, id.slot);
+        }
+        let sphere = movers.objects.spheres[id.index()];
         self.bounds = self.bounds.union(sphere_bounds(sphere));
         Ok(())
     }
@@ -261,42 +238,38 @@ impl World {
         let Movers { objects, members, slots, cells, pieces, .. } = movers;
         let rows = objects.rows.unmarked_mut().chunks_mut(MOVERS_PER_PIECE);
         let spheres = objects.spheres.unmarked_mut().chunks_mut(MOVERS_PER_PIECE);
-        workers.for_each(rows.zip(spheres).zip(pieces.iter_mut()).enumerate(), |(at, ((rows, spheres), piece))| {
+        let (columns, lists) = (rows.zip(spheres).zip(slots.chunks_mut(MOVERS_PER_PIECE)), Listings { cells, members });
+        workers.for_each(columns.zip(pieces.iter_mut()).enumerate(), |(at, (((rows, spheres), slots), piece))| {
             puffin::profile_scope!("move piece");
             // Locals, since neighbouring pieces share cache lines.
-            let (mut run, mut bounds, mut found) = (0..0, Bounds::EMPTY, std::mem::take(&mut piece.found));
-            for ((slot, row), sphere) in ((at * MOVERS_PER_PIECE) as u32..).zip(rows).zip(spheres) {
-                let Slot { generation, reach, shown, .. } = slots[slot as usize];
-                let Some(transform) = shown.then(|| step(MoverId { slot, generation })).flatten() else { continue };
+            let (mut moved, mut bounds, mut found) = (None, Bounds::EMPTY, std::mem::take(&mut piece.found));
+            for (number, ((row, sphere), slot)) in
+                ((at * MOVERS_PER_PIECE) as u32..).zip(rows.iter_mut().zip(spheres).zip(slots))
+            {
+                let id = MoverId { slot: number, generation: slot.generation };
+                let Some(transform) = slot.shown.then(|| step(id)).flatten() else { continue };
                 if let Err(refusal) = check_transform(&transform) {
                     piece.refused = Some(refusal);
                     continue;
                 }
-                *sphere = around.carry(row, reach, &transform);
-                around.find_cells(CellId(row.cell), *sphere, reach, &mut found);
-                if found != cells.get(slot) || members.clearance(slot, *sphere) < 0.0 {
-                    piece.changed_cells.push(slot);
+                if around.step(Mover { number, slot, row, sphere }, &transform, lists, &mut found) {
+                    piece.to_relink.push(number);
                 }
-                if run.end != slot {
-                    piece.moved.extend(Some(run).filter(|run| !run.is_empty()));
-                    run = slot..slot;
-                }
-                run.end += 1;
+                moved.get_or_insert(number..number).end = number + 1;
                 bounds = bounds.union(sphere_bounds(*sphere));
             }
-            piece.moved.extend(Some(run).filter(|run| !run.is_empty()));
-            (piece.bounds, piece.found) = (bounds, found);
+            (piece.moved, piece.bounds, piece.found) = (moved, bounds, found);
         });
 
         puffin::profile_scope!("relink");
         let mut pieces = std::mem::take(&mut movers.pieces);
         let (mut bounds, mut refused) = (Bounds::EMPTY, None);
         for piece in &mut pieces {
-            for run in piece.moved.drain(..) {
+            if let Some(run) = piece.moved.take() {
                 movers.objects.rows.mark(run.clone());
                 movers.objects.spheres.mark(run);
             }
-            piece.changed_cells.drain(..).for_each(|slot| movers.relink(around, slot));
+            piece.to_relink.drain(..).for_each(|slot| movers.relink(around, slot));
             bounds = bounds.union(piece.bounds);
             refused = refused.or(piece.refused.take());
         }
@@ -308,7 +281,7 @@ impl World {
     /// Changes a mover's tint; see [`Object::tinted`].
     pub fn set_tint(&mut self, id: MoverId, tint: Vec4) -> Result<(), WorldError> {
         self.movers.check(id)?;
-        self.movers.objects.rows.at_mut(id.slot).tint = pack_color(tint);
+        self.movers.row_mut(id.slot).tint = pack_color(tint);
         Ok(())
     }
 

@@ -123,6 +123,7 @@ impl World {
             Change::Shifted { gone } => {
                 gone.iter().for_each(|region| _ = self.statics.leave(region.index() + 1));
                 self.bounds = self.bounds.union(self.statics.bounds());
+                self.movers.clear_anchors();
                 self.unseal_loaded_regions();
                 self.shut_again(layout, open);
             }

@@ -92,6 +92,8 @@ shaders! {
     SPILL = "spill.wgsl";
     /// Finds the lamps that may light each tile of the screen.
     BIN_LAMPS = "clusters.wgsl", "bin_lamps.wgsl";
+    /// Puts rows that were uploaded together in their places in a column.
+    SCATTER = "scatter.wgsl";
     /// Draws surfaces, the sky behind them, and shadow maps.
     DRAW = "not_counting.wgsl", ..drawing;
     /// The same, counting fragments and their tests of lamps.

@@ -1,10 +1,11 @@
 //! Movers, doors and lights.
 
-use viewcone::glam::{DAffine3, DVec3, Vec3};
-use viewcone::{CellId, Level, Light, Material, Mesh, Object, Workers, World, WorldError};
+use viewcone::glam::{DAffine3, DVec3, Vec3, Vec4};
+use viewcone::{CellId, Cone, Level, Light, Material, Mesh, Object, SphereSweep, Workers, World, WorldError};
 
-use crate::support::Studio;
 use crate::support::plot::{Plot, assert_middle_depth, looking_in, looking_out, middle_color, on_line};
+use crate::support::wandering::assert_cells_follow;
+use crate::support::{Studio, unoccluded};
 
 fn at(z: f64) -> DAffine3 {
     DAffine3::from_translation(on_line(z))
@@ -47,6 +48,89 @@ fn a_mover_walks_in_from_outdoors() {
         assert_middle_depth(&studio.verified(&world, looking_out(-3.0)), (2.9 + z) as f32);
     }
     assert_eq!(world.mover_cells(mover).unwrap(), [room]);
+}
+
+#[test]
+fn movers_that_wander_have_the_cells_of_fresh_ones() {
+    let recipes = ["offices,cells=12", "dungeon,cells=12", "town,buildings=3", "town,buildings=3,origin=200000"];
+    for (recipe, seed) in recipes.into_iter().zip(1..) {
+        let changes = assert_cells_follow(&mut Level::generate(recipe).unwrap().into_world(), seed);
+        assert!(changes > 100, "{recipe}: {changes}");
+    }
+    let mut found = Level::generate("offices,cells=6,objects=60").unwrap();
+    let cells = found.cell_finder().unwrap().run().unwrap();
+    found.adopt_cells(cells).unwrap();
+    assert!(found.world().has_found_cells() && assert_cells_follow(found.world_mut(), 5) > 100);
+}
+
+#[test]
+fn what_changed_out_of_sight_is_right_in_the_first_frame_that_sees_it() {
+    let mut plot = Plot::default();
+    let (near, far) = (plot.room(0.0, [false; 2]), plot.room(-8.0, [false; 2]));
+    let cube = cube(&mut plot);
+    let (mut world, mut studios) = (plot.builder.build(), [Studio::new(), Studio::new()]);
+    let mover = world.add_mover(Object::new(cube, at(-11.0), far)).unwrap();
+    for (turn, z) in [-10.0, -10.01, -11.5, -9.5, -9.51].into_iter().enumerate() {
+        world.set_transform(mover, at(z)).unwrap();
+        // The table grows now and then, and the two renderers have seen different parts of the past.
+        (0..turn * 3).for_each(|_| _ = world.add_mover(Object::new(cube, at(-3.0), near)).unwrap());
+        studios.iter_mut().for_each(|studio| drop(studio.verified(&world, looking_in(-1.0))));
+        let studio = &mut studios[usize::from(turn % 3 == 1)];
+        assert_middle_depth(&studio.verified(&world, looking_in(-8.5)), (-8.6 - z) as f32);
+    }
+    world.set_tint(mover, Vec4::new(1.0, 0.0, 0.0, 1.0)).unwrap();
+    for studio in &mut studios {
+        studio.shoot(&world, looking_in(-1.0));
+        let color = middle_color(&studio.verified(&world, looking_in(-8.5)));
+        assert!(color.x > 0.0 && color.y == 0.0, "{color}");
+    }
+}
+
+#[test]
+fn movers_out_of_sight_add_nothing_to_the_uploads() {
+    let uploads = [[0, 0], [9, 1], [90, 1], [90, 0]].map(|[hidden, steps]| {
+        let mut plot = Plot::default();
+        let (near, far, cube) = (plot.room(0.0, [false; 2]), plot.room(-8.0, [false; 2]), cube(&mut plot));
+        let (mut world, mut studio, mut movers) = (plot.builder.build(), Studio::new(), Vec::new());
+        for (cell, z) in (0..50).flat_map(|_| std::iter::repeat_n((far, -10.0), hidden).chain([(near, -3.0)])) {
+            movers.push((world.add_mover(Object::new(cube, at(z), cell)).unwrap(), z));
+        }
+        studio.shoot(&world, looking_in(-1.0));
+        for &(mover, z) in movers.iter().filter(|&&(_, z)| z < -8.0 || steps > 0) {
+            world.set_transform(mover, at(z + 0.01)).unwrap();
+            world.set_tint(mover, Vec4::ONE).unwrap();
+        }
+        studio.verified(&world, looking_in(-1.0)).report().upload_bytes
+    });
+    let [still, few, many, hidden_alone] = uploads;
+    assert!(few == many && still == hidden_alone && (50 * 96..50 * 128).contains(&(few - still)), "{uploads:?}");
+}
+
+#[test]
+fn a_view_and_a_sweep_find_all_that_they_should_in_a_drifting_crowd_and_test_little_of_it() {
+    const CROWD: usize = 6000;
+    let mut plot = Plot::default();
+    let (outdoors, cube) = (plot.builder.add_outdoors(), cube(&mut plot));
+    let (mut world, mut random) = (plot.builder.build(), fastrand::Rng::with_seed(1));
+    let mut level = |size: f64| DVec3::new(random.f64() - 0.5, 0.0, random.f64() - 0.5) * size;
+    let paths: Vec<_> = (0..CROWD).map(|_| (on_line(0.0) + level(40.0), level(0.3))).collect();
+    let place = |at: usize, step: usize| paths[at].0 + paths[at].1 * step as f64;
+    let add = |at| world.add_mover(Object::new(cube, DAffine3::from_translation(place(at, 0)), outdoors)).unwrap();
+    let movers: Vec<_> = (0..CROWD).map(add).collect();
+    let [mut gpu, mut cpu] = [Cone::Gpu, Cone::Cpu].map(|cone| Studio::new().with(unoccluded().with_cone(cone)));
+    let workers = Workers::new(2);
+    for step in 1..=200 {
+        world.set_transforms(&workers, |id| Some(DAffine3::from_translation(place(id.index(), step)))).unwrap();
+        if step % 25 == 0 {
+            let camera = looking_in(-8.0).with_fov(20.0);
+            assert_eq!(gpu.verified(&world, camera).drawn(0), cpu.shoot(&world, camera).drawn(0));
+            assert!(gpu.frame.stats().objects_tested < CROWD as u64 / 3);
+            for (at, mover) in movers.iter().enumerate().step_by(7) {
+                let down = SphereSweep::new(place(at, step) + DVec3::Y, place(at, step), 0.01);
+                assert!(world.sweep_where(down, |object| object == mover.object()).unwrap().is_some());
+            }
+        }
+    }
 }
 
 #[test]

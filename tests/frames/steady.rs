@@ -60,7 +60,7 @@ fn in_a_steady_drawn_frame_only_wgpu_allocates() {
 }
 
 #[test]
-fn a_static_world_uploads_little_and_a_moving_one_what_moved() {
+fn a_static_world_uploads_little_and_so_does_a_moving_one() {
     let mut studio = Studio::new();
     let mut most_uploaded = |kind| {
         let mut level = Level::generate(kind).unwrap();
@@ -71,7 +71,7 @@ fn a_static_world_uploads_little_and_a_moving_one_what_moved() {
         cameras.iter().map(upload).collect::<Vec<_>>()[1..].iter().copied().max().unwrap()
     };
     assert!(most_uploaded("offices,cells=500,objects=50000") <= 64 << 10);
-    assert!((1000 * 48..400_000).contains(&most_uploaded("offices,cells=500,objects=50000,movers=1000")));
+    assert!(most_uploaded("offices,cells=500,objects=50000,movers=20000") <= 128 << 10);
 }
 
 #[test]

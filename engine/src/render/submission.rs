@@ -102,6 +102,7 @@ impl Renderer {
             plan,
         };
         planner.plan_frame()?;
+        resident.follow_movers((&mut uploader, &mut plan.data), world, views, culls_on_gpu)?;
 
         if let Some((culling, compaction)) = self.compute.as_mut().filter(|_| culls_on_gpu) {
             let may_occlude = !captures || plan.gpu_rounds().any(|(_, work)| work.makes_pyramid());
@@ -123,6 +124,9 @@ impl Renderer {
         workers.for_each(self.plan.pieces.iter().zip(&mut encoded.0), |(rounds, encoded)| {
             puffin::profile_scope!("encode rounds");
             let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+            if let Some(resident) = self.resident.as_ref().filter(|_| rounds.start == 0) {
+                resident.movers.scatter.encode(&mut encoder, &self.gpu, &self.plan.data, &self.bind_groups);
+            }
             rounds.clone().for_each(|round| self.encode_round(&mut encoder, round, target));
             if rounds.end == self.plan.rounds.len() {
                 self.frames.next.encode_end(&mut encoder, &self.timer, self.counter.as_ref());

@@ -6,6 +6,7 @@ use bytemuck::Pod;
 
 use super::bindings::Bound;
 use super::buffers;
+use crate::geometry::rows;
 use crate::render::error::within_limit;
 use crate::render::{Gpu, RenderError};
 use crate::world::{Column, Cursor};
@@ -65,29 +66,44 @@ impl GpuColumn {
         if self.cursor == column.cursor() {
             return Ok(());
         }
+        self.reserve(uploader.gpu, column)?;
+        self.edits.extend(column.changes(&mut self.cursor));
+        self.merge_edits(size_of::<T>());
+        self.edits.iter().try_for_each(|edit| self.write(uploader, column, rows(edit)))
+    }
+
+    pub(super) fn page_rows<T>(&self, gpu: &Gpu) -> usize {
         // Meshes that outgrow a binding can still be drawn, though not pulled.
         let drawn = self.usage & (wgpu::BufferUsages::VERTEX | wgpu::BufferUsages::INDEX);
-        let most_rows = buffers::size_limit(uploader.gpu, if drawn.is_empty() { self.usage } else { drawn })
-            / size_of::<T>() as u64;
-        if self.page_rows.is_none() {
-            within_limit(self.label, column.len() as u64, most_rows)?;
-        }
-        let page_rows = self.page_rows.map_or(most_rows as usize, |rows| rows as usize);
-        self.edits.clear();
-        self.edits.extend(column.changes(&mut self.cursor));
-        self.make_room(uploader.gpu, column, page_rows);
-        self.merge_edits(size_of::<T>());
+        let most_bytes = || buffers::size_limit(gpu, if drawn.is_empty() { self.usage } else { drawn });
+        self.page_rows.map_or_else(|| most_bytes() as usize / size_of::<T>(), |rows| rows as usize)
+    }
 
-        for edit in &self.edits {
-            let (mut row, end) = (edit.start as usize, edit.end as usize);
-            while row < end {
-                let (page, within) = (row / page_rows, row % page_rows);
-                let count = (end - row).min(page_rows - within).min(STAGING_BYTES as usize / size_of::<T>());
-                let bytes = bytemuck::cast_slice(&column[row..row + count]);
-                uploader.gpu.queue.write_buffer(&self.pages[page], (within * size_of::<T>()) as u64, bytes);
-                uploader.count(bytes.len())?;
-                row += count;
-            }
+    /// Makes room for a column. Returns whether any page is new, and so holds nothing.
+    pub(super) fn reserve<T>(&mut self, gpu: &Gpu, column: &[T]) -> Result<bool, RenderError> {
+        let page_rows = self.page_rows::<T>(gpu);
+        if self.page_rows.is_none() {
+            within_limit(self.label, column.len() as u64, page_rows as u64)?;
+        }
+        self.edits.clear();
+        self.make_room(gpu, column, page_rows);
+        Ok(!self.edits.is_empty())
+    }
+
+    pub(super) fn write<T: Pod>(
+        &self,
+        uploader: &mut Uploader,
+        column: &[T],
+        run: Range<usize>,
+    ) -> Result<(), RenderError> {
+        let (page_rows, mut row) = (self.page_rows::<T>(uploader.gpu), run.start);
+        while row < run.end {
+            let (page, within) = (row / page_rows, row % page_rows);
+            let count = (run.end - row).min(page_rows - within).min(STAGING_BYTES as usize / size_of::<T>());
+            let bytes = bytemuck::cast_slice(&column[row..row + count]);
+            uploader.gpu.queue.write_buffer(&self.pages[page], (within * size_of::<T>()) as u64, bytes);
+            uploader.count(bytes.len())?;
+            row += count;
         }
         Ok(())
     }

@@ -5,12 +5,14 @@ use wgpu::BufferUsages;
 use super::buffers;
 use super::column::{GpuColumn, Uploader};
 use super::found_tree::FoundTree;
-
+use super::frame_data::FrameData;
+use super::movers::MoverUploads;
 use super::palette::Palette;
 use super::pipelines::Pipelines;
 use crate::jobs::Workers;
 use crate::render::records::Instance;
 use crate::render::{Gpu, RenderError};
+use crate::visibility::ViewList;
 use crate::world::{Column, Cursor, ObjectTable, World};
 
 /// How many rows of a table go in one buffer. A page of objects must fit one binding even when
@@ -51,7 +53,7 @@ pub(crate) struct Resident {
     pub(crate) submeshes: GpuColumn,
     /// Static objects, then movers.
     pub(crate) objects: [ResidentObjects; 2],
-
+    pub(crate) movers: MoverUploads,
     pub(crate) found_tree: FoundTree,
     /// For each opaque bucket of pictures and of shadow maps, two for each of its submeshes: plain and mirrored.
     most_commands: [Vec<u32>; 2],
@@ -78,7 +80,7 @@ impl Resident {
                 rows: storage("objects", Some(paging.objects)),
                 members: storage("members", Some(paging.members)),
             }),
-
+            movers: MoverUploads::default(),
             found_tree: FoundTree::new(),
             most_commands: Default::default(),
             may_pull,
@@ -112,12 +114,11 @@ impl Resident {
         self.may_pull && fits(&self.vertices) && fits(&self.indices) && world.tally().triangles * 3 <= u32::MAX.into()
     }
 
-    /// Uploads what changed. Objects are left out while the CPU does the culling.
+    /// Uploads what changed, but for the movers. Objects are left out while the CPU does the culling.
     pub(crate) fn follow(
         &mut self,
         uploader: &mut Uploader,
         world: &World,
-
         with_objects: bool,
     ) -> Result<(), RenderError> {
         self.vertices.follow(uploader, &world.statics.vertices)?;
@@ -127,10 +128,22 @@ impl Resident {
             self.materials.follow(uploader, &self.palette.rows)?;
             self.submeshes.follow(uploader, &world.statics.submeshes)?;
             self.objects[0].follow(uploader, &world.statics.objects, &world.statics.members)?;
-            self.objects[1].follow(uploader, &world.movers.objects, &world.movers.members.items)?;
             self.count_submeshes(world);
         }
         Ok(())
+    }
+
+    /// Uploads what the views will read of the movers. It adds to the frame's lists, so the plan must be made first.
+    pub(crate) fn follow_movers(
+        &mut self,
+        to: (&mut Uploader, &mut FrameData),
+        world: &World,
+        views: &ViewList,
+        culls_on_gpu: bool,
+    ) -> Result<(), RenderError> {
+        self.movers.scatter.restart();
+        let ResidentObjects { spheres, rows, members } = &mut self.objects[1];
+        if culls_on_gpu { self.movers.follow(to, [spheres, rows, members], world, views) } else { Ok(()) }
     }
 
     fn count_submeshes(&mut self, world: &World) {

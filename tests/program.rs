@@ -60,6 +60,26 @@ fn a_path_is_drawn_into_numbered_files() {
 }
 
 #[test]
+fn verify_fails_on_shadows_that_disagree_with_their_rays() {
+    let folder = tempfile::tempdir().unwrap();
+    let strip = |from: f64, to: f64, y: f64| {
+        format!("v {from} {y} 1\nv {to} {y} 1\nv {to} {y} -1\nv {from} {y} -1\nf -4 -3 -2 -1\n")
+    };
+    // Slats that are finer than a shadow map's texels, and broad in a picture from close by.
+    let slats: String = (-125..125).map(|at| f64::from(at) * 0.008).map(|x| strip(x, x + 0.004, 0.3)).collect();
+    std::fs::write(folder.path().join("floor.obj"), strip(-1.0, 1.0, 0.0)).unwrap();
+    std::fs::write(folder.path().join("slats.obj"), strip(-1.0, 1.0, 0.0) + &slats).unwrap();
+    let verify = |name: &str, size: &str, status| {
+        let flags = "--cells marked --shadows on --eye 0,0.1,0.01 --look 0,0,0 --fov 10";
+        run(folder.path(), &format!("verify {name}.obj {flags} --size {size}"), status).out
+    };
+    assert!(verify("floor", "96x64", 0).contains("100.00% of 5,520 pixels"));
+    let failed = verify("slats", "96x64", 1);
+    assert!(failed.contains("0 of 1 frames wrong") && failed.contains("FAILED: at least 97% must"), "{failed}");
+    assert!(verify("slats", "32x24", 0).contains("fewer than 1,000 are not judged"));
+}
+
+#[test]
 fn verify_passes_with_each_kind_of_camera() {
     let folder = tempfile::tempdir().unwrap();
     for camera in ["perspective", "orthographic", "stereo", "split", "chase"] {

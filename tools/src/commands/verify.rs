@@ -16,6 +16,10 @@ const TOUR_STRIDE: usize = 20;
 /// Further wrong frames are only counted.
 const REPORTED_FRAMES: u64 = 5;
 const NAMED_NODES: usize = 20;
+/// Of the pixels whose shadows are compared in a run, the share that must agree with their rays.
+const LEAST_AGREEING_PERCENT: u64 = 97;
+/// With fewer, a few pixels at one contact would decide the share.
+const LEAST_COMPARED: u64 = 1000;
 
 const EXCUSES: [(Excuse, &str); 7] = [
     (Excuse::Edge, "on edges"),
@@ -31,6 +35,9 @@ const EXAMPLES: &str = "\
 Every pixel is checked by a ray caster on the CPU, so small pictures are much quicker.
 With neither --eye nor --path, a third of the frames follow the tour and the rest are awkward:
 in a portal's plane, 0.1 mm to either side of it, on its corner, and looking along it.
+
+It exits with 1 if any pixel is wrong. With --shadows on it also does if fewer than 97% of the run's
+compared pixels agree with their shadow rays, provided that at least 1,000 were compared.
 
 Examples:
   viewcone verify gen:town --frames 1000 --size 320x180
@@ -130,7 +137,7 @@ impl Verify {
         }
         drop(bar);
         say(format!("{}: {}", self.level.level.display(), totals.summary()))?;
-        Ok(Status::finding_if(totals.wrong_frames > 0))
+        Ok(Status::finding_if(totals.wrong_frames > 0 || totals.has_wrong_shadows()))
     }
 
     fn stops(&self, given: Option<Vec<Stop>>, level: &Level) -> Vec<Stop> {
@@ -244,6 +251,12 @@ impl Totals {
         is_wrong
     }
 
+    fn has_wrong_shadows(&self) -> bool {
+        self.shadows.is_some_and(|[compared, disagreeing]| {
+            compared >= LEAST_COMPARED && (compared - disagreeing) * 100 < compared * LEAST_AGREEING_PERCENT
+        })
+    }
+
     fn summary(&self) -> String {
         let ratio = self.drawn as f64 / self.shown.max(1) as f64;
         let mut lines = vec![
@@ -261,8 +274,15 @@ impl Totals {
         lines.push(format!("  excused   {}", excused.join(", ")));
         lines.extend(self.shadows.map(|[compared, disagreeing]| {
             let share = 100.0 - 100.0 * disagreeing as f64 / compared.max(1) as f64;
+            let verdict = if self.has_wrong_shadows() {
+                format!("; FAILED: at least {LEAST_AGREEING_PERCENT}% must")
+            } else if compared < LEAST_COMPARED {
+                format!("; fewer than {} are not judged", count(LEAST_COMPARED))
+            } else {
+                String::new()
+            };
             format!(
-                "  shadows   {share:.2}% of {} pixels away from edges agree with their shadow rays",
+                "  shadows   {share:.2}% of {} pixels away from edges agree with their shadow rays{verdict}",
                 count(compared)
             )
         }));

@@ -1,3 +1,6 @@
+use std::collections::BTreeMap;
+
+use serde_json::Value;
 use viewcone::Level;
 
 use super::{KINDS, generate, transforms};
@@ -42,6 +45,29 @@ fn halls_are_a_fully_open_grid_on_round_coordinates() {
 }
 
 #[test]
+fn each_room_has_as_many_lamps_as_were_asked_for_inside_it() {
+    let folder = tempfile::tempdir().unwrap();
+    for kind in KINDS {
+        let recipe = format!("{kind},cells=12,objects=0,lamps=7");
+        crate::support::run(folder.path(), &format!("export gen:{recipe} --out a.glb"), 0);
+        let bytes = std::fs::read(folder.path().join("a.glb")).unwrap();
+        // The JSON follows the headers of the file and of its first chunk.
+        let file: Value = serde_json::Deserializer::from_slice(&bytes[20..]).into_iter().next().unwrap().unwrap();
+        let (world, mut lamps) = (generate(&recipe).into_world(), BTreeMap::new());
+        for node in file["nodes"].as_array().unwrap() {
+            let light = node.pointer("/extensions/KHR_lights_punctual/light").and_then(Value::as_u64);
+            if light
+                .is_some_and(|at| file["extensions"]["KHR_lights_punctual"]["lights"][at as usize]["type"] == "point")
+            {
+                let position: [f64; 3] = serde_json::from_value(node["translation"].clone()).unwrap();
+                *lamps.entry(world.cell_at(position.into()).unwrap()).or_insert(0) += 1;
+            }
+        }
+        assert!(world.rooms().all(|room| lamps.get(&room) == Some(&7)), "{recipe}: {lamps:?}");
+    }
+}
+
+#[test]
 fn bad_recipes_name_their_fault() {
     for (recipe, expected) in [
         ("", "the kinds are offices, dungeon, halls and town"),
@@ -53,6 +79,9 @@ fn bad_recipes_name_their_fault() {
         ("halls,objects=99999999999999999999999", "from 0 to 50000000"),
         ("halls,seed=1,seed=2", "given twice"),
         ("dungeon,rain=1", "only the town"),
+        ("dungeon,lamps=0", "always has lamps"),
+        ("halls,lamps=5000", "from 0 to 4096"),
+        ("halls,cells=900,lamps=4000", "more than 2000000 in all"),
         ("town,origin=nan", "expected metres"),
         ("town,stream=1", "from 20"),
         ("town,doors=maybe", "0 or 1"),

@@ -34,7 +34,7 @@ impl Level {
     /// | `origin` | metres by which the scene is shifted along x and z |
     /// | `doors` | 1 if doors swing on their own, which is the default when there are movers |
     /// | `mirrors` | 1 for a mirror in some of the rooms, on top of `objects` |
-    /// | `lamps` | 1 for a lamp in each of the offices or halls, which otherwise have ambient light alone |
+    /// | `lamps` | how many lamps each room has; without it the offices and halls have ambient light alone |
     /// | `buildings` | the town's houses |
     /// | `stream` | the radius in metres within which the town is kept loaded |
     /// | `rain` | 1 for rain in the town |

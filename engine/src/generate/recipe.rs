@@ -13,6 +13,8 @@ const MAX_CELLS: u64 = 500_000;
 const MAX_DUNGEON_CELLS: u64 = 100_000;
 const MAX_OBJECTS: u64 = 50_000_000;
 const MAX_MOVERS: u64 = 2_000_000;
+const MAX_LAMPS_IN_A_ROOM: u64 = 4096;
+pub(super) const MAX_LAMPS: usize = 2_000_000;
 const MAX_BUILDINGS: u64 = 20_000;
 /// Bounding spheres are `f32`, which this far out steps by 6 cm.
 const MAX_ORIGIN: f64 = 1e6;
@@ -51,7 +53,8 @@ pub(super) struct Recipe {
     pub(super) doors: bool,
     pub(super) rain: bool,
     pub(super) mirrors: bool,
-    pub(super) lamps: bool,
+    /// For each room.
+    pub(super) lamps: usize,
 }
 
 impl Recipe {
@@ -87,8 +90,13 @@ impl Recipe {
             doors: false,
             rain: false,
             mirrors: false,
-            lamps: false,
+            lamps: 0,
         }
+    }
+
+    /// Whether its furniture has lamps, whatever `lamps` says.
+    pub(super) fn has_own_lamps(&self) -> bool {
+        matches!(self.kind, Kind::Dungeon | Kind::Town)
     }
 
     fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
@@ -97,10 +105,12 @@ impl Recipe {
             "buildings" | "stream" | "rain" if self.kind != Kind::Town => {
                 return Err(format!("only the town takes `{key}`"));
             }
-            "lamps" if matches!(self.kind, Kind::Dungeon | Kind::Town) => {
-                return Err("this kind always has lamps".into());
+            "lamps" => {
+                self.lamps = switch(value).map(u64::from).or_else(|_| whole(value, 0..=MAX_LAMPS_IN_A_ROOM))? as usize;
+                if self.lamps == 0 && self.has_own_lamps() {
+                    return Err("this kind always has lamps".into());
+                }
             }
-            "lamps" => self.lamps = switch(value)?,
             "cells" => self.cells = Some(whole(value, 1..=most_cells)? as usize),
             "objects" => self.objects = Some(whole(value, 0..=MAX_OBJECTS)? as usize),
             "buildings" => self.buildings = Some(whole(value, 1..=MAX_BUILDINGS)? as usize),
@@ -112,7 +122,7 @@ impl Recipe {
             "mirrors" => self.mirrors = switch(value)?,
             "rain" => self.rain = switch(value)?,
             _ => {
-                let keys = "cells, objects, movers, seed, origin, doors and mirrors, lamps for offices and halls, and for the town buildings, stream and rain";
+                let keys = "cells, objects, movers, seed, origin, doors, mirrors and lamps, and for the town buildings, stream and rain";
                 return Err(format!("unknown key; the keys are {keys}"));
             }
         }

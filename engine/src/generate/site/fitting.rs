@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use glam::{DAffine3, DVec3, Vec3};
+use glam::{DAffine3, DVec2, DVec3, Vec3, Vec3Swizzles};
 
 use super::furnish::Furnisher;
 use super::interiors::{Design, Interior, Interiors};
@@ -10,6 +10,8 @@ use super::plan::{Form, Gap, Opening};
 use super::{Site, joinery, shell};
 use crate::generate::craft::{Shape, Stuff, color};
 use crate::generate::pick;
+use crate::generate::recipe::MAX_LAMPS;
+use crate::geometry::polygon;
 use crate::sim::Door;
 use crate::world::{Light, MeshId, Object, WorldError};
 
@@ -36,6 +38,10 @@ struct Made {
 impl Site<'_> {
     /// Fits out every room. `elsewhere` is how many of the recipe's objects are not in rooms.
     pub(crate) fn fit_out(&mut self, elsewhere: usize) -> Result<Interiors, WorldError> {
+        if self.rooms.len() * self.recipe.lamps > MAX_LAMPS {
+            let rooms = self.rooms.len();
+            return WorldError::invalid(format!("`lamps` gives its {rooms} rooms more than {MAX_LAMPS} in all"));
+        }
         let (mut interiors, mut made) = (Interiors::default(), Made::default());
         for at in 0..self.rooms.len() {
             let form = self.form(at);
@@ -63,21 +69,37 @@ impl Site<'_> {
                 quota: 0,
                 seed: self.rng.u64(..),
             };
-            // One lamp lights a room; more would cost every pixel of it.
-            let mut lamps = interiors.furniture(&room).iter().filter_map(|piece| Some((piece.place, piece.prop.lamp?)));
-            if let Some((place, lamp)) = lamps.next() {
+            // Of its furniture's lamps only one is lit, and any more hang from the ceiling.
+            let own = interiors.furniture(&room).iter().find_map(|piece| Some((piece.place, piece.prop.lamp?)));
+            if let Some((place, lamp)) = own {
                 let position = (room.place * place).transform_point3(lamp.at.into());
                 self.fires.extend(lamp.smokes.then_some(position));
                 self.workshop.builder.add_light(Light::point(position, color(lamp.hex) * lamp.power, lamp.range))?;
-            } else if self.recipe.lamps {
-                let position = room.place.translation + DVec3::Y * (self.rooms[at].room.height - LAMP_DROP);
-                self.workshop.builder.add_light(Light::point(position, LAMP_COLOR, LAMP_RANGE))?;
             }
+            self.hang_lamps(at, self.recipe.lamps.saturating_sub(own.is_some().into()))?;
             interiors.rooms.push(room);
         }
         let objects = self.recipe.objects.map(|objects| objects.saturating_sub(elsewhere + self.swinging.len()));
         interiors.share(&self.workshop.builder, objects);
         Ok(interiors)
+    }
+
+    /// Spreads them evenly, on a sunflower's spiral from the room's origin. Together they are as bright as one.
+    fn hang_lamps(&mut self, room: usize, count: usize) -> Result<(), WorldError> {
+        const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
+        /// Of the way to the walls.
+        const SPREAD: f64 = 0.9;
+        let room = &self.rooms[room].room;
+        let walls: Vec<_> = polygon::sides(&room.outline, DVec3::Y).collect();
+        for at in 0..count {
+            let way = DVec2::from_angle(at as f64 * GOLDEN_ANGLE).extend(0.0).xzy();
+            let ahead = walls.iter().filter(|wall| wall.normal.dot(way) < 0.0);
+            let to_wall = ahead.map(|wall| wall.distance(DVec3::ZERO) / -wall.normal.dot(way)).fold(f64::MAX, f64::min);
+            let spot = way * to_wall * SPREAD * (at as f64 / count as f64).sqrt();
+            let position = room.place.transform_point3(spot) + DVec3::Y * (room.height - LAMP_DROP);
+            self.workshop.builder.add_light(Light::point(position, LAMP_COLOR / count as f32, LAMP_RANGE))?;
+        }
+        Ok(())
     }
 
     pub(super) fn form(&self, room: usize) -> Form {

@@ -184,7 +184,7 @@ impl<'a> Site<'a> {
         let interiors = self.fit_out(0)?;
         interiors.fill(0..self.rooms.len(), |object| self.workshop.builder.add_object(object))?;
         drop(interiors);
-        let ambient = if self.recipe.lamps { ambient * 0.6 } else { ambient };
+        let ambient = if self.recipe.lamps > 0 && !self.recipe.has_own_lamps() { ambient * 0.6 } else { ambient };
         let mut level = self.finish(spawns)?;
         level.world.environment_mut().ambient = ambient;
         Ok(level)

@@ -14,6 +14,7 @@ impl Report {
         let mut program = std::process::Command::new(env!("CARGO_BIN_EXE_viewcone"));
         program.current_dir(&folder).args(["bench", level, "--json", "report.json"]);
         program.args((!flags.contains("--size")).then_some("--size=640x360"));
+        program.args((!flags.contains("--pixel-counts")).then_some("--pixel-counts=off"));
         let output = program.args(flags.split_whitespace()).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         Self(serde_json::from_slice(&std::fs::read(folder.path().join("report.json")).unwrap()).unwrap())
@@ -38,8 +39,8 @@ impl Report {
 
     /// Where the frame's time goes.
     pub(crate) fn stages(&self) -> String {
-        let stages =
-            ["frame", "cpu", "flood", "gpu_cull", "gpu_draw"].map(|stage| format!("{stage} {:.0}", self.median(stage)));
+        let stages = ["frame", "cpu", "flood", "gpu_cull", "gpu_draw", "unaccounted"]
+            .map(|stage| format!("{stage} {:.0}", self.median(stage)));
         format!("median µs: {}", stages.join(", "))
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::report::Report;
+use crate::report::{GPU_MEMORY, Report, UNACCOUNTED};
 use crate::statistics::{Estimate, log_ratios, median, percentile};
 use crate::units::Unit;
 
@@ -110,7 +110,11 @@ impl Comparison {
         };
         let counts = new.counts.iter().filter_map(|(name, mean)| Some(row(name, Kind::Count, Unit::Count, (*mean)?)));
         let times = new.times_us.iter().filter_map(|(name, time)| Some((name, time.as_ref()?.median)));
-        let rows = counts.chain(times.map(|(name, time)| row(name, Kind::Time, Unit::Microseconds, time))).collect();
+        let memory = new.gpu_memory_mib.map(|size| row(GPU_MEMORY, Kind::Count, Unit::Mebibytes, size));
+        let rows = counts
+            .chain(memory)
+            .chain(times.map(|(name, time)| row(name, Kind::Time, Unit::Microseconds, time)))
+            .collect();
         let name = new.level.replace(char::is_control, "\u{fffd}");
         Self { name, base: None, new, rows, notes: Vec::new() }
     }
@@ -149,7 +153,7 @@ impl Comparison {
                 continue;
             } else if row.kind == Kind::Count {
                 row.judge_count(old.new, factor(limits.tolerance), series);
-            } else if let Some(change) = change_of(&old.name, &base, &new) {
+            } else if let Some(change) = change_of(&old.name, &base, &new).filter(|_| old.name != UNACCOUNTED) {
                 row.judge_time(change, limits.max_slowdown.map_or(f64::INFINITY, factor), series);
             }
         }

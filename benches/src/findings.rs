@@ -87,6 +87,8 @@ fn stage_of(count: &str) -> &'static str {
         "cells" | "views" | "portal_tests" => "flood",
         "objects_tested" | "objects_drawn" => "cone test",
         "upload_bytes" => "upload",
+        "fragments" | "lamp_tests" => "shading",
+        crate::report::GPU_MEMORY => "memory",
         _ => "draw",
     }
 }

@@ -10,6 +10,10 @@ use crate::units::Unit;
 /// No run comes near this, and sums and ratios of such figures stay finite.
 const LARGEST_FIGURE: f64 = 1e18;
 
+pub(crate) const GPU_MEMORY: &str = "gpu_memory_mib";
+/// A difference of noisy times, so it is shown and never judged. A rise in it is one in `frame`.
+pub(crate) const UNACCOUNTED: &str = "unaccounted";
+
 /// A struct with a `T` for each name, in the order in which they are shown.
 macro_rules! named {
     ($(#[$doc:meta])* $name:ident { $($(#[$meta:meta])* $field:ident),+ }) => {
@@ -40,11 +44,11 @@ named!(
     /// The work of a frame, which is the same on every run. The first release had none after `upload_bytes`.
     Counts { cells, views, portal_tests, objects_tested, objects_drawn, triangles_drawn, draw_calls, upload_bytes, #[serde(default)] indirect_commands, #[serde(default)] objects_occluded,
         #[serde(default)] mirror_views, #[serde(default)] shadow_views, #[serde(default)] shadow_triangles_drawn,
-        #[serde(default)] shadow_maps_shrunk }
+        #[serde(default)] shadow_maps_shrunk, #[serde(default)] fragments, #[serde(default)] lamp_tests }
 );
 named!(
-    /// What is timed.
-    Stages { frame, cpu, flood, gpu_cull, gpu_draw }
+    /// What is timed. The last is what is left of `frame` after `cpu` and the GPU's passes.
+    Stages { frame, cpu, flood, gpu_cull, gpu_draw, #[serde(default)] unaccounted }
 );
 
 /// A time over all frames.
@@ -99,6 +103,8 @@ pub struct Report {
     pub settings: BTreeMap<String, String>,
     pub load_us: Option<f64>,
     pub peak_memory_mib: Option<f64>,
+    /// The most that the renderer held in buffers and textures after any frame.
+    pub gpu_memory_mib: Option<f64>,
     /// The time of a fixed piece of work during the run: the machine's own pace.
     pub gauge_us: Option<f64>,
     /// The median of a frame's total job time over its critical path, with each piece of a job counted on its own.
@@ -176,6 +182,7 @@ impl Report {
         }
         figures.push(("load_us".into(), Unit::Microseconds, self.load_us));
         figures.push(("peak_memory_mib".into(), Unit::Mebibytes, self.peak_memory_mib));
+        figures.push((GPU_MEMORY.into(), Unit::Mebibytes, self.gpu_memory_mib));
         figures
     }
 
@@ -190,8 +197,10 @@ impl Report {
         if self.gauge_us.is_some_and(|time| time < 0.0) {
             return Err("gauge_us is negative".into());
         }
-        if self.parallelism.is_some_and(|ratio| !(0.0..=LARGEST_FIGURE).contains(&ratio)) {
-            return Err(format!("parallelism must be from 0 to {LARGEST_FIGURE:e}"));
+        for (name, figure) in [("parallelism", self.parallelism), (GPU_MEMORY, self.gpu_memory_mib)] {
+            if figure.is_some_and(|figure| !(0.0..=LARGEST_FIGURE).contains(&figure)) {
+                return Err(format!("{name} must be from 0 to {LARGEST_FIGURE:e}"));
+            }
         }
         for (name, count) in self.counts.iter() {
             in_range("counts", name, count.as_slice())?;

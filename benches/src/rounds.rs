@@ -5,7 +5,7 @@
 //! luckier memory layout or core. So a round gives one figure, and the interval is over rounds.
 
 use crate::comparison::{Change, Comparison, Limits, factor};
-use crate::report::{Report, Series, Spread};
+use crate::report::{Report, Series, Spread, UNACCOUNTED};
 use crate::statistics::{Estimate, log_ratios, median};
 
 /// With fewer, rounds that agree by chance would end the trial too often.
@@ -27,8 +27,12 @@ impl Rounds {
     /// Whether every stage is surely on one side of the limit, or one is surely past it.
     pub fn are_decisive(&self, max_slowdown: f64) -> bool {
         let Some([_, new]) = self.pairs.get(FEWEST - 1) else { return false };
-        let intervals: Vec<_> =
-            new.times_us.iter().filter_map(|(stage, _)| Some(self.change(stage)?.interval)).collect();
+        let intervals: Vec<_> = new
+            .times_us
+            .iter()
+            .filter(|&(stage, _)| stage != UNACCOUNTED)
+            .filter_map(|(stage, _)| Some(self.change(stage)?.interval))
+            .collect();
         let limit = factor(max_slowdown);
         intervals.iter().any(|&[least, _]| least > limit) || intervals.iter().all(|&[_, most]| most <= limit)
     }

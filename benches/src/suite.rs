@@ -73,6 +73,7 @@ struct Entry {
     samples: Option<u32>,
     draw_path: Option<String>,
     threads: Option<u32>,
+    pixel_counts: Option<String>,
     cpu_only: Option<bool>,
     #[serde(default)]
     budget: BTreeMap<String, f64>,
@@ -143,7 +144,7 @@ impl Entry {
         Ok(Case { name, arguments, budgets })
     }
 
-    fn flags(&self) -> [(&'static str, Option<String>); 20] {
+    fn flags(&self) -> [(&'static str, Option<String>); 21] {
         let point = |[x, y, z]: [f64; 3]| format!("{x},{y},{z}");
         [
             ("path", self.path.as_ref().map(portable)),
@@ -166,6 +167,7 @@ impl Entry {
             ("samples", self.samples.map(|samples| samples.to_string())),
             ("draw-path", self.draw_path.clone()),
             ("threads", self.threads.map(|threads| threads.to_string())),
+            ("pixel-counts", self.pixel_counts.clone()),
         ]
     }
 }

@@ -1,6 +1,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Folder;
+use crate::support::{Studio, unoccluded};
 
 const LIVE: &str = "gen:offices,cells=20,objects=500,movers=3000";
 
@@ -63,6 +64,45 @@ fn a_drawn_run_reports_every_frame_and_saves_a_profile_of_every_thread() {
     assert!(threads["main"].contains("flood") && threads["main"].contains("submit"), "{threads:?}");
     assert!(threads["GPU"].contains("gpu cone test") && threads["GPU"].contains("gpu draw"), "{threads:?}");
     assert!(threads.iter().any(|(name, jobs)| name.starts_with("worker") && !jobs.is_empty()), "{threads:?}");
+}
+
+#[test]
+fn counting_pixels_repeats_exactly_and_changes_no_other_figure() {
+    let folder = Folder::new();
+    let bench = "bench gen:offices,cells=20,movers=300,lamps=2 --frames 8 --size 64x36 --json r.json";
+    let [one, two, mut uncounted] = ["--threads 1", "--threads 2", "--pixel-counts off"].map(|flags| {
+        folder.run(&format!("{bench} {flags}"), 0, "on the GPU");
+        folder.json("r.json")
+    });
+    for name in ["fragments", "lamp_tests"] {
+        assert!(one["counts"][name].as_f64().unwrap() >= 64.0 * 36.0 * 0.9 && uncounted["counts"][name].is_null());
+        uncounted["series"]["counts"][name] = one["series"]["counts"][name].clone();
+    }
+    for other in [&two, &uncounted] {
+        assert_eq!(
+            (&one["series"]["counts"], &one["gpu_memory_mib"]),
+            (&other["series"]["counts"], &other["gpu_memory_mib"])
+        );
+    }
+    for frame in 0..8 {
+        let time = |stage: &str| one["series"]["times_us"][stage][frame].as_f64().unwrap();
+        let accounted = time("cpu") + time("gpu_cull") + time("gpu_draw");
+        assert!((accounted + time("unaccounted") - time("frame").max(accounted)).abs() < 0.01);
+    }
+}
+
+#[test]
+fn pixels_are_counted_in_the_frames_that_were_timed() {
+    let (recipe, size) = (&LIVE["gen:".len()..], [64, 36]);
+    let (mut level, mut studio) = (viewcone::Level::generate(recipe).unwrap(), Studio::new().with(unoccluded()));
+    studio.renderer.set_counting(true);
+    let fragments = level.tour(6).into_iter().map(|viewpoint| {
+        let capture = studio.frame.capture(&mut level, &[viewpoint.camera(size)], &mut studio.renderer).unwrap();
+        capture.report().fragments.unwrap()
+    });
+    let (expected, folder): (serde_json::Value, _) = (fragments.collect(), Folder::new());
+    folder.run(&format!("bench {LIVE} --frames 6 --size 64x36 --occlusion off --json r.json"), 0, "fragments");
+    assert_eq!(folder.json("r.json")["series"]["counts"]["fragments"], expected);
 }
 
 #[test]

@@ -28,6 +28,25 @@ fn a_suite_is_held_to_its_baselines_and_budgets() {
 }
 
 #[test]
+fn a_suite_fails_when_16_lamps_become_128() {
+    let suite =
+        "version = 1\nbaselines = 'kept'\n[[bench]]\nname = 'hall'\nlevel = 'hall.glb'\nsize = '64x36'\nframes = 3\n";
+    let folder = with_suite(suite);
+    let export =
+        |lamps| folder.run(&format!("export gen:halls,cells=1,objects=20,lamps={lamps} --out my/hall.glb"), 0, "");
+    export(16);
+    folder.run("suite my/s.toml --update", 0, "wrote 1 baseline(s)");
+    folder.run("suite my/s.toml", 0, "Passed");
+    export(128);
+    folder.run("suite my/s.toml", 1, "shading: lamp_tests rose");
+
+    let budgets = "budget = { fragments = 100, lamp_tests = 100, gpu_memory_mib = 0.01 }";
+    folder.write("my/s.toml", format!("{suite}{budgets}"));
+    let (status, printed) = folder.try_run("suite my/s.toml --update");
+    assert_eq!((status, printed.matches("over its budget").count()), (Some(1), 3), "{printed}");
+}
+
+#[test]
 fn a_slip_in_a_suite_is_named() {
     let slips = [
         ("version = 1", "version = 2", "my/s.toml: this viewcone reads suites of version 1"),

@@ -88,3 +88,7 @@ pub(crate) fn adapter_name(adapter: &wgpu::Adapter) -> String {
     let software = if info.device_type == wgpu::DeviceType::Cpu { ", software" } else { "" };
     format!("{} ({:?}{software})", info.name, info.backend)
 }
+
+pub(crate) fn mebibytes(bytes: u64) -> f64 {
+    bytes as f64 / f64::from(1 << 20)
+}

@@ -3,6 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::comparison::{Comparison, Kind, Row};
+use crate::units::Unit;
 
 fn measured(comparison: &Comparison) -> impl Iterator<Item = &Row> {
     comparison.rows.iter().filter(|row| row.kind != Kind::Budget)
@@ -13,7 +14,11 @@ pub fn github_benchmark(comparisons: &[Comparison]) -> String {
     let mut entries = Vec::new();
     for comparison in comparisons {
         for row in measured(comparison) {
-            let (unit, statistic) = if row.kind == Kind::Time { ("us", "median") } else { ("per frame", "mean") };
+            let (unit, statistic) = match row.unit {
+                Unit::Microseconds => ("us", "median"),
+                Unit::Count => ("per frame", "mean"),
+                Unit::Mebibytes => ("MiB", "most"),
+            };
             let (name, frames) = (format!("{} / {}", comparison.name, row.name), comparison.new.frames);
             let extra = format!("{statistic} of {frames} frames");
             entries.push(json!({ "name": name, "unit": unit, "value": row.new, "extra": extra }));

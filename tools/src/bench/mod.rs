@@ -1,6 +1,7 @@
 //! Measuring flights through levels, and publishing verdicts on them.
 
 mod paced;
+mod pixels;
 mod profile;
 mod run;
 mod verdict;

@@ -4,6 +4,9 @@
 //! a number that it then reads, it measures that many frames and answers with an empty line. After
 //! the last frame it writes its report and ends. Builds of different ages talk this way, so a
 //! change needs a new greeting.
+//!
+//! Counting pixels would disturb another child that is still being timed. So a child counts them only
+//! if its parent has set [`COUNTS_VARIABLE`], and then waits for one more line first. An older one ignores both.
 
 use std::ffi::OsStr;
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
@@ -16,6 +19,7 @@ use super::run::Run;
 use crate::failure::{Failure, Outcome, Status};
 
 const GREETING: &str = "viewcone paced 1, frames ";
+const COUNTS_VARIABLE: &str = "VIEWCONE_PACED_COUNTS";
 
 /// The child's side.
 pub(crate) fn follow(mut run: Run) -> Outcome {
@@ -30,7 +34,11 @@ pub(crate) fn follow(mut run: Run) -> Outcome {
         run.pause()?;
         answer("")?;
     }
-    answer(&run.into_report().to_json()).map(|()| Status::Fine)
+    let counts_pixels = std::env::var(COUNTS_VARIABLE).is_ok_and(|value| value == "true");
+    if counts_pixels {
+        io::stdin().read_line(&mut String::new()).map_err(lost)?;
+    }
+    answer(&run.into_report(counts_pixels)?.to_json()).map(|()| Status::Fine)
 }
 
 /// The parent's side. Dropping it ends the child.
@@ -51,11 +59,13 @@ impl Paced {
         program: &Path,
         folder: &Path,
         arguments: impl IntoIterator<Item: AsRef<OsStr>>,
+        counts_pixels: bool,
     ) -> Outcome<Self> {
         let start = || {
             let errors = tempfile::tempfile()?;
             let mut command = Command::new(program);
             command.args(["bench", "--paced"]).args(arguments).current_dir(folder);
+            command.env(COUNTS_VARIABLE, counts_pixels.to_string());
             let child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(errors.try_clone()?).spawn()?;
             io::Result::Ok((child, errors))
         };
@@ -79,6 +89,8 @@ impl Paced {
 
     /// Call after its last frame.
     pub(crate) fn report(&mut self) -> Outcome<Report> {
+        // One that does not wait for this may have ended.
+        _ = self.orders.write_all(b"\n");
         let text = io::read_to_string(&mut self.answers).ok().filter(|text| !text.is_empty());
         let report = Report::from_json(&text.ok_or_else(|| self.failure())?);
         report.map_err(|cause| Failure::input(format!("{}: its report cannot be read: {cause}", self.label)))

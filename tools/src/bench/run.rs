@@ -1,16 +1,17 @@
-//! One run: load, warm up, then time each frame.
+//! One run: load, warm up, time each frame, and then fly the same frames again to count their pixels.
 
 use std::collections::{BTreeMap, HashSet};
 use std::time::{Duration, Instant};
 
 use viewcone::{CellId, Frame, Gpu, Level, Renderer, Target, World};
-use viewcone_gate::{Census, Gauge, Report, Series, Spread};
+use viewcone_gate::{Census, Gauge, Report, Series, Spread, Stages};
 
+use super::pixels::count_pixels;
 use crate::failure::Outcome;
 use crate::options::{CullingOptions, DoorChoice, FlightOptions, LevelOptions, Switch, name_of};
 use crate::rig::Rig;
 use crate::stop::Stop;
-use crate::terminal::adapter_name;
+use crate::terminal::{adapter_name, mebibytes};
 
 const DEFAULT_FRAMES: u32 = 300;
 /// One frame in this many is rehearsed in any case, so that lists and buffers have grown.
@@ -25,6 +26,9 @@ pub(crate) struct RunOptions {
     /// Run every CPU job, with no adapter and no drawing
     #[arg(long)]
     cpu_only: bool,
+    /// Fly the path a second time, untimed, to count fragments and their tests of lamps
+    #[arg(long, value_enum, default_value_t = Switch::On)]
+    pixel_counts: Switch,
     /// Spin after each frame's jobs for this share of their time, to see that a gate notices
     #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u16).range(..=1000))]
     burn: Option<u16>,
@@ -35,6 +39,7 @@ pub(crate) struct RunOptions {
 }
 
 pub(crate) struct Run {
+    options: RunOptions,
     level: Level,
     stops: Vec<Stop>,
     rig: Rig,
@@ -48,6 +53,8 @@ pub(crate) struct Run {
     jobs: BTreeMap<&'static str, Vec<f64>>,
     parallelism: Vec<f64>,
     gauge: Gauge,
+    /// The most bytes so far.
+    gpu_memory: Option<u64>,
     /// When the last frame ended, while the GPU has unfinished ones.
     lap: Option<Instant>,
 }
@@ -88,11 +95,35 @@ impl RunOptions {
             ..Report::default()
         };
         let (rig, burn) = (flight.rig(), f64::from(self.burn.unwrap_or(0)) / 100.0);
-        let (series, jobs, parallelism, gauge) = Default::default();
-        let mut run =
-            Run { level, stops, rig, frame, output, burn, report, series, jobs, parallelism, gauge, lap: None };
+        let (options, (series, jobs, parallelism, gauge, gpu_memory, lap)) = (self.clone(), Default::default());
+        let mut run = Run {
+            options,
+            level,
+            stops,
+            rig,
+            frame,
+            output,
+            burn,
+            report,
+            series,
+            jobs,
+            parallelism,
+            gauge,
+            gpu_memory,
+            lap,
+        };
         run.warm_up(flight)?;
         Ok(run)
+    }
+
+    /// The level as it was before the first frame. One that has moved on is loaded again.
+    fn rewound(&self, level: Level, first: &Stop) -> Outcome<Level> {
+        if !level.is_alive() {
+            return Ok(level);
+        }
+        drop(level);
+        let mut level = self.level.reload_for(&self.culling)?;
+        first.settle(&mut level).map(|()| level)
     }
 
     fn settings(&self, world: &World, renderer: Option<&Renderer>) -> BTreeMap<String, String> {
@@ -199,6 +230,7 @@ impl Run {
             times.resize(times_us.cpu.len(), 0.0);
             times[times_us.cpu.len() - 1] += micros(job.time);
         }
+        self.gpu_memory = self.gpu_memory.max(self.output.as_ref().map(|(renderer, _)| renderer.gpu_memory()));
         self.parallelism.push(self.frame.parallelism());
         self.charge((end - start).saturating_sub(cpu));
         self.gauge.tick();
@@ -236,19 +268,33 @@ impl Run {
         charged.iter_mut().for_each(|time| *time = ((*time + micros(share)) * 1e3).round() / 1e3);
     }
 
-    /// Call after the last frame and a [`pause`](Self::pause).
-    pub(crate) fn into_report(self) -> Report {
+    /// Call after the last frame and a [`pause`](Self::pause). If it `may_count` pixels, that takes longer than the run did.
+    pub(crate) fn into_report(self, may_count: bool) -> Outcome<Report> {
+        let Self { options, level, stops, output, mut series, .. } = self;
         let jobs_us = self.jobs.iter().filter_map(|(&name, times)| Some((name.into(), Spread::of(times)?))).collect();
-        let parallelism = Spread::of(&self.parallelism).map(|ratios| ratios.median);
-        Report {
+        let report = Report {
             jobs_us,
-            parallelism,
+            parallelism: Spread::of(&self.parallelism).map(|ratios| ratios.median),
             gauge_us: self.gauge.micros(),
             peak_memory_mib: peak_memory_mib(),
+            gpu_memory_mib: self.gpu_memory.map(|bytes| (mebibytes(bytes) * 1e3).ceil() / 1e3),
             ..self.report
+        };
+        series.times_us.unaccounted = unaccounted(&series.times_us);
+        if let Some(output) = output.filter(|_| may_count && options.pixel_counts == Switch::On) {
+            let level = options.rewound(level, &stops[0])?;
+            let frame = options.culling.frame(level.world());
+            [series.counts.fragments, series.counts.lamp_tests] =
+                count_pixels(level, &stops, options.flight.rig(), frame, output)?;
         }
-        .with_series(self.series)
+        Ok(report.with_series(series))
     }
+}
+
+/// For each frame, the time that is neither its jobs' nor its passes'. Nothing unless every pass was timed.
+fn unaccounted(Stages { frame, cpu, gpu_cull, gpu_draw, .. }: &Stages<Vec<f64>>) -> Vec<f64> {
+    let frames = if gpu_cull.len() == frame.len() && gpu_draw.len() == frame.len() { frame.len() } else { 0 };
+    (0..frames).map(|at| ((frame[at] - cpu[at] - gpu_cull[at] - gpu_draw[at]).max(0.0) * 1e3).round() / 1e3).collect()
 }
 
 fn micros(time: Duration) -> f64 {

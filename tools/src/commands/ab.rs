@@ -68,7 +68,14 @@ impl Ab {
     fn fly(&self, round: u16) -> Outcome<[Paced; 2]> {
         let start = |program: &Path, flags: &Option<String>| {
             let flags = flags.iter().flat_map(|flags| flags.split_whitespace()).map(OsString::from);
-            Paced::start(program.display().to_string(), program, Path::new("."), flags.chain(self.bench.clone()))
+            // Counts are taken from the first round.
+            Paced::start(
+                program.display().to_string(),
+                program,
+                Path::new("."),
+                flags.chain(self.bench.clone()),
+                round == 0,
+            )
         };
         // Neither always starts first or goes first, in case that is the better place.
         let mut sides = if round.is_multiple_of(2) {

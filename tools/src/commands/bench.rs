@@ -47,7 +47,9 @@ impl Bench {
             profile.iter_mut().for_each(Profile::end_frame);
         }
 
-        let report = run.into_report();
+        // The profile is of the timed frames alone.
+        puffin::set_scopes_on(false);
+        let report = run.into_report(true)?;
         say(summary(&report))?;
         if let Some(path) = &self.json {
             write_file(path, report.to_json())?;
@@ -70,10 +72,11 @@ fn summary(report: &Report) -> String {
         report.scene.iter().map(|(name, &count)| format!("{} {name}", Unit::Count.show(count))).collect();
     let load = report.load_us.map(|time| format!("loaded in {}", Unit::Microseconds.show(time)));
     let memory = report.peak_memory_mib.map(|size| format!("{} of memory at the peak", Unit::Mebibytes.show(size)));
+    let on_gpu = report.gpu_memory_mib.map(|size| format!("{} on the GPU", Unit::Mebibytes.show(size)));
     let mut lines = vec![
         format!("{level}: {frames} frames{size} on {adapter}, {threads} thread(s)"),
         format!("  {}", scene.join(", ")),
-        format!("  {}", load.into_iter().chain(memory).collect::<Vec<_>>().join(", ")),
+        format!("  {}", load.into_iter().chain(memory).chain(on_gpu).collect::<Vec<_>>().join(", ")),
         format!("\n  {:<18}{:>12}", "work per frame", "mean"),
     ];
     let count = |(name, mean): (_, &Option<f64>)| Some(format!("  {name:<18}{:>12}", Unit::Count.show((*mean)?)));

@@ -117,7 +117,7 @@ impl Suite {
     fn measure(&self, case: &Case) -> Outcome<Report> {
         let program = std::env::current_exe().map_err(|cause| self.fault(case, cause))?;
         let label = format!("{}: {}", self.file.display(), case.name);
-        let mut run = Paced::start(label, &program, self.folder(), &case.arguments)?;
+        let mut run = Paced::start(label, &program, self.folder(), &case.arguments, true)?;
         let frames = run.ready()?;
         run.advance(frames)?;
         let report = run.report()?;

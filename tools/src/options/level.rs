@@ -80,9 +80,14 @@ impl LevelOptions {
         format!("{recipe}{}", if self.needs_lamps && has_none { ",lamps=1" } else { "" })
     }
 
-    /// As [`load`](Self::load), for drawing in this way.
+    /// Loads the level for a run that draws in this way and must repeat exactly, and tells of its faults.
     pub(crate) fn load_for(&self, culling: &CullingOptions) -> Outcome<Level> {
-        Self { needs_lamps: culling.settings().shadows, ..self.clone() }.load(culling.workers())
+        self.reload_for(culling).inspect(|level| self.tell_faults(level))
+    }
+
+    /// The same, for one whose faults have been told.
+    pub(crate) fn reload_for(&self, culling: &CullingOptions) -> Outcome<Level> {
+        Self { needs_lamps: culling.settings().shadows, ..self.clone() }.open_in_lockstep(culling.workers())
     }
 
     /// Starts a search for the cells of a level that has just been read, if it is to have one.
@@ -106,9 +111,12 @@ impl LevelOptions {
 
     /// Loads the level for a run that must repeat exactly, and tells of its faults.
     pub(crate) fn load(&self, workers: Workers) -> Outcome<Level> {
+        self.open_in_lockstep(workers).inspect(|level| self.tell_faults(level))
+    }
+
+    fn open_in_lockstep(&self, workers: Workers) -> Outcome<Level> {
         let mut level = self.open_with_cells(workers)?;
         level.streamer_mut().into_iter().for_each(|streamer| streamer.set_lockstep(true));
-        self.tell_faults(&level);
         Ok(level)
     }
 

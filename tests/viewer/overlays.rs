@@ -31,7 +31,7 @@ fn portals_are_outlined_where_they_are_in_the_colour_of_their_state() {
 fn every_overlay_shows_something_of_its_own() {
     let folder = house::folder();
     let mut pictures = vec![render(folder.path(), "--observer 4,14,6")];
-    for overlay in ["portals", "views", "cones", "spheres", "cells", "overdraw", "map"] {
+    for overlay in ["portals", "views", "cones", "spheres", "cells", "overdraw", "map", "lamp-tests"] {
         let picture = render(folder.path(), &format!("--observer 4,14,6 --overlay {overlay}"));
         // The legend, in the bottom left, is not enough.
         let differs = |other: &RgbImage| {

@@ -39,6 +39,26 @@ impl Legend {
         }
     }
 
+    /// The colours of `heat_color` in the shaders.
+    pub(super) fn add_lamp_tests(&mut self) {
+        const HOTTEST: u32 = viewcone::Shading::HOTTEST_LAMP_TESTS;
+        const { assert!(HOTTEST == 64) };
+        let steps = [
+            (0, "no lamp tested"),
+            (1, "1 lamp"),
+            (4, "4 lamps"),
+            (11, "11 lamps"),
+            (27, "27 lamps"),
+            (HOTTEST, "64 or more"),
+        ];
+        for (tests, name) in steps {
+            let heat = 5.0 * (tests as f32 + 1.0).log(HOTTEST as f32 + 1.0);
+            let colour = [heat - 2.0, (heat - 1.0).min((heat - 4.0).abs()), (1.0 - (heat - 1.0).abs()).max(heat - 4.0)];
+            let [red, green, blue] = colour.map(|channel| channel.clamp(0.0, 1.0).powi(2));
+            self.add(egui::Rgba::from_rgb(red, green, blue).into(), name);
+        }
+    }
+
     fn row(&mut self, colour: Color32, name: &'static str) -> &mut Option<usize> {
         let at = self.rows.iter().position(|&(_, other, _)| other == name).unwrap_or_else(|| {
             self.rows.push((colour, name, None));

@@ -43,6 +43,8 @@ pub(crate) enum Overlay {
     Map,
     /// The mirrors and lamps that have views of their own, and what those cost
     Extras,
+    /// A heat map of the lamps that each pixel tests
+    LampTests,
 }
 
 impl Overlay {
@@ -51,6 +53,7 @@ impl Overlay {
         match self {
             Self::Cells => Some(Shading::Cells),
             Self::Overdraw => Some(Shading::Overdraw),
+            Self::LampTests => Some(Shading::LampTests),
             _ => None,
         }
     }
@@ -130,6 +133,7 @@ impl Overlays {
                     }
                     Overlay::Extras => extras::paint(&canvas, frame.extra_views(world), at == 0, &mut legend),
                     Overlay::Overdraw => legend.add_overdraw(),
+                    Overlay::LampTests => legend.add_lamp_tests(),
                     Overlay::Cells | Overlay::Map => {}
                 }
             }

@@ -3,7 +3,7 @@ use viewcone::glam::DVec3;
 
 use super::{Overlay, Overlays};
 use crate::failure::{Failure, Outcome};
-use crate::options::parse_point;
+use crate::options::{name_of, parse_point};
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Overlays")]
@@ -22,8 +22,9 @@ pub(crate) struct OverlayOptions {
 impl OverlayOptions {
     pub(crate) fn overlays(&self) -> Outcome<Overlays> {
         let overlays = Overlays { shown: self.overlay.iter().copied().collect(), ..Overlays::default() };
-        if overlays.shows(Overlay::Cells) && overlays.shows(Overlay::Overdraw) {
-            return Err(Failure::input("--overlay: cells and overdraw both colour the picture, so choose one"));
+        let mut colouring = overlays.shown.iter().filter(|overlay| overlay.shading().is_some()).map(name_of);
+        if let Some((one, other)) = colouring.next().zip(colouring.next()) {
+            return Err(Failure::input(format!("--overlay: {one} and {other} both colour the picture, so choose one")));
         }
         Ok(overlays)
     }

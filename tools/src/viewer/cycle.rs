@@ -163,8 +163,13 @@ impl Viewer {
         self.renderer.set_shading(self.overlays.shading());
         self.renderer.set_tracing(self.overlays.shows(Overlay::Spheres) || self.panels.shows(Panel::Why));
         stage.aim(self.options.flight.camera, self.size);
+        let counts = self.history.start_count(self.overlays.shows(Overlay::LampTests), &mut self.renderer)?;
         stage.draw(&mut self.frame, &mut self.renderer, target, !self.is_paused)?;
-        self.history.add(self.frame.stats(), &mut self.renderer);
+        if counts {
+            self.history.end_count(&mut self.renderer)?;
+        } else {
+            self.history.add(self.frame.stats(), &mut self.renderer);
+        }
         self.recording
             .iter_mut()
             .for_each(|recording| recording.push(Stop::naming(stage.level.world(), stage.viewpoint())));

@@ -11,6 +11,8 @@ use crate::failure::Outcome;
 const KEPT_FRAMES: usize = 240;
 /// Times are the median of the last second's frames, or of this many if that is more.
 const LEAST_FRAMES: usize = 5;
+/// Pixels are counted in one frame after so long, which is left out of the times.
+const BETWEEN_COUNTS: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sample {
@@ -18,6 +20,10 @@ pub(super) struct Sample {
     pub(super) wall: Duration,
     pub(super) cpu: FrameStats,
     pub(super) gpu: DrawReport,
+    /// In bytes.
+    pub(super) gpu_memory: u64,
+    /// What is left of `wall` after the jobs and the GPU's passes.
+    pub(super) unaccounted: Option<Duration>,
 }
 
 #[derive(Debug, Default)]
@@ -30,6 +36,8 @@ pub(super) struct History {
     /// Frames whose GPU reports have yet to come. The first after a pause has no wall time.
     in_flight: VecDeque<(Option<Duration>, FrameStats)>,
     last_end: Option<Instant>,
+    /// The latest frame whose pixels were counted with the present switches, and when it ended.
+    counted: Option<(DrawReport, Instant)>,
 }
 
 impl History {
@@ -48,6 +56,28 @@ impl History {
         Ok(())
     }
 
+    /// Makes the renderer count the pixels of the next frame if that is due, and returns whether it is.
+    pub(super) fn start_count(&mut self, is_wanted: bool, renderer: &mut Renderer) -> Outcome<bool> {
+        self.counted.take_if(|_| !is_wanted);
+        // Each count waits for a frame that is timed, or a slow level would have none.
+        let is_due = |(counted, end): &(DrawReport, Instant)| {
+            end.elapsed() > BETWEEN_COUNTS && self.samples.back().is_some_and(|last| last.gpu.frame > counted.frame)
+        };
+        let counts = is_wanted && self.counted.as_ref().is_none_or(is_due);
+        if counts {
+            self.catch_up(renderer)?;
+        }
+        renderer.set_counting(counts);
+        Ok(counts)
+    }
+
+    /// In place of [`add`](Self::add), for the frame that counted.
+    pub(super) fn end_count(&mut self, renderer: &mut Renderer) -> Outcome<()> {
+        renderer.finish()?;
+        self.counted = renderer.take_reports().last().map(|report| (report, Instant::now()));
+        Ok(())
+    }
+
     /// Leaves out the next frame, whose time would say nothing.
     pub(super) fn skip_pause(&mut self) {
         self.last_end = None;
@@ -57,17 +87,20 @@ impl History {
     pub(super) fn leave(&mut self, switches: Switches, renderer: &mut Renderer) -> Outcome<()> {
         self.catch_up(renderer)?;
         self.before = Some((switches, self.typical()));
-        self.since_switch = 0;
+        (self.since_switch, self.counted) = (0, None);
         Ok(())
     }
 
     fn collect(&mut self, renderer: &mut Renderer) {
+        let gpu_memory = renderer.gpu_memory();
         for gpu in renderer.take_reports() {
             let Some((Some(wall), cpu)) = self.in_flight.pop_front() else { continue };
             if self.samples.len() == KEPT_FRAMES {
                 self.samples.pop_front();
             }
-            self.samples.push_back(Sample { wall, cpu, gpu });
+            let passes = gpu.cull_time.zip(gpu.draw_time).map(|(cull, draw)| cull + draw);
+            let unaccounted = passes.map(|passes| wall.saturating_sub(cpu.cpu_time + passes));
+            self.samples.push_back(Sample { wall, cpu, gpu, gpu_memory, unaccounted });
             self.since_switch += 1;
         }
     }
@@ -92,6 +125,10 @@ impl History {
         typical.cpu.flood_time = median(|sample| Some(sample.cpu.flood_time))?;
         typical.gpu.cull_time = median(|sample| sample.gpu.cull_time);
         typical.gpu.draw_time = median(|sample| sample.gpu.draw_time);
+        typical.unaccounted = median(|sample| sample.unaccounted);
+        if let Some((counted, _)) = self.counted {
+            (typical.gpu.fragments, typical.gpu.lamp_tests) = (counted.fragments, counted.lamp_tests);
+        }
         Some(typical)
     }
 }

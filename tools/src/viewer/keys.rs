@@ -20,7 +20,7 @@ const AXES: [[Key; 2]; 5] = [
     [Key::ArrowDown, Key::ArrowUp],
 ];
 
-const COMMANDS: [(Key, Action); 28] = [
+const COMMANDS: [(Key, Action); 29] = [
     (Key::F1, Action::Panel(Panel::Help)),
     (Key::F2, Action::Panel(Panel::Controls)),
     (Key::F3, Action::Panel(Panel::Figures)),
@@ -38,6 +38,7 @@ const COMMANDS: [(Key, Action); 28] = [
     (Key::Num6, Action::Overlay(Overlay::Overdraw)),
     (Key::Num7, Action::Overlay(Overlay::Map)),
     (Key::Num8, Action::Overlay(Overlay::Extras)),
+    (Key::Num9, Action::Overlay(Overlay::LampTests)),
     (Key::K, Action::NextCull),
     (Key::B, Action::SwitchBack),
     (Key::F, Action::Freeze),

@@ -6,8 +6,8 @@ use egui::{Align2, Color32, Rect, RichText, Sense, TextStyle, Ui, vec2};
 use egui_plot::{GridInput, GridMark, Line, Plot, PlotPoints, VLine};
 
 use super::widgets::heading;
-use crate::overlays::palette;
-use crate::terminal::{count, time};
+use crate::overlays::{Overlay, palette};
+use crate::terminal::{count, mebibytes, time};
 use crate::viewer::history::{History, Sample};
 use crate::viewer::stage::Stage;
 use crate::viewer::state::Viewer;
@@ -24,18 +24,20 @@ const LEAST_PLOTTED: f64 = 30.0;
 
 type Time = fn(&Sample) -> Option<Duration>;
 type Count = fn(&Sample) -> u64;
+type PixelCount = fn(&Sample) -> Option<u64>;
 
 const CURVES: [(&str, Color32, Time); 3] = [
     ("frame", palette::TEXT, |sample| Some(sample.wall)),
     ("CPU", palette::AMBER, |sample| Some(sample.cpu.cpu_time)),
     ("GPU", palette::GREEN, |sample| Some(sample.gpu.cull_time? + sample.gpu.draw_time?)),
 ];
-const TIMES: [(&str, Time); 5] = [
+const TIMES: [(&str, Time); 6] = [
     ("frame", |sample| Some(sample.wall)),
     ("CPU jobs", |sample| Some(sample.cpu.cpu_time)),
     ("flood", |sample| Some(sample.cpu.flood_time)),
     ("GPU cull", |sample| sample.gpu.cull_time),
     ("GPU draw", |sample| sample.gpu.draw_time),
+    ("unaccounted", |sample| sample.unaccounted),
 ];
 const COUNTS: [(&str, Count); 10] = [
     ("cells", |sample| sample.cpu.cells),
@@ -49,6 +51,10 @@ const COUNTS: [(&str, Count); 10] = [
     ("commands", |sample| sample.gpu.indirect_commands),
     ("upload bytes", |sample| sample.gpu.upload_bytes),
 ];
+
+/// These are known only while the overlay of lamp tests is on.
+const PIXEL_COUNTS: [(&str, PixelCount); 2] =
+    [("fragments", |sample| sample.gpu.fragments), ("lamp tests", |sample| sample.gpu.lamp_tests)];
 
 /// These are shown only while they happen.
 const EXTRA_COUNTS: [(&str, Count); 4] = [
@@ -139,7 +145,16 @@ fn table(ui: &mut Ui, viewer: &Viewer, now: Option<Sample>) {
         let counts = samples.map(|sample| sample.as_ref().map(figure));
         compare(ui, name, counts.map(|figure| figure.map(|figure| (figure as f64, count(figure).to_string()))));
     }
+    for (name, figure) in PIXEL_COUNTS {
+        let counts = samples.map(|sample| figure(&sample?));
+        compare(ui, name, counts.map(|figure| figure.map(|figure| (figure as f64, count(figure).to_string()))));
+    }
+    let memory = samples.map(|sample| sample.map(|sample| mebibytes(sample.gpu_memory)));
+    compare(ui, "GPU MiB", memory.map(|size| size.map(|size| (size, format!("{size:.1}")))));
     ui.add_space(4.0);
+    if !viewer.overlays.shows(Overlay::LampTests) {
+        ui.label(RichText::new("9 counts fragments and lamp tests.").small().weak());
+    }
     let footnote = switches.map_or("Change a switch to compare it with this one.".to_owned(), |before| {
         format!("Before: {}. B goes back.", before.unlike(viewer.switches))
     });

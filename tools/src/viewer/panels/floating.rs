@@ -35,7 +35,7 @@ const HELP: [(&str, &[(&str, &str)]); 3] = [
             ("click", "ask why an object, or a cell on the map, is drawn"),
             ("F", "freeze culling, and fly round its result"),
             ("P", "pause doors, movers and streaming"),
-            ("1 to 8", "overlays"),
+            ("1 to 9", "overlays"),
             ("K, B", "next cull mode; back to the switches before"),
             ("F1 to F6, H", "panels; hide them all"),
         ],

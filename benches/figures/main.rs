@@ -8,6 +8,7 @@ mod culling;
 mod found;
 mod jobs;
 mod kinds;
+mod movers;
 mod program;
 mod roaming;
 mod scaling;
@@ -21,7 +22,7 @@ const OFFICES: &str = "offices,cells=10000,objects=1000000";
 const TOWN: &str = "town,buildings=2000";
 const SIZE: [u32; 2] = [640, 360];
 
-const GROUPS: [(&str, fn()); 15] = [
+const GROUPS: [(&str, fn()); 16] = [
     ("offices", culling::offices),
     ("kinds", kinds::generated),
     ("hardware", kinds::for_hardware),
@@ -32,6 +33,7 @@ const GROUPS: [(&str, fn()); 15] = [
     ("leaves", found::in_openarena),
     ("stripped", found::in_offices),
     ("shadows", shadows::lamps),
+    ("movers", movers::out_of_sight),
     ("threads", jobs::threads),
     ("size", scaling::size),
     ("streaming", scaling::streaming),

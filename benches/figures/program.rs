@@ -10,11 +10,20 @@ impl Report {
     }
 
     pub(crate) fn of_file(level: &str, flags: &str) -> Self {
+        let counts = if flags.contains("--pixel-counts") { "" } else { "--pixel-counts=off" };
+        Self::run(env!("CARGO_BIN_EXE_viewcone"), level, &format!("{flags} {counts}"))
+    }
+
+    /// By another build of the program.
+    pub(crate) fn by(program: &str, recipe: &str, flags: &str) -> Self {
+        Self::run(program, &format!("gen:{recipe}"), flags)
+    }
+
+    fn run(program: &str, level: &str, flags: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let mut program = std::process::Command::new(env!("CARGO_BIN_EXE_viewcone"));
+        let mut program = std::process::Command::new(program);
         program.current_dir(&folder).args(["bench", level, "--json", "report.json"]);
         program.args((!flags.contains("--size")).then_some("--size=640x360"));
-        program.args((!flags.contains("--pixel-counts")).then_some("--pixel-counts=off"));
         let output = program.args(flags.split_whitespace()).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         Self(serde_json::from_slice(&std::fs::read(folder.path().join("report.json")).unwrap()).unwrap())

@@ -101,6 +101,8 @@ constants! {
     STRICT: u32 = 0x1;
     /// A view's switch: pick levels of detail.
     PICKS_LOD: u32 = 0x2;
+    /// A view's switch: every surface has two sides.
+    SEES_BACKS: u32 = 0x4;
     /// The most mirrors that one view shows anything in.
     MOST_MIRRORS: u32 = 16;
     /// The slices of depth that a view's lamps are binned by.

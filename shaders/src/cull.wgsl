@@ -80,7 +80,8 @@ fn faces_away(object: Object, submesh: Submesh, box: Box) -> bool {
     let ray = adjugate * select(box.centre, view.forward, view.is_parallel != 0u) * sign(volume);
     let scale = select(abs(volume), 0.0, view.is_parallel != 0u);
     let least = dot(ray, normal_cone.xyz) - dot(abs(normal_cone.xyz), submesh.half) * scale;
-    return normal_cone.w < 1.0 && least > normal_cone.w * (length(ray) + submesh.radius * scale);
+    let has_backs = normal_cone.w >= 1.0 || (CASTERS && (view.switches & SEES_BACKS) != 0u);
+    return !has_backs && least > normal_cone.w * (length(ray) + submesh.radius * scale);
 }
 
 fn can_show(row: u32) -> bool {

@@ -32,6 +32,14 @@ pub struct ShadowVerdict {
 /// A pixel's object, whether the sun reaches it, and how many lamps do.
 type Lit = (ObjectId, bool, u32);
 
+/// Where a shadow ray starts.
+struct Source {
+    from: DVec3,
+    cell: CellId,
+    /// Every surface stops the sun on both sides.
+    is_sun: bool,
+}
+
 impl Judge<'_> {
     pub(super) fn shadows(&self, capture: &Capture, workers: &Workers) -> ShadowVerdict {
         let ([width, height], [left, top]) =
@@ -78,13 +86,19 @@ impl Judge<'_> {
             world.environment().sun_direction.as_dvec3().try_normalize().filter(|_| world.layout.has_outdoors);
         for (expected, point) in expected.iter_mut().zip(points) {
             *expected = point.and_then(|(object, point, toward_eye)| {
-                let mut reaches = |from, cell| self.reaches(from, cell, point, toward_eye, &mut trace);
+                let mut reaches = |source| self.reaches(source, point, toward_eye, &mut trace);
                 let sun = toward_sun.map_or(Some(false), |way| {
-                    reaches(point + way * SUN_DEPTH * 0.5 * metre, Some(CellId::OUTDOORS))
+                    reaches(Source {
+                        from: point + way * SUN_DEPTH * 0.5 * metre,
+                        cell: CellId::OUTDOORS,
+                        is_sun: true,
+                    })
                 })?;
                 let shining = lamps.iter().filter(|lamp| shines_toward(lamp, point));
                 let lit = shining.map(|lamp| {
-                    world.cell_at(lamp.position).map_or(Some(false), |cell| reaches(lamp.position, Some(cell)))
+                    world
+                        .cell_at(lamp.position)
+                        .map_or(Some(false), |cell| reaches(Source { from: lamp.position, cell, is_sun: false }))
                 });
                 Some((object, sun, lit.map(|is_lit| is_lit.map(u32::from)).sum::<Option<u32>>()?))
             });
@@ -94,13 +108,12 @@ impl Judge<'_> {
     /// Whether a ray from a light ends at a point, on the side that the eye sees. `None` if it passes a cutout.
     fn reaches(
         &self,
-        from: DVec3,
-        cell: Option<CellId>,
+        Source { from, cell, is_sun }: Source,
         point: DVec3,
         toward_eye: DVec3,
         trace: &mut Trace,
     ) -> Option<bool> {
-        let (space, start) = (self.world.space(), cell.filter(|_| !self.world.layout.index.only_culls()));
+        let (space, start) = (self.world.space(), Some(cell).filter(|_| !self.world.layout.index.only_culls()));
         // How much further than `to` it goes.
         let mut overshoot = |to: DVec3| {
             self.caster.cast(
@@ -108,7 +121,7 @@ impl Judge<'_> {
                 start,
                 &Ray::new(from, (to - from).normalize()),
                 space.near(),
-                &ViewParams { lod_eye: self.view_params.lod_eye, ..ViewParams::default() },
+                &ViewParams { lod_eye: self.view_params.lod_eye, sees_backs: is_sun, ..ViewParams::default() },
                 trace,
             );
             let is_clear = trace.hits.iter().all(|hit| !matches!(hit.surface, Surface::Cutout(_)));

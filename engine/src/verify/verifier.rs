@@ -106,7 +106,11 @@ impl Verifier {
             caster: &self.caster,
             root: None,
             clip_plane: None,
-            view_params: ViewParams { facing: rays.axes, lod_eye: capture.picks_lod.then_some(camera.eye) },
+            view_params: ViewParams {
+                facing: rays.axes,
+                lod_eye: capture.picks_lod.then_some(camera.eye),
+                sees_backs: false,
+            },
             rays,
             drawn: capture.drawn(view),
             occluded: capture.occluded(view),

@@ -46,6 +46,12 @@ impl Kind {
         matches!(self, Self::LampFace { .. } | Self::Cascade)
     }
 
+    /// Whether the backs of one-sided surfaces stop its rays. A ceiling that faces only down must keep the sun
+    /// out, while a lamp must shine out of its fitting.
+    pub(crate) fn sees_backs(self) -> bool {
+        self == Self::Cascade
+    }
+
     /// Nothing further from its eye than this matters.
     pub(crate) fn range(self) -> Option<f64> {
         if let Self::LampFace { range } | Self::LampReach { range } = self { Some(range) } else { None }

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};
-use viewcone_shaders::constants::{PICKS_LOD, PYRAMID_LANES, PYRAMID_SPAN, ROUND_VIEWS, SIDES, STRICT};
+use viewcone_shaders::constants::{PICKS_LOD, PYRAMID_LANES, PYRAMID_SPAN, ROUND_VIEWS, SEES_BACKS, SIDES, STRICT};
 
 use super::clusters::Clusters;
 use crate::visibility::{Kind, SUN_DEPTH, ViewProjection, Visibility};
@@ -161,7 +161,9 @@ impl ViewUniform {
             top_level: HiZLayout::over(culling.camera.size).top,
             sample_margin: culling.sample_margin(),
             hiding_ratio: if sabotage == Some(Sabotage::Pyramid) { 1.0 / 3.0 } else { HIDING_RATIO },
-            switches: (u32::from(seen.cones.occludes) * STRICT) | (u32::from(flood.lod_eye.is_some()) * PICKS_LOD),
+            switches: (u32::from(seen.cones.occludes) * STRICT)
+                | (u32::from(flood.lod_eye.is_some()) * PICKS_LOD)
+                | (u32::from(flood.kind.sees_backs()) * SEES_BACKS),
         }
     }
 }

@@ -140,7 +140,13 @@ impl PipelineKey {
         Self { view: if content == Content::Sky { view } else { blank }, content, pulls: false, depth_only: false }
     }
 
-    pub(super) fn surface(&self) -> Option<SurfaceKey> {
+    /// Every surface stops the sun on both sides.
+    pub(super) fn culls_backs(&self) -> bool {
+        let is_sun = self.view.casts && self.view.is_parallel;
+        !is_sun && self.surface().is_some_and(|surface| !surface.two_sided)
+    }
+
+    fn surface(&self) -> Option<SurfaceKey> {
         if let Content::Surface(surface) = self.content { Some(surface) } else { None }
     }
 

@@ -83,7 +83,7 @@ impl Pipelines {
         gpu.created.pipelines.add();
         let ((vertex, buffers, fragment), constants, targets) = (key.stages(), key.constants(), key.targets());
         let options = || wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
-        let cull_mode = key.surface().filter(|surface| !surface.two_sided).map(|_| wgpu::Face::Back);
+        let cull_mode = key.culls_backs().then_some(wgpu::Face::Back);
         gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(&format!("{} {}", fragment.unwrap_or(vertex), kernel::variant(key.sampling(), &constants))),
             layout: Some(&kernel::pipeline_layout(gpu, &layouts)),

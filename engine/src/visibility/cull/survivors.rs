@@ -264,7 +264,8 @@ fn test_spans(world: &World, of_view: (u32, &ViewVisibility, &Cones), spans: Ran
                     if shape.reaches(cones.near) && cone.iter().all(|&plane| shape.reaches(plane)) {
                         undecided &= !(1 << lane);
                         if !cones.occludes
-                            || shape.covers_a_sample(projection) && !shape.faces_away(world, object, projection)
+                            || shape.covers_a_sample(projection)
+                                && (flood.kind.sees_backs() || !shape.faces_away(world, object, projection))
                         {
                             let triangles = triangles_drawn(world, flood, object);
                             if triangles > 0 {

@@ -42,6 +42,8 @@ pub(crate) struct ViewParams {
     pub(crate) facing: DMat3,
     /// Picks LODs.
     pub(crate) lod_eye: Option<DVec3>,
+    /// Gives every surface two sides.
+    pub(crate) sees_backs: bool,
 }
 
 /// A flat box would lose rays to rounding.
@@ -137,7 +139,8 @@ impl SceneBvh {
             );
         }
         let mut test = |ray: &Ray, triangle: usize, corners, limit: &mut f64| {
-            if let Some(hit) = ray.hits(corners).filter(|hit| hit.front || material.two_sided) {
+            if let Some(hit) = ray.hits(corners).filter(|hit| hit.front || material.two_sided || view_params.sees_backs)
+            {
                 meet(RayHit { distance: hit.distance, object, triangle }, limit);
             }
         };

@@ -25,6 +25,10 @@ fn aperture_of(entry: u32) -> Aperture {
     return Aperture(bitcast<vec4f>(apertures[row]), bitcast<f32>(rest.x), rest.y, rest.z, rest.w);
 }
 
+fn side_before(aperture: Aperture) -> u32 {
+    return 1u << ((aperture.leads & ~SIDES) >> FROM_SHIFT);
+}
+
 // The loops here are tested at the bottom. A software adapter runs the body of a `for` once more
 // with every lane masked off, and these loops are short enough for that to cost a fifth of a frame.
 fn covers(entry: u32, aperture: Aperture, pixel: vec2f) -> bool {
@@ -108,7 +112,7 @@ fn side_after_each(entries: vec2u, origin: vec3f, position: vec3f, pixel: vec2f)
             if aperture.nearest_depth > depth {
                 break;
             }
-            if side == 1u << ((aperture.leads & ~SIDES) >> FROM_SHIFT) {
+            if side == side_before(aperture) {
                 let crossing = crossing_of(tiles[at], aperture, origin, position, pixel);
                 if crossing >= done && crossing < nearest {
                     nearest = crossing;
@@ -126,14 +130,19 @@ fn side_after_each(entries: vec2u, origin: vec3f, position: vec3f, pixel: vec2f)
     return side;
 }
 
+// The first of the entries of a pixel's tile, and the one after the last.
+fn entries_at(pixel: vec2f) -> vec2u {
+    let tile_place = vec2u(clamp(pixel + 0.5, vec2f(0.0), view.viewport.zw - 1.0)) >> vec2u(view.tile_shift);
+    let tile = tile_place.y * view.tiles_across + tile_place.x;
+    return vec2u(tiles[tile], tiles[tile + 1u]);
+}
+
 // Both sides for a fragment that lies in a portal, and neither behind a seal.
 fn side_at(position: vec3f, pixel: vec2f) -> u32 {
     if !APERTURES {
         return view.start_side;
     }
-    let tile_place = vec2u(clamp(pixel + 0.5, vec2f(0.0), view.viewport.zw - 1.0)) >> vec2u(view.tile_shift);
-    let tile = tile_place.y * view.tiles_across + tile_place.x;
-    let entries = vec2u(tiles[tile], tiles[tile + 1u]);
+    let entries = entries_at(pixel);
     if entries.x == entries.y {
         return view.start_side;
     }

@@ -1,22 +1,28 @@
 // Draws into shadow maps. Most casters need no fragment shader at all.
 
-fn side_or_discard(in: Fragment) -> u32 {
-    let alpha = texels_at(in).base.a;
-    let side = side_of(in);
-    if (APERTURES && side == 0u) || (CUTOUT && alpha < in.emissive.a) {
-        discard;
-    }
-    return side;
-}
-
 @fragment
 fn tested_caster(in: Fragment) {
-    _ = side_or_discard(in);
+    let alpha = texels_at(in).base.a;
+    if (APERTURES && side_of(in) == 0u) || (CUTOUT && alpha < in.emissive.a) {
+        discard;
+    }
 }
 
-// For the sun, where its rays go indoors. `shadows.wgsl` reads the last bit.
+fn enters_a_room(pixel: vec2f) -> bool {
+    let entries = entries_at(pixel);
+    for (var at = entries.x; at < entries.y; at++) {
+        let aperture = aperture_of(tiles[at]);
+        if side_before(aperture) == OUTDOORS && (aperture.leads & SIDES) != 0u {
+            if covers(tiles[at], aperture, pixel) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+// Fills a viewport of `sun_entrances`.
 @fragment
-fn sided_caster(in: Fragment) -> @builtin(frag_depth) f32 {
-    let is_indoors = (side_or_discard(in) & ~OUTDOORS) != 0u;
-    return bitcast<f32>((bitcast<u32>(in.pixel.z) & ~1u) | u32(is_indoors));
+fn entrance_fragment(in: SkyCorner) -> @builtin(frag_depth) f32 {
+    return f32(!enters_a_room(floor(in.pixel.xy) - view.viewport.xy));
 }

@@ -119,6 +119,8 @@ constants! {
     LEAST_SHADOW_SIDE: u32 = 16;
     /// The texels at each edge of a face that lie beyond its right angle.
     SHADOW_BORDER: u32 = 2;
+    /// A point is moved this many texels off its surface, so that those round it do not shade it.
+    SHADOW_LIFT: f32 = 1.7;
     /// The green that each lamp adds to a picture of shadows.
     LAMP_GREEN: f32 = 0.125;
     /// The tests of lamps that make a pixel white in a picture of those.

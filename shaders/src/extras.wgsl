@@ -17,10 +17,8 @@ struct Extras {
 }
 
 @group(0) @binding(7) var<uniform> extras: Extras;
-@group(0) @binding(8) var lamp_maps: texture_2d<f32>;
-@group(0) @binding(9) var sun_maps: texture_2d<f32>;
 // The pictures of the views that are one mirror deeper than this.
-@group(0) @binding(10) var reflections: texture_2d<f32>;
+@group(0) @binding(8) var reflections: texture_2d<f32>;
 
 // Whether this is the view of a mirror.
 override REFLECTED: bool;

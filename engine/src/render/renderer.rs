@@ -216,7 +216,7 @@ impl Renderer {
 
     /// Whether it has drawn every map that these have.
     pub(crate) fn has_shadows_of(&self, shadows: &Shadows) -> bool {
-        self.extras.edition == shadows.edition
+        self.extras.shadow_maps.edition == shadows.edition
     }
 
     /// The triangles of the casters that the GPU culled, in the latest frame that is sure to have finished.

@@ -63,7 +63,6 @@ impl Renderer {
 
         let attachments = Attachments::new(gpu, target, *samples, captures, self.attachments.take())?;
         extras.reserve_reflection_atlases(gpu, &reflections.list, (format, self.attachments.insert(attachments)))?;
-        shadows.map_or(Ok(()), |shadows| extras.reserve_shadow_maps(gpu, shadows))?;
 
         let key = ViewKey {
             captures,
@@ -103,6 +102,10 @@ impl Renderer {
         };
         planner.plan_frame()?;
         resident.follow_movers((&mut uploader, &mut plan.data), world, views, culls_on_gpu)?;
+        if let Some(shadows) = shadows {
+            let drawn = plan.rounds.iter().filter_map(|round| round.destination.shadow_maps());
+            extras.shadow_maps.reserve(gpu, shadows, drawn)?;
+        }
 
         if let Some((culling, compaction)) = self.compute.as_mut().filter(|_| culls_on_gpu) {
             let may_occlude = !captures || plan.gpu_rounds().any(|(_, work)| work.makes_pyramid());
@@ -138,16 +141,14 @@ impl Renderer {
     fn encode_round(&self, encoder: &mut wgpu::CommandEncoder, at: usize, host_target: &Target) {
         let Self { gpu, plan, extras, bind_groups, timer, pipelines, binning, path, .. } = self;
         let (resident, own) = self.resident.as_ref().zip(self.attachments.as_ref()).expect("the frame is prepared");
-        let (round, shadow_maps) =
-            (&plan.rounds[at], |at: usize| extras.shadow_maps[at].as_ref().expect("they are reserved"));
+        let round = &plan.rounds[at];
         let (target, attachments) = match round.destination {
             Destination::Picture { depth: 0 } => (host_target, own),
             Destination::Picture { depth } => {
                 let atlas = &extras.reflection_atlases[depth - 1];
                 (&atlas.target, &atlas.attachments)
             }
-            Destination::LampMaps => (shadow_maps(0), own),
-            Destination::SunMaps => (shadow_maps(1), own),
+            Destination::ShadowMaps(texture) => (extras.shadow_maps.target(texture), own),
         };
         let cx = Context { gpu, plan, round, resident, attachments, extras, bind_groups, timer };
         if let Some((work, (culling, compaction))) = round.gpu.as_ref().zip(self.compute.as_ref()) {

@@ -71,12 +71,15 @@ impl<'a> Drawing<'a> {
         let tree = resident.found_tree.binding();
         let (lamps, bins) = (plan.data.storage(viewport.lamps), self.binning.bins.binding());
         let depth = if let Destination::Picture { depth } = round.destination { Some(depth) } else { None };
-        let [lamp_maps, sun_maps, reflections] = targets.textures(depth);
+
         let view = plan.data.uniform::<ViewUniform>(viewport.uniform);
         let (extras, lighting) =
             (self.or_zeros::<Extras>(viewport.extras), self.or_zeros::<Lighting>(viewport.lighting));
-        let all = [view, list, tree, tiles, lamps, bins, lighting, extras, lamp_maps, sun_maps, reflections];
-        all.into_iter().chain(self.counter.map(PixelCounter::binding)).collect()
+        let all = [view, list, tree, tiles, lamps, bins, lighting, extras, targets.reflections(depth)];
+        all.into_iter()
+            .chain(targets.shadow_maps.bindings(depth.is_some()))
+            .chain(self.counter.map(PixelCounter::binding))
+            .collect()
     }
 
     fn or_zeros<T>(&self, uniform: Option<Section>) -> Bound<'a> {

@@ -117,7 +117,7 @@ impl Chooser<'_> {
 
     fn add_fill(&mut self, content: Content) {
         let pipeline = self.pipelines.get(self.gpu, PipelineKey::fill(self.key, content));
-        self.plan.draws.push(Draw { pipeline, textures: 0, list: 0, is_blended: false, call: Call::Fill });
+        self.plan.draws.push(Draw::fill(pipeline));
     }
 
     fn add(&mut self, first_list: usize, list: usize, call: Call) {

@@ -7,7 +7,7 @@ use viewcone_shaders::constants::{
 
 use super::draws::{Chooser, Forecast};
 use super::extras::Extras;
-use super::rounds::{Destination, GpuRound, PageWork, Plan, Viewport};
+use super::rounds::{Destination, Draw, GpuRound, PageWork, Plan, Viewport};
 use super::spans::SpanPager;
 use super::usage::{ShadowUsage, Usage, UsageKey};
 use super::view::{HiZLayout, Lighting, Sabotage, ViewUniform};
@@ -16,9 +16,10 @@ use crate::render::error::RenderError;
 use crate::render::records::{COMMAND_BYTES, Page, SPILL_BYTES};
 use crate::render::resources::buffers::size_limit;
 use crate::render::resources::frame_data::Section;
-use crate::render::resources::pipeline_key::ViewKey;
+use crate::render::resources::pipeline_key::{Content, PipelineKey, ViewKey};
 use crate::render::resources::pipelines::Pipelines;
 use crate::render::resources::resident::Resident;
+use crate::render::resources::shadow_maps::MapTexture;
 use crate::visibility::{
     AdmittedLamps, Camera, Kind, Reflections, Shadows, ViewList, ViewProjection, Visibility, batches,
 };
@@ -84,12 +85,12 @@ impl<'a> Planner<'a> {
         let pictures = views.numbers(0..batches::SHADOWS.start);
         self.plan.histories.resize_with(self.plan.histories.len().max(1 + pictures.end), Default::default);
         if self.seen.shadows.is_some() {
-            for exempt in [ALL_EXEMPT, CLEAR_OF_ROOMS, 0] {
-                self.add_shadow_maps(Destination::LampMaps, exempt)?;
+            for texture in [MapTexture::Lamps, MapTexture::Sun] {
+                for exempt in [ALL_EXEMPT, CLEAR_OF_ROOMS, 0] {
+                    self.add_shadow_maps(texture, exempt)?;
+                }
             }
-            for exempt in [ALL_EXEMPT, 0] {
-                self.add_shadow_maps(Destination::SunMaps, exempt)?;
-            }
+            self.add_entrances();
         }
         let cameras = views.numbers(0..batches::MIRRORS);
         (cameras.end..pictures.end).rev().chain(cameras).try_for_each(|number| self.add_picture(number))?;
@@ -98,10 +99,10 @@ impl<'a> Planner<'a> {
     }
 
     /// Adds the views that draw into this texture and have these exempt flags, in as few groups as they fit in.
-    fn add_shadow_maps(&mut self, destination: Destination, exempt: u32) -> Result<(), RenderError> {
-        let (views, is_sun) = (self.seen.views, destination == Destination::SunMaps);
+    fn add_shadow_maps(&mut self, texture: MapTexture, exempt: u32) -> Result<(), RenderError> {
+        let (views, is_sun) = (self.seen.views, texture.is_suns());
         let key = ViewKey { apertures: exempt != ALL_EXEMPT, is_parallel: is_sun, ..self.key.for_casters() };
-        let style = Style { destination, key, exempt, clears_viewports: true };
+        let style = Style { destination: Destination::ShadowMaps(texture), key, exempt, clears_viewports: true };
         let (mut group, limits) = (Group::default(), self.round_limits());
         for number in views.numbers(if is_sun { batches::SUN } else { batches::LAMPS }) {
             let seen = views.get(number);
@@ -117,6 +118,24 @@ impl<'a> Planner<'a> {
             group.viewports.push(self.viewport_of(number, seen)?);
         }
         self.add_casters(&mut group, style)
+    }
+
+    /// Adds a round for those of the sun's views so far whose rays go indoors.
+    fn add_entrances(&mut self) {
+        let (first, key) = (self.plan.viewports.len(), PipelineKey::fill(self.key.for_entrances(), Content::Entrances));
+        let of_sun = self.plan.rounds.iter().filter(|round| round.destination.shadow_maps() == Some(MapTexture::Sun));
+        let cleared = of_sun.filter(|round| round.gpu.as_ref().is_none_or(|work| work.number == 0));
+        for at in cleared.flat_map(|round| round.viewports.clone()) {
+            let viewport = self.plan.viewports[at].clone();
+            if self.seen.views.get(viewport.view).apertures.are_needed {
+                let draws = self.plan.draws.len()..self.plan.draws.len() + 1;
+                self.plan.draws.push(Draw::fill(self.pipelines.get(self.gpu, key)));
+                self.plan.viewports.push(Viewport { draws, ..viewport });
+            }
+        }
+        if self.plan.viewports.len() > first {
+            self.plan.push_round(Destination::ShadowMaps(MapTexture::SunEntrances), false, None);
+        }
     }
 
     /// Objects, bytes of planes, bytes of commands, bytes of marks and tallies, and lists.
@@ -335,12 +354,7 @@ impl<'a> Planner<'a> {
 }
 
 fn exempt_flags(seen: Visibility) -> u32 {
-    match seen.flood.kind {
-        _ if !seen.apertures.are_needed => ALL_EXEMPT,
-        // Every one of the sun's texels must say which side it is on, if any does.
-        Kind::Cascade => 0,
-        _ => seen.apertures.exempt,
-    }
+    if seen.apertures.are_needed { seen.apertures.exempt } else { ALL_EXEMPT }
 }
 
 fn pixels_of(&Camera { offset: [x, y], size: [width, height], .. }: &Camera) -> [u32; 4] {

@@ -17,6 +17,7 @@ use crate::render::device::Gpu;
 use crate::render::records::{List, Page};
 use crate::render::resources::frame_data::{FrameData, Section};
 use crate::render::resources::history::History;
+use crate::render::resources::shadow_maps::MapTexture;
 
 /// Encoding a round's compute passes costs about as much as this many draws.
 const DRAWS_PER_GPU_ROUND: usize = 40;
@@ -64,13 +65,16 @@ pub(crate) enum Destination {
     Picture {
         depth: usize,
     },
-    LampMaps,
-    SunMaps,
+    ShadowMaps(MapTexture),
 }
 
 impl Destination {
     pub(crate) fn casts(self) -> bool {
-        !matches!(self, Self::Picture { .. })
+        self.shadow_maps().is_some()
+    }
+
+    pub(crate) fn shadow_maps(self) -> Option<MapTexture> {
+        if let Self::ShadowMaps(texture) = self { Some(texture) } else { None }
     }
 }
 
@@ -179,8 +183,14 @@ pub(crate) enum Call {
     Counted(Range<u32>),
     /// One draw of whatever the list has no room for.
     Spill,
-    /// One triangle over the whole viewport: the sky, or what clears it.
+    /// One triangle over the whole viewport: the sky, the sun's entrances, or what clears it.
     Fill,
+}
+
+impl Draw {
+    pub(super) fn fill(pipeline: wgpu::RenderPipeline) -> Self {
+        Self { pipeline, textures: 0, list: 0, is_blended: false, call: Call::Fill }
+    }
 }
 
 impl Plan {

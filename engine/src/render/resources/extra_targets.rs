@@ -4,10 +4,11 @@ use wgpu::TextureUsages;
 
 use super::bindings::Bound;
 use super::buffers;
-use super::target::{Attachments, DEPTH_FORMAT, OBJECT_FORMAT, Samples, Target};
+use super::shadow_maps::ShadowMaps;
+use super::target::{Attachments, OBJECT_FORMAT, Samples, Target};
 use crate::render::device::Gpu;
 use crate::render::error::RenderError;
-use crate::visibility::{Reflection, Shadows};
+use crate::visibility::Reflection;
 
 /// No uniform that a view can lack is larger.
 const ZERO_BYTES: u64 = 512;
@@ -25,10 +26,7 @@ pub(crate) struct ReflectionAtlas {
 pub(crate) struct ExtraTargets {
     /// The first is one mirror deep.
     pub(crate) reflection_atlases: Vec<ReflectionAtlas>,
-    /// The lamps', and the sun's.
-    pub(crate) shadow_maps: [Option<Target>; 2],
-    /// That of the last shadows that were drawn into those.
-    pub(crate) edition: u64,
+    pub(crate) shadow_maps: ShadowMaps,
     /// These two stand in for what is not there.
     blank: Target,
     zeros: buffers::Buffer,
@@ -39,8 +37,7 @@ impl ExtraTargets {
         let blank = Target::create(gpu, [1; 2], OBJECT_FORMAT, Samples::One, TextureUsages::TEXTURE_BINDING);
         Self {
             reflection_atlases: Vec::new(),
-            shadow_maps: [None, None],
-            edition: 0,
+            shadow_maps: ShadowMaps::new(gpu),
             blank: blank.expect("every device can make one texel"),
             zeros: buffers::create(gpu, "zeros", ZERO_BYTES, wgpu::BufferUsages::UNIFORM),
         }
@@ -70,25 +67,14 @@ impl ExtraTargets {
         Ok(())
     }
 
-    pub(crate) fn reserve_shadow_maps(&mut self, gpu: &Gpu, shadows: &Shadows) -> Result<(), RenderError> {
-        for (map, size) in self.shadow_maps.iter_mut().zip(shadows.sizes()) {
-            if let Some(size) = size.filter(|&size| map.as_ref().is_none_or(|map| map.size() != size)) {
-                *map = Some(Target::create(gpu, size, DEPTH_FORMAT, Samples::One, TextureUsages::TEXTURE_BINDING)?);
-            }
-        }
-        self.edition = shadows.edition;
-        Ok(())
-    }
-
     pub(crate) fn zeros<T>(&self) -> Bound<'_> {
         const { assert!(size_of::<T>() as u64 <= ZERO_BYTES) };
         Bound::Window { buffer: &self.zeros, offset: 0, size: size_of::<T>() as u64 }
     }
 
-    /// The shadow maps, and the reflections for a view that is so many mirrors deep. A shadow map's own view has none.
-    pub(crate) fn textures(&self, depth: Option<usize>) -> [Bound<'_>; 3] {
-        let [lamps, sun] = self.shadow_maps.each_ref().map(|map| map.as_ref().filter(|_| depth.is_some()));
-        let reflections = depth.and_then(|depth| self.reflection_atlases.get(depth)).map(|atlas| &atlas.target);
-        [lamps, sun, reflections].map(|target| Bound::Texture(&target.unwrap_or(&self.blank).view))
+    /// For a view that is so many mirrors deep. A shadow map's own view has none.
+    pub(crate) fn reflections(&self, depth: Option<usize>) -> Bound<'_> {
+        let atlas = depth.and_then(|depth| self.reflection_atlases.get(depth));
+        Bound::Texture(&atlas.map_or(&self.blank, |atlas| &atlas.target).view)
     }
 }

@@ -17,5 +17,6 @@ pub(super) mod pipelines;
 pub(super) mod resampling;
 pub(super) mod resident;
 mod scatter;
+pub(super) mod shadow_maps;
 pub(super) mod target;
 pub(super) mod textures;

@@ -2,6 +2,7 @@
 
 use viewcone_shaders::{Sampling, constants};
 
+use super::shadow_maps::MapTexture;
 use super::target::{DEPTH_FORMAT, OBJECT_FORMAT, Samples};
 use crate::render::records::{INSTANCE_BYTES, SPILL_BYTES};
 use crate::world::Vertex;
@@ -71,6 +72,8 @@ pub(crate) enum Content {
     Sky,
     /// It clears a viewport.
     Clear,
+    /// It notes which of the sun's rays enter a room.
+    Entrances,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -128,6 +131,11 @@ impl ViewKey {
         Self { overlaps: self.overlaps, casts: true, ..Self::plain(DEPTH_FORMAT, Samples::One, Shading::Lit) }
     }
 
+    /// For the sun's entrances.
+    pub(crate) fn for_entrances(self) -> Self {
+        Self { format: MapTexture::SunEntrances.format(), ..self.for_casters() }
+    }
+
     pub(crate) fn can_have_sky(self) -> bool {
         !self.casts && self.shading != Shading::Overdraw
     }
@@ -172,7 +180,7 @@ impl PipelineKey {
         let fragment = match self.content {
             Content::Clear => return ("sky_vertex", &[], (!casts).then_some("clear_fragment")),
             Content::Sky => return ("sky_vertex", &[], Some(if apertures { "tested_sky" } else { "plain_sky" })),
-            Content::Surface(_) if casts && is_parallel && apertures => Some("sided_caster"),
+            Content::Entrances => return ("sky_vertex", &[], Some("entrance_fragment")),
             Content::Surface(surface) if casts => (surface.cutout || apertures).then_some("tested_caster"),
             Content::Surface(_) if is_parallel => Some("parallel_fragment"),
             Content::Surface(surface) if self.tests_samples() || surface.blended => Some("tested_fragment"),
@@ -227,9 +235,9 @@ impl PipelineKey {
         use wgpu::CompareFunction::{Always, GreaterEqual};
         // A decal lies in its wall's plane, and must win.
         let decal = wgpu::DepthBiasState { constant: 32, slope_scale: 0.25, clamp: 0.0 };
-        let clears = self.content == Content::Clear;
+        let clears = matches!(self.content, Content::Clear | Content::Entrances);
         wgpu::DepthStencilState {
-            format: DEPTH_FORMAT,
+            format: if self.view.casts { self.view.format } else { DEPTH_FORMAT },
             depth_write_enabled: clears
                 || self.surface().is_some_and(|surface| !surface.blended) && !self.adds_overdraw(),
             depth_compare: if clears || self.adds_overdraw() { Always } else { GreaterEqual },

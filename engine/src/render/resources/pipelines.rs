@@ -9,6 +9,7 @@ use wgpu::ShaderStages;
 use super::bindings::{self, Binding};
 use super::kernel;
 use super::pipeline_key::PipelineKey;
+use super::shadow_maps::ShadowMaps;
 use crate::jobs::Workers;
 use crate::render::device::Gpu;
 
@@ -42,10 +43,11 @@ impl Pipelines {
             use Binding::{Read, Section, Uniform};
             let texels = kernel::attachment(Sampling::Single);
             // In the order of `Drawing::view_resources`.
-            let of_view = [Uniform, Section, Read, Section, Section, Read, Uniform, Uniform, texels, texels, texels];
+            let of_view = [Uniform, Section, Read, Section, Section, Read, Uniform, Uniform, texels];
             let mut of_view = of_view.map(|binding| (ShaderStages::FRAGMENT, binding));
             [of_view[0].0, of_view[6].0] = [ShaderStages::VERTEX_FRAGMENT; 2];
-            bindings::layout(gpu, of_view.into_iter().chain(counts.then_some((ShaderStages::FRAGMENT, Binding::Write))))
+            let rest = ShadowMaps::layout().chain(counts.then_some(Binding::Write));
+            bindings::layout(gpu, of_view.into_iter().chain(rest.map(|binding| (ShaderStages::FRAGMENT, binding))))
         })
     }
 

@@ -46,9 +46,8 @@ impl LampMaps {
         Self { atlas, ..Self::default() }
     }
 
-    /// `None` while there is no map.
-    pub(super) fn atlas_size(&self) -> Option<[u32; 2]> {
-        (!self.maps.is_empty()).then(|| self.atlas.size())
+    pub(super) fn atlas_size(&self) -> [u32; 2] {
+        self.atlas.size()
     }
 
     pub(crate) fn of(&self, row: u32) -> Option<LampMap> {

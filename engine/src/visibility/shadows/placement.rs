@@ -31,9 +31,14 @@ pub(crate) struct Shadows {
 }
 
 impl Shadows {
-    /// Of the lamps' texture and the sun's, for each that is needed.
-    pub(crate) fn sizes(&self) -> [Option<[u32; 2]>; 2] {
-        [self.lamps.atlas_size(), self.cascades.first().map(|first| first.projection.camera.size.map(|side| 2 * side))]
+    /// Of each of the lamps' textures.
+    pub(crate) fn atlas_size(&self) -> [u32; 2] {
+        self.lamps.atlas_size()
+    }
+
+    /// Of each of the sun's.
+    pub(crate) fn sun_size(&self) -> [u32; 2] {
+        [2 * self.made_for.2[0]; 2]
     }
 
     /// Makes the next frame draw every map.

@@ -111,13 +111,27 @@ constants! {
     BIN_WORDS: u32 = 4;
     /// Multiplies a cell's number, to hash it.
     CELL_HASH: u32 = 0x9e3779b1;
-    /// The sun's shadow maps.
+    /// The sun's shadow maps, each coarser than the last.
     CASCADES: u32 = 4;
     /// The share of a cascade's width that it is sure to cover about the eye.
     CASCADE_SHARE: f32 = 0.85;
+    /// A cascade has room for a square of pages with this many along a side.
+    CASCADE_PAGES: u32 = 8;
+    /// Those of the table that says where the pages are. They fill the 16 KiB that every device allows a uniform.
+    PAGE_TABLE_ENTRIES: u32 = 4096;
+    /// An entry has its page's column in the texture below this bit, and then as many for its row.
+    PAGE_ROW_SHIFT: u32 = 4;
+    /// An entry's flag: there is such a page.
+    PAGE_DRAWN: u32 = 0x100;
+    /// An entry's flag: it has a layer of movers.
+    PAGE_HAS_MOVERS: u32 = 0x200;
+    /// An entry's flag: some of its rays go indoors.
+    PAGE_ENTERS_ROOMS: u32 = 0x400;
+    /// A lamp's code for its map has a bit for each face that has a layer of movers, from this one up.
+    MOVER_FACES_SHIFT: u32 = 26;
     /// The texels along a side of a face of the smallest shadow map.
     LEAST_SHADOW_SIDE: u32 = 16;
-    /// The texels at each edge of a face that lie beyond its right angle.
+    /// The texels at each edge of a face or a page that lie beyond what it is for.
     SHADOW_BORDER: u32 = 2;
     /// A point is moved this many texels off its surface, so that those round it do not shade it.
     SHADOW_LIFT: f32 = 1.7;

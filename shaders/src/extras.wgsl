@@ -1,16 +1,31 @@
 // What a view needs to know of the frame's other views. A frame that has none binds zeros.
 
+struct Cascade {
+    // From the corner of its window, in pages.
+    focus: vec2f,
+    pages_a_unit: f32,
+    texel: f32,
+    // Of its window, and where that starts in the page table.
+    size: vec2u,
+    @size(8) first_entry: u32,
+}
+
+struct Sun {
+    // Right, down and along its rays, each with the eye's distance that way from the cascades' focus.
+    axes: array<vec4f, 3>,
+    // How far each cascade reaches to either side of the focus.
+    reaches: vec4f,
+    cascades: array<Cascade, CASCADES>,
+    // What a page holds at the focus, and how much less it does a unit further on.
+    depth: f32,
+    depth_a_unit: f32,
+    page_texels: f32,
+}
+
 struct Extras {
     // For the view of a mirror, nothing behind this plane is there.
     clip_plane: vec4f,
-    // The sun's right, up and forward, each with the eye's distance along it from the cascades' focus.
-    sun_axes: array<vec4f, 3>,
-    // Where the focus is from a cascade's own eye, along those axes, and its half width.
-    cascades: array<vec4f, CASCADES>,
-    cascade_count: u32,
-    // A bit for each cascade whose rays go indoors.
-    enters_rooms: u32,
-    sun_depth: f32,
+    sun: Sun,
     mirror_count: u32,
     // A mirror's number, what to add to a pixel to find it in `reflections`, and -1 if x is negated first.
     mirrors: array<vec4i, MOST_MIRRORS>,

@@ -1,10 +1,13 @@
 // How much of a light reaches a point, by its shadow maps. Depths are reversed, and 0 is nothing.
 
-@group(0) @binding(9) var shadow_sampler: sampler_comparison;
-@group(0) @binding(10) var lamp_maps: texture_depth_2d;
-@group(0) @binding(11) var sun_maps: texture_depth_2d;
+@group(0) @binding(9) var<uniform> page_table: array<vec4u, PAGE_TABLE_ENTRIES / 4u>;
+@group(0) @binding(10) var shadow_sampler: sampler_comparison;
+@group(0) @binding(11) var lamp_maps: texture_depth_2d;
+@group(0) @binding(12) var lamp_mover_maps: texture_depth_2d;
+@group(0) @binding(13) var sun_maps: texture_depth_2d;
+@group(0) @binding(14) var sun_mover_maps: texture_depth_2d;
 // 0 where the sun's ray enters a room, and else 1. One that passes over a room lights nothing there.
-@group(0) @binding(12) var sun_entrances: texture_depth_2d;
+@group(0) @binding(15) var sun_entrances: texture_depth_2d;
 
 override SHADOWS: bool;
 
@@ -37,9 +40,9 @@ fn filtered(maps: texture_depth_2d, taps: Taps, depth: f32) -> f32 {
     return mix(columns.x, columns.y, taps.high_share.x);
 }
 
-// `place` runs from -1 to 1 across a square of the texture.
-fn texel_in(corner: vec2u, side: f32, place: vec2f) -> vec2f {
-    return vec2f(corner) + clamp((place * vec2f(0.5, -0.5) + 0.5) * side, vec2f(1.5), vec2f(side - 1.5));
+// What the two layers stop is added, so no light comes through where a door meets its frame.
+fn past_movers(lit: f32, maps: texture_depth_2d, taps: Taps, depth: f32) -> f32 {
+    return saturate(lit + filtered(maps, taps, depth) - 1.0);
 }
 
 // Wider than the filter, so that it takes little from the edge of a window's light.
@@ -47,9 +50,9 @@ fn share_indoors(texel: vec2f) -> f32 {
     return 4.0 * textureSampleCompareLevel(sun_entrances, shadow_sampler, texel / vec2f(textureDimensions(sun_entrances)), 0.5);
 }
 
-// `tile` is as `atlas.rs` in the engine codes it, and the faces are those of `faces.rs`.
-fn lamp_shadow(tile: u32, from_lamp: vec3f, normal: vec3f) -> f32 {
-    let side = tile >> 16u;
+// `code` is as `shadows.rs` in the engine makes it, and the faces are those of `faces.rs`.
+fn lamp_shadow(code: u32, from_lamp: vec3f, normal: vec3f) -> f32 {
+    let side = (LEAST_SHADOW_SIDE / 2u) << ((code >> 16u) & 0xfu);
     let slope = f32(side) / f32(side - 2u * SHADOW_BORDER);
     let size = abs(from_lamp);
     let point = from_lamp + normal * (SHADOW_LIFT * 2.0 * slope / f32(side) * max(size.x, max(size.y, size.z)));
@@ -60,33 +63,48 @@ fn lamp_shadow(tile: u32, from_lamp: vec3f, normal: vec3f) -> f32 {
     let face = 2u * axis + u32(dot(forward, vec3f(1.0)) < 0.0);
     let depth = dot(point, forward);
     let place = vec2f(dot(point, cross(forward, up)), dot(point, up)) / (depth * slope);
-    let corner = vec2u(3u * (tile & 0xffu), 2u * ((tile >> 8u) & 0xffu)) * LEAST_SHADOW_SIDE + vec2u(face % 3u, face / 3u) * side;
-    let taps = taps_about(texel_in(corner, f32(side), place), textureDimensions(lamp_maps));
-    return filtered(lamp_maps, taps, view.near_distance / depth * 1.001);
+    let corner = vec2u(3u * (code & 0xffu), 2u * ((code >> 8u) & 0xffu)) * LEAST_SHADOW_SIDE + vec2u(face % 3u, face / 3u) * side;
+    let texel = clamp((place * vec2f(0.5, -0.5) + 0.5) * f32(side), vec2f(1.5), vec2f(f32(side) - 1.5));
+    let taps = taps_about(vec2f(corner) + texel, textureDimensions(lamp_maps));
+    let reversed = view.near_distance / depth * 1.001;
+    var lit = filtered(lamp_maps, taps, reversed);
+    if lit > 0.0 && ((code >> (MOVER_FACES_SHIFT + face)) & 1u) != 0u {
+        lit = past_movers(lit, lamp_mover_maps, taps, reversed);
+    }
+    return lit;
 }
 
 fn along_sun(position: vec4f) -> vec3f {
-    return vec3f(dot(extras.sun_axes[0], position), dot(extras.sun_axes[1], position), dot(extras.sun_axes[2], position));
+    return vec3f(dot(extras.sun.axes[0], position), dot(extras.sun.axes[1], position), dot(extras.sun.axes[2], position));
+}
+
+fn entry_of(cascade: Cascade, page: vec2u) -> u32 {
+    let at = (cascade.first_entry + page.y * cascade.size.x + page.x) % PAGE_TABLE_ENTRIES;
+    return select(0u, page_table[at / 4u][at % 4u], all(page < cascade.size));
 }
 
 // Beyond the cascades the outdoors is in the sun, and rooms are not.
 fn sun_shadow(position: vec3f, normal: vec3f, is_outdoors: bool) -> f32 {
     let point = along_sun(vec4f(position, 1.0));
-    let aside = max(abs(point.x), abs(point.y)) / CASCADE_SHARE;
-    let halves = vec4f(extras.cascades[0].w, extras.cascades[1].w, extras.cascades[2].w, extras.cascades[3].w);
-    let at = u32(dot(vec4f(vec4f(aside) >= halves), vec4f(1.0)));
-    if at >= extras.cascade_count || !(is_outdoors || ((extras.enters_rooms >> at) & 1u) != 0u) {
+    let aside = max(abs(point.x), abs(point.y));
+    let cascade = extras.sun.cascades[u32(dot(vec3f(vec3f(aside) >= extras.sun.reaches.xyz), vec3f(1.0)))];
+    let lifted = point + along_sun(vec4f(normal * (SHADOW_LIFT * cascade.texel), 0.0));
+    let in_window = cascade.focus + lifted.xy * cascade.pages_a_unit;
+    let entry = entry_of(cascade, vec2u(vec2i(floor(in_window))));
+    if (entry & select(PAGE_ENTERS_ROOMS, PAGE_DRAWN, is_outdoors)) == 0u {
         return f32(is_outdoors);
     }
-    let cascade = extras.cascades[at];
-    let side = textureDimensions(sun_maps).x / 2u;
-    let texel = 2.0 * cascade.w / f32(side);
-    let lifted = point + cascade.xyz + along_sun(vec4f(normal * (SHADOW_LIFT * texel), 0.0));
-    let depth = 1.0 - (lifted.z - 0.25 * texel) / extras.sun_depth;
-    let place = texel_in(vec2u(at % 2u, at / 2u) * side, f32(side), lifted.xy / cascade.w);
-    var lit = filtered(sun_maps, taps_about(place, textureDimensions(sun_maps)), depth);
-    if !is_outdoors {
-        lit = min(lit, share_indoors(place));
+    let slot = vec2u(entry, entry >> PAGE_ROW_SHIFT) % (1u << PAGE_ROW_SHIFT);
+    let border = f32(SHADOW_BORDER);
+    let texel = vec2f(slot) * extras.sun.page_texels + border + fract(in_window) * (extras.sun.page_texels - 2.0 * border);
+    let taps = taps_about(texel, textureDimensions(sun_maps));
+    let depth = saturate(extras.sun.depth - (lifted.z - 0.25 * cascade.texel) * extras.sun.depth_a_unit);
+    var lit = filtered(sun_maps, taps, depth);
+    if lit > 0.0 && !is_outdoors {
+        lit = min(lit, share_indoors(texel));
     }
-    return mix(lit, f32(is_outdoors), select(0.0, smoothstep(0.8, 1.0, aside / cascade.w), at == CASCADES - 1u));
+    if lit > 0.0 && (entry & PAGE_HAS_MOVERS) != 0u {
+        lit = past_movers(lit, sun_mover_maps, taps, depth);
+    }
+    return mix(lit, f32(is_outdoors), smoothstep(0.8, 1.0, aside / extras.sun.reaches.w));
 }

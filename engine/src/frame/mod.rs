@@ -17,7 +17,7 @@ pub use stats::FrameStats;
 
 use crate::geometry::polygon;
 use crate::jobs::{Graph, JobTime, Scheduler, Workers};
-use crate::visibility::{Camera, Cost, ExtraView, Settings, ViewKind, Visibility, batches};
+use crate::visibility::{Camera, Cost, ExtraView, Settings, ViewKind, ViewList, Visibility, batches};
 use crate::world::World;
 
 /// Runs frames, and keeps the last one's results.
@@ -124,16 +124,21 @@ impl Frame {
 
     /// The last frame's views of mirrors, and then its shadow maps. `world` is the one that it ran on.
     pub fn extra_views<'a>(&'a self, world: &'a World) -> impl Iterator<Item = ExtraView> + 'a {
-        let Results { reflections, shadows, map_caches, lamps, batches: all, .. } = &*self.results;
+        let Results { reflections, shadows, page_caches, face_caches, lamps, batches: all, .. } = &*self.results;
         let mirrors = all[batches::MIRRORS].views(lamps).iter().zip(&reflections.list).map(|(seen, reflection)| {
             let middle = polygon::centre(&world.mirrors.list[reflection.mirror as usize].corners);
             let cost = cost_of(seen, self.stats.triangles_drawn.map(|_| seen.survivors.triangles));
-            ExtraView::new(ViewKind::Mirror(reflection.repeat), middle, reflection.camera.size, true, &[cost])
+            ExtraView::new(
+                ViewKind::Mirror(reflection.repeat),
+                middle,
+                reflection.camera.size,
+                true,
+                [cost].into_iter(),
+            )
         });
-        let cascades = batches::SUN.zip(0..shadows.cascades.len() as u32);
-        let lamps =
-            shadows.lamps.in_view().filter_map(|row| shadows.lamps.of(row).map(|_| (batches::of_lamp(row), row)));
-        mirrors.chain(cascades.chain(lamps).filter_map(|(batch, id)| map_caches[batch].extra_view(world, id)))
+        let cascades = page_caches.iter().enumerate().filter_map(|(number, cache)| cache.extra_view(shadows, number));
+        let mapped = shadows.lamps.in_view().filter(|&row| shadows.lamps.of(row).is_some());
+        mirrors.chain(cascades).chain(mapped.filter_map(|row| face_caches[batches::of_lamp(row)].extra_view(row)))
     }
 
     /// The last frame's counts and times.
@@ -212,16 +217,22 @@ impl Frame {
             None => Graph::compile(stages::jobs(shape)),
         };
         self.other_graphs.push((before, std::mem::replace(&mut self.graph, graph)));
-        self.results.reshape(before, shape);
+        self.results.reshape(shape);
     }
 
     /// A map that is kept still tells what it cost to draw. `triangles` is given each view with its number.
     fn record_shadow_costs(&mut self, triangles: impl Fn(usize, Visibility) -> Option<u64>) {
-        let (Results { batches: all, map_caches, lamps, .. }, mut first) = (&mut *self.results, 0);
-        for (views, cache) in all.iter().map(|batch| batch.views(lamps)).zip(map_caches) {
-            cache.record((first..).zip(views.iter()).map(|(number, seen)| cost_of(seen, triangles(number, seen))));
-            first += views.len();
+        if !self.shape.has_shadows {
+            return;
         }
+        let Results { batches: all, page_caches, face_caches, lamps, .. } = &mut *self.results;
+        let views = ViewList(all.each_ref().map(|batch| batch.views(lamps)));
+        let costs = |batch: usize| {
+            let numbered = views.numbers(batch..batch + 1).zip(views.0[batch].iter());
+            numbered.map(|(number, seen)| cost_of(seen, triangles(number, seen)))
+        };
+        batches::SUN.zip(page_caches).for_each(|(batch, cache)| cache.record(costs(batch)));
+        batches::LAMPS.zip(face_caches).for_each(|(batch, cache)| cache.record(costs(batch)));
     }
 }
 

@@ -9,8 +9,8 @@ use crate::jobs::{self, Access, Batch, Slot, Workers};
 use crate::render::{Encoded, Renderer, Request};
 use crate::sim::Simulation;
 use crate::visibility::{
-    AdmittedLamps, Apertures, Camera, ConeTest, Cones, Floods, Lamps, MapCache, Reflections, Settings, Shadows,
-    Survivors, ViewBatch, ViewList, batches,
+    AdmittedLamps, Apertures, Camera, ConeTest, Cones, FaceCache, Floods, Lamps, PageCache, Reflections, Settings,
+    Shadows, Survivors, ViewBatch, ViewList, batches,
 };
 use crate::world::{ObjectId, World};
 
@@ -41,7 +41,8 @@ pub(super) struct Results {
     pub(super) reflections: Reflections,
     pub(super) shadows: Shadows,
     pub(super) batches: [BatchResults; batches::COUNT],
-    pub(super) map_caches: [MapCache; batches::COUNT],
+    pub(super) page_caches: [PageCache; batches::CASCADES],
+    pub(super) face_caches: [FaceCache; batches::LAMP_BATCHES],
 }
 
 #[derive(Debug, Default)]
@@ -66,9 +67,8 @@ impl Results {
     }
 
     /// Drops what no job of a frame of this shape would bring up to date.
-    pub(super) fn reshape(&mut self, before: Shape, shape: Shape) {
-        // A cascade that is kept needs its apertures.
-        if !shape.has_shadows || before.draws && !shape.draws {
+    pub(super) fn reshape(&mut self, shape: Shape) {
+        if !shape.has_shadows {
             self.shadows.forget();
         }
         for batch in &mut self.batches {
@@ -82,8 +82,12 @@ impl Results {
             (self.reflections, self.batches[batches::MIRRORS]) = Default::default();
         }
         if !shape.has_shadows {
-            self.batches[batches::SHADOWS].fill_with(Default::default);
-            self.map_caches = Default::default();
+            self.batches[batches::SUN].fill_with(Default::default);
+            self.page_caches = Default::default();
+        }
+        if !(shape.has_shadows && shape.has_lamps) {
+            self.batches[batches::LAMPS].fill_with(Default::default);
+            self.face_caches = Default::default();
         }
     }
 }
@@ -99,6 +103,8 @@ pub(super) struct Shared<'a, 'b> {
     pub(super) reflections: Slot<Reflections, &'a mut Reflections>,
     pub(super) shadows: Slot<Shadows, &'a mut Shadows>,
     pub(super) batches: [SharedBatch<'a>; batches::COUNT],
+    pub(super) page_caches: [Slot<PageCache, &'a mut PageCache>; batches::CASCADES],
+    pub(super) face_caches: [Slot<FaceCache, &'a mut FaceCache>; batches::LAMP_BATCHES],
     pub(super) output: Option<&'a Output<'b>>,
     /// The first failure. Once there is one, the jobs that are left do nothing.
     pub(super) failure: OnceLock<FrameError>,
@@ -110,7 +116,6 @@ pub(super) struct SharedBatch<'a> {
     pub(super) apertures: Slot<Apertures, &'a mut Vec<Apertures>>,
     pub(super) survivors: Slot<Survivors, &'a mut Vec<Survivors>>,
     pub(super) cone_test: Slot<ConeTest, &'a mut ConeTest>,
-    pub(super) map_cache: Slot<MapCache, &'a mut MapCache>,
 }
 
 /// What the jobs of a frame that draws share besides.
@@ -134,17 +139,12 @@ impl<'a, 'b> Shared<'a, 'b> {
         results: &'a mut Results,
         output: Option<&'a Output<'b>>,
     ) -> Self {
-        let mut batches = results.batches.iter_mut().zip(&mut results.map_caches);
-        let batches = std::array::from_fn(|at| {
-            let (batch, map_cache) = batches.next().expect("there is one of each for every batch");
-            SharedBatch {
-                floods: Slot::of_batch(at, &mut batch.floods),
-                cones: Slot::of_batch(at, &mut batch.cones),
-                apertures: Slot::of_batch(at, &mut batch.apertures),
-                survivors: Slot::of_batch(at, &mut batch.survivors),
-                cone_test: Slot::of_batch(at, &mut batch.cone_test),
-                map_cache: Slot::of_batch(at, map_cache),
-            }
+        let batches = numbered(0, &mut results.batches, |at, batch| SharedBatch {
+            floods: Slot::of_batch(at, &mut batch.floods),
+            cones: Slot::of_batch(at, &mut batch.cones),
+            apertures: Slot::of_batch(at, &mut batch.apertures),
+            survivors: Slot::of_batch(at, &mut batch.survivors),
+            cone_test: Slot::of_batch(at, &mut batch.cone_test),
         });
         Self {
             workers,
@@ -157,8 +157,20 @@ impl<'a, 'b> Shared<'a, 'b> {
             reflections: Slot::new(&mut results.reflections),
             shadows: Slot::new(&mut results.shadows),
             batches,
+            page_caches: numbered(batches::SUN.start, &mut results.page_caches, Slot::of_batch),
+            face_caches: numbered(batches::LAMPS.start, &mut results.face_caches, Slot::of_batch),
             output,
             failure: OnceLock::new(),
         }
     }
+}
+
+/// Maps a row of batches, each with its number.
+fn numbered<'a, T, U, const N: usize>(
+    first: usize,
+    all: &'a mut [T; N],
+    map: impl Fn(usize, &'a mut T) -> U,
+) -> [U; N] {
+    let mut numbers = first..;
+    all.each_mut().map(|own| map(numbers.next().unwrap_or(first), own))
 }

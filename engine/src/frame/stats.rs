@@ -26,7 +26,8 @@ pub struct FrameStats {
     pub mirror_views: u64,
     /// Mirrors in view that were left blank, since there were too many.
     pub mirrors_left_blank: u64,
-    /// The sun's cascades and the faces of lamps' maps that were drawn again.
+    /// The pages of the sun's map and the faces of lamps' that were drawn again. Each counts once for what stands still,
+    /// and once for what moves.
     pub shadow_views: u64,
     /// Their triangles. Where the GPU culls the casters, its count comes back late: a capture has its own, and a
     /// frame that is drawn has that of the frame two before it. Each frame's `DrawReport` has its own.

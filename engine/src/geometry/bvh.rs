@@ -48,7 +48,17 @@ impl Bvh {
 
     /// The items of each leaf whose box, and every box above it, is `wanted`.
     #[inline]
-    pub(crate) fn leaves(&self, mut wanted: impl FnMut(&Bounds) -> bool) -> impl Iterator<Item = Range<u32>> {
+    pub(crate) fn leaves(&self, wanted: impl FnMut(&Bounds) -> bool) -> impl Iterator<Item = Range<u32>> {
+        self.leaf_nodes(wanted).map(|node| node.items.clone())
+    }
+
+    /// The boxes of the same leaves.
+    pub(crate) fn leaf_boxes(&self, wanted: impl FnMut(&Bounds) -> bool) -> impl Iterator<Item = &Bounds> {
+        self.leaf_nodes(wanted).map(|node| &node.bounds)
+    }
+
+    #[inline]
+    fn leaf_nodes(&self, mut wanted: impl FnMut(&Bounds) -> bool) -> impl Iterator<Item = &Node> {
         let mut next = 0;
         std::iter::from_fn(move || {
             while let Some(node) = self.nodes.get(next as usize) {
@@ -58,7 +68,7 @@ impl Bvh {
                 }
                 next += 1;
                 if next == node.skip {
-                    return Some(node.items.clone());
+                    return Some(node);
                 }
             }
             None

@@ -21,6 +21,7 @@ pub(crate) use error::ErrorTrap;
 pub use error::RenderError;
 pub use passes::in_flight::DrawReport;
 pub(crate) use plan::planner::Seen;
+pub(crate) use plan::shadows::SeenShadows;
 pub use plan::view::Sabotage;
 pub use renderer::Renderer;
 pub use resources::pipeline_key::Shading;

@@ -104,7 +104,7 @@ impl Renderer {
         resident.follow_movers((&mut uploader, &mut plan.data), world, views, culls_on_gpu)?;
         if let Some(shadows) = shadows {
             let drawn = plan.rounds.iter().filter_map(|round| round.destination.shadow_maps());
-            extras.shadow_maps.reserve(gpu, shadows, drawn)?;
+            extras.shadow_maps.reserve(gpu, shadows.placed, drawn)?;
         }
 
         if let Some((culling, compaction)) = self.compute.as_mut().filter(|_| culls_on_gpu) {

@@ -57,13 +57,17 @@ impl Casters {
         let eye = within.centre() + toward_sun.normalize() * (within.union(world.bounds()).size().length() + height);
         let camera =
             Camera::new(eye, within.centre(), [RESOLUTION; 2]).with_projection(Projection::Orthographic { height });
-        self.gather(world, [camera].into_iter(), Kind::Cascade)
+        self.gather(world, [camera].into_iter(), Kind::SunPage)
     }
 
     fn gather(&mut self, world: &World, cameras: impl Iterator<Item = Camera>, kind: Kind) -> &[ObjectId] {
         self.found.clear();
         for camera in cameras.filter(|camera| camera.check().is_ok()) {
-            self.flood.update(world, &View { camera: camera.multisampled(), kind, lod_eye: None }, Settings::default());
+            self.flood.update(
+                world,
+                &View { camera: camera.multisampled(), kind, only: None, lod_eye: None },
+                Settings::default(),
+            );
             self.cones.update(world, &self.flood);
             let (batch, survivors) = ((from_ref(&self.flood), from_ref(&self.cones)), from_mut(&mut self.survivors));
             self.test.run(world, batch, survivors, &Workers::new(1));

@@ -26,7 +26,7 @@ pub struct ExtraView {
     pub size: [u32; 2],
     /// Whether any of it was drawn in this frame. A shadow map is kept while nothing in it changes.
     pub is_fresh: bool,
-    /// Cells admitted, summed over its faces.
+    /// Cells admitted, summed over its faces or pages, and their layers.
     pub cells: u64,
     /// Objects handed to the cone test.
     pub objects_tested: u64,
@@ -48,8 +48,14 @@ impl Default for Cost {
 }
 
 impl ExtraView {
-    pub(crate) fn new(kind: ViewKind, position: DVec3, size: [u32; 2], is_fresh: bool, costs: &[Cost]) -> Self {
-        let sum = |count: fn(&Cost) -> u64| costs.iter().map(count).sum();
+    pub(crate) fn new(
+        kind: ViewKind,
+        position: DVec3,
+        size: [u32; 2],
+        is_fresh: bool,
+        costs: impl Iterator<Item = Cost> + Clone,
+    ) -> Self {
+        let sum = |count: fn(Cost) -> u64| costs.clone().map(count).sum();
         let (cells, objects_tested) = (sum(|cost| cost.cells), sum(|cost| cost.objects_tested));
         Self {
             kind,
@@ -58,7 +64,7 @@ impl ExtraView {
             is_fresh,
             cells,
             objects_tested,
-            triangles: costs.iter().map(|cost| cost.triangles).sum(),
+            triangles: costs.map(|cost| cost.triangles).sum(),
         }
     }
 }

@@ -3,8 +3,6 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use viewcone_shaders::constants::CASCADES;
-
 use super::cull::apertures::Apertures;
 use super::cull::cones::Cones;
 use super::cull::survivors::Survivors;
@@ -14,14 +12,17 @@ use super::result::Visibility;
 
 /// The batches, which are the same on any number of threads.
 pub(crate) mod batches {
-    use super::{CASCADES, Range};
+    use super::Range;
+
+    pub(crate) const CASCADES: usize = viewcone_shaders::constants::CASCADES as usize;
+    pub(crate) const LAMP_BATCHES: usize = 8;
 
     pub(crate) const CAMERAS: usize = 0;
     pub(crate) const MIRRORS: usize = 1;
-    /// One for each, since a cascade may see far more than a camera.
-    pub(crate) const SUN: Range<usize> = 2..2 + CASCADES as usize;
+    /// One for the pages of each cascade.
+    pub(crate) const SUN: Range<usize> = 2..2 + CASCADES;
     /// Lamps are dealt out among these. A face is too little work for a job of its own.
-    pub(crate) const LAMPS: Range<usize> = SUN.end..SUN.end + 8;
+    pub(crate) const LAMPS: Range<usize> = SUN.end..SUN.end + LAMP_BATCHES;
     pub(crate) const SHADOWS: Range<usize> = SUN.start..LAMPS.end;
     pub(crate) const COUNT: usize = LAMPS.end;
 
@@ -31,9 +32,9 @@ pub(crate) mod batches {
         "lamps 0", "lamps 1", "lamps 2", "lamps 3", "lamps 4", "lamps 5", "lamps 6", "lamps 7",
     ];
 
-    /// The one that has the faces of the light in this row.
+    /// Which of [`LAMPS`] has the faces of the light in this row, from 0.
     pub(crate) fn of_lamp(row: u32) -> usize {
-        LAMPS.start + row as usize % LAMPS.len()
+        row as usize % LAMP_BATCHES
     }
 }
 
@@ -97,10 +98,5 @@ impl<'a> ViewList<'a> {
 
     pub(crate) fn shadows(&self) -> impl Iterator<Item = Visibility<'a>> + Clone {
         self.0[batches::SHADOWS].iter().flat_map(|batch| batch.iter())
-    }
-
-    /// Whether a cascade's rays went indoors anywhere, when it was last drawn. Each texel then says if its own did.
-    pub(crate) fn cascade_enters_rooms(&self, cascade: usize) -> bool {
-        self.0[batches::SUN.start + cascade].apertures.first().is_some_and(|apertures| apertures.are_needed)
     }
 }

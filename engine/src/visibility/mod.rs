@@ -1,7 +1,7 @@
 //! What each view sees. None of this needs a GPU.
 //!
 //! A frame has one [`list`] of views: its cameras, the [`mirrors`] that they see, and the lamps'
-//! faces and the sun's cascades whose [`shadows`] must be drawn. Each goes the same way:
+//! faces and the sun's pages whose [`shadows`] must be drawn. Each goes the same way:
 //!
 //! 1. The [`flood`] lists the cells in view, each with the screen bounds that reach it.
 //! 2. [`cull`] turns those into cones, and tests the cells' objects against them.
@@ -43,9 +43,11 @@ pub(crate) use mirrors::listing::Reflections;
 pub(crate) use mirrors::reflection::{MOST_REPEATS, Reflection};
 pub use result::Visibility;
 pub use settings::{Cone, Cull, Flood, Occlusion, Settings};
-pub(crate) use shadows::cache::MapCache;
-pub(crate) use shadows::cascades::{Cascade, SUN_DEPTH, SUN_REACH};
+pub(crate) use shadows::cascades::SUN_REACH;
+pub(crate) use shadows::face_cache::FaceCache;
+pub(crate) use shadows::page_cache::PageCache;
 pub(crate) use shadows::placement::Shadows;
+pub(crate) use shadows::sun::SUN_DEPTH;
 pub use tracking::{ChaseCamera, TrackedEye};
-pub(crate) use view::{Kind, View};
+pub(crate) use view::{Kind, Layer, View};
 pub(crate) use view_projection::ViewProjection;

@@ -9,8 +9,17 @@ use super::settings::{Cull, Occlusion, Settings};
 pub(crate) struct View {
     pub(crate) camera: Camera,
     pub(crate) kind: Kind,
+    /// The one layer of objects that it sees, if not both.
+    pub(crate) only: Option<Layer>,
     /// What LODs are picked from, if they are. A shadow takes the camera's, so that it fits the shape that is drawn.
     pub(crate) lod_eye: Option<DVec3>,
+}
+
+/// Shadow maps keep these apart, so that a mover draws no static object again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Layer {
+    Still,
+    Moving,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,8 +34,8 @@ pub(crate) enum Kind {
     LampFace {
         range: f64,
     },
-    /// A cascade of the sun's shadow map. Its rays start outdoors.
-    Cascade,
+    /// A page of the sun's shadow map. Its rays start outdoors.
+    SunPage,
     /// It only finds the cells that a lamp lights, and is never drawn.
     LampReach {
         range: f64,
@@ -36,20 +45,20 @@ pub(crate) enum Kind {
 impl View {
     /// One that picks LODs from its own eye, if any view does.
     pub(crate) fn pictured(camera: Camera, kind: Kind, settings: Settings) -> Self {
-        Self { camera, kind, lod_eye: settings.detail_levels.then_some(camera.eye) }
+        Self { camera, kind, only: None, lod_eye: settings.detail_levels.then_some(camera.eye) }
     }
 }
 
 impl Kind {
     /// Whether it draws only the depths of what casts shadows.
     pub(crate) fn casts(self) -> bool {
-        matches!(self, Self::LampFace { .. } | Self::Cascade)
+        matches!(self, Self::LampFace { .. } | Self::SunPage)
     }
 
     /// Whether the backs of one-sided surfaces stop its rays. A ceiling that faces only down must keep the sun
     /// out, while a lamp must shine out of its fitting.
     pub(crate) fn sees_backs(self) -> bool {
-        self == Self::Cascade
+        self == Self::SunPage
     }
 
     /// Nothing further from its eye than this matters.

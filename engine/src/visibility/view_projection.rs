@@ -431,6 +431,29 @@ impl ViewProjection {
         Octagon::from_extents(extents, self.sample_margin()).intersection(self.screen)
     }
 
+    /// The left, right, bottom and top, at a depth of 1, of the pixels of a bound that is not empty and their margin.
+    pub(super) fn window_of(&self, bound: Octagon) -> [f64; 4] {
+        let [right, bottom, _, _, left, top, ..] =
+            bound.extents().map(|own| f64::from(own) + f64::from(self.margin) + 0.5);
+        let ([width, height], edges) = (self.camera.size.map(f64::from), self.window);
+        let across = |x: f64| edges[0] + (edges[1] - edges[0]) * (x + 0.5) / width;
+        let down = |y: f64| edges[3] + (edges[2] - edges[3]) * (y + 0.5) / height;
+        [across(-left), across(right), down(bottom), down(-top)]
+    }
+
+    /// The corners, in the world, of a frustum that holds all of a box that can show within a bound. Each bit of a
+    /// corner's number picks one of two opposite faces.
+    pub(super) fn frustum_around(&self, bound: Octagon, bounds: &Bounds) -> Option<[DVec3; 8]> {
+        let (centre, half) = (bounds.centre() - self.eye(), bounds.size() * 0.5);
+        let bound = bound.intersection(self.bound_box(centre.as_vec3(), glam::Mat3::from_diagonal(half.as_vec3())));
+        let depths = [-1.0, 1.0].map(|side| (self.forward.dot(centre) + side * self.forward.abs().dot(half)).max(0.0));
+        let window = (!bound.is_empty() && depths[1] > 0.0).then(|| self.window_of(bound))?;
+        Some(std::array::from_fn(|at| {
+            let (aside, depth) = (self.right * window[at & 1] + self.up * window[2 + (at >> 1 & 1)], depths[at >> 2]);
+            self.eye() + self.forward * depth + aside * if self.is_parallel { 1.0 } else { depth }
+        }))
+    }
+
     /// Whether a box reaches into the cone that `planes` bound.
     #[inline]
     pub(super) fn box_touches(&self, bounds: &Bounds, planes: &[glam::Vec4]) -> bool {

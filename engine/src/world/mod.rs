@@ -131,7 +131,7 @@ pub struct World {
     /// For its regions' content, if it has any regions.
     shared: Option<Arc<stream::content::SharedTables>>,
     /// How many of the submeshes belong to the world and not to a region. They come first.
-    shared_submeshes: u32,
+    pub(crate) shared_submeshes: u32,
     free_lights: Vec<u32>,
 }
 

@@ -3,9 +3,10 @@
 use super::AWAIT_QUEUE;
 use crate::frame::shared::{Job, Output, Shared};
 use crate::jobs::of;
-use crate::render::{Encoded, Renderer, Seen};
+use crate::render::{Encoded, Renderer, Seen, SeenShadows};
 use crate::visibility::{
-    AdmittedLamps, Apertures, Cones, Floods, Lamps, Reflections, Shadows, Survivors, ViewBatch, ViewList,
+    AdmittedLamps, Apertures, Cones, FaceCache, Floods, Lamps, PageCache, Reflections, Shadows, Survivors, ViewBatch,
+    ViewList,
 };
 use crate::world::World;
 
@@ -33,6 +34,8 @@ pub(super) fn add_jobs(jobs: &mut Vec<Job>) {
             of::<AdmittedLamps>(),
             of::<Reflections>(),
             of::<Shadows>(),
+            of::<PageCache>(),
+            of::<FaceCache>(),
             of::<Floods>(),
             of::<Cones>(),
             of::<Apertures>(),
@@ -52,12 +55,21 @@ pub(super) fn add_jobs(jobs: &mut Vec<Job>) {
                 survivors,
                 lamps: &lamps,
             });
+            let (pages, faces) = (
+                frame.page_caches.each_ref().map(|own| access.read(own)),
+                frame.face_caches.each_ref().map(|own| access.read(own)),
+            );
+            let (pages, faces) = (pages.each_ref().map(|own| &***own), faces.each_ref().map(|own| &***own));
             let seen = Seen {
                 world: &access.read(&frame.world),
                 views: &ViewList(batches),
                 admitted_lamps: &access.read(&frame.admitted_lamps),
                 reflections: &access.read(&frame.reflections),
-                shadows: frame.settings.shadows.then_some(&**shadows),
+                shadows: frame.settings.shadows.then_some(SeenShadows {
+                    placed: &shadows,
+                    pages: &pages,
+                    faces: &faces,
+                }),
             };
             let Output { renderer, request, .. } = output(frame);
             Ok(access.write(renderer).prepare(seen, *request, frame.workers)?)

@@ -1,11 +1,14 @@
 //! The jobs that list and flood the views of shadow maps.
 
 use super::views::add_chain;
-use crate::frame::shared::{Job, Shape, batch};
-use crate::jobs::{of, of_batch};
+use crate::frame::error::FrameError;
+use crate::frame::shared::{Job, Shape, Shared, batch};
+use crate::jobs::{Access, of, of_batch};
 use crate::visibility::batches::{self, CAMERAS, MIRRORS};
-use crate::visibility::{AdmittedLamps, Floods, Lamps, MapCache, Shadows};
+use crate::visibility::{AdmittedLamps, FaceCache, Floods, Lamps, PageCache, Shadows};
 use crate::world::World;
+
+const FIND_STALE: &str = "find stale maps";
 
 pub(super) fn add_jobs(jobs: &mut Vec<Job>, shape: Shape) {
     jobs.push(Job {
@@ -20,58 +23,62 @@ pub(super) fn add_jobs(jobs: &mut Vec<Job>, shape: Shape) {
             Ok(())
         },
     });
-    for at in batches::SHADOWS {
+    for at in batches::SUN {
+        let listing = |name, body| Job {
+            name,
+            batch: batch(at),
+            reads: vec![of::<World>(), of::<Shadows>()],
+            writes: vec![of_batch::<PageCache>(at), of_batch::<Floods>(at)],
+            body,
+        };
+        jobs.push(listing(FIND_STALE, |frame, access| list_pages(frame, access, PageCache::list_still)));
+        jobs.push(flood(at));
+        jobs.push(listing("find moved casters", |frame, access| list_pages(frame, access, PageCache::list_moving)));
+        jobs.push(flood(at));
+        add_chain(jobs, shape, at);
+    }
+    for at in batches::LAMPS.filter(|_| shape.has_lamps) {
         jobs.push(Job {
-            name: "find stale maps",
+            name: FIND_STALE,
             batch: batch(at),
             reads: vec![of::<World>(), of::<Lamps>(), of::<Shadows>()],
-            writes: vec![of_batch::<MapCache>(at), of_batch::<Floods>(at)],
+            writes: vec![of_batch::<FaceCache>(at), of_batch::<Floods>(at)],
             body: |frame, access| {
                 let (world, lamps, shadows) =
                     (access.read(&frame.world), access.read(&frame.lamps), access.read(&frame.shadows));
-                let (at, own) = (access.batch, &frame.batches[access.batch]);
-                let (mut cache, mut floods) = (access.write(&own.map_cache), access.write(&own.floods));
-                if batches::SUN.contains(&at) {
-                    cache.list_cascade(&world, &shadows, (at - batches::SUN.start) as u32, &mut floods, frame.workers);
-                } else {
-                    cache.list_faces(
-                        (&world, &lamps, &shadows),
-                        |row| batches::of_lamp(row) == at,
-                        &mut floods,
-                        frame.workers,
-                    );
-                }
+                let (own, mut floods) =
+                    (access.batch - batches::LAMPS.start, access.write(&frame.batches[access.batch].floods));
+                access.write(&frame.face_caches[own]).list(&world, &lamps, &shadows, own, &mut floods);
                 Ok(())
             },
         });
-        jobs.push(Job {
-            name: "flood shadows",
-            batch: batch(at),
-            reads: vec![of::<World>()],
-            writes: vec![of_batch::<Floods>(at)],
-            body: |frame, access| {
-                let mut floods = access.write(&frame.batches[access.batch].floods);
-                floods.run(&access.read(&frame.world), frame.settings, frame.workers);
-                Ok(())
-            },
-        });
+        jobs.push(flood(at));
         add_chain(jobs, shape, at);
     }
-    jobs.extend(batches::SUN.map(|at| Job {
-        name: "fingerprint",
+}
+
+fn list_pages(
+    frame: &Shared,
+    access: Access,
+    list: fn(&mut PageCache, &World, &Shadows, usize, &mut Floods),
+) -> Result<(), FrameError> {
+    let (cascade, mut floods) = (access.batch - batches::SUN.start, access.write(&frame.batches[access.batch].floods));
+    let (world, shadows) = (access.read(&frame.world), access.read(&frame.shadows));
+    list(&mut access.write(&frame.page_caches[cascade]), &world, &shadows, cascade, &mut floods);
+    Ok(())
+}
+
+/// Floods the views that the batch has listed since the last time.
+fn flood(at: usize) -> Job {
+    Job {
+        name: "flood shadows",
         batch: batch(at),
-        reads: vec![of::<World>(), of::<Shadows>(), of_batch::<Floods>(at)],
-        writes: vec![of_batch::<MapCache>(at)],
+        reads: vec![of::<World>()],
+        writes: vec![of_batch::<Floods>(at)],
         body: |frame, access| {
-            let (world, shadows, own) =
-                (access.read(&frame.world), access.read(&frame.shadows), &frame.batches[access.batch]);
-            access.write(&own.map_cache).follow_cascade_flood(
-                &world,
-                &shadows,
-                &access.read(&own.floods),
-                frame.workers,
-            );
+            let mut floods = access.write(&frame.batches[access.batch].floods);
+            floods.run(&access.read(&frame.world), frame.settings, frame.workers);
             Ok(())
         },
-    }));
+    }
 }

@@ -10,6 +10,7 @@ use crate::geometry::rows;
 use crate::render::device::DrawPath;
 use crate::render::plan::extras::Extras;
 use crate::render::plan::rounds::{Call, Destination, Draw, Viewport};
+use crate::render::plan::shadows::PageTable;
 use crate::render::plan::view::{Lighting, ViewUniform};
 use crate::render::records::{COMMAND_BYTES, COUNTS_BYTES, SPILL_BYTES};
 use crate::render::resources::bindings::{self, Bound, MOST_BINDINGS};
@@ -75,7 +76,8 @@ impl<'a> Drawing<'a> {
         let view = plan.data.uniform::<ViewUniform>(viewport.uniform);
         let (extras, lighting) =
             (self.or_zeros::<Extras>(viewport.extras), self.or_zeros::<Lighting>(viewport.lighting));
-        let all = [view, list, tree, tiles, lamps, bins, lighting, extras, targets.reflections(depth)];
+        let page_table = plan.data.uniform::<PageTable>(plan.page_table.1);
+        let all = [view, list, tree, tiles, lamps, bins, lighting, extras, targets.reflections(depth), page_table];
         all.into_iter()
             .chain(targets.shadow_maps.bindings(depth.is_some()))
             .chain(self.counter.map(PixelCounter::binding))

@@ -107,7 +107,7 @@ impl LampBins {
         self.order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         self.lamps.clear();
         self.lamps.extend(self.order.iter().filter_map(|&(_, row)| {
-            let shadow = shadows.and_then(|shadows| shadows.lamps.of(row)).map_or(0, |map| map.tile.code());
+            let shadow = shadows.map_or(0, |shadows| shadows.lamp_code(row));
             Some(Lamp::new(light_of(row)?, seen.camera().eye, shown, shadow))
         }));
         if self.lamps.is_empty() {

@@ -8,6 +8,7 @@ use viewcone_shaders::constants::{
 use super::draws::{Chooser, Forecast};
 use super::extras::Extras;
 use super::rounds::{Destination, Draw, GpuRound, PageWork, Plan, Viewport};
+use super::shadows::SeenShadows;
 use super::spans::SpanPager;
 use super::usage::{ShadowUsage, Usage, UsageKey};
 use super::view::{HiZLayout, Lighting, Sabotage, ViewUniform};
@@ -21,7 +22,7 @@ use crate::render::resources::pipelines::Pipelines;
 use crate::render::resources::resident::Resident;
 use crate::render::resources::shadow_maps::MapTexture;
 use crate::visibility::{
-    AdmittedLamps, Camera, Kind, Reflections, Shadows, ViewList, ViewProjection, Visibility, batches,
+    AdmittedLamps, Camera, Kind, Layer, Reflections, ViewList, ViewProjection, Visibility, batches,
 };
 use crate::world::{CellId, World};
 
@@ -35,7 +36,7 @@ pub(crate) struct Seen<'a> {
     pub(crate) views: &'a ViewList<'a>,
     pub(crate) admitted_lamps: &'a AdmittedLamps,
     pub(crate) reflections: &'a Reflections,
-    pub(crate) shadows: Option<&'a Shadows>,
+    pub(crate) shadows: Option<SeenShadows<'a>>,
 }
 
 /// Views that share their rounds. They draw into one texture, and spare the same objects the aperture test.
@@ -84,8 +85,11 @@ impl<'a> Planner<'a> {
         self.plan.restart();
         let pictures = views.numbers(0..batches::SHADOWS.start);
         self.plan.histories.resize_with(self.plan.histories.len().max(1 + pictures.end), Default::default);
-        if self.seen.shadows.is_some() {
-            for texture in [MapTexture::Lamps, MapTexture::Sun] {
+        if let Some(shadows) = self.seen.shadows {
+            let (entries, section) = &mut self.plan.page_table;
+            entries.extend(shadows.page_table(self.seen.world));
+            *section = self.plan.data.push(entries);
+            for texture in [MapTexture::Lamps, MapTexture::LampMovers, MapTexture::Sun, MapTexture::SunMovers] {
                 for exempt in [ALL_EXEMPT, CLEAR_OF_ROOMS, 0] {
                     self.add_shadow_maps(texture, exempt)?;
                 }
@@ -106,7 +110,7 @@ impl<'a> Planner<'a> {
         let (mut group, limits) = (Group::default(), self.round_limits());
         for number in views.numbers(if is_sun { batches::SUN } else { batches::LAMPS }) {
             let seen = views.get(number);
-            if exempt_flags(seen) != exempt {
+            if (MapTexture::of(seen.flood), exempt_flags(seen)) != (texture, exempt) {
                 continue;
             }
             let load = self.load_of(seen, exempt);
@@ -151,8 +155,10 @@ impl<'a> Planner<'a> {
             return [0; 5];
         }
         let (world, objects) = (self.seen.world, seen.cones.objects_tested);
-        let rows = world.statics.objects.rows.len().max(world.movers.objects.rows.len()) as u32;
-        let page = Page { object_count: rows.min(self.resident.paging.objects), exempt, ..self.blank_page(true) };
+        let rows = if seen.flood.only == Some(Layer::Moving) { &world.movers.objects } else { &world.statics.objects }
+            .rows
+            .len() as u32;
+        let page = Page { object_count: rows.min(self.resident.paging.objects), exempt, ..self.blank_page(seen) };
         let commands: u64 = self.resident.most_commands(true).iter().map(|&most| 2 * objects.min(most.into())).sum();
         let (planes, lists) = (size_of_val(&seen.cones.planes[..]) as u64, 2 * u64::from(page.buckets) + 1);
         [objects, planes, commands * COMMAND_BYTES, page.mark_bytes() + page.tally_bytes(), lists]
@@ -162,7 +168,7 @@ impl<'a> Planner<'a> {
     fn add_casters(&mut self, group: &mut Group<'a>, style: Style) -> Result<(), RenderError> {
         if !group.views.is_empty() {
             let work = GpuRound { views: self.push_uniforms(group), ..GpuRound::default() };
-            match self.find_pages(group, work, (true, false))? {
+            match self.find_pages(group, work, false)? {
                 Some(work) => self.add_phase(group, style, work)?,
                 None => self.add_listed_round(group, style),
             }
@@ -179,7 +185,7 @@ impl<'a> Planner<'a> {
         let observer = self.observer.filter(|_| number == 0).map(|camera| ViewProjection::new(&camera, world.space()));
         // A reflection is of no use from elsewhere.
         let reflections = self.seen.reflections.list.iter().filter(|own| own.parent == number && observer.is_none());
-        let extras = Extras::new(seen.flood, reflections, self.seen.shadows, self.seen.views);
+        let extras = Extras::new(seen.flood, reflections, self.seen.shadows.map(|shadows| shadows.placed));
         let shown = observer.as_ref().unwrap_or(&seen.flood.projection);
 
         let clusters = self.plan.lamp_bins.add(self.seen, number, shown, !self.culls_on_gpu);
@@ -206,7 +212,7 @@ impl<'a> Planner<'a> {
             hi_z: (hi_z, if occludes { self.plan.data.push(&hi_z.starts) } else { Default::default() }),
             ..GpuRound::default()
         };
-        let work = self.find_pages(&group, work, (false, has_history))?;
+        let work = self.find_pages(&group, work, has_history)?;
         if let Some(work) = work.clone().filter(|_| occludes) {
             self.add_phase(&group, style, GpuRound { phase: FIRST_PHASE, ..work })?;
             style.clears_viewports = false;
@@ -265,10 +271,20 @@ impl<'a> Planner<'a> {
         group.viewports[0].uniform
     }
 
-    /// What all the pages of a round share.
-    fn blank_page(&self, casts: bool) -> Page {
-        let keys = (self.seen.world.statics.submeshes.len() as u32 * 2).next_multiple_of(BLOCK_KEYS);
-        Page { keys, buckets: self.resident.palette.buckets(casts).opaque.len() as u32, ..Page::default() }
+    /// What all the pages of a round of such views share.
+    fn blank_page(&self, seen: Visibility) -> Page {
+        let (world, buckets) = (self.seen.world, self.resident.palette.buckets(seen.flood.kind.casts()));
+        // No mover has a region's mesh.
+        let submeshes = if seen.flood.only == Some(Layer::Moving) {
+            world.shared_submeshes
+        } else {
+            world.statics.submeshes.len() as u32
+        };
+        Page {
+            keys: (submeshes * 2).next_multiple_of(BLOCK_KEYS),
+            buckets: buckets.opaque.len() as u32,
+            ..Page::default()
+        }
     }
 
     /// Leaves the group's pages in the pager. `None` if the GPU has nothing to cull.
@@ -276,14 +292,14 @@ impl<'a> Planner<'a> {
         &mut self,
         group: &Group,
         work: GpuRound,
-        (casts, has_history): (bool, bool),
+        has_history: bool,
     ) -> Result<Option<GpuRound>, RenderError> {
         if !self.culls_on_gpu || group.views.iter().all(|seen| seen.cones.spans.is_empty()) {
             return Ok(None);
         }
         let planes = group.views.iter().map(|seen| &seen.cones.planes[..]);
         let planes = self.plan.data.push_storage("planes of view cones", planes)?;
-        let page = Page { has_history: has_history.into(), ..self.blank_page(casts) };
+        let page = Page { has_history: has_history.into(), ..self.blank_page(group.views[0]) };
         let tables = (self.gpu, self.seen.world, self.resident.paging);
         self.pager.page(tables, &group.views, (page, work.history), self.plan)?;
         Ok(Some(GpuRound { planes, ..work }))
@@ -354,7 +370,12 @@ impl<'a> Planner<'a> {
 }
 
 fn exempt_flags(seen: Visibility) -> u32 {
-    if seen.apertures.are_needed { seen.apertures.exempt } else { ALL_EXEMPT }
+    match seen.flood.only {
+        _ if !seen.apertures.are_needed => ALL_EXEMPT,
+        // No mover is known to be clear of the rooms.
+        Some(Layer::Moving) => 0,
+        _ => seen.apertures.exempt,
+    }
 }
 
 fn pixels_of(&Camera { offset: [x, y], size: [width, height], .. }: &Camera) -> [u32; 4] {

@@ -42,6 +42,8 @@ pub(crate) struct Plan {
     pub(crate) listing: Listing,
     pub(crate) listed: [Section; 2],
     pub(crate) lamp_bins: LampBins,
+    /// The sun's page table, and where it was uploaded.
+    pub(crate) page_table: (Vec<u32>, Section),
     /// These outlast the frame. The first is for shadow maps, and then each camera and mirror has one.
     pub(crate) histories: Vec<History>,
 }
@@ -196,7 +198,7 @@ impl Draw {
 impl Plan {
     pub(crate) fn new(gpu: &Gpu, can_draw_indirect: bool) -> Self {
         let (rounds, viewports, draws, pages, dispatches, lists) = Default::default();
-        let (passes, pieces, listing, listed, lamp_bins, histories) = Default::default();
+        let (passes, pieces, listing, listed, lamp_bins, page_table, histories) = Default::default();
         let data = FrameData::new(gpu, can_draw_indirect);
         Self {
             data,
@@ -211,6 +213,7 @@ impl Plan {
             listing,
             listed,
             lamp_bins,
+            page_table,
             histories,
         }
     }
@@ -227,6 +230,8 @@ impl Plan {
         self.pieces.clear();
         self.listing.clear();
         self.lamp_bins.clear();
+        self.page_table.0.clear();
+        self.page_table.1 = Section::default();
     }
 
     /// Its viewports are those that no earlier round has. A picture's first round clears it.

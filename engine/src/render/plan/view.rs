@@ -120,7 +120,7 @@ fn clip_from(projection: &ViewProjection, origin: DVec3, kind: Kind) -> Mat4 {
     let y = (along(projection.up) * 2.0 - w * (bottom + top)) / (top - bottom);
     let z = match kind {
         // The sun's depths fall evenly from 1 to 0.
-        Kind::Cascade => (-projection.forward / (SUN_DEPTH * projection.space.metre())).extend(1.0),
+        Kind::SunPage => (-projection.forward / (SUN_DEPTH * projection.space.metre())).extend(1.0),
         // The fragment shader writes the depth, and z need only stay in range.
         _ if projection.is_parallel => DVec4::W * 0.5,
         _ => DVec4::W * projection.space.near(),

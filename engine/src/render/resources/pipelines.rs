@@ -43,7 +43,7 @@ impl Pipelines {
             use Binding::{Read, Section, Uniform};
             let texels = kernel::attachment(Sampling::Single);
             // In the order of `Drawing::view_resources`.
-            let of_view = [Uniform, Section, Read, Section, Section, Read, Uniform, Uniform, texels];
+            let of_view = [Uniform, Section, Read, Section, Section, Read, Uniform, Uniform, texels, Uniform];
             let mut of_view = of_view.map(|binding| (ShaderStages::FRAGMENT, binding));
             [of_view[0].0, of_view[6].0] = [ShaderStages::VERTEX_FRAGMENT; 2];
             let rest = ShadowMaps::layout().chain(counts.then_some(Binding::Write));

@@ -6,13 +6,15 @@ use super::bindings::{Binding, Bound};
 use super::target::{DEPTH_FORMAT, Samples, Target};
 use crate::render::device::Gpu;
 use crate::render::error::RenderError;
-use crate::visibility::Shadows;
+use crate::visibility::{Kind, Layer, Shadows, ViewVisibility};
 
 /// In the order that `shadows.wgsl` binds them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum MapTexture {
     Lamps,
+    LampMovers,
     Sun,
+    SunMovers,
     /// Which of the sun's rays enter a room.
     SunEntrances,
 }
@@ -20,6 +22,16 @@ pub(crate) enum MapTexture {
 const TEXTURES: usize = MapTexture::SunEntrances as usize + 1;
 
 impl MapTexture {
+    /// The one that a view of a shadow map draws its casters into.
+    pub(crate) fn of(flood: &ViewVisibility) -> Self {
+        match (flood.kind, flood.only) {
+            (Kind::SunPage, Some(Layer::Moving)) => Self::SunMovers,
+            (Kind::SunPage, _) => Self::Sun,
+            (_, Some(Layer::Moving)) => Self::LampMovers,
+            _ => Self::Lamps,
+        }
+    }
+
     pub(crate) fn is_suns(self) -> bool {
         self >= Self::Sun
     }

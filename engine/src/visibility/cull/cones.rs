@@ -9,6 +9,7 @@ use viewcone_shaders::constants::{ROUND_VIEWS, SPAN_PLANES_SHIFT, SPAN_VIEW_SHIF
 
 use crate::geometry::{Bounds, rows};
 use crate::visibility::flood::driver::{ViewVisibility, Views};
+use crate::visibility::view::Layer;
 use crate::visibility::{Flood, Occlusion};
 use crate::world::{ObjectId, World};
 
@@ -113,16 +114,20 @@ impl Cones {
                 flood.is_in_range(chunk)
                     && each_cone(&planes[rows(&cones)]).any(|cone| projection.box_touches(chunk, cone))
             };
-            world.statics.visit_runs(admission.cell, in_view, |run| {
-                triangles += run.members.len() as u64 * u64::from(run.triangles);
-                blended += u64::from(run.blended).min(run.members.len() as u64);
-                add(0, run.members, run.objects);
-            });
-            world.movers.visit_runs(admission.cell, in_view, |movers, _| {
-                triangles += movers.len() as u64 * world.movers.mean_triangles();
-                blended += world.movers.tally.blended.min(movers.len() as u64);
-                add(ObjectId::MOVER, movers, 0..world.movers.objects.rows.len() as u32);
-            });
+            if flood.only != Some(Layer::Moving) {
+                world.statics.visit_runs(admission.cell, in_view, |run| {
+                    triangles += run.members.len() as u64 * u64::from(run.triangles);
+                    blended += u64::from(run.blended).min(run.members.len() as u64);
+                    add(0, run.members, run.objects);
+                });
+            }
+            if flood.only != Some(Layer::Still) {
+                world.movers.visit_runs(admission.cell, in_view, |movers, _| {
+                    triangles += movers.len() as u64 * world.movers.mean_triangles();
+                    blended += world.movers.tally.blended.min(movers.len() as u64);
+                    add(ObjectId::MOVER, movers, 0..world.movers.objects.rows.len() as u32);
+                });
+            }
         }
         self.most_blended = blended.min(world.tally().blended);
         let pixels: u64 = projection.camera.size.into_iter().map(u64::from).product();

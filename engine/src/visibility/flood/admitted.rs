@@ -62,11 +62,6 @@ impl Admitted {
         self.marks.of_cell.get(cell.index()).filter(|mark| mark.0 == self.marks.flood).map(|mark| mark.1 as usize)
     }
 
-    /// Whether the flood before reached other cells.
-    pub(crate) fn has_changed(&self) -> bool {
-        self.cells.len() != self.previous.len() || self.cells.iter().any(|admission| admission.is_new)
-    }
-
     /// Lists a cell that is not listed yet, and returns its place.
     #[inline(always)]
     pub(super) fn admit(&mut self, cell: CellId, via: Option<u32>) -> usize {

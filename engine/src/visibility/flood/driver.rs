@@ -11,7 +11,7 @@ use crate::geometry::{Bounds, Plane, polygon};
 use crate::visibility::camera::Camera;
 use crate::visibility::octagon::Octagon;
 use crate::visibility::settings::{Cull, Flood, Occlusion, Settings};
-use crate::visibility::view::{Kind, View};
+use crate::visibility::view::{Kind, Layer, View};
 use crate::visibility::view_projection::ViewProjection;
 use crate::world::{CellId, Hint, Layout, Space, World};
 
@@ -44,7 +44,8 @@ pub(crate) struct ViewVisibility {
     roots: Vec<CellId>,
     pub(crate) admitted: Admitted,
     pub(crate) portal_tests: u64,
-    /// As in [`View::lod_eye`].
+    /// These two are as in [`View`].
+    pub(crate) only: Option<Layer>,
     pub(crate) lod_eye: Option<DVec3>,
     /// `Auto` only with portals.
     pub(crate) occlusion: Occlusion,
@@ -66,6 +67,7 @@ impl Default for ViewVisibility {
             roots: Vec::new(),
             admitted: Admitted::default(),
             portal_tests: 0,
+            only: None,
             lod_eye: None,
             occlusion: Occlusion::Off,
             occlusion_buffer: OcclusionBuffer::default(),
@@ -80,12 +82,13 @@ impl Default for ViewVisibility {
 impl ViewVisibility {
     #[inline(never)] // benches/stages.rs counts its instructions by name.
     pub(crate) fn update(&mut self, world: &World, view: &View, settings: Settings) {
-        let (layout, View { camera, kind, lod_eye }, settings) = (&*world.layout, view, view.kind.settings(settings));
+        let (layout, View { camera, kind, only, lod_eye }, settings) =
+            (&*world.layout, view, view.kind.settings(settings));
         self.projection = match kind {
             Kind::LampReach { .. } => ViewProjection::new(camera, layout.space),
             _ => ViewProjection::for_flood(camera, layout),
         };
-        (self.kind, self.lod_eye, self.portal_tests) = (*kind, *lod_eye, 0);
+        (self.kind, self.only, self.lod_eye, self.portal_tests) = (*kind, *only, *lod_eye, 0);
         self.is_strict = kind.casts() && settings.cull == Cull::Portal && !camera.multisampled;
         self.find_roots(world);
         self.admitted.restart(layout);
@@ -125,7 +128,7 @@ impl ViewVisibility {
                 self.root = self.roots.first().copied();
                 return;
             }
-            Kind::Cascade if !layout.index.only_culls() => Some(CellId::OUTDOORS),
+            Kind::SunPage if !layout.index.only_culls() => Some(CellId::OUTDOORS),
             _ => root_of(layout, &self.projection),
         };
         self.root.inspect(|&root| self.projection.find_roots(layout, root, &mut self.roots));
@@ -161,9 +164,18 @@ impl ViewVisibility {
         self.portal_tests <= most_tests
     }
 
+    /// Whether a box is in a lamp's range, or across a page's rays. No baseline draws more for a shadow map than that.
     #[inline]
     pub(crate) fn is_in_range(&self, bounds: &Bounds) -> bool {
-        self.kind.range().is_none_or(|range| bounds.distance_squared(self.projection.eye()) <= range * range)
+        let ViewProjection { right, up, window, .. } = self.projection;
+        // A box with no end gives no number here, and so is not beside.
+        let is_beside = |axis: DVec3| {
+            axis.dot(bounds.centre() - self.projection.eye()).abs() - axis.abs().dot(bounds.size() * 0.5) > window[1]
+        };
+        match self.kind {
+            Kind::SunPage => !is_beside(right) && !is_beside(up),
+            kind => kind.range().is_none_or(|range| bounds.distance_squared(self.projection.eye()) <= range * range),
+        }
     }
 
     /// The plane that all its cones share, relative to the eye.

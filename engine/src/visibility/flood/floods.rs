@@ -4,7 +4,7 @@ use super::admitted::Marks;
 use super::driver::ViewVisibility;
 use crate::jobs::Workers;
 use crate::visibility::settings::{Cull, Settings};
-use crate::visibility::view::{Kind, View};
+use crate::visibility::view::View;
 use crate::world::World;
 
 /// Its lists never shrink, so that a view that comes and goes allocates nothing.
@@ -18,7 +18,7 @@ pub(crate) struct Floods {
     /// depend on that, so there these flood the portals.
     scouts: Vec<ViewVisibility>,
     is_scouted: bool,
-    /// Marks take room for every cell of the world, so the faces of lamps, which may be thousands, share one set.
+    /// Marks take room for every cell of the world, so the views of shadow maps, which may be thousands, share one set.
     marks: Marks,
 }
 
@@ -47,11 +47,6 @@ impl Floods {
         self.scouts().unwrap_or(self.all())
     }
 
-    /// The first view's, from the last frame that had one.
-    pub(crate) fn latest(&self) -> Option<&ViewVisibility> {
-        self.own.first()
-    }
-
     /// Floods the views that were pushed since the last time.
     pub(crate) fn run(&mut self, world: &World, settings: Settings, workers: &Workers) {
         let first = std::mem::replace(&mut self.done, self.views.len());
@@ -62,7 +57,7 @@ impl Floods {
         for (results, settings) in [(&mut self.own, settings)].into_iter().chain(scouts) {
             results.resize_with(results.len().max(self.done), ViewVisibility::default);
             let pairs = results[first..].iter_mut().zip(views);
-            if !matches!(kind, Kind::LampFace { .. }) {
+            if !kind.casts() {
                 workers.for_each(pairs, |(result, view)| result.update(world, view, settings));
                 continue;
             }

@@ -42,10 +42,10 @@ impl Tile {
         [3 * x + face % 3 * self.side(), 2 * y + face / 3 * self.side()]
     }
 
-    /// As a lamp holds it for the shaders. It is never 0.
+    /// As a lamp holds it for the shaders. It is never 0, and leaves the bits from 20 on free.
     pub(crate) fn code(self) -> u32 {
         let [x, y] = self.place();
-        x | y << 8 | self.side() << 16
+        x | y << 8 | (1 + self.level) << 16
     }
 }
 

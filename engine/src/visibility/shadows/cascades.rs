@@ -1,76 +1,126 @@
-//! The sun's views: squares about the eye, each wider and coarser than the last.
-//!
-//! They do not turn with the camera, and move in steps of many whole texels. So edges do not
-//! shimmer, and a map serves until the eye has gone some way.
+//! The sun's cascades: squares about the eye, each wider and coarser than the last. Of each, a
+//! frame needs only the pages that receivers lie in.
 
-use glam::{DVec2, DVec3, dvec2, dvec3};
-use viewcone_shaders::constants::{CASCADE_SHARE, CASCADES};
+use glam::{DVec2, I64Vec2};
+use viewcone_shaders::constants::{CASCADE_PAGES, CASCADE_SHARE, CASCADES, PAGE_TABLE_ENTRIES, SHADOW_LIFT};
 
-use crate::geometry::Bounds;
-use crate::visibility::flood::driver::ViewVisibility;
-use crate::visibility::view_projection::ViewProjection;
-use crate::visibility::{Camera, Projection};
-use crate::world::World;
+use super::receivers::Footprint;
+use super::sun::{Rect, Sun};
 
-/// In metres: how far each reaches to either side.
+/// In metres: half the width of a square of as many pages as each can have.
 const HALF_WIDTHS: [f64; CASCADES as usize] = [6.0, 20.0, 64.0, 256.0];
 /// Within this many metres of the eye, the sun's shadows are at full strength.
 pub(crate) const SUN_REACH: f64 = HALF_WIDTHS[CASCADES as usize - 1] * CASCADE_SHARE as f64 * 0.8;
-/// In metres: from a cascade's near plane to its far one. The eye is half way.
-pub(crate) const SUN_DEPTH: f64 = 2048.0;
-/// A cascade moves by this share of its half width.
-const STEP: f64 = 0.25;
+const MOST_PAGES: usize = (CASCADE_PAGES * CASCADE_PAGES) as usize;
+/// A parallel camera's pixels are as small far away as near by, and its view is narrow. So each cascade reaches
+/// as many times further as its pages allow.
+const STRETCHES: [f64; 4] = [8.0, 4.0, 2.0, 1.0];
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Cascade {
-    pub(crate) projection: ViewProjection,
-    pub(crate) half_width: f64,
+    pub(crate) page_size: f64,
+    /// It shades what is less than this to either side of the focus, and is not shaded by a finer one.
+    pub(crate) reach: f64,
+    /// The first page of a window that holds all those that are needed, and how many that has across and down.
+    pub(crate) corner: I64Vec2,
+    pub(crate) size: I64Vec2,
+    /// For each page of the window.
+    is_needed: Vec<bool>,
+}
+
+/// What the cascades of a frame are fitted to.
+pub(super) struct Demand<'a> {
+    pub(super) sun: &'a Sun,
+    pub(super) focus: DVec2,
+    pub(super) metre: f64,
+    pub(super) is_parallel: bool,
+    pub(super) receivers: &'a [Footprint],
+    /// A baseline also has the pages here that nothing in view needs, as far as there is room.
+    pub(super) unculled: Option<Rect>,
+}
+
+impl Demand<'_> {
+    pub(super) fn fit(&self, cascades: &mut [Cascade; CASCADES as usize]) {
+        let mut inner = 0.0;
+        for (cascade, half_width) in cascades.iter_mut().zip(HALF_WIDTHS.map(|half| half * self.metre)) {
+            cascade.page_size = 2.0 * half_width / f64::from(CASCADE_PAGES);
+            let least = half_width * f64::from(CASCADE_SHARE);
+            let mut stretches = STRETCHES.iter().filter(|&&stretch| self.is_parallel || stretch == 1.0);
+            // With no stretch it always fits.
+            _ = stretches.any(|stretch| cascade.try_reach(self, [inner, least, least * stretch]));
+            self.unculled.inspect(|rect| cascade.fill(rect.intersection(Rect::around(self.focus, least))));
+            cascade.reach = cascade.reach.max(inner);
+            inner = cascade.reach;
+        }
+    }
 }
 
 impl Cascade {
-    /// Those that have anything to shade in these views, about `focus`. They lie two by two.
-    pub(super) fn needed<'a>(
-        world: &World,
-        focus: DVec3,
-        floods: impl Iterator<Item = &'a ViewVisibility>,
-        side: u32,
-    ) -> impl Iterator<Item = Self> {
-        let space = world.space();
-        let toward_sun =
-            world.environment().sun_direction.as_dvec3().try_normalize().filter(|_| world.layout.has_outdoors);
-        let axes = ViewProjection::new(&Camera::new(DVec3::ZERO, -toward_sun.unwrap_or(DVec3::X), [side; 2]), space);
-        let cells = floods.flat_map(|flood| &flood.admitted.cells).map(|admission| admission.cell);
-        let daylit = cells.filter(|&cell| {
-            toward_sun.is_some() && (world.layout.index.is_lit_as_outdoors() || world.is_seen_outside(cell))
-        });
-        let receivers =
-            daylit.map(|cell| world.cell_bounds(cell).unwrap_or(world.bounds())).fold(Bounds::EMPTY, Bounds::union);
-        let (middle, reach) = across(&axes, focus, &receivers);
-        let furthest = (middle.abs() + reach).max_element() / space.metre();
-        let count = 1 + HALF_WIDTHS.iter().take_while(|&half| half * f64::from(CASCADE_SHARE) < furthest).count();
-        (0..).zip(HALF_WIDTHS).take(if receivers.is_empty() { 0 } else { count }).map(move |(at, half): (u32, _)| {
-            let (half_width, basis) = (half * space.metre(), glam::DMat3::from_cols(axes.right, axes.up, axes.forward));
-            let centre = (basis.transpose() * focus / (half_width * STEP)).round() * half_width * STEP;
-            let eye = basis * (centre - dvec3(0.0, 0.0, SUN_DEPTH * 0.5 * space.metre()));
-            let extent = Projection::Orthographic { height: 2.0 * half_width };
-            let camera = Camera::new(eye, basis * centre, [side; 2]).with_up(axes.up).with_projection(extent);
-            Self {
-                projection: ViewProjection::new(&camera.with_offset([at % 2 * side, at / 2 * side]), space),
-                half_width,
+    pub(super) fn clear(&mut self) {
+        (self.reach, self.size) = Default::default();
+        self.is_needed.clear();
+    }
+
+    /// Each page of the window, if it is needed.
+    pub(super) fn pages(&self) -> impl Iterator<Item = Option<I64Vec2>> + Clone {
+        let page = |at: i64| self.corner + I64Vec2::new(at % self.size.x, at / self.size.x);
+        (0..).zip(&self.is_needed).map(move |(at, is_needed)| is_needed.then(|| page(at)))
+    }
+
+    /// Finds the pages that are needed from `inner` out to `reach`, and returns whether they fit.
+    fn try_reach(&mut self, demand: &Demand, [inner, least, reach]: [f64; 3]) -> bool {
+        // A point is lifted off its surface before its page is looked up.
+        let margin = (f64::from(SHADOW_LIFT) + 1.0) * demand.sun.texel(self.page_size);
+        let (outer, finer) = (Rect::around(demand.focus, reach), Rect::around(demand.focus, inner - margin));
+        let shaded = |rect: Rect| {
+            Some(rect.intersection(outer))
+                .filter(|&own| !own.is_empty() && !finer.contains(own))
+                .map(|own| own.grown(margin))
+        };
+        let rects = demand.receivers.iter().filter_map(|footprint| Some((footprint, shaded(footprint.rect)?)));
+        let window = rects.clone().fold(Rect::around(demand.focus, least), |all, (_, own)| all.union(own));
+        let [first, last] = self.pages_of(window);
+        (self.reach, self.corner, self.size) = (reach, first, last - first + 1);
+        if self.size.element_product() > (PAGE_TABLE_ENTRIES / CASCADES).into() {
+            return false;
+        }
+        self.is_needed.clear();
+        self.is_needed.resize(self.size.element_product() as usize, false);
+        for (footprint, rect) in rects {
+            let [first, last] = self.pages_of(rect);
+            for y in first.y..=last.y {
+                let top = y as f64 * self.page_size;
+                if self.row(y, first.x, last.x).contains(&false)
+                    && let Some(strip) = shaded(footprint.within(top - margin, top + self.page_size + margin))
+                {
+                    let [from, to] = self.pages_of(strip);
+                    self.row(y, from.x, to.x).fill(true);
+                }
             }
-        })
+        }
+        self.needed() <= MOST_PAGES
     }
 
-    #[inline]
-    pub(crate) fn touches(&self, bounds: &Bounds) -> bool {
-        let (middle, reach) = across(&self.projection, self.projection.eye(), bounds);
-        (middle.abs() - reach).max_element() <= self.half_width
+    fn fill(&mut self, rect: Rect) {
+        let ([first, last], mut room) = (self.pages_of(rect), MOST_PAGES - self.needed());
+        for y in (first.y..=last.y).filter(|_| !rect.is_empty()) {
+            for is_needed in self.row(y, first.x, last.x).iter_mut().filter(|is_needed| !**is_needed).take(room) {
+                (*is_needed, room) = (true, room - 1);
+            }
+        }
     }
-}
 
-/// A box as the sun sees it: its middle from `origin`, and its half size.
-#[inline]
-fn across(projection: &ViewProjection, origin: DVec3, bounds: &Bounds) -> (DVec2, DVec2) {
-    let (centre, half, &ViewProjection { right, up, .. }) = (bounds.centre() - origin, bounds.size() * 0.5, projection);
-    (dvec2(right.dot(centre), up.dot(centre)), dvec2(right.abs().dot(half), up.abs().dot(half)))
+    fn needed(&self) -> usize {
+        self.is_needed.iter().filter(|&&is_needed| is_needed).count()
+    }
+
+    /// The first and the last.
+    fn pages_of(&self, rect: Rect) -> [I64Vec2; 2] {
+        [rect.min, rect.max].map(|corner| (corner / self.page_size).floor().as_i64vec2())
+    }
+
+    fn row(&mut self, y: i64, from: i64, to: i64) -> &mut [bool] {
+        let start = (y - self.corner.y) * self.size.x - self.corner.x;
+        &mut self.is_needed[(start + from) as usize..=(start + to) as usize]
+    }
 }

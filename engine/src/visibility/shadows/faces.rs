@@ -21,8 +21,7 @@ pub(crate) fn face_camera(light: &Light, face: usize, side: u32) -> Option<Camer
     /// From a face's middle to its corner, in radians.
     const CORNER: f64 = 0.96;
     let (forward, up) = FACES[face];
-    // As the shaders have it.
-    let eye = light.position.as_vec3().as_dvec3();
+    let eye = light.position;
     let slope = f64::from(side) / f64::from(side - 2 * viewcone_shaders::constants::SHADOW_BORDER);
     let projection = Projection::Asymmetric { left: -slope, right: slope, bottom: -slope, top: slope };
     let is_lit = light.spot.is_none_or(|spot| spot.direction.angle_between(forward) < spot.outer + CORNER);

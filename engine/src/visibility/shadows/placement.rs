@@ -1,13 +1,14 @@
 //! Which shadow maps a frame needs, and where each lies in its texture.
 
-use arrayvec::ArrayVec;
-use glam::DVec3;
-use viewcone_shaders::constants::CASCADES;
+use glam::{DVec3, Vec3Swizzles};
+use viewcone_shaders::constants::{CASCADE_PAGES, CASCADES};
 
 use super::atlas::Atlas;
-use super::cascades::Cascade;
+use super::cascades::{Cascade, Demand};
 use super::fingerprint::Changes;
 use super::lamp_maps::LampMaps;
+use super::receivers::{Footprint, add_footprints};
+use super::sun::Sun;
 use crate::visibility::flood::floods::Floods;
 use crate::visibility::lamps::admitted::AdmittedLamps;
 use crate::visibility::settings::{Cull, Settings};
@@ -19,11 +20,14 @@ pub(crate) struct Shadows {
     pub(crate) edition: u64,
     /// The edition since which the maps have been kept.
     pub(super) generation: u64,
-    /// What they were made for: the layout's generation, the culling, and the sides of the cascades and the atlas.
+    /// What they were made for: the layout's generation, the culling, and the side of a page, and the level of the atlas.
     made_for: (u64, Cull, [u32; 2]),
     pub(super) changes: Changes,
     pub(crate) lamps: LampMaps,
-    pub(crate) cascades: ArrayVec<Cascade, { CASCADES as usize }>,
+    /// `None` in a world that has none.
+    pub(crate) sun: Option<Sun>,
+    pub(crate) cascades: [Cascade; CASCADES as usize],
+    receivers: Vec<Footprint>,
     /// The first camera's eye, which the cascades are about.
     pub(crate) focus: DVec3,
     /// The same, where casters have LODs and they are in use.
@@ -38,28 +42,45 @@ impl Shadows {
 
     /// Of each of the sun's.
     pub(crate) fn sun_size(&self) -> [u32; 2] {
-        [2 * self.made_for.2[0]; 2]
+        [2 * CASCADE_PAGES * self.made_for.2[0]; 2]
     }
 
     /// Makes the next frame draw every map.
     pub(crate) fn forget(&mut self) {
-        (self.lamps, self.cascades, self.made_for) = Default::default();
+        (self.lamps, self.sun, self.made_for) = Default::default();
     }
 
     /// For what the cameras and the mirrors see.
     pub(crate) fn update(&mut self, world: &World, floods: [&Floods; 2], lamps: &AdmittedLamps, settings: Settings) {
-        let (first, receivers) = (&floods[0].all()[0], floods.into_iter().flat_map(Floods::by_portals));
+        let (first, views) = (&floods[0].all()[0], floods.into_iter().flat_map(Floods::by_portals));
         (self.edition, self.focus) = (next_generation(), first.projection.eye());
 
         let [width, height] = first.projection.camera.size;
-        let sides = [if width.max(height) < 1280 { 1024 } else { 2048 }, if height <= 1200 { 6 } else { 7 }];
+        let sides = [if width.max(height) < 1280 { 128 } else { 256 }, if height <= 1200 { 6 } else { 7 }];
         let made_for = (world.layout_generation, settings.cull, sides);
         if std::mem::replace(&mut self.made_for, made_for) != made_for {
             (self.generation, self.lamps) = (self.edition, LampMaps::new(Atlas::new(sides[1])));
         }
         self.changes.follow(world);
         self.lod_eye = first.lod_eye.filter(|_| self.changes.has_lods(world));
-        self.lamps.update(world, receivers.clone().zip(lamps.by_portals()));
-        self.cascades = Cascade::needed(world, self.focus, receivers, sides[0]).collect();
+        self.lamps.update(world, views.clone().zip(lamps.by_portals()));
+
+        self.sun = Sun::new(world, self.focus, sides[0]);
+        self.receivers.clear();
+        if let Some(sun) = &self.sun {
+            views.for_each(|view| add_footprints(world, sun, view, &mut self.receivers));
+        }
+        let Some(sun) = self.sun.as_ref().filter(|_| !self.receivers.is_empty()) else {
+            return self.cascades.iter_mut().for_each(Cascade::clear);
+        };
+        let demand = Demand {
+            sun,
+            focus: sun.coordinates(self.focus).xy(),
+            metre: world.space().metre(),
+            is_parallel: first.projection.is_parallel,
+            receivers: &self.receivers,
+            unculled: (settings.cull != Cull::Portal).then(|| sun.rect_of(&world.bounds())),
+        };
+        demand.fit(&mut self.cascades);
     }
 }

@@ -155,6 +155,11 @@ impl StaticObjects {
         self.allocations.iter().flatten().map(|allocation| allocation.bounds).fold(Bounds::EMPTY, Bounds::union)
     }
 
+    /// Of those that belong to no region, and so never come or go.
+    pub(crate) fn own_bounds(&self) -> Bounds {
+        self.allocations.first().and_then(Option::as_ref).map_or(Bounds::EMPTY, |own| own.bounds)
+    }
+
     fn batches_of(&self, cell: CellId) -> impl Iterator<Item = &Batch> {
         let batches = self.batches.get(cell.0).iter();
         batches
@@ -169,6 +174,27 @@ impl StaticObjects {
     /// The cells that are home to a cell's members, each with a box round those members. One may come more than once.
     pub(crate) fn homes_in(&self, cell: CellId) -> impl Iterator<Item = (CellId, Bounds)> {
         self.batches_of(cell).flat_map(|batch| batch.homes.iter().copied())
+    }
+
+    /// Visits boxes that between them hold a cell's members, as far as they are `wanted`.
+    pub(crate) fn visit_boxes(
+        &self,
+        cell: CellId,
+        mut wanted: impl FnMut(&Bounds) -> bool,
+        mut visit: impl FnMut(&Bounds),
+    ) {
+        for Batch { bvh, homes, .. } in self.batches_of(cell) {
+            match bvh {
+                Some(bvh) => bvh.leaf_boxes(&mut wanted).for_each(&mut visit),
+                None => homes
+                    .iter()
+                    .map(|&(_, own)| own)
+                    .reduce(Bounds::union)
+                    .iter()
+                    .filter(|all| wanted(all))
+                    .for_each(&mut visit),
+            }
+        }
     }
 
     /// Visits a cell's members. In a cell large enough to have a BVH, only the runs whose

@@ -1,0 +1,117 @@
+//! What a batch's lamps have in their maps, and which faces of those must be drawn again.
+
+use std::collections::BTreeMap;
+
+use glam::{DVec3, Vec4};
+
+use super::contents::Contents;
+use super::faces::{FACES, face_camera, faces_touched};
+use super::fingerprint::{Fingerprints, Reach};
+use super::lamp_maps::LampMap;
+use super::placement::Shadows;
+use crate::geometry::Bounds;
+use crate::visibility::cull::survivors::is_within;
+use crate::visibility::extras::{Cost, ExtraView, ViewKind};
+use crate::visibility::flood::floods::Floods;
+use crate::visibility::lamps::reach::Lamps;
+use crate::visibility::list::batches;
+use crate::visibility::view::{Kind, Layer, View};
+use crate::world::{Light, World};
+
+#[derive(Debug, Default)]
+pub(crate) struct FaceCache {
+    /// As in [`Shadows::generation`].
+    generation: u64,
+    /// By the light's row.
+    lamps: BTreeMap<u32, CachedLamp>,
+    /// For each view of this frame, its lamp and its face.
+    listed: Vec<(u32, usize, Layer)>,
+}
+
+#[derive(Debug)]
+struct CachedLamp {
+    subject: Subject,
+    contents: Contents<{ FACES.len() }>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Subject {
+    /// It is black, since its colour changes no shadow.
+    light: Light,
+    map: LampMap,
+    lod_eye: Option<DVec3>,
+}
+
+impl FaceCache {
+    /// Replaces the batch's views with those layers of its lamps' faces that are needed and out of date.
+    pub(crate) fn list(&mut self, world: &World, lamps: &Lamps, shadows: &Shadows, batch: usize, floods: &mut Floods) {
+        if std::mem::replace(&mut self.generation, shadows.generation) != shadows.generation {
+            self.lamps.clear();
+        }
+        self.listed.clear();
+        floods.clear();
+        for row in shadows.lamps.in_view().filter(|&row| batches::of_lamp(row) == batch) {
+            let Some((map, light)) = shadows.lamps.of(row).zip(world.lights[row as usize].light) else { continue };
+            let subject = Subject { light: Light { color: glam::Vec3::ZERO, ..light }, map, lod_eye: shadows.lod_eye };
+            let fresh = || CachedLamp { subject, contents: Contents::default() };
+            let cached = self.lamps.entry(row).or_insert_with(fresh);
+            if cached.subject != subject {
+                *cached = fresh();
+            }
+            for layer in [Layer::Still, Layer::Moving] {
+                cached.contents.refresh(layer, &shadows.changes, || {
+                    let mut sums = Fingerprints::new();
+                    lamps.cells_of(row).iter().for_each(|&cell| sums.add_cell(world, layer, cell, &light));
+                    sums
+                });
+                for face in 0..FACES.len() {
+                    if let Some(camera) = face_camera(&light, face, map.tile.side())
+                        && cached.contents.take_if_stale(face, layer)
+                    {
+                        let (camera, kind) =
+                            (camera.with_offset(map.tile.corner(face as u32)), Kind::LampFace { range: light.range });
+                        floods.push(View { camera, kind, only: Some(layer), lod_eye: shadows.lod_eye });
+                        self.listed.push((row, face, layer));
+                    }
+                }
+            }
+        }
+    }
+
+    /// A bit for each of a lamp's faces that has movers.
+    pub(crate) fn faces_with_movers(&self, row: u32) -> u32 {
+        let bits =
+            |own: &CachedLamp| (0..FACES.len()).map(|face| u32::from(own.contents.has_movers(face)) << face).sum();
+        self.lamps.get(&row).map_or(0, bits)
+    }
+
+    /// Keeps what each of this frame's views cost.
+    pub(crate) fn record(&mut self, costs: impl Iterator<Item = Cost>) {
+        for (&(row, face, layer), cost) in self.listed.iter().zip(costs) {
+            self.lamps.entry(row).and_modify(|lamp| lamp.contents.record(face, layer, cost));
+        }
+    }
+
+    pub(crate) fn extra_view(&self, row: u32) -> Option<ExtraView> {
+        let CachedLamp { subject: Subject { light, map, .. }, contents } = self.lamps.get(&row)?;
+        let is_fresh = self.listed.iter().any(|&(listed, ..)| listed == row);
+        Some(ExtraView::new(ViewKind::Lamp, light.position, [map.tile.side(); 2], is_fresh, contents.costs()))
+    }
+}
+
+impl Reach for Light {
+    #[inline]
+    fn touches(&self, bounds: &Bounds) -> bool {
+        bounds.distance_squared(self.position) <= self.range * self.range
+    }
+
+    #[inline]
+    fn views_of(&self, sphere: Vec4) -> u8 {
+        let faces = || faces_touched(sphere.truncate().as_dvec3() - self.position, sphere.w.into());
+        if is_within(sphere, self.position, self.range) { faces() } else { 0 }
+    }
+
+    fn faces(&self, _: &World, _: usize) -> bool {
+        true
+    }
+}

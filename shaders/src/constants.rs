@@ -127,7 +127,9 @@ constants! {
     PAGE_HAS_MOVERS: u32 = 0x200;
     /// An entry's flag: some of its rays go indoors.
     PAGE_ENTERS_ROOMS: u32 = 0x400;
-    /// A lamp's code for its map has a bit for each face that has a layer of movers, from this one up.
+    /// A lamp's code for its map has a bit for each face that is drawn, from this one up.
+    DRAWN_FACES_SHIFT: u32 = 20;
+    /// The same for each face that has a layer of movers.
     MOVER_FACES_SHIFT: u32 = 26;
     /// The texels along a side of a face of the smallest shadow map.
     LEAST_SHADOW_SIDE: u32 = 16;

@@ -61,6 +61,10 @@ fn lamp_shadow(code: u32, from_lamp: vec3f, normal: vec3f) -> f32 {
     let forward = vec3f(vec3u(axis) == vec3u(0u, 1u, 2u)) * sign(point);
     let up = select(vec3f(0.0, 1.0, 0.0), vec3f(0.0, 0.0, 1.0), axis == 1u);
     let face = 2u * axis + u32(dot(forward, vec3f(1.0)) < 0.0);
+    // An observer may look at what no camera needs.
+    if ((code >> (DRAWN_FACES_SHIFT + face)) & 1u) == 0u {
+        return 1.0;
+    }
     let depth = dot(point, forward);
     let place = vec2f(dot(point, cross(forward, up)), dot(point, up)) / (depth * slope);
     let corner = vec2u(3u * (code & 0xffu), 2u * ((code >> 8u) & 0xffu)) * LEAST_SHADOW_SIDE + vec2u(face % 3u, face / 3u) * side;

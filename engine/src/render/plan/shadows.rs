@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{UVec2, Vec2, Vec3Swizzles, Vec4};
-use viewcone_shaders::constants::{CASCADES, MOVER_FACES_SHIFT, PAGE_TABLE_ENTRIES};
+use viewcone_shaders::constants::{CASCADES, DRAWN_FACES_SHIFT, MOVER_FACES_SHIFT, PAGE_TABLE_ENTRIES};
 
 use crate::visibility::{FaceCache, PageCache, SUN_DEPTH, Shadows, ViewProjection, batches};
 use crate::world::World;
@@ -48,10 +48,13 @@ impl SeenShadows<'_> {
         self.pages.iter().enumerate().flat_map(|(number, cache)| cache.page_table(world, number))
     }
 
-    /// Where the map of the light in this row lies and which faces have movers, or 0 if it has none.
+    /// Where the map of the light in this row lies, which of its faces are drawn and which have movers. 0 if it has none.
     pub(super) fn lamp_code(self, row: u32) -> u32 {
-        let faces = || self.faces[batches::of_lamp(row)].faces_with_movers(row);
-        self.placed.lamps.of(row).map_or(0, |map| map.tile.code() | faces() << MOVER_FACES_SHIFT)
+        self.placed.lamps.of(row).map_or(0, |map| {
+            let (drawn, with_movers) =
+                (self.placed.lamps.faces_of(row), self.faces[batches::of_lamp(row)].faces_with_movers(row));
+            map.tile.code() | u32::from(drawn) << DRAWN_FACES_SHIFT | with_movers << MOVER_FACES_SHIFT
+        })
     }
 }
 

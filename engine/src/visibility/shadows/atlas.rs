@@ -42,7 +42,7 @@ impl Tile {
         [3 * x + face % 3 * self.side(), 2 * y + face / 3 * self.side()]
     }
 
-    /// As a lamp holds it for the shaders. It is never 0, and leaves the bits from 20 on free.
+    /// As a lamp holds it for the shaders. It is never 0, and leaves the bits of the faces free.
     pub(crate) fn code(self) -> u32 {
         let [x, y] = self.place();
         x | y << 8 | (1 + self.level) << 16

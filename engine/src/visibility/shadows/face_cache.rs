@@ -58,13 +58,14 @@ impl FaceCache {
             if cached.subject != subject {
                 *cached = fresh();
             }
+            let needed = shadows.lamps.faces_of(row);
             for layer in [Layer::Still, Layer::Moving] {
                 cached.contents.refresh(layer, &shadows.changes, || {
                     let mut sums = Fingerprints::new();
                     lamps.cells_of(row).iter().for_each(|&cell| sums.add_cell(world, layer, cell, &light));
                     sums
                 });
-                for face in 0..FACES.len() {
+                for face in (0..FACES.len()).filter(|face| needed >> face & 1 != 0) {
                     if let Some(camera) = face_camera(&light, face, map.tile.side())
                         && cached.contents.take_if_stale(face, layer)
                     {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use viewcone_shaders::constants::LEAST_SHADOW_SIDE;
 
 use super::atlas::{Atlas, Tile, places};
+use super::faces::{ALL_FACES, faces_needed};
 
 use crate::visibility::flood::driver::ViewVisibility;
 use crate::visibility::lamps::admitted::Sighting;
@@ -19,6 +20,9 @@ const LEAST_FOCUS: f64 = 620.0;
 /// A map is kept while it is within so many doublings of its best size, since resizing draws it again.
 const LEEWAY: u32 = 1;
 
+/// A camera or a mirror, with the lamps that it admits.
+type LitView<'a> = (&'a ViewVisibility, &'a [Sighting]);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct LampMap {
     pub(crate) tile: Tile,
@@ -31,14 +35,12 @@ pub(crate) struct LampMaps {
     atlas: Atlas,
     /// By the light's row. One that is out of view stays until its room is needed.
     maps: BTreeMap<u32, LampMap>,
-    /// That of the latest map. A lamp out of view can lose its own only when this changes.
-    pub(crate) latest_serial: u64,
     /// The rows of the lamps in view, each with the level that it should have, the largest first.
     wanted: Vec<(u32, u32)>,
     /// Of those, how many have a smaller map than that or none, for want of room.
     pub(crate) shrunk: u64,
-    /// Rows in order, for searching.
-    in_view: Vec<u32>,
+    /// The same rows in order, each with a bit for each face that receivers in view need.
+    in_view: Vec<(u32, u8)>,
 }
 
 impl LampMaps {
@@ -59,12 +61,33 @@ impl LampMaps {
         self.wanted.iter().map(|&(row, _)| row)
     }
 
+    fn place_in_view(&self, row: u32) -> Option<usize> {
+        self.in_view.binary_search_by_key(&row, |&(own, _)| own).ok()
+    }
+
+    /// A bit for each face of the light in this row that the frame needs.
+    pub(crate) fn faces_of(&self, row: u32) -> u8 {
+        self.place_in_view(row).map_or(0, |at| self.in_view[at].1)
+    }
+
+    /// A baseline culls no casters by their receivers, and so needs every face of the same lamps.
     pub(super) fn update<'a>(
         &mut self,
         world: &World,
-        views: impl Iterator<Item = (&'a ViewVisibility, &'a [Sighting])>,
+        views: impl Iterator<Item = LitView<'a>> + Clone,
+        is_culled: bool,
     ) {
-        self.find_wanted(world, views);
+        self.find_wanted(world, views.clone());
+        self.give_tiles();
+        for (flood, sighting) in views.flat_map(|(flood, sightings)| sightings.iter().map(move |own| (flood, own))) {
+            if let Some((map, at)) = self.of(sighting.row).zip(self.place_in_view(sighting.row)) {
+                let needed = || faces_needed(sighting.light(world), map.tile.side(), flood, sighting.lit);
+                self.in_view[at].1 |= if is_culled { needed() } else { ALL_FACES };
+            }
+        }
+    }
+
+    fn give_tiles(&mut self) {
         let needs = |less: u32| {
             self.wanted.iter().take(MOST_MAPS).map(|&(_, level)| places(level.saturating_sub(less))).sum::<u32>()
         };
@@ -82,8 +105,8 @@ impl LampMaps {
             let (row, best) = self.wanted[rank];
             if rank < MOST_MAPS && !self.maps.contains_key(&row) {
                 let tile = (0..=best.saturating_sub(less)).rev().find_map(|level| self.make_room(level));
-                self.latest_serial = next_generation();
-                self.maps.extend(tile.map(|tile| (row, LampMap { tile, serial: self.latest_serial })));
+
+                self.maps.extend(tile.map(|tile| (row, LampMap { tile, serial: next_generation() })));
             }
             let tile = self.maps.get(&row).map(|map| map.tile);
             let least = if less == 0 { best.saturating_sub(LEEWAY) } else { best };
@@ -97,12 +120,12 @@ impl LampMaps {
             if let Some(tile) = self.atlas.take(level) {
                 return Some(tile);
             }
-            let row = *self.maps.keys().find(|row| self.in_view.binary_search(row).is_err())?;
+            let row = *self.maps.keys().find(|row| self.place_in_view(**row).is_none())?;
             self.atlas.give_back(self.maps.remove(&row)?.tile);
         }
     }
 
-    fn find_wanted<'a>(&mut self, world: &World, views: impl Iterator<Item = (&'a ViewVisibility, &'a [Sighting])>) {
+    fn find_wanted<'a>(&mut self, world: &World, views: impl Iterator<Item = LitView<'a>>) {
         self.wanted.clear();
         for (ViewVisibility { projection, .. }, sightings) in views {
             let focus =
@@ -117,7 +140,7 @@ impl LampMaps {
         self.wanted.sort_unstable_by_key(|&(row, level)| (row, !level));
         self.wanted.dedup_by_key(|&mut (row, _)| row);
         self.in_view.clear();
-        self.in_view.extend(self.wanted.iter().map(|&(row, _)| row));
+        self.in_view.extend(self.wanted.iter().map(|&(row, _)| (row, 0)));
         self.wanted.sort_unstable_by_key(|&(row, level)| (!level, row));
     }
 }

@@ -63,7 +63,7 @@ impl Shadows {
         }
         self.changes.follow(world);
         self.lod_eye = first.lod_eye.filter(|_| self.changes.has_lods(world));
-        self.lamps.update(world, views.clone().zip(lamps.by_portals()));
+        self.lamps.update(world, views.clone().zip(lamps.by_portals()), settings.cull == Cull::Portal);
 
         self.sun = Sun::new(world, self.focus, sides[0]);
         self.receivers.clear();

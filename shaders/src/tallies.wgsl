@@ -19,5 +19,5 @@ fn block_word(list: u32, key: u32) -> u32 {
 }
 
 fn count_word(list: u32, key: u32) -> u32 {
-    return view_word(list) + 2u * page.buckets * list_words() + place_in_view(list) / page.buckets * page.keys + key;
+    return view_word(list) + 2u * page.buckets * list_words() + select(0u, page.keys, place_in_view(list) >= page.buckets) + key;
 }

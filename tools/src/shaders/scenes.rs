@@ -29,6 +29,8 @@ pub(crate) enum Scene {
     Parallel,
     /// Rooms that overlap, with the materials that only files have
     Materials,
+    /// Offices with lamps, while fragments are counted
+    Counting,
     /// The pictures that overlays show, and a capture
     Overlays,
 }
@@ -45,13 +47,14 @@ impl Scene {
         renderer.set_draw_path(if self == Self::Town { DrawPath::Fixed } else { DrawPath::Count });
         renderer.set_samples(if self == Self::Samples { Samples::Four } else { Samples::One });
         renderer.set_shading(Shading::Lit);
+        renderer.set_counting(self == Self::Counting);
         let mut frame = Frame::default();
         frame.set_settings(Settings::default().with_shadows(self == Self::Shadows));
         let recipe = match self {
             Self::Plain | Self::Overlays => "offices,cells=10",
             Self::Town | Self::Shadows | Self::Samples | Self::Parallel => "town,buildings=2,movers=2",
             Self::Mirrors => "offices,cells=20,mirrors=1",
-            Self::Found => "offices,cells=4,lamps=1",
+            Self::Found | Self::Counting => "offices,cells=4,lamps=1",
             Self::Materials => {
                 let world = overlapping_rooms().map_err(Failure::input)?;
                 return Ok(frame.draw(&world, &[Camera::new(DVec3::ONE, DVec3::ZERO, SIZE)], renderer, target)?);
@@ -67,7 +70,7 @@ impl Scene {
             }
             Self::Parallel => camera = camera.with_projection(Projection::Orthographic { height: 1.5 }),
             Self::Overlays => {
-                for shading in [Shading::Cells, Shading::Overdraw, Shading::Shadows] {
+                for shading in [Shading::Cells, Shading::Overdraw, Shading::Shadows, Shading::LampTests] {
                     renderer.set_shading(shading);
                     frame.capture(&mut level, &[camera], renderer)?;
                 }

@@ -128,21 +128,19 @@ pub(crate) fn for_hardware() {
         track.renderer.set_shading(Shading::Overdraw);
         for run in 0..RUNS {
             let capture = track.capture(run, Settings::default(), true);
-            let clear =
-                capture.drawn(0).iter().map(|&id| level.world().object(id).unwrap()).filter(|it| it.is_clear_of_rooms);
-            let (clear, report) = (clear.map(|object| object.triangles).sum(), capture.report());
             // Each list is drawn twice for this shading, so commands are counted in a lit frame.
             track.renderer.set_shading(Shading::Lit);
             let lit = track.capture(run, Settings::default(), true).report();
             track.renderer.set_shading(Shading::Overdraw);
             let [a, b, c, d] =
-                [lit.indirect_commands, lit.needed_commands, clear, report.triangles_drawn].map(|n| n as f64);
+                [lit.indirect_commands, lit.needed_commands, lit.aperture_triangles, lit.triangles_drawn]
+                    .map(|n| n as f64);
             sums = std::array::from_fn(|at| sums[at] + [a, b, c, d, overdraw(&capture)][at] / RUNS as f64);
         }
-        let [run, needed, clear, triangles, overdraw] = sums;
+        let [run, needed, tested, triangles, overdraw] = sums;
         println!(
-            "  {recipe}: the fixed path runs {run:.0} commands for {needed:.0}; overdraw {overdraw:.2}; {:.2} of the triangles are clear of rooms",
-            clear / triangles
+            "  {recipe}: the fixed path runs {run:.0} commands for {needed:.0}; overdraw {overdraw:.2}; {:.2} of the triangles take the aperture test",
+            tested / triangles
         );
     }
 }

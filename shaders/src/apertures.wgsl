@@ -6,23 +6,27 @@ struct Aperture {
     nearest_depth: f32,
     // The side that it leads to, or none if it is sealed, and the number of the one that it leads from.
     leads: u32,
-    first_edge: u32,
+    // A fragment that is no further than this from the plane lies in it.
+    rounding: f32,
     end_edge: u32,
 }
 
-// Two rows for each aperture, and then one for each line round it. Some devices can bind no more buffers.
+// Two rows for each aperture, and then one for each line round it, of which it has one at least.
+// Some devices can bind no more buffers.
 @group(0) @binding(1) var<storage> apertures: array<vec4u>;
 @group(0) @binding(3) var<storage> tiles: array<u32>;
 
-// False in a frame that sees one side only, and for objects that are clear of every room.
+// False in a frame that sees one side only, and for objects that cannot fail the test.
 override APERTURES: bool;
 // Whether the world has rooms that overlap.
 override OVERLAPS: bool;
+// Whether the view's rays may be parallel. If not, they all start at the eye.
+override PARALLEL: bool;
 
 fn aperture_of(entry: u32) -> Aperture {
     let row = entry & ~COVERS_TILE;
     let rest = apertures[row + 1u];
-    return Aperture(bitcast<vec4f>(apertures[row]), bitcast<f32>(rest.x), rest.y, rest.z, rest.w);
+    return Aperture(bitcast<vec4f>(apertures[row]), bitcast<f32>(rest.x), rest.y, bitcast<f32>(rest.z), rest.w);
 }
 
 fn side_before(aperture: Aperture) -> u32 {
@@ -33,8 +37,8 @@ fn side_before(aperture: Aperture) -> u32 {
 // with every lane masked off, and these loops are short enough for that to cost a fifth of a frame.
 fn covers(entry: u32, aperture: Aperture, pixel: vec2f) -> bool {
     var inside = true;
-    var edge = aperture.first_edge;
-    if (entry & COVERS_TILE) == 0u && edge < aperture.end_edge {
+    if (entry & COVERS_TILE) == 0u {
+        var edge = entry + 2u;
         loop {
             inside = dot(bitcast<vec3f>(apertures[edge].xyz), vec3f(pixel, 1.0)) >= 0.0;
             continuing {
@@ -52,48 +56,43 @@ fn sample_place(target_pixel: vec2f, clip: vec4f) -> vec2f {
 }
 
 // What `crossing_of` gives for a ray that misses the aperture or ends before it, and for one that ends in it.
-const NOT_CROSSED = -2.0;
+const NOT_CROSSED = -8.0;
 const ENDS_IN = 2.0;
+// Puts a seal that is crossed after all else, and leaves one that is not before the eye.
+const SEAL_DELAY = 4.0;
 
 // The share of the way to `position` at which its ray crosses an aperture.
 fn crossing_of(entry: u32, aperture: Aperture, origin: vec3f, position: vec3f, pixel: vec2f) -> f32 {
-    let before = dot(aperture.plane.xyz, origin) + aperture.plane.w;
     let beyond = -dot(aperture.plane.xyz, position) - aperture.plane.w;
-    let rounding = 3e-4 * view.metre + 2e-5 * aperture.nearest_depth;
-    var is_crossed = beyond >= -rounding;
-    if REFLECTED {
+    var crossing = NOT_CROSSED;
+    if aperture.nearest_depth <= dot(position, view.forward) && beyond >= -aperture.rounding {
+        let before = dot(aperture.plane.xyz, origin) + aperture.plane.w;
+        let share = before / (before + beyond);
         // A mirror's rays start at its clip plane.
-        is_crossed &= past_clip_plane(mix(origin, position, before / (before + beyond))) >= 0.0;
+        let has_started = !REFLECTED || past_clip_plane(mix(origin, position, share)) >= 0.0;
+        if covers(entry, aperture, pixel) && has_started {
+            crossing = select(share, ENDS_IN, beyond <= aperture.rounding);
+        }
     }
-    if is_crossed {
-        is_crossed = covers(entry, aperture, pixel);
-    }
-    return select(NOT_CROSSED, select(before / (before + beyond), ENDS_IN, beyond <= rounding), is_crossed);
+    return crossing;
 }
 
-// Where rooms do not overlap, every aperture on the way is crossed, so the last one decides.
+// Where rooms do not overlap, every aperture on the way is crossed, so the last one decides. One
+// that the ray ends in counts as the last, and a seal as later still. The loop then has one way out.
 fn side_after_last(entries: vec2u, origin: vec3f, position: vec3f, pixel: vec2f) -> u32 {
-    let depth = dot(position, view.forward);
     var side = view.start_side;
     var last = -1.0;
     var at = entries.x;
     loop {
         let aperture = aperture_of(tiles[at]);
-        if aperture.nearest_depth > depth {
-            break;
-        }
         let crossing = crossing_of(tiles[at], aperture, origin, position, pixel);
-        if crossing == ENDS_IN {
-            return SIDES;
-        }
-        if crossing != NOT_CROSSED && (aperture.leads & SIDES) == 0u {
-            return 0u;
-        }
-        side = select(side, aperture.leads & SIDES, crossing > last);
-        last = max(last, crossing);
+        let leads = select(aperture.leads & SIDES, SIDES, crossing == ENDS_IN);
+        let rank = select(crossing, crossing + SEAL_DELAY, leads == 0u);
+        side = select(side, leads, rank > last);
+        last = max(last, rank);
         continuing {
             at++;
-            break if at == entries.y;
+            break if at == entries.y || aperture.nearest_depth > dot(position, view.forward);
         }
     }
     return side;
@@ -132,7 +131,7 @@ fn side_after_each(entries: vec2u, origin: vec3f, position: vec3f, pixel: vec2f)
 
 // The first of the entries of a pixel's tile, and the one after the last.
 fn entries_at(pixel: vec2f) -> vec2u {
-    let tile_place = vec2u(clamp(pixel + 0.5, vec2f(0.0), view.viewport.zw - 1.0)) >> vec2u(view.tile_shift);
+    let tile_place = vec2u(min(pixel + 0.5, view.viewport.zw - 0.5)) >> vec2u(view.tile_shift);
     let tile = tile_place.y * view.tiles_across + tile_place.x;
     return vec2u(tiles[tile], tiles[tile + 1u]);
 }
@@ -146,7 +145,8 @@ fn side_at(position: vec3f, pixel: vec2f) -> u32 {
     if entries.x == entries.y {
         return view.start_side;
     }
-    let origin = select(vec3f(0.0), position - view.forward * dot(position, view.forward), view.is_parallel != 0u);
+    let is_parallel = PARALLEL && view.is_parallel != 0u;
+    let origin = select(vec3f(0.0), position - view.forward * dot(position, view.forward), is_parallel);
     if OVERLAPS {
         return side_after_each(entries, origin, position, pixel);
     }

@@ -57,6 +57,8 @@ constants! {
     FROM_SHIFT: u32 = 2;
     /// Set in a tile's entry when the aperture covers the whole tile.
     COVERS_TILE: u32 = 0x80000000;
+    /// The most rows that tell a shader where rays may have left the side that they start on.
+    EXIT_ROWS: u32 = 256;
     /// The samples of a pixel when there is more than one.
     MANY_SAMPLES: u32 = 4;
 

@@ -29,7 +29,7 @@ fn ranked(object: Object, survivor: Survivor) -> Survivor {
     if CASTERS && bucket == CASTS_NOTHING {
         return Survivor(survivor.row, NO_RANK, key, survivor.list);
     }
-    let list = view_of(survivor.list) * lists_per_view() + bucket + select(page.buckets, 0u, (object.flags & page.exempt) != 0u);
+    let list = select(0u, survivor.list, CASTERS) + bucket + select(0u, page.buckets, needs_aperture_test(object));
     let rank = atomicAdd(&tallies[count_word(list, key)], 1u);
     if rank == 0u {
         atomicOr(&tallies[key_word(list, key)], 1u << (key % 32u));

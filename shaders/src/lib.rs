@@ -79,7 +79,8 @@ shaders! {
     /// Chooses the survivors that each phase draws.
     OCCLUDE = "view.wgsl", "one_view.wgsl", "hi_z.wgsl", "boxes.wgsl", "occlude.wgsl";
     /// Counts the survivors of each submesh, and sets blended ones aside.
-    COUNT = "view.wgsl", "one_view.wgsl", "lists.wgsl", "instance.wgsl", "tallies.wgsl", "count.wgsl";
+    COUNT = "view.wgsl", "one_view.wgsl", "lists.wgsl", "instance.wgsl", "tallies.wgsl", "boxes.wgsl", "exits.wgsl",
+        "count.wgsl";
     /// Turns those counts into draw commands.
     COMMANDS = "lists.wgsl", "tallies.wgsl", "totals.wgsl", "commands.wgsl";
     /// Writes each survivor's instance where its command expects it.

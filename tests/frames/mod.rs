@@ -4,6 +4,7 @@ mod building;
 mod cameras;
 mod draw_paths;
 mod excuses;
+mod exits;
 mod floods;
 mod jobs;
 mod lamps;

@@ -30,6 +30,7 @@ pub use camera::{Camera, CameraError, Projection};
 pub use casters::Casters;
 pub(crate) use cull::apertures::Apertures;
 pub(crate) use cull::cones::Cones;
+pub(crate) use cull::exits::ExitRows;
 pub(crate) use cull::survivors::{ConeTest, Survivors};
 pub use explain::{ObjectVerdict, PortalVerdict};
 pub(crate) use extras::Cost;

@@ -14,6 +14,7 @@ use crate::render::records::{BLENDED_BYTES, COMMAND_BYTES, COUNTS_BYTES, Counter
 use crate::render::resources::bindings::Binding::{Read, Section, Uniform, Write};
 use crate::render::resources::buffers::Scratch;
 use crate::render::resources::kernel::{Kernel, Numbers, ViewKernel};
+use crate::visibility::ExitRows;
 
 #[derive(Debug)]
 pub(crate) struct Compaction {
@@ -50,7 +51,7 @@ impl Compaction {
             count: ViewKernel::new(
                 gpu,
                 COUNT,
-                &[Uniform, Uniform, Read, Read, Read, Write, Write, Write, Write, Write],
+                &[Uniform, Uniform, Read, Read, Read, Write, Write, Write, Write, Write, Uniform],
             ),
             command: ViewKernel::new(gpu, COMMANDS, &[Uniform, Read, Section, Write, Write, Write, Write]),
             place: ViewKernel::new(gpu, PLACE, &[Uniform, Uniform, Read, Read, Read, Write, Read, Write]),
@@ -112,9 +113,21 @@ impl Compaction {
         };
 
         for (most, page, objects, survivors) in pages() {
-            let (view, blended) = (cx.view(work), self.blended[0].binding());
-            let resources =
-                [view, page, objects, submeshes, materials, survivors, tallies, blended_instances, blended, counters];
+            let (view, blended, exits) =
+                (cx.view(work), self.blended[0].binding(), cx.plan.data.uniform::<ExitRows>(work.exits));
+            let resources = [
+                view,
+                page,
+                objects,
+                submeshes,
+                materials,
+                survivors,
+                tallies,
+                blended_instances,
+                blended,
+                counters,
+                exits,
+            ];
             cx.stride(pass, self.count.get(casts), most, &resources);
         }
         for (most, page, _, survivors) in pages() {

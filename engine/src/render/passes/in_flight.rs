@@ -37,6 +37,8 @@ pub struct DrawReport {
     pub objects_drawn: u64,
     /// Their triangles.
     pub triangles_drawn: u64,
+    /// Those of them that are opaque and took the aperture test, whose `discard` costs a GPU its early depth writes.
+    pub aperture_triangles: u64,
     /// Objects that passed the cone test, and were not drawn because they were hidden.
     pub objects_occluded: u64,
     /// The triangles drawn into shadow maps.
@@ -160,6 +162,7 @@ impl FrameInFlight {
         self.report.objects_drawn = views.pictures().map(|seen| seen.objects().len() as u64).sum();
         self.report.triangles_drawn = views.pictures().map(|seen| seen.survivors.triangles).sum();
         self.report.shadow_triangles_drawn = views.shadows().map(|seen| seen.survivors.triangles).sum();
+        self.report.aperture_triangles = plan.listing.tested_triangles;
         self.report.needed_commands = plan.listing.picture_commands;
     }
 
@@ -209,6 +212,9 @@ impl FrameInFlight {
                 feedback.shadow_triangles += triangles;
             } else {
                 report.triangles_drawn += triangles;
+                // Each bucket has a list without the test and then one with it, and the last is blended.
+                let tested = &lists[lists.len() / 2..lists.len() - 1];
+                report.aperture_triangles += tested.iter().map(ListCounts::triangles).sum::<u64>();
                 report.objects_drawn += lists.iter().map(|list| u64::from(list.objects)).sum::<u64>();
                 report.needed_commands += commands(view).map(u64::from).sum::<u64>();
             }

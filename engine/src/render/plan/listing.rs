@@ -16,6 +16,8 @@ pub(crate) struct Listing {
     pub(crate) commands: Vec<Command>,
     /// How many of those are not for shadow maps.
     pub(crate) picture_commands: u64,
+    /// The triangles of those that are opaque and take the aperture test.
+    pub(crate) tested_triangles: u64,
     /// The commands of each list of the last view.
     pub(crate) lists: Vec<Range<u32>>,
     /// A list, a rank within it, and the object.
@@ -26,10 +28,11 @@ impl Listing {
     pub(super) fn clear(&mut self) {
         self.instances.clear();
         self.commands.clear();
-        self.picture_commands = 0;
+        (self.picture_commands, self.tested_triangles) = (0, 0);
     }
 
-    /// Adds a view's survivors. Objects with any of the `exempt` flags do not need the aperture test.
+    /// Adds a view's survivors. Objects with any of the `exempt` flags do not need the aperture test,
+    /// and nor do those that the view's exits spare.
     pub(super) fn add(&mut self, world: &World, palette: &Palette, seen: Visibility, exempt: u32) {
         let (projection, casts) = (&seen.flood.projection, seen.flood.kind.casts());
         let lod = |row| world.select_lod(row, seen.flood.lod_eye);
@@ -45,9 +48,12 @@ impl Listing {
                     if projection.is_parallel { centre.dot(projection.forward) } else { centre.length() } as f32;
                 -i64::from(distance.abs().to_bits()) * distance.signum() as i64
             };
-            let list = palette.rows[submesh.material as usize].buckets[usize::from(casts)]
-                + if row.flags & exempt == 0 { buckets } else { 0 };
-            (if submesh.blended == 0 { list } else { blended as u32 }, rank, object)
+            let list = || {
+                let is_spared = row.flags & exempt != 0 || seen.apertures.exits.spare(world, object, projection);
+                palette.rows[submesh.material as usize].buckets[usize::from(casts)]
+                    + if is_spared { 0 } else { buckets }
+            };
+            (if submesh.blended == 0 { list() } else { blended as u32 }, rank, object)
         }));
         self.order.sort_unstable();
 
@@ -59,6 +65,9 @@ impl Listing {
             let next = self.commands.len() as u32;
             *list = if list.end == 0 { next } else { list.start }..next + 1;
             self.picture_commands += u64::from(!casts);
+            if !casts && (buckets..2 * buckets).contains(&run[0].0) {
+                self.tested_triangles += submesh.triangle_count() * run.len() as u64;
+            }
             self.commands.push(Command {
                 index_count: submesh.index_count,
                 instance_count: run.len() as u32,

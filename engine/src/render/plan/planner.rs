@@ -206,6 +206,7 @@ impl<'a> Planner<'a> {
         let has_history = self.plan.histories[1 + number].cuts.advance(world, seen, occludes);
         let work = GpuRound {
             views: self.push_uniforms(&mut group),
+            exits: self.plan.data.push(if self.culls_on_gpu { &seen.apertures.exits.rows[..] } else { &[] }),
             history: 1 + number,
             binning: Some(clusters.groups()).filter(|groups| !groups.contains(&0)),
             blended: seen.cones.most_blended as u32,
@@ -351,7 +352,7 @@ impl<'a> Planner<'a> {
                     most_commands: self.resident.most_commands(style.key.casts),
                     candidates: seen.cones.objects_tested.min(work.candidates.into()) as u32,
                     blended_in_level: self.seen.world.tally().blended,
-                    has_exempt: style.exempt != 0,
+                    has_exempt: style.exempt != 0 || !style.key.casts,
                     earlier: if style.key.casts { self.shadow_usage.of(key) } else { self.usage.of(key) },
                     first_list: self.plan.lists.len() - first_list,
                 };

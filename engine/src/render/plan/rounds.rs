@@ -118,6 +118,8 @@ pub(crate) struct GpuRound {
     /// The uniforms of the views that cull, and the planes of all their cones.
     pub(crate) views: Section,
     pub(crate) planes: Section,
+    /// A picture's `ExitRows`, if any of its objects needs the aperture test.
+    pub(crate) exits: Section,
     /// Of [`Plan::histories`].
     pub(crate) history: usize,
     /// The most blended objects that can survive in all its view's rounds.

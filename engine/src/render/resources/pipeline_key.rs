@@ -189,12 +189,13 @@ impl PipelineKey {
         if self.pulls { ("pulled_vertex", &SPILL, fragment) } else { ("surface_vertex", &LISTS, fragment) }
     }
 
-    pub(super) fn constants(&self) -> [(&'static str, f64); 19] {
+    pub(super) fn constants(&self) -> [(&'static str, f64); 20] {
         use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba16Float, Rgba32Float};
         let (view, surface) = (self.view, self.switches());
         [
             ("ENCODE", !view.format.is_srgb() && !matches!(view.format, Rgba16Float | Rgba32Float | Rg11b10Ufloat)),
             ("APERTURES", view.apertures),
+            ("PARALLEL", view.is_parallel || view.casts),
             ("LAMPS", view.lamps),
             ("FOUND", view.found),
             ("OVERLAPS", view.overlaps),

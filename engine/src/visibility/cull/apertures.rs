@@ -16,7 +16,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, DVec4, Vec4, Vec4Swizzles};
 use viewcone_shaders::constants::{CLEAR_OF_ROOMS, COVERS_TILE, FROM_SHIFT, OUTDOORS, SIDES};
 
-use crate::geometry::{Bounds, polygon, rows};
+use super::exits::{Exit, Exits};
+use crate::geometry::{Bounds, polygon};
 use crate::visibility::flood::driver::ViewVisibility;
 use crate::visibility::octagon::Octagon;
 use crate::visibility::view_projection::{Clipper, ViewProjection};
@@ -41,7 +42,8 @@ struct Aperture {
     /// The bit of the side that it leads to, or none if it is sealed. The bits that stand for no
     /// side hold the number of the bit that it leads from.
     leads: u32,
-    first_edge: u32,
+    /// A fragment that is no further than this from the plane lies in it.
+    rounding: f32,
     end_edge: u32,
 }
 
@@ -49,6 +51,10 @@ const APERTURE_ROWS: usize = size_of::<Aperture>() / size_of::<Vec4>();
 
 fn aperture_at(rows: &[Vec4], at: u32) -> &Aperture {
     &bytemuck::cast_slice(&rows[at as usize..][..APERTURE_ROWS])[0]
+}
+
+fn edges_at(rows: &[Vec4], at: u32) -> &[Vec4] {
+    &rows[at as usize + APERTURE_ROWS..aperture_at(rows, at).end_edge as usize]
 }
 
 #[derive(Debug, Default)]
@@ -59,6 +65,8 @@ pub(crate) struct Apertures {
     pub(crate) are_needed: bool,
     /// The flags that spare an object the test. A seal hides what is clear of every room too.
     pub(crate) exempt: u32,
+    /// These spare more, in a picture.
+    pub(crate) exits: Exits,
     /// Each [`Aperture`], followed by its edges: screen lines that are positive inside.
     pub(crate) rows: Vec<Vec4>,
     /// For each tile and one more, where its entries start; then the entries, nearest first.
@@ -78,6 +86,7 @@ impl Apertures {
         self.rows.clear();
         self.tiles.clear();
         self.order.clear();
+        self.exits.rows.clear();
         if layout.index.only_culls() {
             // They do not overlap, so a plain depth buffer is right.
             (self.start_side, self.are_needed) = (OUTDOORS, false);
@@ -127,7 +136,19 @@ impl Apertures {
         self.are_needed |= !self.order.is_empty();
         if self.are_needed {
             self.bin(projection.camera.size);
+            if !flood.kind.casts() {
+                self.list_exits(projection);
+            }
         }
+    }
+
+    fn list_exits(&mut self, projection: &ViewProjection) {
+        let exits = self.order.iter().filter_map(|&(_, at, _)| {
+            let &Aperture { plane, nearest_depth, leads, rounding, .. } = aperture_at(&self.rows, at);
+            let exit = Exit { plane, nearest_depth, rounding, edges: edges_at(&self.rows, at) };
+            (leads & SIDES != self.start_side).then_some(exit)
+        });
+        self.exits.update(projection, self.start_side, exits);
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -170,14 +191,18 @@ impl Apertures {
                 self.rows.push(((line + DVec3::Z * most.min(slope * OVERLAP)) / scale).as_vec3().extend(0.0));
             }
         }
+        if self.rows.len() == at + APERTURE_ROWS {
+            // It has shrunk to a point.
+            return self.rows.truncate(at);
+        }
         let nearest = self.clipper.corners.iter().map(|corner| corner.z).fold(f64::INFINITY, f64::min);
         // Early enough for a fragment that lies in the portal's plane to get as far as this one.
         let nearest_depth = (nearest * 0.99 - projection.space.overhang()).max(0.0) as f32;
         self.order.push((nearest_depth.to_bits(), at as u32, bound));
         let plane = plane.normal.extend(distance).as_vec4();
         let leads = leads_to | world.layout.side_of(world.layout.portals.owners[row]).ilog2() << FROM_SHIFT;
-        let (first_edge, end_edge) = ((at + APERTURE_ROWS) as u32, self.rows.len() as u32);
-        let aperture = Aperture { plane, nearest_depth, leads, first_edge, end_edge };
+        let rounding = 3e-4 * projection.space.metre() as f32 + 2e-5 * nearest_depth;
+        let aperture = Aperture { plane, nearest_depth, leads, rounding, end_edge: self.rows.len() as u32 };
         self.rows[at..][..APERTURE_ROWS].copy_from_slice(bytemuck::cast_slice(&[aperture]));
     }
 
@@ -192,8 +217,7 @@ impl Apertures {
         self.binned.clear();
         self.tiles.resize((across * down + 1) as usize, 0);
         for &(_, at, bound) in &self.order {
-            let aperture = aperture_at(&self.rows, at);
-            let edges = &self.rows[rows(&(aperture.first_edge..aperture.end_edge))];
+            let edges = edges_at(&self.rows, at);
             let [right, bottom, _, _, left, top, ..] =
                 bound.extents().map(|extent| u32::from(extent.unsigned_abs()) >> shift);
             for (x, y) in (top..=bottom).flat_map(|y| (left..=right).map(move |x| (x, y))) {

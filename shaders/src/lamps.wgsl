@@ -32,17 +32,16 @@ fn bin_of_depth(position: vec3f) -> Bin {
 
 // A cell that no lamp reaches comes to a free place of the hash table, whose bin is empty.
 fn bin_of_cell(cell: u32) -> Bin {
-    var place = (cell * CELL_HASH) >> lighting.clusters.cell_shift;
-    var header: u32;
+    // Only what a loop carries round may be read after it: lavapipe 22.3 spoils the rest for lanes that left early.
+    var place = ((cell * CELL_HASH) >> lighting.clusters.cell_shift) - 1u;
     loop {
-        header = lighting.clusters.first_cell + place * BIN_WORDS;
-        let key = bins[header];
+        place = (place + 1u) & (0xffffffffu >> lighting.clusters.cell_shift);
+        let key = bins[lighting.clusters.first_cell + place * BIN_WORDS];
         continuing {
-            place = (place + 1u) & (0xffffffffu >> lighting.clusters.cell_shift);
             break if key == cell + 1u || key == 0u;
         }
     }
-    return bin_at(header);
+    return bin_at(lighting.clusters.first_cell + place * BIN_WORDS);
 }
 
 fn first_word_of_tile(target_pixel: vec2f) -> u32 {

@@ -5,9 +5,6 @@
 // Whether the world's cells were found from its triangles.
 override FOUND: bool;
 
-// How many metres before a surface its cell is looked for, since the surface may bound it.
-const STANDOFF = 0.02;
-
 fn cell_at(point: vec3f) -> u32 {
     var branch = tree[0].x;
     while branch > 0.0 {

@@ -113,6 +113,8 @@ constants! {
     BIN_WORDS: u32 = 4;
     /// Multiplies a cell's number, to hash it.
     CELL_HASH: u32 = 0x9e3779b1;
+    /// How many metres before a surface its found cell is looked for, since the surface may bound it.
+    STANDOFF: f32 = 0.02;
     /// The sun's shadow maps, each coarser than the last.
     CASCADES: u32 = 4;
     /// The share of a cascade's width that it is sure to cover about the eye.

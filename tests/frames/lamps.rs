@@ -2,8 +2,8 @@
 
 use viewcone::glam::{DAffine3, DVec3, Vec3, dvec3};
 use viewcone::{
-    Camera, Capture, CellId, Cone, Cull, DrawPath, Level, Light, Material, Mesh, Object, Projection, Settings, Shading,
-    World,
+    Camera, Capture, CellId, Cone, Cull, DrawPath, Level, Light, Material, Mesh, Object, Projection, Samples, Settings,
+    Shading, World,
 };
 
 use crate::support::Studio;
@@ -171,14 +171,34 @@ fn an_object_in_two_rooms_keeps_the_lamps_of_its_own_when_that_is_out_of_view() 
 
 #[test]
 fn the_lamps_that_a_flood_admits_give_the_picture_that_all_do() {
-    for recipe in ["offices,cells=16,lamps=1,mirrors=1", "dungeon,cells=10", "town,buildings=5"] {
+    let marked = ["offices,cells=16,lamps=1,mirrors=1", "dungeon,cells=10", "town,buildings=5"];
+    for (recipe, finds_cells) in marked.map(|recipe| (recipe, false)).into_iter().chain([("dungeon,cells=6", true)]) {
         let mut level = Level::generate(&format!("{recipe},movers=30")).unwrap();
+        let stops = level.tour(400);
+        if finds_cells {
+            let cells = level.cell_finder().unwrap().run().unwrap();
+            level.adopt_cells(cells).unwrap();
+        }
         let [mut culled, mut whole] =
             [Cull::Portal, Cull::Frustum].map(|cull| Studio::new().with(Settings::default().with_cull(cull)));
-        for stop in level.tour(400).into_iter().step_by(40) {
-            let camera = stop.camera([96, 54]);
+        // It shows how many lamps reach each pixel, however faintly.
+        [&mut culled, &mut whole].into_iter().for_each(|studio| studio.renderer.set_shading(Shading::Shadows));
+        for stop in stops.into_iter().step_by(if finds_cells { 8 } else { 40 }) {
+            let camera = stop.camera([96, 54]).in_cell(None);
             let picture = culled.frame.capture(&mut level, &[camera], &mut culled.renderer).unwrap();
             assert!(picture.rgba() == whole.shoot(level.world(), camera).rgba(), "{recipe} from {camera:?}");
         }
+    }
+}
+
+#[test]
+fn a_camera_has_the_same_lamps_wherever_it_lies_in_the_target() {
+    let (world, mut studio) = (floor_under(&scattered(300), DVec3::ZERO), Studio::new());
+    let camera = Camera::new(dvec3(0.0, 6.0, 1.0), DVec3::ZERO, [75, 42]);
+    for samples in [Samples::One, Samples::Four] {
+        studio.renderer.set_samples(samples);
+        let both = studio.frame.capture(&world, &[camera, camera.with_offset([0, 42])], &mut studio.renderer).unwrap();
+        let (upper, lower) = both.rgba().split_at(4 * 75 * 42);
+        assert!(upper.iter().zip(lower).all(|(a, b)| a.abs_diff(*b) <= 1), "{samples:?}");
     }
 }

@@ -66,6 +66,9 @@ pub(crate) fn assert_cells_follow(world: &mut World, seed: u64) -> usize {
                 "{mover:?} in step {step} of seed {seed}"
             );
             assert!(cells.iter().all(|&cell| cells == before || world.objects_in(cell).contains(&mover.object())));
+            assert!(
+                before.iter().all(|cell| cells.contains(cell) || !world.objects_in(*cell).contains(&mover.object()))
+            );
             changes += usize::from(cells != before);
             [fresh, twin].into_iter().for_each(|mover| world.remove_mover(mover).unwrap());
         }

@@ -2,8 +2,10 @@
 
 use std::cell::LazyCell;
 
+use viewcone_shaders::constants::STANDOFF;
+
 use super::reach::Lamps;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, rows};
 use crate::visibility::flood::driver::ViewVisibility;
 use crate::visibility::flood::floods::Floods;
 use crate::visibility::octagon::Octagon;
@@ -78,25 +80,39 @@ impl AdmittedLamps {
 }
 
 /// An object in several rooms takes the lamps of its home, which may be out of view. Among found cells, and on the
-/// outdoor side, each point takes those of the cell that it is seen in.
+/// outdoor side, each point takes those of the cell just before it, which beside a portal may be on either side of that.
 fn find_lit_cells(world: &World, flood: &ViewVisibility, lit_cells: &mut Vec<(CellId, Patch)>) {
-    let movers = &world.movers;
+    let (movers, portals, standoff) =
+        (&world.movers, &world.layout.portals, f64::from(STANDOFF) * world.space().metre());
     lit_cells.clear();
     for (place, admission) in flood.admitted.cells.iter().enumerate() {
         let (cell, view) = (admission.cell, flood.bound(place));
         let takes_own = world.layout.index.only_culls() || cell.is_outdoors();
-        let mut add = |home: CellId, bounds: Bounds| {
-            let (lit_as, patch) = (if takes_own { cell } else { home }, Patch { bounds, view });
-            match lit_cells.last_mut() {
-                Some((last, all)) if *last == lit_as => all.add(patch),
-                _ => lit_cells.push((lit_as, patch)),
-            }
+        let mut add = |lit_as: CellId, bounds: Bounds| match lit_cells.last_mut() {
+            Some((last, all)) if *last == lit_as => all.add(Patch { bounds, view }),
+            _ => lit_cells.push((lit_as, Patch { bounds, view })),
         };
-        world.statics.homes_in(cell).for_each(|(home, bounds)| add(home, bounds));
+        let lit_as = |home| if takes_own { cell } else { home };
+        world.statics.homes_in(cell).for_each(|(home, bounds)| add(lit_as(home), bounds));
         let cone = LazyCell::new(|| flood.cone_of(view));
         let in_view = |run: &Bounds| flood.may_show(run, &cone);
-        movers.visit_rows(cell, in_view, |slot| {
-            add(movers.cells_of(slot)[0], sphere_bounds(movers.objects.spheres[slot as usize]));
+        if world.layout.index.only_culls() {
+            world.layout.visit_portals(
+                cell,
+                |group| in_view(&group.grown(standoff)),
+                |row| {
+                    let near = portals.bounds(row).grown(standoff);
+                    if in_view(&near) {
+                        [cell, portals.beyond[row]].into_iter().for_each(|side| add(side, near));
+                    }
+                },
+            );
+        }
+        movers.visit_runs(cell, in_view, |run, bounds| match bounds {
+            Some(&bounds) if takes_own => add(cell, bounds),
+            _ => movers.members.items[rows(&run)].iter().for_each(|&slot| {
+                add(lit_as(movers.cells_of(slot)[0]), sphere_bounds(movers.objects.spheres[slot as usize]));
+            }),
         });
     }
     merge(lit_cells, |(cell, patch)| (cell.0, patch));

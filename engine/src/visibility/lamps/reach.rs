@@ -40,8 +40,7 @@ impl Lamps {
         self.stale.clear();
         self.stale.extend(world.lights.changes(&mut self.seen_lights).flatten());
         for row in world.open.changes(&mut self.seen_doors).flatten().map(|row| row as usize) {
-            let (owner, corners) = (world.layout.portals.owners[row], world.layout.portals.polygon(row));
-            let around = Bounds::of(corners.iter().copied());
+            let (owner, around) = (world.layout.portals.owners[row], world.layout.portals.bounds(row));
             let is_near = |bounds: &Bounds| bounds.overlaps(&around);
             visit(&self.in_cells, owner, is_near, |row| {
                 self.stale.extend(is_near(&sphere_bounds(self.spheres[row as usize])).then_some(row));
@@ -75,8 +74,8 @@ impl Lamps {
         }
         self.reached.sort_unstable();
         self.reached.dedup();
-        self.in_cells.place(row, &self.reached, &self.spheres, |_| {});
-        if self.cells.get(row) != self.reached {
+        if self.cells.get(row) != self.reached || self.in_cells.clearance(row, self.spheres[row as usize]) < 0.0 {
+            self.in_cells.place(row, &self.reached, &self.spheres, |_| {});
             self.cells.clear(row);
             self.reached.iter().for_each(|&cell| self.cells.push(row, cell));
         }

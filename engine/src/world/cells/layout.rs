@@ -135,6 +135,11 @@ impl Cells {
 }
 
 impl Portals {
+    /// With its depth, if it is a prism.
+    pub(crate) fn bounds(&self, row: usize) -> Bounds {
+        Bounds::of(self.polygon(row).iter().copied()).grown(self.fit(row).depth)
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.planes.len()
     }

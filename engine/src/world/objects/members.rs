@@ -137,7 +137,7 @@ impl Members {
 
     /// How far a mover's sphere can move or change in size, and keep its nodes. Negative if it must change one.
     #[inline]
-    pub(super) fn clearance(&self, slot: u32, sphere: Vec4) -> f64 {
+    pub(crate) fn clearance(&self, slot: u32, sphere: Vec4) -> f64 {
         let in_node = |entry: &Entry| self.nodes[entry.node as usize].clearance(sphere);
         self.entries.get(slot).iter().map(in_node).fold(f64::INFINITY, f64::min)
     }

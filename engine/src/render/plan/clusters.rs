@@ -12,7 +12,7 @@ use viewcone_shaders::constants::{BIN_WORDS, CELL_HASH, LAMP_SLICES, LANES};
 
 use super::planner::Seen;
 use crate::visibility::ViewProjection;
-use crate::world::Light;
+use crate::world::{CellId, Light};
 
 /// Tiles are 16 pixels wide, or wider where there would be more of them than this, or more words.
 const MOST_TILES: u32 = 4096;
@@ -85,6 +85,8 @@ pub(crate) struct LampBins {
     /// Of the last view, nearest first, and the row of each in the world.
     pub(super) lamps: Vec<Lamp>,
     order: Vec<(f64, u32)>,
+    /// Those that its lamps reach.
+    cells: Vec<CellId>,
     headers: Vec<Bin>,
     /// Each lamp with each of its slices and cells, as a place in `headers`.
     entries: Vec<(u32, u32)>,
@@ -115,8 +117,11 @@ impl LampBins {
         }
 
         let cells_of = |&(_, row): &(f64, u32)| seen.lamps.cells_of(row);
-        let most_cells = self.order.iter().flat_map(cells_of).count().min(world.layout.cells.len());
-        let places = (2 * most_cells).next_power_of_two().max(2);
+        self.cells.clear();
+        self.cells.extend(self.order.iter().flat_map(cells_of));
+        self.cells.sort_unstable();
+        self.cells.dedup();
+        let places = (2 * self.cells.len()).next_power_of_two().max(2);
         let (first_word, first_slice) = (self.words.len(), self.buffer_words as u32);
         let mut clusters = Clusters {
             first_slice,

@@ -18,6 +18,8 @@ const REPORTED_FRAMES: u64 = 5;
 const NAMED_NODES: usize = 20;
 /// Of the pixels whose shadows are compared in a run, the share that must agree with their rays.
 const LEAST_AGREEING_PERCENT: u64 = 97;
+/// The same in any one frame, where a fine grating can take up much of the picture.
+const LEAST_PERCENT_IN_A_FRAME: u64 = 75;
 /// With fewer, a few pixels at one contact would decide the share.
 const LEAST_COMPARED: u64 = 1000;
 
@@ -37,7 +39,7 @@ With neither --eye nor --path, a third of the frames follow the tour and the res
 in a portal's plane, 0.1 mm to either side of it, on its corner, and looking along it.
 
 It exits with 1 if any pixel is wrong. With --shadows on it also does if fewer than 97% of the run's
-compared pixels agree with their shadow rays, provided that at least 1,000 were compared.
+compared pixels agree with their shadow rays, or 75% of a frame's, where at least 1,000 were compared.
 
 Examples:
   viewcone verify gen:town --frames 1000 --size 320x180
@@ -85,6 +87,7 @@ struct Totals {
     excused: BTreeMap<Excuse, u64>,
     /// The pixels whose shadows were compared, and those that disagreed.
     shadows: Option<[u64; 2]>,
+    frames_with_wrong_shadows: u64,
     /// By the node's label.
     vanished: BTreeMap<String, u64>,
 }
@@ -127,6 +130,8 @@ impl Verify {
                 let verdict = verifier.verify_shadows(level.world(), &cameras[0], &lights);
                 let [compared, disagreeing] = totals.shadows.get_or_insert_default();
                 (*compared, *disagreeing) = (*compared + verdict.compared, *disagreeing + verdict.disagreeing);
+                let is_wrong = falls_short([verdict.compared, verdict.disagreeing], LEAST_PERCENT_IN_A_FRAME);
+                totals.frames_with_wrong_shadows += u64::from(is_wrong);
             }
             let is_marked = || verdicts.iter().flat_map(|verdict| &verdict.pixels).any(|&pixel| mark(pixel).is_some());
             if (is_wrong || (self.leaks && is_marked())) && reported < REPORTED_FRAMES {
@@ -137,7 +142,8 @@ impl Verify {
         }
         drop(bar);
         say(format!("{}: {}", self.level.level.display(), totals.summary()))?;
-        Ok(Status::finding_if(totals.wrong_frames > 0 || totals.has_wrong_shadows()))
+        let has_wrong_shadows = totals.shadows.is_some_and(|pixels| falls_short(pixels, LEAST_AGREEING_PERCENT));
+        Ok(Status::finding_if(totals.wrong_frames + totals.frames_with_wrong_shadows > 0 || has_wrong_shadows))
     }
 
     fn stops(&self, given: Option<Vec<Stop>>, level: &Level) -> Vec<Stop> {
@@ -251,12 +257,6 @@ impl Totals {
         is_wrong
     }
 
-    fn has_wrong_shadows(&self) -> bool {
-        self.shadows.is_some_and(|[compared, disagreeing]| {
-            compared >= LEAST_COMPARED && (compared - disagreeing) * 100 < compared * LEAST_AGREEING_PERCENT
-        })
-    }
-
     fn summary(&self) -> String {
         let ratio = self.drawn as f64 / self.shown.max(1) as f64;
         let mut lines = vec![
@@ -274,8 +274,10 @@ impl Totals {
         lines.push(format!("  excused   {}", excused.join(", ")));
         lines.extend(self.shadows.map(|[compared, disagreeing]| {
             let share = 100.0 - 100.0 * disagreeing as f64 / compared.max(1) as f64;
-            let verdict = if self.has_wrong_shadows() {
+            let verdict = if falls_short([compared, disagreeing], LEAST_AGREEING_PERCENT) {
                 format!("; FAILED: at least {LEAST_AGREEING_PERCENT}% must")
+            } else if self.frames_with_wrong_shadows > 0 {
+                format!("; FAILED: under {LEAST_PERCENT_IN_A_FRAME}% do in {} frames", self.frames_with_wrong_shadows)
             } else if compared < LEAST_COMPARED {
                 format!("; fewer than {} are not judged", count(LEAST_COMPARED))
             } else {
@@ -305,4 +307,8 @@ impl Totals {
         }
         lines.join("\n")
     }
+}
+
+fn falls_short([compared, disagreeing]: [u64; 2], percent: u64) -> bool {
+    compared >= LEAST_COMPARED && (compared - disagreeing) * 100 < compared * percent
 }

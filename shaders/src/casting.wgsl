@@ -1,5 +1,13 @@
 // Draws into shadow maps. Most casters need no fragment shader at all.
 
+@group(0) @binding(14) var still_maps: texture_2d<f32>;
+
+// Fills a viewport that movers are then drawn into.
+@fragment
+fn still_casters(in: SkyCorner) -> @builtin(frag_depth) f32 {
+    return textureLoad(still_maps, vec2u(in.pixel.xy), 0).x;
+}
+
 @fragment
 fn tested_caster(in: Fragment) {
     let alpha = texels_at(in).base.a;

@@ -127,14 +127,10 @@ constants! {
     PAGE_ROW_SHIFT: u32 = 4;
     /// An entry's flag: there is such a page.
     PAGE_DRAWN: u32 = 0x100;
-    /// An entry's flag: it has a layer of movers.
-    PAGE_HAS_MOVERS: u32 = 0x200;
     /// An entry's flag: some of its rays go indoors.
-    PAGE_ENTERS_ROOMS: u32 = 0x400;
+    PAGE_ENTERS_ROOMS: u32 = 0x200;
     /// A lamp's code for its map has a bit for each face that is drawn, from this one up.
     DRAWN_FACES_SHIFT: u32 = 20;
-    /// The same for each face that has a layer of movers.
-    MOVER_FACES_SHIFT: u32 = 26;
     /// The texels along a side of a face of the smallest shadow map.
     LEAST_SHADOW_SIDE: u32 = 16;
     /// The texels at each edge of a face or a page that lie beyond what it is for.

@@ -2,7 +2,7 @@
 // fragments too, so the counts do not depend on the order of drawing.
 
 // Each is 64 bits wide, low half first.
-@group(0) @binding(16) var<storage, read_write> pixel_counts: array<atomic<u32>, 4>;
+@group(0) @binding(15) var<storage, read_write> pixel_counts: array<atomic<u32>, 4>;
 
 // False for a second drawing of the same surfaces.
 override COUNTS: bool;

@@ -3,11 +3,9 @@
 @group(0) @binding(9) var<uniform> page_table: array<vec4u, PAGE_TABLE_ENTRIES / 4u>;
 @group(0) @binding(10) var shadow_sampler: sampler_comparison;
 @group(0) @binding(11) var lamp_maps: texture_depth_2d;
-@group(0) @binding(12) var lamp_mover_maps: texture_depth_2d;
-@group(0) @binding(13) var sun_maps: texture_depth_2d;
-@group(0) @binding(14) var sun_mover_maps: texture_depth_2d;
+@group(0) @binding(12) var sun_maps: texture_depth_2d;
 // 0 where the sun's ray enters a room, and else 1. One that passes over a room lights nothing there.
-@group(0) @binding(15) var sun_entrances: texture_depth_2d;
+@group(0) @binding(13) var sun_entrances: texture_depth_2d;
 
 override SHADOWS: bool;
 
@@ -40,9 +38,10 @@ fn filtered(maps: texture_depth_2d, taps: Taps, depth: f32) -> f32 {
     return mix(columns.x, columns.y, taps.high_share.x);
 }
 
-// What the two layers stop is added, so no light comes through where a door meets its frame.
-fn past_movers(lit: f32, maps: texture_depth_2d, taps: Taps, depth: f32) -> f32 {
-    return saturate(lit + filtered(maps, taps, depth) - 1.0);
+// The filter reaches through a wall that has no thickness, to the light on its other side. In a room's very
+// corner as little as an eighth of it is in shade, so that much counts as all. Shadows are a texel wider for it.
+fn without_seams(lit: f32) -> f32 {
+    return saturate(8.0 * lit - 7.0);
 }
 
 // Wider than the filter, so that it takes little from the edge of a window's light.
@@ -70,12 +69,7 @@ fn lamp_shadow(code: u32, from_lamp: vec3f, normal: vec3f) -> f32 {
     let corner = vec2u(3u * (code & 0xffu), 2u * ((code >> 8u) & 0xffu)) * LEAST_SHADOW_SIDE + vec2u(face % 3u, face / 3u) * side;
     let texel = clamp((place * vec2f(0.5, -0.5) + 0.5) * f32(side), vec2f(1.5), vec2f(f32(side) - 1.5));
     let taps = taps_about(vec2f(corner) + texel, textureDimensions(lamp_maps));
-    let reversed = view.near_distance / depth * 1.001;
-    var lit = filtered(lamp_maps, taps, reversed);
-    if lit > 0.0 && ((code >> (MOVER_FACES_SHIFT + face)) & 1u) != 0u {
-        lit = past_movers(lit, lamp_mover_maps, taps, reversed);
-    }
-    return lit;
+    return filtered(lamp_maps, taps, view.near_distance / depth * 1.001);
 }
 
 fn along_sun(position: vec4f) -> vec3f {
@@ -102,13 +96,10 @@ fn sun_shadow(position: vec3f, normal: vec3f, is_outdoors: bool) -> f32 {
     let border = f32(SHADOW_BORDER);
     let texel = vec2f(slot) * extras.sun.page_texels + border + fract(in_window) * (extras.sun.page_texels - 2.0 * border);
     let taps = taps_about(texel, textureDimensions(sun_maps));
-    let depth = saturate(extras.sun.depth - (lifted.z - 0.25 * cascade.texel) * extras.sun.depth_a_unit);
-    var lit = filtered(sun_maps, taps, depth);
+    let depth = saturate(extras.sun.depth - lifted.z * extras.sun.depth_a_unit);
+    var lit = without_seams(filtered(sun_maps, taps, depth));
     if lit > 0.0 && !is_outdoors {
         lit = min(lit, share_indoors(texel));
-    }
-    if lit > 0.0 && (entry & PAGE_HAS_MOVERS) != 0u {
-        lit = past_movers(lit, sun_mover_maps, taps, depth);
     }
     return mix(lit, f32(is_outdoors), smoothstep(0.8, 1.0, aside / extras.sun.reaches.w));
 }

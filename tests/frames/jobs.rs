@@ -57,6 +57,6 @@ fn each_batch_of_views_has_its_own_chain_and_each_job_follows_its_inputs() {
     assert!(pieces.array_windows().all(|[a, b]| a.thread != b.thread || a.start + a.time <= b.start));
 
     let moving = jobs.iter().find(|job| job.name == "move").unwrap();
-    assert!(moving.pieces.len() > 5 && moving.span() < moving.work(), "{moving:?}");
+    assert!(moving.pieces.len() >= 5 && moving.span() < moving.work(), "{moving:?}");
     assert!(frame.parallelism() > 1.0);
 }

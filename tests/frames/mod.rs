@@ -16,6 +16,7 @@ mod overlaps;
 mod shadows;
 mod steady;
 mod streaming;
+mod sunlight;
 mod sweeps;
 mod textures;
 mod verifier;

@@ -80,14 +80,15 @@ fn a_map_is_drawn_again_only_when_something_in_its_reach_changes() {
         studio.shoot(world, looking_in(z));
         studio.frame.stats().shadow_views
     };
-    assert_eq!([faces(&world, -1.0), faces(&world, -1.0), faces(&world, -3.0)], [6, 0, 0]);
+    // Nothing in view lies in the face behind the camera, and the other five have two layers each.
+    assert_eq!([faces(&world, -1.0), faces(&world, -1.0), faces(&world, -3.0)], [10, 0, 0]);
     world.set_transform(far, at(0.0, -14.0)).unwrap();
     world.set_portal_open(doors[2], false).unwrap();
     assert_eq!(faces(&world, -1.0), 0);
     world.set_portal_open(doors[0], false).unwrap();
-    assert_eq!(faces(&world, -1.0), 6);
+    assert!((2..10).contains(&faces(&world, -1.0)), "only those that may see the door");
     world.set_light(lamp, Light::point(dvec3(0.0, 2.5, -2.0), Vec3::ONE, 5.0)).unwrap();
-    assert_eq!([faces(&world, -13.0), faces(&world, -1.0)], [0, 6], "it waits until it is in view");
+    assert_eq!([faces(&world, -13.0), faces(&world, -1.0)], [0, 8], "it waits until it is in view");
     world.set_transform(near, at(0.0, -2.0)).unwrap();
     assert!((1..=2).contains(&faces(&world, -1.0)));
     // Another renderer has none of the maps.

@@ -105,6 +105,8 @@ impl Renderer {
         if let Some(shadows) = shadows {
             let drawn = plan.rounds.iter().filter_map(|round| round.destination.shadow_maps());
             extras.shadow_maps.reserve(gpu, shadows.placed, drawn)?;
+        } else {
+            extras.shadow_maps.release();
         }
 
         if let Some((culling, compaction)) = self.compute.as_mut().filter(|_| culls_on_gpu) {

@@ -69,12 +69,13 @@ impl Judge<'_> {
 
     fn light_run(&self, pixels: impl Iterator<Item = DVec2>, expected: &mut [Option<Lit>]) {
         let (world, metre, mut trace) = (self.world, self.world.space().metre(), Trace::default());
+        let focus = self.rays.camera.focus(&world.bounds());
         let points = pixels.take(expected.len()).map(|pixel| {
             self.cast(pixel, &mut trace);
             let (stop, ray) = (trace.stop().filter(|_| trace.hits.len() == 1)?.at, self.rays.through(pixel));
             let (material, point) = (world.look_up(stop.object).2, ray.at(stop.distance));
             let is_plain = material.surface == Surface::Opaque && material.mirror.is_none() && !material.unlit;
-            (is_plain && point.distance(self.rays.camera.eye) < SUN_REACH * metre)
+            (is_plain && point.distance(focus) < SUN_REACH * metre)
                 .then(|| (stop.object, point, -ray.direction.normalize()))
         });
         let points: Vec<_> = points.collect();

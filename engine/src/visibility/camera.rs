@@ -1,5 +1,6 @@
 use glam::DVec3;
 
+use crate::geometry::{Bounds, Ray};
 use crate::world::{CellId, in_range};
 
 /// How a camera maps what is before it onto its picture.
@@ -156,6 +157,13 @@ impl Camera {
     /// The point that it looks at.
     pub fn look(&self) -> DVec3 {
         self.look
+    }
+
+    /// Where the detail of a level with these bounds matters most. A parallel camera may stand any way back from it.
+    pub(crate) fn focus(&self, bounds: &Bounds) -> DVec3 {
+        let axis = Ray::new(self.eye, (self.look - self.eye).normalize());
+        let is_parallel = matches!(self.projection, Projection::Orthographic { .. });
+        axis.at(axis.enters(bounds, f64::INFINITY).filter(|_| is_parallel && !bounds.is_empty()).unwrap_or(0.0))
     }
 
     /// Its projection.

@@ -20,7 +20,7 @@ pub enum ViewKind {
 pub struct ExtraView {
     /// What it is for.
     pub kind: ViewKind,
-    /// The middle of the mirror or the cascade, or the lamp.
+    /// The middle of the mirror, the point that the cascade is about, or the lamp.
     pub position: DVec3,
     /// Of its picture, or of each face.
     pub size: [u32; 2],

@@ -5,8 +5,7 @@ use crate::frame::shared::{Job, Output, Shared};
 use crate::jobs::of;
 use crate::render::{Encoded, Renderer, Seen, SeenShadows};
 use crate::visibility::{
-    AdmittedLamps, Apertures, Cones, FaceCache, Floods, Lamps, PageCache, Reflections, Shadows, Survivors, ViewBatch,
-    ViewList,
+    AdmittedLamps, Apertures, Cones, Floods, Lamps, PageCache, Reflections, Shadows, Survivors, ViewBatch, ViewList,
 };
 use crate::world::World;
 
@@ -35,7 +34,6 @@ pub(super) fn add_jobs(jobs: &mut Vec<Job>) {
             of::<Reflections>(),
             of::<Shadows>(),
             of::<PageCache>(),
-            of::<FaceCache>(),
             of::<Floods>(),
             of::<Cones>(),
             of::<Apertures>(),
@@ -55,21 +53,14 @@ pub(super) fn add_jobs(jobs: &mut Vec<Job>) {
                 survivors,
                 lamps: &lamps,
             });
-            let (pages, faces) = (
-                frame.page_caches.each_ref().map(|own| access.read(own)),
-                frame.face_caches.each_ref().map(|own| access.read(own)),
-            );
-            let (pages, faces) = (pages.each_ref().map(|own| &***own), faces.each_ref().map(|own| &***own));
+            let pages = frame.page_caches.each_ref().map(|own| access.read(own));
+            let pages = pages.each_ref().map(|own| &***own);
             let seen = Seen {
                 world: &access.read(&frame.world),
                 views: &ViewList(batches),
                 admitted_lamps: &access.read(&frame.admitted_lamps),
                 reflections: &access.read(&frame.reflections),
-                shadows: frame.settings.shadows.then_some(SeenShadows {
-                    placed: &shadows,
-                    pages: &pages,
-                    faces: &faces,
-                }),
+                shadows: frame.settings.shadows.then_some(SeenShadows { placed: &shadows, pages: &pages }),
             };
             let Output { renderer, request, .. } = output(frame);
             Ok(access.write(renderer).prepare(seen, *request, frame.workers)?)

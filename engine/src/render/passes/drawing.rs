@@ -79,7 +79,7 @@ impl<'a> Drawing<'a> {
         let page_table = plan.data.uniform::<PageTable>(plan.page_table.1);
         let all = [view, list, tree, tiles, lamps, bins, lighting, extras, targets.reflections(depth), page_table];
         all.into_iter()
-            .chain(targets.shadow_maps.bindings(depth.is_some()))
+            .chain(targets.shadow_maps.bindings(round.destination.shadow_maps()))
             .chain(self.counter.map(PixelCounter::binding))
             .collect()
     }

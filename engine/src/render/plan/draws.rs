@@ -27,8 +27,8 @@ pub(super) struct Chooser<'a> {
     pub(super) can_pull: bool,
     /// With `apertures` if any object needs that test.
     pub(super) key: ViewKey,
-    /// Whether it clears its viewport first.
-    pub(super) clears: bool,
+    /// What it fills its viewport with first.
+    pub(super) backdrop: Option<Content>,
     pub(super) has_sky: bool,
 }
 
@@ -103,8 +103,8 @@ impl Chooser<'_> {
     /// Returns where the view's draws start.
     fn begin(&mut self) -> usize {
         let first = self.plan.draws.len();
-        if self.clears {
-            self.add_fill(Content::Clear);
+        if let Some(content) = self.backdrop {
+            self.add_fill(content);
         }
         first
     }

@@ -55,8 +55,8 @@ struct Style {
     key: ViewKey,
     /// The flags that spare an object the aperture test.
     exempt: u32,
-    /// Whether each viewport must be cleared first, since the rest of its texture is kept.
-    clears_viewports: bool,
+    /// What each viewport must be filled with first, since the rest of its texture is kept.
+    backdrop: Option<Content>,
 }
 
 pub(crate) struct Planner<'a> {
@@ -89,7 +89,8 @@ impl<'a> Planner<'a> {
             let (entries, section) = &mut self.plan.page_table;
             entries.extend(shadows.page_table(self.seen.world));
             *section = self.plan.data.push(entries);
-            for texture in [MapTexture::Lamps, MapTexture::LampMovers, MapTexture::Sun, MapTexture::SunMovers] {
+            for texture in [MapTexture::Lamps, MapTexture::LampsWithMovers, MapTexture::Sun, MapTexture::SunWithMovers]
+            {
                 for exempt in [ALL_EXEMPT, CLEAR_OF_ROOMS, 0] {
                     self.add_shadow_maps(texture, exempt)?;
                 }
@@ -106,7 +107,8 @@ impl<'a> Planner<'a> {
     fn add_shadow_maps(&mut self, texture: MapTexture, exempt: u32) -> Result<(), RenderError> {
         let (views, is_sun) = (self.seen.views, texture.is_suns());
         let key = ViewKey { apertures: exempt != ALL_EXEMPT, is_parallel: is_sun, ..self.key.for_casters() };
-        let style = Style { destination: Destination::ShadowMaps(texture), key, exempt, clears_viewports: true };
+        let backdrop = Some(texture.still().map_or(Content::Clear, |_| Content::StillCasters));
+        let style = Style { destination: Destination::ShadowMaps(texture), key, exempt, backdrop };
         let (mut group, limits) = (Group::default(), self.round_limits());
         for number in views.numbers(if is_sun { batches::SUN } else { batches::LAMPS }) {
             let seen = views.get(number);
@@ -216,7 +218,7 @@ impl<'a> Planner<'a> {
         let work = self.find_pages(&group, work, has_history)?;
         if let Some(work) = work.clone().filter(|_| occludes) {
             self.add_phase(&group, style, GpuRound { phase: FIRST_PHASE, ..work })?;
-            style.clears_viewports = false;
+            style.backdrop = None;
         }
         if let Some(observer) = &observer {
             let uniform = ViewUniform::new(seen, Some(observer), self.sabotage);
@@ -240,8 +242,8 @@ impl<'a> Planner<'a> {
         let key = ViewKey { apertures: exempt != ALL_EXEMPT, is_parallel, is_reflected: depth > 0, ..self.key };
         // A camera that is inset over an earlier one must not meet its colours or its depths.
         let shown = |at: usize| self.observer.filter(|_| at == 0).unwrap_or(*self.seen.views.get(at).camera());
-        let clears_viewports = depth == 0 && (0..number).any(|earlier| overlap(&shown(earlier), seen.camera()));
-        Style { destination: Destination::Picture { depth }, key, exempt, clears_viewports }
+        let is_inset = depth == 0 && (0..number).any(|earlier| overlap(&shown(earlier), seen.camera()));
+        Style { destination: Destination::Picture { depth }, key, exempt, backdrop: is_inset.then_some(Content::Clear) }
     }
 
     fn can_occlude(&self, seen: Visibility, hi_z: &HiZLayout) -> bool {
@@ -317,7 +319,7 @@ impl<'a> Planner<'a> {
             path: self.path,
             can_pull: self.can_pull,
             key: style.key,
-            clears: style.clears_viewports,
+            backdrop: style.backdrop,
             has_sky,
         }
     }
@@ -364,7 +366,7 @@ impl<'a> Planner<'a> {
             // The occluders were drawn for the camera that culls, and an observer must not see that.
             let clears = work.number == 0 && work.phase == OBSERVED_PHASE;
             self.plan.push_round(style.destination, clears, Some(work.clone()));
-            (work.number, style.clears_viewports) = (work.number + 1, false);
+            (work.number, style.backdrop) = (work.number + 1, None);
         }
         Ok(())
     }

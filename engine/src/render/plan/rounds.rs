@@ -187,7 +187,7 @@ pub(crate) enum Call {
     Counted(Range<u32>),
     /// One draw of whatever the list has no room for.
     Spill,
-    /// One triangle over the whole viewport: the sky, the sun's entrances, or what clears it.
+    /// One triangle over the whole viewport: the sky, the sun's entrances, or its backdrop.
     Fill,
 }
 

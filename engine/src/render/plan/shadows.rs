@@ -2,9 +2,9 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{UVec2, Vec2, Vec3Swizzles, Vec4};
-use viewcone_shaders::constants::{CASCADES, DRAWN_FACES_SHIFT, MOVER_FACES_SHIFT, PAGE_TABLE_ENTRIES};
+use viewcone_shaders::constants::{CASCADES, DRAWN_FACES_SHIFT, PAGE_TABLE_ENTRIES};
 
-use crate::visibility::{FaceCache, PageCache, SUN_DEPTH, Shadows, ViewProjection, batches};
+use crate::visibility::{PageCache, SUN_DEPTH, Shadows, ViewProjection};
 use crate::world::World;
 
 pub(crate) type PageTable = [u32; PAGE_TABLE_ENTRIES as usize];
@@ -14,7 +14,6 @@ pub(crate) type PageTable = [u32; PAGE_TABLE_ENTRIES as usize];
 pub(crate) struct SeenShadows<'a> {
     pub(crate) placed: &'a Shadows,
     pub(crate) pages: &'a [&'a PageCache],
-    pub(crate) faces: &'a [&'a FaceCache],
 }
 
 /// `Sun` in the shaders.
@@ -48,13 +47,10 @@ impl SeenShadows<'_> {
         self.pages.iter().enumerate().flat_map(|(number, cache)| cache.page_table(world, number))
     }
 
-    /// Where the map of the light in this row lies, which of its faces are drawn and which have movers. 0 if it has none.
+    /// Where the map of the light in this row lies, and which of its faces are drawn. 0 if it has none.
     pub(super) fn lamp_code(self, row: u32) -> u32 {
-        self.placed.lamps.of(row).map_or(0, |map| {
-            let (drawn, with_movers) =
-                (self.placed.lamps.faces_of(row), self.faces[batches::of_lamp(row)].faces_with_movers(row));
-            map.tile.code() | u32::from(drawn) << DRAWN_FACES_SHIFT | with_movers << MOVER_FACES_SHIFT
-        })
+        let lamps = &self.placed.lamps;
+        lamps.of(row).map_or(0, |map| map.tile.code() | u32::from(lamps.faces_of(row)) << DRAWN_FACES_SHIFT)
     }
 }
 

@@ -55,6 +55,7 @@ impl Needs {
             }
             keys.extend((self.has_outdoors && view.can_have_sky()).then(|| PipelineKey::fill(view, Content::Sky)));
             keys.extend((view.casts || self.has_several_cameras).then(|| PipelineKey::fill(view, Content::Clear)));
+            keys.extend(view.casts.then(|| PipelineKey::fill(view, Content::StillCasters)));
         }
         let sun_enters_rooms = self.key.shadows && self.has_outdoors && self.has_apertures;
         keys.extend(sun_enters_rooms.then(|| PipelineKey::fill(self.key.for_entrances(), Content::Entrances)));

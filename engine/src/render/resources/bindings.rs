@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 
 use crate::render::device::Gpu;
 
-pub(crate) const MOST_BINDINGS: usize = 17;
+pub(crate) const MOST_BINDINGS: usize = 16;
 
 /// What a shader has at one of its bindings.
 #[derive(Clone, Copy, Debug)]

@@ -72,6 +72,8 @@ pub(crate) enum Content {
     Sky,
     /// It clears a viewport.
     Clear,
+    /// It copies the still casters into a viewport.
+    StillCasters,
     /// It notes which of the sun's rays enter a room.
     Entrances,
 }
@@ -180,6 +182,7 @@ impl PipelineKey {
         let fragment = match self.content {
             Content::Clear => return ("sky_vertex", &[], (!casts).then_some("clear_fragment")),
             Content::Sky => return ("sky_vertex", &[], Some(if apertures { "tested_sky" } else { "plain_sky" })),
+            Content::StillCasters => return ("sky_vertex", &[], Some("still_casters")),
             Content::Entrances => return ("sky_vertex", &[], Some("entrance_fragment")),
             Content::Surface(surface) if casts => (surface.cutout || apertures).then_some("tested_caster"),
             Content::Surface(_) if is_parallel => Some("parallel_fragment"),
@@ -236,7 +239,7 @@ impl PipelineKey {
         use wgpu::CompareFunction::{Always, GreaterEqual};
         // A decal lies in its wall's plane, and must win.
         let decal = wgpu::DepthBiasState { constant: 32, slope_scale: 0.25, clamp: 0.0 };
-        let clears = matches!(self.content, Content::Clear | Content::Entrances);
+        let clears = matches!(self.content, Content::Clear | Content::StillCasters | Content::Entrances);
         wgpu::DepthStencilState {
             format: if self.view.casts { self.view.format } else { DEPTH_FORMAT },
             depth_write_enabled: clears

@@ -1,20 +1,22 @@
 //! The textures of shadow maps. Each is made when it is first drawn into.
 
+use viewcone_shaders::Sampling;
 use wgpu::{TextureFormat, TextureUsages};
 
 use super::bindings::{Binding, Bound};
+use super::kernel;
 use super::target::{DEPTH_FORMAT, Samples, Target};
 use crate::render::device::Gpu;
 use crate::render::error::RenderError;
 use crate::visibility::{Kind, Layer, Shadows, ViewVisibility};
 
-/// In the order that `shadows.wgsl` binds them.
+/// Movers are drawn over a copy of the still casters, so that a fragment filters one map and not two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum MapTexture {
     Lamps,
-    LampMovers,
+    LampsWithMovers,
     Sun,
-    SunMovers,
+    SunWithMovers,
     /// Which of the sun's rays enter a room.
     SunEntrances,
 }
@@ -25,10 +27,19 @@ impl MapTexture {
     /// The one that a view of a shadow map draws its casters into.
     pub(crate) fn of(flood: &ViewVisibility) -> Self {
         match (flood.kind, flood.only) {
-            (Kind::SunPage, Some(Layer::Moving)) => Self::SunMovers,
+            (Kind::SunPage, Some(Layer::Moving)) => Self::SunWithMovers,
             (Kind::SunPage, _) => Self::Sun,
-            (_, Some(Layer::Moving)) => Self::LampMovers,
+            (_, Some(Layer::Moving)) => Self::LampsWithMovers,
             _ => Self::Lamps,
+        }
+    }
+
+    /// The one that its maps start as copies of.
+    pub(crate) fn still(self) -> Option<Self> {
+        match self {
+            Self::LampsWithMovers => Some(Self::Lamps),
+            Self::SunWithMovers => Some(Self::Sun),
+            _ => None,
         }
     }
 
@@ -46,7 +57,8 @@ pub(crate) struct ShadowMaps {
     textures: [Option<Target>; TEXTURES],
     /// That of the last shadows that were drawn into those.
     pub(crate) edition: u64,
-    /// Stands in for one that is not there, or is being drawn into.
+    has_movers: bool,
+    /// Stands in for one that is not there, or is not read.
     blank: Target,
     sampler: wgpu::Sampler,
 }
@@ -60,7 +72,7 @@ impl ShadowMaps {
             ..Default::default()
         });
         let blank = create(gpu, [1; 2], DEPTH_FORMAT).expect("every device can make one texel");
-        Self { textures: Default::default(), edition: 0, blank, sampler }
+        Self { textures: Default::default(), edition: 0, has_movers: false, blank, sampler }
     }
 
     /// Makes the textures that a frame draws into. Whenever their sizes change, it draws all that it samples.
@@ -77,8 +89,13 @@ impl ShadowMaps {
                 *kept = Some(create(gpu, size, texture.format())?);
             }
         }
-        self.edition = shadows.edition;
+        (self.edition, self.has_movers) = (shadows.edition, shadows.has_movers);
         Ok(())
+    }
+
+    /// For a frame that has no shadows.
+    pub(crate) fn release(&mut self) {
+        (self.textures, self.edition) = Default::default();
     }
 
     pub(crate) fn target(&self, texture: MapTexture) -> &Target {
@@ -92,13 +109,20 @@ impl ShadowMaps {
             multisampled: false,
         };
         let sampler = wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Comparison);
-        [sampler].into_iter().chain([depths; TEXTURES]).map(Binding::Other)
+        [sampler, depths, depths, depths].map(Binding::Other).into_iter().chain([kernel::attachment(Sampling::Single)])
     }
 
-    /// The sampler and the textures. The view of a shadow map gets blank ones.
-    pub(crate) fn bindings(&self, is_picture: bool) -> impl Iterator<Item = Bound<'_>> {
-        let textures = self.textures.iter().map(move |own| own.as_ref().filter(|_| is_picture).unwrap_or(&self.blank));
-        [Bound::Sampler(&self.sampler)].into_iter().chain(textures.map(|target| Bound::Texture(&target.view)))
+    /// The sampler and the textures, for a view that draws into a picture, or else into this texture.
+    pub(crate) fn bindings(&self, drawn: Option<MapTexture>) -> impl Iterator<Item = Bound<'_>> {
+        use MapTexture::{Lamps, LampsWithMovers, Sun, SunEntrances, SunWithMovers};
+        let read = match drawn {
+            None if self.has_movers => [Some(LampsWithMovers), Some(SunWithMovers), Some(SunEntrances), None],
+            None => [Some(Lamps), Some(Sun), Some(SunEntrances), None],
+            Some(texture) => [None, None, None, texture.still()],
+        };
+        let targets = read.map(|texture| self.textures[texture? as usize].as_ref());
+        let textures = targets.map(|target| Bound::Texture(&target.unwrap_or(&self.blank).view));
+        [Bound::Sampler(&self.sampler)].into_iter().chain(textures)
     }
 }
 

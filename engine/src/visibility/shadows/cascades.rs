@@ -14,7 +14,7 @@ pub(crate) const SUN_REACH: f64 = HALF_WIDTHS[CASCADES as usize - 1] * CASCADE_S
 const MOST_PAGES: usize = (CASCADE_PAGES * CASCADE_PAGES) as usize;
 /// A parallel camera's pixels are as small far away as near by, and its view is narrow. So each cascade reaches
 /// as many times further as its pages allow.
-const STRETCHES: [f64; 4] = [8.0, 4.0, 2.0, 1.0];
+const STRETCHES: [f64; 3] = [8.0, 4.0, 2.0];
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cascade {
@@ -33,7 +33,8 @@ pub(super) struct Demand<'a> {
     pub(super) sun: &'a Sun,
     pub(super) focus: DVec2,
     pub(super) metre: f64,
-    pub(super) is_parallel: bool,
+    /// All of the first camera's view, if that is parallel. Stretches go by this, so that culling changes no pixel.
+    pub(super) parallel_view: Option<Footprint>,
     pub(super) receivers: &'a [Footprint],
     /// A baseline also has the pages here that nothing in view needs, as far as there is room.
     pub(super) unculled: Option<Rect>,
@@ -45,9 +46,14 @@ impl Demand<'_> {
         for (cascade, half_width) in cascades.iter_mut().zip(HALF_WIDTHS.map(|half| half * self.metre)) {
             cascade.page_size = 2.0 * half_width / f64::from(CASCADE_PAGES);
             let least = half_width * f64::from(CASCADE_SHARE);
-            let mut stretches = STRETCHES.iter().filter(|&&stretch| self.is_parallel || stretch == 1.0);
-            // With no stretch it always fits.
-            _ = stretches.any(|stretch| cascade.try_reach(self, [inner, least, least * stretch]));
+            let mut fits =
+                |receivers, stretch: f64| cascade.try_reach(self, receivers, [inner, least, least * stretch]);
+            let view = self.parallel_view.as_slice();
+            if view.is_empty() || !STRETCHES.iter().any(|&stretch| fits(view, stretch) && fits(self.receivers, stretch))
+            {
+                // With no stretch it always fits.
+                fits(self.receivers, 1.0);
+            }
             self.unculled.inspect(|rect| cascade.fill(rect.intersection(Rect::around(self.focus, least))));
             cascade.reach = cascade.reach.max(inner);
             inner = cascade.reach;
@@ -68,7 +74,7 @@ impl Cascade {
     }
 
     /// Finds the pages that are needed from `inner` out to `reach`, and returns whether they fit.
-    fn try_reach(&mut self, demand: &Demand, [inner, least, reach]: [f64; 3]) -> bool {
+    fn try_reach(&mut self, demand: &Demand, receivers: &[Footprint], [inner, least, reach]: [f64; 3]) -> bool {
         // A point is lifted off its surface before its page is looked up.
         let margin = (f64::from(SHADOW_LIFT) + 1.0) * demand.sun.texel(self.page_size);
         let (outer, finer) = (Rect::around(demand.focus, reach), Rect::around(demand.focus, inner - margin));
@@ -77,7 +83,7 @@ impl Cascade {
                 .filter(|&own| !own.is_empty() && !finer.contains(own))
                 .map(|own| own.grown(margin))
         };
-        let rects = demand.receivers.iter().filter_map(|footprint| Some((footprint, shaded(footprint.rect)?)));
+        let rects = receivers.iter().filter_map(|footprint| Some((footprint, shaded(footprint.rect)?)));
         let window = rects.clone().fold(Rect::around(demand.focus, least), |all, (_, own)| all.union(own));
         let [first, last] = self.pages_of(window);
         (self.reach, self.corner, self.size) = (reach, first, last - first + 1);

@@ -39,25 +39,12 @@ impl<const VIEWS: usize> Contents<VIEWS> {
         self.as_of = [None; 2];
     }
 
-    /// Whether a layer of a view must be drawn. It is then taken as drawn. One with no movers never need be.
+    /// Whether a layer of a view must be drawn. It is then taken as drawn.
     pub(super) fn take_if_stale(&mut self, view: usize, layer: Layer) -> bool {
-        let [still, moving] = &mut self.views[view];
-        match layer {
-            Layer::Still => still.drawn.replace(still.current) != Some(still.current),
-            Layer::Moving if moving.current == 0 => {
-                (moving.drawn, moving.cost) = Default::default();
-                false
-            }
-            Layer::Moving => {
-                // Doors decide which rays meet a mover.
-                let both = moving.current.wrapping_add(still.current);
-                moving.drawn.replace(both) != Some(both)
-            }
-        }
-    }
-
-    pub(super) fn has_movers(&self, view: usize) -> bool {
-        self.views[view][Layer::Moving as usize].drawn.is_some()
+        let layers = &mut self.views[view][..=layer as usize];
+        // Movers are drawn over a copy of the still layer.
+        let now = layers.iter().fold(0, |sum: u64, own| sum.wrapping_add(own.current));
+        layers[layer as usize].drawn.replace(now) != Some(now)
     }
 
     pub(super) fn record(&mut self, view: usize, layer: Layer, cost: Cost) {

@@ -59,7 +59,7 @@ impl FaceCache {
                 *cached = fresh();
             }
             let needed = shadows.lamps.faces_of(row);
-            for layer in [Layer::Still, Layer::Moving] {
+            for layer in [Layer::Still].into_iter().chain(shadows.has_movers.then_some(Layer::Moving)) {
                 cached.contents.refresh(layer, &shadows.changes, || {
                     let mut sums = Fingerprints::new();
                     lamps.cells_of(row).iter().for_each(|&cell| sums.add_cell(world, layer, cell, &light));
@@ -77,13 +77,6 @@ impl FaceCache {
                 }
             }
         }
-    }
-
-    /// A bit for each of a lamp's faces that has movers.
-    pub(crate) fn faces_with_movers(&self, row: u32) -> u32 {
-        let bits =
-            |own: &CachedLamp| (0..FACES.len()).map(|face| u32::from(own.contents.has_movers(face)) << face).sum();
-        self.lamps.get(&row).map_or(0, bits)
     }
 
     /// Keeps what each of this frame's views cost.
@@ -104,6 +97,14 @@ impl Reach for Light {
     #[inline]
     fn touches(&self, bounds: &Bounds) -> bool {
         bounds.distance_squared(self.position) <= self.range * self.range
+    }
+
+    fn views_of_box(&self, bounds: &Bounds) -> u8 {
+        if self.touches(bounds) {
+            faces_touched(bounds.centre() - self.position, 0.5 * bounds.size().length())
+        } else {
+            0
+        }
     }
 
     #[inline]

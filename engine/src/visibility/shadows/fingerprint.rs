@@ -48,6 +48,11 @@ pub(super) struct Fingerprints<const VIEWS: usize>(pub(super) [u64; VIEWS]);
 pub(super) trait Reach {
     fn touches(&self, bounds: &Bounds) -> bool;
 
+    /// A bit for each view that may see a box.
+    fn views_of_box(&self, bounds: &Bounds) -> u8 {
+        self.touches(bounds).into()
+    }
+
     /// A bit for each view that may see a sphere.
     fn views_of(&self, sphere: Vec4) -> u8;
 
@@ -71,14 +76,15 @@ impl<const VIEWS: usize> Fingerprints<VIEWS> {
         let (portals, is_near) = (&world.layout.portals, |bounds: &Bounds| reach.touches(bounds));
         world.layout.visit_portals(cell, is_near, |row| {
             if !world.passes(row) && reach.faces(world, row) {
-                let bounds = Bounds::of(portals.polygon(row).iter().copied()).grown(portals.fit(row).depth);
-                self.add(if is_near(&bounds) { u8::MAX } else { 0 }, (row, world.open[row]));
+                let bounds = portals.bounds(row);
+                self.add(reach.views_of_box(&bounds), (row, world.open[row]));
             }
         });
-        world.statics.visit_runs(cell, is_near, |run| self.add(u8::MAX, (run.members, run.generation)));
-        for (door, _) in world.doors.open_in(cell).filter(|(_, bounds)| is_near(bounds)) {
-            self.add(u8::MAX, door);
+        // What is never unloaded is left out, so that a door which adds cells to a light's reach changes only the views that see it.
+        if !world.regions.is_empty() {
+            world.statics.visit_runs(cell, is_near, |run| self.add(u8::MAX, (run.members, run.generation)));
         }
+        world.doors.open_in(cell).for_each(|(door, bounds)| self.add(reach.views_of_box(&bounds), door));
     }
 
     fn add_movers(&mut self, world: &World, cell: CellId, reach: &impl Reach) {

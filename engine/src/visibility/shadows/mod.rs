@@ -2,7 +2,7 @@
 //!
 //! [`placement`] finds the pages of the [`sun`]'s [`cascades`] that the [`receivers`] in view lie in, and gives each lamp
 //! in view a tile of the [`atlas`] for its [`faces`]. Every page and face has two layers: one for what stands still, and
-//! one for movers. They outlast frames: the [`page_cache`] and the [`face_cache`] list a view only for a layer whose
+//! a copy of it with the movers. They outlast frames: the [`page_cache`] and the [`face_cache`] list a view only for a layer whose
 //! [`contents`] no longer match the world's [`fingerprint`]. From there on it is a view like any other.
 
 pub(super) mod atlas;

@@ -1,7 +1,7 @@
 //! The pages that one cascade has in its quarter of the sun's textures, and which of them must be drawn again.
 
 use glam::{DVec2, DVec3, I64Vec2, UVec2, Vec3Swizzles, Vec4, uvec2};
-use viewcone_shaders::constants::{CASCADE_PAGES, PAGE_DRAWN, PAGE_ENTERS_ROOMS, PAGE_HAS_MOVERS, PAGE_ROW_SHIFT};
+use viewcone_shaders::constants::{CASCADE_PAGES, PAGE_DRAWN, PAGE_ENTERS_ROOMS, PAGE_ROW_SHIFT};
 
 use super::contents::Contents;
 use super::fingerprint::{Fingerprints, Reach};
@@ -55,7 +55,9 @@ impl PageCache {
         for (&(slot, _), flood) in self.listed.iter().zip(floods.all()) {
             self.slots[slot].follow_flood(world, shadows, sun, flood);
         }
-        self.list(world, shadows, number, Layer::Moving, floods);
+        if shadows.has_movers {
+            self.list(world, shadows, number, Layer::Moving, floods);
+        }
     }
 
     fn find_slots(&mut self, shadows: &Shadows, number: usize) {
@@ -97,9 +99,7 @@ impl PageCache {
         let entry = move |slot: usize| {
             let (page, place) = (&self.slots[slot], place_in_texture(number, slot));
             let enters_rooms = page.beams.len() > 1 && !world.layout.index.only_culls();
-            let flags = (u32::from(page.contents.has_movers(0)) * PAGE_HAS_MOVERS)
-                | (u32::from(enters_rooms) * PAGE_ENTERS_ROOMS);
-            place.x | place.y << PAGE_ROW_SHIFT | PAGE_DRAWN | flags
+            place.x | place.y << PAGE_ROW_SHIFT | PAGE_DRAWN | (u32::from(enters_rooms) * PAGE_ENTERS_ROOMS)
         };
         self.window.iter().map(move |slot| slot.map_or(0, entry))
     }

@@ -23,14 +23,16 @@ pub(crate) struct Shadows {
     /// What they were made for: the layout's generation, the culling, and the side of a page, and the level of the atlas.
     made_for: (u64, Cull, [u32; 2]),
     pub(super) changes: Changes,
+    /// A world that has none needs only the still layer of each map.
+    pub(crate) has_movers: bool,
     pub(crate) lamps: LampMaps,
     /// `None` in a world that has none.
     pub(crate) sun: Option<Sun>,
     pub(crate) cascades: [Cascade; CASCADES as usize],
     receivers: Vec<Footprint>,
-    /// The first camera's eye, which the cascades are about.
+    /// The first camera's, which the cascades are about.
     pub(crate) focus: DVec3,
-    /// The same, where casters have LODs and they are in use.
+    /// Its eye, where casters have LODs and they are in use.
     pub(super) lod_eye: Option<DVec3>,
 }
 
@@ -53,7 +55,7 @@ impl Shadows {
     /// For what the cameras and the mirrors see.
     pub(crate) fn update(&mut self, world: &World, floods: [&Floods; 2], lamps: &AdmittedLamps, settings: Settings) {
         let (first, views) = (&floods[0].all()[0], floods.into_iter().flat_map(Floods::by_portals));
-        (self.edition, self.focus) = (next_generation(), first.projection.eye());
+        (self.edition, self.focus) = (next_generation(), first.projection.camera.focus(&world.bounds()));
 
         let [width, height] = first.projection.camera.size;
         let sides = [if width.max(height) < 1280 { 128 } else { 256 }, if height <= 1200 { 6 } else { 7 }];
@@ -62,6 +64,7 @@ impl Shadows {
             (self.generation, self.lamps) = (self.edition, LampMaps::new(Atlas::new(sides[1])));
         }
         self.changes.follow(world);
+        self.has_movers = !world.movers.objects.rows.is_empty();
         self.lod_eye = first.lod_eye.filter(|_| self.changes.has_lods(world));
         self.lamps.update(world, views.clone().zip(lamps.by_portals()), settings.cull == Cull::Portal);
 
@@ -77,7 +80,7 @@ impl Shadows {
             sun,
             focus: sun.coordinates(self.focus).xy(),
             metre: world.space().metre(),
-            is_parallel: first.projection.is_parallel,
+            parallel_view: Footprint::of_view(sun, first, &world.bounds()).filter(|_| first.projection.is_parallel),
             receivers: &self.receivers,
             unculled: (settings.cull != Cull::Portal).then(|| sun.rect_of(&world.bounds())),
         };

@@ -6,7 +6,7 @@
 use glam::{DVec2, Vec3Swizzles};
 
 use super::sun::{Rect, Sun};
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, rows};
 use crate::visibility::flood::driver::ViewVisibility;
 use crate::visibility::octagon::Octagon;
 use crate::world::{World, sphere_bounds};
@@ -24,6 +24,11 @@ impl Footprint {
         let corners = flood.projection.frustum_around(view, bounds)?.map(|corner| sun.coordinates(corner).xy());
         let hull = corners.iter().fold(Rect::EMPTY, |all, &corner| all.union(Rect::around(corner, 0.0)));
         Some(Self { rect: hull.intersection(sun.rect_of(bounds)), corners }).filter(|own| !own.rect.is_empty())
+    }
+
+    /// Of all that a view has of a box, whatever hides it.
+    pub(super) fn of_view(sun: &Sun, flood: &ViewVisibility, bounds: &Bounds) -> Option<Self> {
+        Self::new(sun, flood, Octagon::screen(flood.projection.camera.size), bounds)
     }
 
     /// A rectangle round its part within a level strip.
@@ -58,7 +63,7 @@ pub(super) fn add_footprints(world: &World, sun: &Sun, flood: &ViewVisibility, f
         let mut add = |bounds: &Bounds| footprints.extend(Footprint::new(sun, flood, view, bounds));
         world.statics.visit_boxes(cell, may_show, &mut add);
         movers.visit_runs(cell, may_show, |run, _| {
-            let slots = movers.members.items[crate::geometry::rows(&run)].iter();
+            let slots = movers.members.items[rows(&run)].iter();
             let boxes = slots.map(|&slot| sphere_bounds(movers.objects.spheres[slot as usize]));
             let all = boxes.filter(|own| flood.projection.box_touches(own, &cone)).reduce(Bounds::union);
             all.iter().for_each(&mut add);

@@ -38,18 +38,29 @@ pub(crate) enum Scene {
 pub(super) fn draw(gpu: &Gpu, scenes: &[Scene]) -> Outcome<()> {
     // They share a renderer, so that no pipeline is compiled twice.
     let (mut renderer, target) = (Renderer::new(gpu)?, Target::offscreen(gpu, SIZE)?);
-    scenes.iter().try_for_each(|scene| scene.draw(&mut renderer, &target))?;
+    for scene in scenes {
+        scene.shadows().iter().try_for_each(|&has_shadows| scene.draw(has_shadows, &mut renderer, &target))?;
+    }
     Ok(renderer.finish()?)
 }
 
 impl Scene {
-    fn draw(self, renderer: &mut Renderer, target: &Target) -> Outcome<()> {
+    /// Whether it has shadows, each time that it is drawn.
+    fn shadows(self) -> &'static [bool] {
+        match self {
+            Self::Plain | Self::Town | Self::Counting => &[false],
+            Self::Shadows | Self::Overlays => &[true],
+            Self::Mirrors | Self::Found | Self::Samples | Self::Parallel | Self::Materials => &[false, true],
+        }
+    }
+
+    fn draw(self, has_shadows: bool, renderer: &mut Renderer, target: &Target) -> Outcome<()> {
         renderer.set_draw_path(if self == Self::Town { DrawPath::Fixed } else { DrawPath::Count });
         renderer.set_samples(if self == Self::Samples { Samples::Four } else { Samples::One });
         renderer.set_shading(Shading::Lit);
         renderer.set_counting(self == Self::Counting);
         let mut frame = Frame::default();
-        frame.set_settings(Settings::default().with_shadows(self == Self::Shadows));
+        frame.set_settings(Settings::default().with_shadows(has_shadows));
         let recipe = match self {
             Self::Plain | Self::Overlays => "offices,cells=10",
             Self::Town | Self::Shadows | Self::Samples | Self::Parallel => "town,buildings=2,movers=2",

@@ -121,6 +121,34 @@ fn culling_casters_changes_no_pixel_and_shadows_agree_with_their_rays() {
 }
 
 #[test]
+fn maps_that_are_kept_and_patched_equal_those_that_are_drawn_afresh() {
+    for recipe in ["town,buildings=6,movers=60", "dungeon,cells=6,movers=20"] {
+        let mut level = Level::generate(recipe).unwrap();
+        let [mut kept, mut fresh] = [(); 2].map(|()| Studio::new().with(shadowed()));
+        [&mut kept, &mut fresh].into_iter().for_each(|studio| studio.renderer.set_shading(Shading::Shadows));
+        let (portals, mut random) = (Vec::from_iter(level.world().portals()), fastrand::Rng::with_seed(1));
+        for camera in level.tour(400).into_iter().step_by(50).map(|stop| stop.camera([96, 54])) {
+            // A lamp's map would be kept at the size that it had from the last place.
+            for studio in [&mut kept, &mut fresh] {
+                studio.frame = viewcone::Frame::default();
+                studio.frame.set_settings(shadowed());
+            }
+            let [.., picture] = [(); 5].map(|()| {
+                for _ in 0..portals.len().div_ceil(20) {
+                    let portal = portals[random.usize(..portals.len())];
+                    level.world_mut().set_portal_open(portal, random.u8(..4) > 0).unwrap();
+                }
+                kept.frame.capture(&mut level, &[camera], &mut kept.renderer).unwrap()
+            });
+            // A map's place in its texture changes the filter's rounding.
+            let expected = fresh.shoot(level.world(), camera);
+            let is_alike = picture.rgba().iter().zip(expected.rgba()).all(|(a, b)| a.abs_diff(*b) <= 4);
+            assert!(is_alike, "{recipe} from {camera:?}");
+        }
+    }
+}
+
+#[test]
 fn shadow_rays_catch_a_picture_that_has_no_shadows() {
     let (level, mut studio) = (Level::generate("dungeon,cells=10").unwrap(), Studio::new());
     studio.renderer.set_shading(Shading::Shadows);

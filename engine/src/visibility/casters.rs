@@ -63,11 +63,7 @@ impl Casters {
     fn gather(&mut self, world: &World, cameras: impl Iterator<Item = Camera>, kind: Kind) -> &[ObjectId] {
         self.found.clear();
         for camera in cameras.filter(|camera| camera.check().is_ok()) {
-            self.flood.update(
-                world,
-                &View { camera: camera.multisampled(), kind, only: None, lod_eye: None },
-                Settings::default(),
-            );
+            self.flood.update(world, &View::new(camera.multisampled(), kind), Settings::default());
             self.cones.update(world, &self.flood);
             let (batch, survivors) = ((from_ref(&self.flood), from_ref(&self.cones)), from_mut(&mut self.survivors));
             self.test.run(world, batch, survivors, &Workers::new(1));

@@ -1,6 +1,6 @@
 //! Screen bounds in eight directions, which fill one 128-bit register.
 
-use glam::DVec2;
+use glam::{DVec2, UVec2};
 use wide::i16x8;
 
 /// The directions, as x and y. The second four are the first four reversed.
@@ -20,6 +20,11 @@ impl Octagon {
     pub(super) fn screen(size: [u32; 2]) -> Self {
         let [x, y] = size.map(|side| side as i16 - 1);
         Self(i16x8::from_array([x, y, x + y, x, 0, 0, 0, y]))
+    }
+
+    /// The samples from the first to the last.
+    pub(super) fn between(first: UVec2, last: UVec2) -> Self {
+        Self::around([first, last, first.with_y(last.y), last.with_y(first.y)].into_iter().map(|at| at.as_dvec2()), 0.0)
     }
 
     /// The samples within `margin` pixels of a shape with these extents.

@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use super::camera::Camera;
+use super::octagon::Octagon;
 use super::settings::{Cull, Occlusion, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +12,8 @@ pub(crate) struct View {
     pub(crate) kind: Kind,
     /// The one layer of objects that it sees, if not both.
     pub(crate) only: Option<Layer>,
+    /// The part of its picture that is drawn, if not all.
+    pub(crate) scissor: Option<Octagon>,
     /// What LODs are picked from, if they are. A shadow takes the camera's, so that it fits the shape that is drawn.
     pub(crate) lod_eye: Option<DVec3>,
 }
@@ -43,9 +46,13 @@ pub(crate) enum Kind {
 }
 
 impl View {
+    pub(crate) fn new(camera: Camera, kind: Kind) -> Self {
+        Self { camera, kind, only: None, scissor: None, lod_eye: None }
+    }
+
     /// One that picks LODs from its own eye, if any view does.
     pub(crate) fn pictured(camera: Camera, kind: Kind, settings: Settings) -> Self {
-        Self { camera, kind, only: None, lod_eye: settings.detail_levels.then_some(camera.eye) }
+        Self { lod_eye: settings.detail_levels.then_some(camera.eye), ..Self::new(camera, kind) }
     }
 }
 

@@ -53,6 +53,7 @@ impl<'a> Drawing<'a> {
         let (mut state, mut group) = (PassState::default(), None);
         for viewport @ &Viewport { pixels: [x, y, width, height], .. } in &plan.viewports[round.viewports.clone()] {
             pass.set_viewport(x as f32, y as f32, width as f32, height as f32, 0.0, 1.0);
+            let [x, y, width, height] = viewport.scissor.unwrap_or(viewport.pixels);
             pass.set_scissor_rect(x, y, width, height);
             // The views of a round differ only in their offsets.
             let resources = self.view_resources(viewport);

@@ -263,7 +263,8 @@ impl<'a> Planner<'a> {
             data.push_storage("edges of openings in view", [&apertures.rows[..]])?,
             data.push_storage("openings in tiles", [&apertures.tiles[..]])?,
         ];
-        Ok(Viewport { view: number, pixels: pixels_of(seen.camera()), apertures, ..Viewport::default() })
+        let scissor = seen.flood.kind.casts().then(|| seen.flood.scissor());
+        Ok(Viewport { view: number, pixels: pixels_of(seen.camera()), scissor, apertures, ..Viewport::default() })
     }
 
     /// They lie in a row, so that a dispatch can bind them all and a draw any one. Returns where that starts.

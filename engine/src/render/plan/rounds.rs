@@ -100,6 +100,8 @@ pub(crate) struct Viewport {
     pub(crate) view: usize,
     /// Its offset and its size.
     pub(crate) pixels: [u32; 4],
+    /// The part of that which is drawn, in a shadow map.
+    pub(crate) scissor: Option<[u32; 4]>,
     pub(crate) uniform: Section,
     pub(crate) lamps: Section,
     /// These two are zeros where there are none.

@@ -82,12 +82,13 @@ impl Default for ViewVisibility {
 impl ViewVisibility {
     #[inline(never)] // benches/stages.rs counts its instructions by name.
     pub(crate) fn update(&mut self, world: &World, view: &View, settings: Settings) {
-        let (layout, View { camera, kind, only, lod_eye }, settings) =
+        let (layout, View { camera, kind, only, scissor, lod_eye }, settings) =
             (&*world.layout, view, view.kind.settings(settings));
         self.projection = match kind {
             Kind::LampReach { .. } => ViewProjection::new(camera, layout.space),
             _ => ViewProjection::for_flood(camera, layout),
         };
+        self.projection.screen = scissor.unwrap_or(self.projection.screen);
         (self.kind, self.only, self.lod_eye, self.portal_tests) = (*kind, *only, *lod_eye, 0);
         self.is_strict = kind.casts() && settings.cull == Cull::Portal && !camera.multisampled;
         self.find_roots(world);
@@ -197,6 +198,14 @@ impl ViewVisibility {
     #[inline]
     pub(crate) fn may_show(&self, bounds: &Bounds, cone: &[glam::Vec4]) -> bool {
         self.projection.box_touches(bounds, cone) && !self.occlusion_buffer.hides_box(&self.projection, bounds)
+    }
+
+    /// The offset and the size, in the target, of the pixels that it draws.
+    pub(crate) fn scissor(&self) -> [u32; 4] {
+        let [right, bottom, _, _, left, top, ..] =
+            self.projection.screen.extents().map(|own| u32::from(own.unsigned_abs()));
+        let [x, y] = self.projection.camera.offset;
+        [x + left, y + top, right + 1 - left, bottom + 1 - top]
     }
 
     pub(crate) fn sees(&self, cell: CellId) -> bool {

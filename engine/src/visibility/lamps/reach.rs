@@ -95,7 +95,7 @@ impl Lamps {
         for &direction in directions {
             let camera =
                 Camera::new(light.position, light.position + direction, [RESOLUTION; 2]).with_fov(fov).multisampled();
-            let view = View { camera, kind: Kind::LampReach { range: light.range }, only: None, lod_eye: None };
+            let view = View::new(camera, Kind::LampReach { range: light.range });
             self.flood.update(world, &view, Settings::default());
 
             self.reached.extend(self.flood.admitted.cells.iter().map(|admission| layout.cells.room_of(admission.cell)));

@@ -6,7 +6,7 @@ use glam::{DVec3, Vec4};
 
 use super::contents::Contents;
 use super::faces::{FACES, face_camera, faces_touched};
-use super::fingerprint::{Fingerprints, Reach};
+use super::fingerprint::{Fingerprints, Parts, Reach};
 use super::lamp_maps::LampMap;
 use super::placement::Shadows;
 use crate::geometry::Bounds;
@@ -32,6 +32,8 @@ pub(crate) struct FaceCache {
 struct CachedLamp {
     subject: Subject,
     contents: Contents<{ FACES.len() }>,
+    /// Of each layer of each face, when it was last drawn.
+    costs: [[Cost; 2]; FACES.len()],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,7 +55,7 @@ impl FaceCache {
         for row in shadows.lamps.in_view().filter(|&row| batches::of_lamp(row) == batch) {
             let Some((map, light)) = shadows.lamps.of(row).zip(world.lights[row as usize].light) else { continue };
             let subject = Subject { light: Light { color: glam::Vec3::ZERO, ..light }, map, lod_eye: shadows.lod_eye };
-            let fresh = || CachedLamp { subject, contents: Contents::default() };
+            let fresh = || CachedLamp { subject, contents: Contents::default(), costs: Default::default() };
             let cached = self.lamps.entry(row).or_insert_with(fresh);
             if cached.subject != subject {
                 *cached = fresh();
@@ -65,13 +67,12 @@ impl FaceCache {
                     lamps.cells_of(row).iter().for_each(|&cell| sums.add_cell(world, layer, cell, &light));
                     sums
                 });
-                for face in (0..FACES.len()).filter(|face| needed >> face & 1 != 0) {
-                    if let Some(camera) = face_camera(&light, face, map.tile.side())
-                        && cached.contents.take_if_stale(face, layer)
-                    {
-                        let (camera, kind) =
-                            (camera.with_offset(map.tile.corner(face as u32)), Kind::LampFace { range: light.range });
-                        floods.push(View { camera, kind, only: Some(layer), lod_eye: shadows.lod_eye });
+                let stale = cached.contents.take_stale(layer, needed.into());
+                for face in (0..FACES.len()).filter(|face| stale >> face & 1 != 0) {
+                    if let Some(camera) = face_camera(&light, face, map.tile.side()) {
+                        let camera = camera.with_offset(map.tile.corner(face as u32));
+                        let view = View::new(camera, Kind::LampFace { range: light.range });
+                        floods.push(View { only: Some(layer), lod_eye: shadows.lod_eye, ..view });
                         self.listed.push((row, face, layer));
                     }
                 }
@@ -82,14 +83,20 @@ impl FaceCache {
     /// Keeps what each of this frame's views cost.
     pub(crate) fn record(&mut self, costs: impl Iterator<Item = Cost>) {
         for (&(row, face, layer), cost) in self.listed.iter().zip(costs) {
-            self.lamps.entry(row).and_modify(|lamp| lamp.contents.record(face, layer, cost));
+            self.lamps.entry(row).and_modify(|lamp| lamp.costs[face][layer as usize] = cost);
         }
     }
 
     pub(crate) fn extra_view(&self, row: u32) -> Option<ExtraView> {
-        let CachedLamp { subject: Subject { light, map, .. }, contents } = self.lamps.get(&row)?;
+        let CachedLamp { subject: Subject { light, map, .. }, costs, .. } = self.lamps.get(&row)?;
         let is_fresh = self.listed.iter().any(|&(listed, ..)| listed == row);
-        Some(ExtraView::new(ViewKind::Lamp, light.position, [map.tile.side(); 2], is_fresh, contents.costs()))
+        Some(ExtraView::new(
+            ViewKind::Lamp,
+            light.position,
+            [map.tile.side(); 2],
+            is_fresh,
+            costs.iter().flatten().copied(),
+        ))
     }
 }
 
@@ -99,18 +106,15 @@ impl Reach for Light {
         bounds.distance_squared(self.position) <= self.range * self.range
     }
 
-    fn views_of_box(&self, bounds: &Bounds) -> u8 {
-        if self.touches(bounds) {
-            faces_touched(bounds.centre() - self.position, 0.5 * bounds.size().length())
-        } else {
-            0
-        }
+    fn parts_of_box(&self, bounds: &Bounds) -> Parts {
+        let faces = || faces_touched(bounds.centre() - self.position, 0.5 * bounds.size().length());
+        if self.touches(bounds) { faces().into() } else { 0 }
     }
 
     #[inline]
-    fn views_of(&self, sphere: Vec4) -> u8 {
+    fn parts_of_sphere(&self, sphere: Vec4) -> Parts {
         let faces = || faces_touched(sphere.truncate().as_dvec3() - self.position, sphere.w.into());
-        if is_within(sphere, self.position, self.range) { faces() } else { 0 }
+        if is_within(sphere, self.position, self.range) { faces().into() } else { 0 }
     }
 
     fn faces(&self, _: &World, _: usize) -> bool {

@@ -41,28 +41,27 @@ impl Changes {
     }
 }
 
-/// A sum for each of a light's views, which is 0 while nothing has been added to it.
-pub(super) struct Fingerprints<const VIEWS: usize>(pub(super) [u64; VIEWS]);
+/// A sum for each part of a map, which is 0 while nothing has been added to it.
+pub(super) struct Fingerprints<const PARTS: usize>(pub(super) [u64; PARTS]);
 
-/// What a light's views may see of one cell.
+/// A bit for each part of a map: the faces of a lamp's, or the tiles of a page.
+pub(super) type Parts = u64;
+
+/// What a map may show of one cell.
 pub(super) trait Reach {
     fn touches(&self, bounds: &Bounds) -> bool;
 
-    /// A bit for each view that may see a box.
-    fn views_of_box(&self, bounds: &Bounds) -> u8 {
-        self.touches(bounds).into()
-    }
+    fn parts_of_box(&self, bounds: &Bounds) -> Parts;
 
-    /// A bit for each view that may see a sphere.
-    fn views_of(&self, sphere: Vec4) -> u8;
+    fn parts_of_sphere(&self, sphere: Vec4) -> Parts;
 
     /// Whether its rays can cross this row of the portals from its owner's side.
     fn faces(&self, world: &World, portal: usize) -> bool;
 }
 
-impl<const VIEWS: usize> Fingerprints<VIEWS> {
+impl<const PARTS: usize> Fingerprints<PARTS> {
     pub(super) fn new() -> Self {
-        Self([0; VIEWS])
+        Self([0; PARTS])
     }
 
     pub(super) fn add_cell(&mut self, world: &World, layer: Layer, cell: CellId, reach: &impl Reach) {
@@ -77,32 +76,34 @@ impl<const VIEWS: usize> Fingerprints<VIEWS> {
         world.layout.visit_portals(cell, is_near, |row| {
             if !world.passes(row) && reach.faces(world, row) {
                 let bounds = portals.bounds(row);
-                self.add(reach.views_of_box(&bounds), (row, world.open[row]));
+                self.add(reach.parts_of_box(&bounds), (row, world.open[row]));
             }
         });
-        // What is never unloaded is left out, so that a door which adds cells to a light's reach changes only the views that see it.
+        // Where nothing is ever unloaded, a door that adds cells to the reach changes only the parts that see it.
         if !world.regions.is_empty() {
-            world.statics.visit_runs(cell, is_near, |run| self.add(u8::MAX, (run.members, run.generation)));
+            world.statics.visit_runs(cell, is_near, |run| self.add(Parts::MAX, (run.members, run.generation)));
         }
-        world.doors.open_in(cell).for_each(|(door, bounds)| self.add(reach.views_of_box(&bounds), door));
+        world.doors.open_in(cell).for_each(|(door, bounds)| self.add(reach.parts_of_box(&bounds), door));
     }
 
     fn add_movers(&mut self, world: &World, cell: CellId, reach: &impl Reach) {
         let (movers, is_near) = (&world.movers.objects, |bounds: &Bounds| reach.touches(bounds));
         world.movers.visit_rows(cell, is_near, |slot| {
-            let (row, views) = (&movers.rows[slot as usize], reach.views_of(movers.spheres[slot as usize]));
-            if views != 0
+            let (row, parts) = (&movers.rows[slot as usize], reach.parts_of_sphere(movers.spheres[slot as usize]));
+            if parts != 0
                 && world.materials[world.statics.submeshes[row.submesh as usize].material as usize].casts_shadows()
             {
-                self.add(views, bytemuck::bytes_of(row));
+                self.add(parts, bytemuck::bytes_of(row));
             }
         });
     }
 
-    fn add(&mut self, views: u8, value: impl Hash) {
+    fn add(&mut self, parts: Parts, value: impl Hash) {
         let hash = foldhash::quality::FixedState::default().hash_one(value);
-        for (_, sum) in self.0.iter_mut().enumerate().filter(|(view, _)| views >> view & 1 != 0) {
-            *sum = sum.wrapping_add(hash);
+        let mut left = parts & Parts::MAX >> (Parts::BITS as usize - PARTS);
+        while left != 0 {
+            let sum = &mut self.0[left.trailing_zeros() as usize];
+            (*sum, left) = (sum.wrapping_add(hash), left & (left - 1));
         }
     }
 }

@@ -4,15 +4,20 @@ use glam::{DVec2, DVec3, I64Vec2, UVec2, Vec3Swizzles, Vec4, uvec2};
 use viewcone_shaders::constants::{CASCADE_PAGES, PAGE_DRAWN, PAGE_ENTERS_ROOMS, PAGE_ROW_SHIFT};
 
 use super::contents::Contents;
-use super::fingerprint::{Fingerprints, Reach};
+use super::fingerprint::{Fingerprints, Parts, Reach};
 use super::placement::Shadows;
 use super::sun::{Rect, Sun};
 use crate::geometry::Bounds;
 use crate::visibility::extras::{Cost, ExtraView, ViewKind};
 use crate::visibility::flood::driver::ViewVisibility;
 use crate::visibility::flood::floods::Floods;
+use crate::visibility::octagon::Octagon;
 use crate::visibility::view::{Kind, Layer, View};
 use crate::world::{CellId, World};
+
+/// A page has this many tiles along a side, and only those that have changed are drawn again. A coarse page holds
+/// dozens of houses, in one of which some door is always moving.
+const TILES: u32 = 8;
 
 #[derive(Debug, Default)]
 pub(crate) struct PageCache {
@@ -32,13 +37,21 @@ struct Page {
     place: Option<I64Vec2>,
     /// The edition of the shadows that last needed it.
     needed_by: u64,
-    contents: Contents<1>,
-    /// What its last flood found: each cell, with the rays that reach that.
+    contents: Contents<{ (TILES * TILES) as usize }>,
+    /// Of each layer, when it was last drawn.
+    costs: [Cost; 2],
+    /// What it covers, with its border.
+    rect: Rect,
+    /// What its floods have found: each cell, with the rays that reach that.
     beams: Vec<(CellId, Rect)>,
 }
 
-/// The sun's rays within a rectangle.
-struct Beam<'a>(&'a Sun, Rect);
+/// Some of the rays of a page.
+struct Beam<'a> {
+    sun: &'a Sun,
+    page: Rect,
+    rays: Rect,
+}
 
 impl PageCache {
     /// Starts the batch's views with the needed pages whose still layer is out of date.
@@ -75,8 +88,8 @@ impl PageCache {
         {
             let oldest = slots.iter_mut().enumerate().min_by_key(|(_, page)| page.needed_by);
             let (at, page) = oldest.expect("there are slots");
-            (page.place, page.needed_by, page.contents, *slot) =
-                (place, shadows.edition, Contents::default(), Some(at));
+            (page.place, page.needed_by, *slot) = (place, shadows.edition, Some(at));
+            (page.contents, page.costs) = Default::default();
             page.beams.clear();
         }
     }
@@ -84,11 +97,13 @@ impl PageCache {
     fn list(&mut self, world: &World, shadows: &Shadows, number: usize, layer: Layer, floods: &mut Floods) {
         let Some(sun) = &shadows.sun else { return };
         for &slot in self.window.iter().flatten() {
-            let page = &mut self.slots[slot];
-            if let (true, Some(place)) = (page.take_if_stale(world, shadows, sun, layer), page.place) {
-                let offset = place_in_texture(number, slot) * sun.page_texels;
-                let camera = sun.camera(place, shadows.cascades[number].page_size).with_offset(offset.into());
-                floods.push(View { camera, kind: Kind::SunPage, only: Some(layer), lod_eye: shadows.lod_eye });
+            let (page, size) = (&mut self.slots[slot], shadows.cascades[number].page_size);
+            let Some(place) = page.place else { continue };
+            page.rect = sun.rect_of_page(place, size);
+            if let scissor @ Some(_) = around_tiles(page.take_stale(world, shadows, sun, layer), sun.page_texels) {
+                let camera =
+                    sun.camera(place, size).with_offset((place_in_texture(number, slot) * sun.page_texels).into());
+                floods.push(View { camera, kind: Kind::SunPage, only: Some(layer), scissor, lod_eye: shadows.lod_eye });
                 self.listed.push((slot, layer));
             }
         }
@@ -107,7 +122,7 @@ impl PageCache {
     /// Keeps what each of this frame's views cost.
     pub(crate) fn record(&mut self, costs: impl Iterator<Item = Cost>) {
         for (&(slot, layer), cost) in self.listed.iter().zip(costs) {
-            self.slots[slot].contents.record(0, layer, cost);
+            self.slots[slot].costs[layer as usize] = cost;
         }
     }
 
@@ -115,7 +130,7 @@ impl PageCache {
     pub(crate) fn extra_view(&self, shadows: &Shadows, number: usize) -> Option<ExtraView> {
         let pages = self.window.iter().flatten().map(|&slot| &self.slots[slot]);
         let size = [CASCADE_PAGES * shadows.sun.filter(|_| pages.clone().next().is_some())?.page_texels; 2];
-        let costs = pages.flat_map(|page| page.contents.costs());
+        let costs = pages.flat_map(|page| page.costs);
         Some(ExtraView::new(ViewKind::Sun(number as u32), shadows.focus, size, !self.listed.is_empty(), costs))
     }
 }
@@ -126,17 +141,26 @@ fn place_in_texture(cascade: usize, slot: usize) -> UVec2 {
     uvec2(cascade % 2, cascade / 2) * CASCADE_PAGES + uvec2(slot % CASCADE_PAGES, slot / CASCADE_PAGES)
 }
 
+/// The texels of a rectangle that holds these tiles, if there are any.
+fn around_tiles(tiles: Parts, page_texels: u32) -> Option<Octagon> {
+    let places = (0..TILES * TILES).filter(|tile| tiles >> tile & 1 != 0).map(|tile| uvec2(tile % TILES, tile / TILES));
+    let (first, last, side) = (places.clone().reduce(UVec2::min)?, places.reduce(UVec2::max)?, page_texels / TILES);
+    Some(Octagon::between(first * side, (last + 1) * side - 1))
+}
+
 impl Page {
-    fn take_if_stale(&mut self, world: &World, shadows: &Shadows, sun: &Sun, layer: Layer) -> bool {
+    fn take_stale(&mut self, world: &World, shadows: &Shadows, sun: &Sun, layer: Layer) -> Parts {
         self.contents.refresh(layer, &shadows.changes, || {
             let mut sums = Fingerprints::new();
-            self.beams.iter().for_each(|&(cell, rect)| sums.add_cell(world, layer, cell, &Beam(sun, rect)));
+            self.beams
+                .iter()
+                .for_each(|&(cell, rays)| sums.add_cell(world, layer, cell, &Beam { sun, page: self.rect, rays }));
             sums
         });
-        self.contents.take_if_stale(0, layer)
+        self.contents.take_stale(layer, Parts::MAX)
     }
 
-    /// A page is judged by the cells of its last flood, so its fingerprint is taken again for those of a new one.
+    /// A page is judged by the cells of its floods, so its fingerprints are taken again after a new one.
     fn follow_flood(&mut self, world: &World, shadows: &Shadows, sun: &Sun, flood: &ViewVisibility) {
         let rect_of = |place: usize| {
             let corners = flood.projection.window_of(flood.bound(place));
@@ -146,28 +170,53 @@ impl Page {
                 max: centre + DVec2::new(corners[1], -corners[2]),
             }
         };
-        self.beams.clear();
+        if flood.scissor()[2..] == [sun.page_texels; 2] {
+            self.beams.clear();
+        }
         self.beams.extend(flood.admitted.cells.iter().enumerate().map(|(place, own)| (own.cell, rect_of(place))));
+        self.beams.sort_unstable_by_key(|&(cell, _)| cell);
+        self.beams.dedup_by(|(cell, rays), (kept, all)| (cell == kept).then(|| *all = all.union(*rays)).is_some());
         self.contents.doubt();
-        self.take_if_stale(world, shadows, sun, Layer::Still);
+        self.take_stale(world, shadows, sun, Layer::Still);
+    }
+}
+
+impl Beam<'_> {
+    #[inline]
+    fn tiles_of(&self, rect: Rect) -> Parts {
+        if self.rays.intersection(rect).is_empty() {
+            return 0;
+        }
+        // A texel is spared for rounding.
+        let side = self.page.max.x - self.page.min.x;
+        let Rect { min, max } = rect.grown(side / f64::from(self.sun.page_texels));
+        let tile_at = |point: DVec2| {
+            ((point - self.page.min) * (f64::from(TILES) / side)).as_uvec2().min(UVec2::splat(TILES - 1))
+        };
+        let (first, last) = (tile_at(min), tile_at(max));
+        let row = (2 << last.x) - (1 << first.x);
+        (first.y..=last.y).map(|y| row << (y * TILES)).sum::<Parts>()
     }
 }
 
 impl Reach for Beam<'_> {
     #[inline]
     fn touches(&self, bounds: &Bounds) -> bool {
-        !self.1.intersection(self.0.rect_of(bounds)).is_empty()
+        !self.rays.intersection(self.sun.rect_of(bounds)).is_empty()
+    }
+
+    fn parts_of_box(&self, bounds: &Bounds) -> Parts {
+        self.tiles_of(self.sun.rect_of(bounds))
     }
 
     #[inline]
-    fn views_of(&self, sphere: Vec4) -> u8 {
-        let centre = self.0.coordinates(sphere.truncate().as_dvec3()).xy();
-        (!self.1.intersection(Rect::around(centre, sphere.w.into())).is_empty()).into()
+    fn parts_of_sphere(&self, sphere: Vec4) -> Parts {
+        self.tiles_of(Rect::around(self.sun.coordinates(sphere.truncate().as_dvec3()).xy(), sphere.w.into()))
     }
 
     /// A found portal's openings may face any way within its spread.
     fn faces(&self, world: &World, portal: usize) -> bool {
         let portals = &world.layout.portals;
-        portals.planes[portal].normal.dot(self.0.axes.row(2)) <= portals.fit(portal).spread + 1e-9
+        portals.planes[portal].normal.dot(self.sun.axes.row(2)) <= portals.fit(portal).spread + 1e-9
     }
 }

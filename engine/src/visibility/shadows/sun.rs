@@ -29,7 +29,7 @@ pub(crate) struct Sun {
 }
 
 /// In the sun's plane.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Rect {
     pub(super) min: DVec2,
     pub(super) max: DVec2,
@@ -62,6 +62,11 @@ impl Sun {
     /// The size of a texel in a page of this size.
     pub(crate) fn texel(&self, page_size: f64) -> f64 {
         page_size / f64::from(self.page_texels - 2 * SHADOW_BORDER)
+    }
+
+    /// With its border.
+    pub(super) fn rect_of_page(&self, page: I64Vec2, page_size: f64) -> Rect {
+        Rect::around((page.as_dvec2() + 0.5) * page_size, 0.5 * self.texel(page_size) * f64::from(self.page_texels))
     }
 
     /// It sees a little more than its page, so that filtering never reads past its edge.

@@ -45,6 +45,7 @@ pub(crate) use mirrors::reflection::{MOST_REPEATS, Reflection};
 pub use result::Visibility;
 pub use settings::{Cone, Cull, Flood, Occlusion, Settings};
 pub(crate) use shadows::cascades::SUN_REACH;
+pub(crate) use shadows::contents::MapCache;
 pub(crate) use shadows::face_cache::FaceCache;
 pub(crate) use shadows::page_cache::PageCache;
 pub(crate) use shadows::placement::Shadows;

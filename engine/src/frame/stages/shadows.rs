@@ -3,12 +3,10 @@
 use super::views::add_chain;
 use crate::frame::error::FrameError;
 use crate::frame::shared::{Job, Shape, Shared, batch};
-use crate::jobs::{Access, of, of_batch};
+use crate::jobs::{Access, Slot, of, of_batch};
 use crate::visibility::batches::{self, CAMERAS, MIRRORS};
-use crate::visibility::{AdmittedLamps, FaceCache, Floods, Lamps, PageCache, Shadows};
+use crate::visibility::{AdmittedLamps, FaceCache, Floods, MapCache, PageCache, Shadows};
 use crate::world::World;
-
-const FIND_STALE: &str = "find stale maps";
 
 pub(super) fn add_jobs(jobs: &mut Vec<Job>, shape: Shape) {
     jobs.push(Job {
@@ -24,47 +22,59 @@ pub(super) fn add_jobs(jobs: &mut Vec<Job>, shape: Shape) {
         },
     });
     for at in batches::SUN {
-        let listing = |name, body| Job {
-            name,
-            batch: batch(at),
-            reads: vec![of::<World>(), of::<Shadows>()],
-            writes: vec![of_batch::<PageCache>(at), of_batch::<Floods>(at)],
-            body,
-        };
-        jobs.push(listing(FIND_STALE, |frame, access| list_pages(frame, access, PageCache::list_still)));
-        jobs.push(flood(at));
-        jobs.push(listing("find moved casters", |frame, access| list_pages(frame, access, PageCache::list_moving)));
-        jobs.push(flood(at));
-        add_chain(jobs, shape, at);
+        add_batch::<PageCache>(jobs, shape, at);
     }
     for at in batches::LAMPS.filter(|_| shape.has_lamps) {
-        jobs.push(Job {
-            name: FIND_STALE,
-            batch: batch(at),
-            reads: vec![of::<World>(), of::<Lamps>(), of::<Shadows>()],
-            writes: vec![of_batch::<FaceCache>(at), of_batch::<Floods>(at)],
-            body: |frame, access| {
-                let (world, lamps, shadows) =
-                    (access.read(&frame.world), access.read(&frame.lamps), access.read(&frame.shadows));
-                let (own, mut floods) =
-                    (access.batch - batches::LAMPS.start, access.write(&frame.batches[access.batch].floods));
-                access.write(&frame.face_caches[own]).list(&world, &lamps, &shadows, own, &mut floods);
-                Ok(())
-            },
-        });
-        jobs.push(flood(at));
-        add_chain(jobs, shape, at);
+        add_batch::<FaceCache>(jobs, shape, at);
     }
 }
 
-fn list_pages(
+/// Where a frame keeps the caches of one kind, and the batch that has the first.
+trait Kept: MapCache + Sized + 'static {
+    const FIRST_BATCH: usize;
+
+    fn all<'a, 'b>(frame: &'a Shared<'b, '_>) -> &'a [Slot<Self, &'b mut Self>];
+}
+
+impl Kept for PageCache {
+    const FIRST_BATCH: usize = batches::SUN.start;
+
+    fn all<'a, 'b>(frame: &'a Shared<'b, '_>) -> &'a [Slot<Self, &'b mut Self>] {
+        &frame.page_caches
+    }
+}
+
+impl Kept for FaceCache {
+    const FIRST_BATCH: usize = batches::LAMPS.start;
+
+    fn all<'a, 'b>(frame: &'a Shared<'b, '_>) -> &'a [Slot<Self, &'b mut Self>] {
+        &frame.face_caches
+    }
+}
+
+fn add_batch<Cache: Kept>(jobs: &mut Vec<Job>, shape: Shape, at: usize) {
+    let listing = |name, body| Job {
+        name,
+        batch: batch(at),
+        reads: vec![of::<World>(), of::<Shadows>()],
+        writes: vec![of_batch::<Cache>(at), of_batch::<Floods>(at)],
+        body,
+    };
+    jobs.push(listing("find stale maps", |frame, access| list(frame, access, Cache::list_still)));
+    jobs.push(flood(at));
+    jobs.push(listing("find moved casters", |frame, access| list(frame, access, Cache::list_moving)));
+    jobs.push(flood(at));
+    add_chain(jobs, shape, at);
+}
+
+fn list<Cache: Kept>(
     frame: &Shared,
     access: Access,
-    list: fn(&mut PageCache, &World, &Shadows, usize, &mut Floods),
+    list: fn(&mut Cache, &World, &Shadows, usize, &mut Floods),
 ) -> Result<(), FrameError> {
-    let (cascade, mut floods) = (access.batch - batches::SUN.start, access.write(&frame.batches[access.batch].floods));
+    let (number, mut floods) = (access.batch - Cache::FIRST_BATCH, access.write(&frame.batches[access.batch].floods));
     let (world, shadows) = (access.read(&frame.world), access.read(&frame.shadows));
-    list(&mut access.write(&frame.page_caches[cascade]), &world, &shadows, cascade, &mut floods);
+    list(&mut access.write(&Cache::all(frame)[number]), &world, &shadows, number, &mut floods);
     Ok(())
 }
 

@@ -1,9 +1,21 @@
 //! What the two layers of a light's map hold, against what they should.
 
 use super::fingerprint::{Changes, Fingerprints, Parts};
+use super::placement::Shadows;
+use crate::visibility::flood::floods::Floods;
 use crate::visibility::view::Layer;
+use crate::world::World;
 
-/// For the tiles of a page of the sun's map, or the six faces of a lamp's.
+/// The maps of one batch of views, which is given by its number among the cascades or among the lamps' batches.
+pub(crate) trait MapCache {
+    /// Starts the batch's views with the needed maps whose still layer is out of date.
+    fn list_still(&mut self, world: &World, shadows: &Shadows, number: usize, floods: &mut Floods);
+
+    /// Adds those whose movers have changed. Call it once the others are flooded, which tells what cells they have.
+    fn list_moving(&mut self, world: &World, shadows: &Shadows, number: usize, floods: &mut Floods);
+}
+
+/// For the tiles of a page of the sun's map, or for a lamp's face.
 #[derive(Debug)]
 pub(super) struct Contents<const PARTS: usize> {
     /// For each layer, the count of the world's changes when its fingerprints were last taken.
@@ -32,10 +44,10 @@ impl<const PARTS: usize> Contents<PARTS> {
         self.as_of = [None; 2];
     }
 
-    /// Those of these parts of a layer that must be drawn. They are then taken as drawn.
-    pub(super) fn take_stale(&mut self, layer: Layer, needed: Parts) -> Parts {
+    /// The parts of a layer that must be drawn. They are then taken as drawn.
+    pub(super) fn take_stale(&mut self, layer: Layer) -> Parts {
         let mut stale = 0;
-        for part in (0..PARTS).filter(|part| needed >> part & 1 != 0) {
+        for part in 0..PARTS {
             // Movers are drawn over a copy of the still layer.
             let now = self.current[..=layer as usize].iter().fold(0, |sum: u64, own| sum.wrapping_add(own[part]));
             stale |= Parts::from(self.drawn[layer as usize][part].replace(now) != Some(now)) << part;

@@ -39,15 +39,6 @@ pub(crate) fn face_camera(light: &Light, face: usize, side: u32) -> Option<Camer
     is_lit.then(|| Camera::new(eye, eye + forward, [side; 2]).with_up(up).with_projection(projection))
 }
 
-/// A bit for each face that may see a sphere, which is given from the lamp.
-pub(super) fn faces_touched(centre: DVec3, radius: f64) -> u8 {
-    // The faces of the smallest maps reach a third further out than a right angle.
-    let touches = |forward: DVec3| {
-        1.34 * centre.dot(forward) + 1.7 * radius >= (centre * (1.0 - forward.abs())).abs().max_element()
-    };
-    (0..).zip(FACES).fold(0, |bits, (face, (forward, _))| bits | u8::from(touches(forward)) << face)
-}
-
 /// A bit for each face that a receiver in this patch of a view may look up.
 pub(super) fn faces_needed(light: &Light, side: u32, flood: &ViewVisibility, lit: Patch) -> u8 {
     // A point is lifted off its surface first, which may take it into the next face.

@@ -44,7 +44,7 @@ impl Changes {
 /// A sum for each part of a map, which is 0 while nothing has been added to it.
 pub(super) struct Fingerprints<const PARTS: usize>(pub(super) [u64; PARTS]);
 
-/// A bit for each part of a map: the faces of a lamp's, or the tiles of a page.
+/// A bit for each part of a map. Those of a page are its tiles, and a lamp's face has one.
 pub(super) type Parts = u64;
 
 /// What a map may show of one cell.

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, I64Vec2, UVec2, Vec3Swizzles, Vec4, uvec2};
 use viewcone_shaders::constants::{CASCADE_PAGES, PAGE_DRAWN, PAGE_ENTERS_ROOMS, PAGE_ROW_SHIFT};
 
-use super::contents::Contents;
+use super::contents::{Contents, MapCache};
 use super::fingerprint::{Fingerprints, Parts, Reach};
 use super::placement::Shadows;
 use super::sun::{Rect, Sun};
@@ -53,17 +53,15 @@ struct Beam<'a> {
     rays: Rect,
 }
 
-impl PageCache {
-    /// Starts the batch's views with the needed pages whose still layer is out of date.
-    pub(crate) fn list_still(&mut self, world: &World, shadows: &Shadows, number: usize, floods: &mut Floods) {
+impl MapCache for PageCache {
+    fn list_still(&mut self, world: &World, shadows: &Shadows, number: usize, floods: &mut Floods) {
         self.find_slots(shadows, number);
         self.listed.clear();
         floods.clear();
         self.list(world, shadows, number, Layer::Still, floods);
     }
 
-    /// Adds those whose movers have changed. Call it once the others are flooded, which tells what cells they have.
-    pub(crate) fn list_moving(&mut self, world: &World, shadows: &Shadows, number: usize, floods: &mut Floods) {
+    fn list_moving(&mut self, world: &World, shadows: &Shadows, number: usize, floods: &mut Floods) {
         let Some(sun) = &shadows.sun else { return };
         for (&(slot, _), flood) in self.listed.iter().zip(floods.all()) {
             self.slots[slot].follow_flood(world, shadows, sun, flood);
@@ -72,7 +70,9 @@ impl PageCache {
             self.list(world, shadows, number, Layer::Moving, floods);
         }
     }
+}
 
+impl PageCache {
     fn find_slots(&mut self, shadows: &Shadows, number: usize) {
         let made_for = (shadows.generation, shadows.sun, shadows.lod_eye);
         self.slots.resize_with((CASCADE_PAGES * CASCADE_PAGES) as usize, Page::default);
@@ -157,7 +157,7 @@ impl Page {
                 .for_each(|&(cell, rays)| sums.add_cell(world, layer, cell, &Beam { sun, page: self.rect, rays }));
             sums
         });
-        self.contents.take_stale(layer, Parts::MAX)
+        self.contents.take_stale(layer)
     }
 
     /// A page is judged by the cells of its floods, so its fingerprints are taken again after a new one.

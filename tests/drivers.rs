@@ -153,7 +153,7 @@ fn the_plain_entry_points_cannot_discard() {
         .into_iter()
         .filter_map(|entry| entry.glsl().contains("discard;").then_some(entry.name))
         .collect();
-    assert_eq!(discarding, ["tested_fragment", "parallel_fragment", "tested_caster", "tested_sky"]);
+    assert_eq!(discarding, ["tested_fragment", "parallel_fragment", "sided_caster", "cutout_caster", "tested_sky"]);
 }
 
 /// Fast math may reorder any sum of floats, but cannot move one through an integer operation.

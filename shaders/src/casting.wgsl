@@ -8,10 +8,30 @@ fn still_casters(in: SkyCorner) -> @builtin(frag_depth) f32 {
     return textureLoad(still_maps, vec2u(in.pixel.xy), 0).x;
 }
 
+// What a caster that is no cutout needs of a `Fragment`. Not every driver drops the rest by itself.
+struct Caster {
+    @builtin(position) @invariant pixel: vec4f,
+    @location(0) position: vec3f,
+    @location(5) @interpolate(flat, either) ids: vec4u,
+}
+
+@vertex
+fn caster_vertex(in: Vertex) -> Caster {
+    let all = placed(in);
+    return Caster(all.pixel, all.position, all.ids);
+}
+
 @fragment
-fn tested_caster(in: Fragment) {
+fn sided_caster(in: Caster) {
+    if side_of(in.pixel.xy, in.position, in.ids) == 0u {
+        discard;
+    }
+}
+
+@fragment
+fn cutout_caster(in: Fragment) {
     let alpha = texels_at(in).base.a;
-    if (APERTURES && side_of(in) == 0u) || (CUTOUT && alpha < in.emissive.a) {
+    if (APERTURES && side_of(in.pixel.xy, in.position, in.ids) == 0u) || alpha < in.emissive.a {
         discard;
     }
 }

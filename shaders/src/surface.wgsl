@@ -91,12 +91,12 @@ fn blend(color: vec3f, alpha: f32, flags: u32) -> vec4f {
 }
 
 // The sides that both the fragment's ray and its object are on.
-fn side_of(in: Fragment) -> u32 {
-    if !APERTURES && (in.ids.w & CLEAR_OF_ROOMS) != 0u {
+fn side_of(pixel: vec2f, position: vec3f, ids: vec4u) -> u32 {
+    if !APERTURES && (ids.w & CLEAR_OF_ROOMS) != 0u {
         return OUTDOORS;
     }
-    let own = (in.ids.w & (INDOORS | OUTDOORS)) | select(0u, in.ids.y & LAYERS, OVERLAPS);
-    return side_at(in.position, sample_place(in.pixel.xy, view.clip_from_relative * vec4f(in.position, 1.0))) & own;
+    let own = (ids.w & (INDOORS | OUTDOORS)) | select(0u, ids.y & LAYERS, OVERLAPS);
+    return side_at(position, sample_place(pixel, view.clip_from_relative * vec4f(position, 1.0))) & own;
 }
 
 fn shade(in: Fragment, is_front: bool, texels: Texels, side: u32) -> Output {
@@ -143,7 +143,7 @@ fn shade(in: Fragment, is_front: bool, texels: Texels, side: u32) -> Output {
 @fragment
 fn plain_fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> Output {
     count_fragment();
-    return shade(in, is_front, texels_at(in), side_of(in));
+    return shade(in, is_front, texels_at(in), side_of(in.pixel.xy, in.position, in.ids));
 }
 
 // lavapipe 22.3 corrects a sample's values for the perspective at its pixel's centre, which scales
@@ -161,7 +161,7 @@ fn shade_or_discard(given: Fragment, is_front: bool) -> Output {
     count_fragment();
     let in = rescaled(given);
     let texels = texels_at(in);
-    let side = side_of(in);
+    let side = side_of(in.pixel.xy, in.position, in.ids);
     let is_hidden_back = BLENDED && !is_front && (in.ids.w & TWO_SIDED) == 0u;
     let is_absent = (APERTURES && side == 0u) || (REFLECTED && past_clip_plane(in.position) < 0.0);
     if is_absent || (CUTOUT && texels.base.a < in.emissive.a) || is_hidden_back {

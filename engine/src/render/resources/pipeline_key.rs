@@ -184,12 +184,14 @@ impl PipelineKey {
             Content::Sky => return ("sky_vertex", &[], Some(if apertures { "tested_sky" } else { "plain_sky" })),
             Content::StillCasters => return ("sky_vertex", &[], Some("still_casters")),
             Content::Entrances => return ("sky_vertex", &[], Some("entrance_fragment")),
-            Content::Surface(surface) if casts => (surface.cutout || apertures).then_some("tested_caster"),
+            Content::Surface(surface) if casts && surface.cutout => Some("cutout_caster"),
+            Content::Surface(_) if casts => apertures.then_some("sided_caster"),
             Content::Surface(_) if is_parallel => Some("parallel_fragment"),
             Content::Surface(surface) if self.tests_samples() || surface.blended => Some("tested_fragment"),
             Content::Surface(_) => Some("plain_fragment"),
         };
-        if self.pulls { ("pulled_vertex", &SPILL, fragment) } else { ("surface_vertex", &LISTS, fragment) }
+        let vertex = if casts && !self.switches().cutout { "caster_vertex" } else { "surface_vertex" };
+        if self.pulls { ("pulled_vertex", &SPILL, fragment) } else { (vertex, &LISTS, fragment) }
     }
 
     pub(super) fn constants(&self) -> [(&'static str, f64); 20] {

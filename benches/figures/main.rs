@@ -22,7 +22,7 @@ const OFFICES: &str = "offices,cells=10000,objects=1000000";
 const TOWN: &str = "town,buildings=2000";
 const SIZE: [u32; 2] = [640, 360];
 
-const GROUPS: [(&str, fn()); 16] = [
+const GROUPS: [(&str, fn()); 18] = [
     ("offices", culling::offices),
     ("kinds", kinds::generated),
     ("hardware", kinds::for_hardware),
@@ -32,7 +32,9 @@ const GROUPS: [(&str, fn()); 16] = [
     ("buildings", buildings::models),
     ("leaves", found::in_openarena),
     ("stripped", found::in_offices),
-    ("shadows", shadows::lamps),
+    ("shadows", shadows::against_none),
+    ("casters", shadows::lamps_through_portals),
+    ("lamps", shadows::many_lamps),
     ("movers", movers::out_of_sight),
     ("threads", jobs::threads),
     ("size", scaling::size),

@@ -65,7 +65,7 @@ const SEAL_DELAY = 4.0;
 fn crossing_of(entry: u32, aperture: Aperture, origin: vec3f, position: vec3f, pixel: vec2f) -> f32 {
     let beyond = -dot(aperture.plane.xyz, position) - aperture.plane.w;
     var crossing = NOT_CROSSED;
-    if aperture.nearest_depth <= dot(position, view.forward) && beyond >= -aperture.rounding {
+    if beyond >= -aperture.rounding {
         let before = dot(aperture.plane.xyz, origin) + aperture.plane.w;
         let share = before / (before + beyond);
         // A mirror's rays start at its clip plane.
@@ -78,13 +78,16 @@ fn crossing_of(entry: u32, aperture: Aperture, origin: vec3f, position: vec3f, p
 }
 
 // Where rooms do not overlap, every aperture on the way is crossed, so the last one decides. One
-// that the ray ends in counts as the last, and a seal as later still. The loop then has one way out.
+// that the ray ends in counts as the last, and a seal as later still.
 fn side_after_last(entries: vec2u, origin: vec3f, position: vec3f, pixel: vec2f) -> u32 {
     var side = view.start_side;
     var last = -1.0;
     var at = entries.x;
     loop {
         let aperture = aperture_of(tiles[at]);
+        if aperture.nearest_depth > dot(position, view.forward) {
+            break;
+        }
         let crossing = crossing_of(tiles[at], aperture, origin, position, pixel);
         let leads = select(aperture.leads & SIDES, SIDES, crossing == ENDS_IN);
         let rank = select(crossing, crossing + SEAL_DELAY, leads == 0u);
@@ -92,7 +95,7 @@ fn side_after_last(entries: vec2u, origin: vec3f, position: vec3f, pixel: vec2f)
         last = max(last, rank);
         continuing {
             at++;
-            break if at == entries.y || aperture.nearest_depth > dot(position, view.forward);
+            break if at == entries.y;
         }
     }
     return side;

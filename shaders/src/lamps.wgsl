@@ -32,7 +32,6 @@ fn bin_of_depth(position: vec3f) -> Bin {
 
 // A cell that no lamp reaches comes to a free place of the hash table, whose bin is empty.
 fn bin_of_cell(cell: u32) -> Bin {
-    // Only what a loop carries round may be read after it: lavapipe 22.3 spoils the rest for lanes that left early.
     var place = ((cell * CELL_HASH) >> lighting.clusters.cell_shift) - 1u;
     loop {
         place = (place + 1u) & (0xffffffffu >> lighting.clusters.cell_shift);

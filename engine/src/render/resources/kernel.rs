@@ -9,15 +9,10 @@ use crate::render::device::Gpu;
 /// The CPU knows only the most that a list can hold, and spare groups are not free.
 const MOST_GROUPS: u32 = 1024;
 
-#[expect(unsafe_code)]
 pub(crate) fn module(gpu: &Gpu, shader: Shader, sampling: Sampling) -> wgpu::ShaderModule {
     let edit = |source: String, [old, new]: &[String; 2]| source.replace(old, new);
     let source = wgpu::ShaderSource::Wgsl(gpu.shader_edits.iter().fold(shader.source(sampling), edit).into());
-    let descriptor = wgpu::ShaderModuleDescriptor { label: Some(shader.name), source };
-    // wgpu would count every loop's turns in 64 bits, in case one never ends. Indices are still checked.
-    let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
-    // SAFETY: every loop ends. Each runs to a count, or down a list or a tree that the CPU made or checked.
-    unsafe { gpu.device.create_shader_module_trusted(descriptor, checks) }
+    gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(shader.name), source })
 }
 
 /// Tells a shader's variants apart, for debuggers and the shader gate.

@@ -37,6 +37,9 @@ fn cutout_caster(in: Fragment) {
 }
 
 fn enters_a_room(pixel: vec2f) -> bool {
+    if !APERTURES {
+        return false;
+    }
     let entries = entries_at(pixel);
     for (var at = entries.x; at < entries.y; at++) {
         let aperture = aperture_of(tiles[at]);

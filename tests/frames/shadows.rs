@@ -46,6 +46,33 @@ fn sunlight_falls_through_a_door_and_what_runs_through_the_room_casts_nothing_in
 }
 
 #[test]
+fn a_door_that_opens_and_shuts_lets_the_sun_in_there_alone() {
+    let (mut plot, mut studio) = (Plot::default(), Studio::new().with(shadowed()));
+    let room = plot.room(0.0, [true, false]);
+    let door = plot.builder.add_portal(room, CellId::OUTDOORS, &crate::support::plot::doorway(0.0)).unwrap();
+    let mut world = plot.builder.build();
+    world.environment_mut().sun_direction = Vec3::new(0.0, 1.0, 1.0);
+    for is_open in [false, true, false, true] {
+        world.set_portal_open(door, is_open).unwrap();
+        let is_lit = [0.0, 0.9, -0.9, 1.4, -1.4].map(|x| lights_at(&mut studio, &world, [x, -1.0]).0);
+        assert_eq!(is_lit, [is_open, false, false, false, false]);
+    }
+}
+
+#[test]
+fn a_lamp_right_beside_a_door_casts_shadows_through_it_once_it_opens() {
+    let mut plot = Plot::default();
+    let ([_, second], doors) = plot.suite::<2>();
+    plot.block(second, -4.9, -5.1, 0.2);
+    plot.builder.add_light(Light::point(dvec3(0.0, 1.8, -3.97), Vec3::ONE, 6.0)).unwrap();
+    let (mut world, mut studio) = (plot.builder.build(), Studio::new().with(shadowed()));
+    world.set_portal_open(doors[0], false).unwrap();
+    studio.shoot(&world, looking_in(-1.0));
+    world.set_portal_open(doors[0], true).unwrap();
+    assert_eq!([0.0, 1.2].map(|x| lights_at(&mut studio, &world, [x, -6.3]).1), [0, 1]);
+}
+
+#[test]
 fn a_cutout_casts_its_shape_and_glass_nothing() {
     let mut plot = Plot::default();
     let room = plot.room(0.0, [false; 2]);

@@ -20,7 +20,7 @@ pub use device::{DrawPath, Gpu};
 pub(crate) use error::ErrorTrap;
 pub use error::RenderError;
 pub use passes::in_flight::DrawReport;
-pub(crate) use plan::planner::Seen;
+pub(crate) use plan::seen::Seen;
 pub(crate) use plan::shadows::SeenShadows;
 pub use plan::view::Sabotage;
 pub use renderer::Renderer;

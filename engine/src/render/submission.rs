@@ -5,8 +5,9 @@ use super::device::DrawPath;
 use super::error::{ErrorTrap, RenderError};
 use super::passes::context::Context;
 use super::passes::drawing::Drawing;
-use super::plan::planner::{Planner, Seen};
+use super::plan::planner::Planner;
 use super::plan::rounds::{Destination, Pass};
+use super::plan::seen::Seen;
 use super::plan::warm_up::Needs;
 use super::renderer::Renderer;
 use super::resources::column::Uploader;
@@ -106,7 +107,7 @@ impl Renderer {
             let drawn = plan.rounds.iter().filter_map(|round| round.destination.shadow_maps());
             extras.shadow_maps.reserve(gpu, shadows.placed, drawn)?;
         } else {
-            extras.shadow_maps.release();
+            extras.shadow_maps.release(gpu);
         }
 
         if let Some((culling, compaction)) = self.compute.as_mut().filter(|_| culls_on_gpu) {

@@ -69,7 +69,7 @@ impl Judge<'_> {
 
     fn light_run(&self, pixels: impl Iterator<Item = DVec2>, expected: &mut [Option<Lit>]) {
         let (world, metre, mut trace) = (self.world, self.world.space().metre(), Trace::default());
-        let focus = self.rays.camera.focus(&world.bounds());
+        let focus = self.rays.camera.focus(&world.statics.bounds());
         let points = pixels.take(expected.len()).map(|pixel| {
             self.cast(pixel, &mut trace);
             let (stop, ray) = (trace.stop().filter(|_| trace.hits.len() == 1)?.at, self.rays.through(pixel));

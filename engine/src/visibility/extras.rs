@@ -14,7 +14,7 @@ pub enum ViewKind {
     Sun(u32),
 }
 
-/// A view that a frame has besides its cameras, and what it cost when it was last drawn.
+/// A view that a frame has besides its cameras, and what it cost when it, or a part of it, was last drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ExtraView {

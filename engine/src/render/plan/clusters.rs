@@ -10,7 +10,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles, uvec2};
 use viewcone_shaders::constants::{BIN_WORDS, CELL_HASH, LAMP_SLICES, LANES};
 
-use super::planner::Seen;
+use super::seen::Seen;
 use crate::visibility::ViewProjection;
 use crate::world::{CellId, Light};
 

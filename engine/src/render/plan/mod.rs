@@ -10,6 +10,7 @@ pub(super) mod extras;
 pub(super) mod listing;
 pub(super) mod planner;
 pub(super) mod rounds;
+pub(super) mod seen;
 pub(super) mod shadows;
 pub(super) mod spans;
 pub(super) mod usage;

@@ -8,7 +8,7 @@ use viewcone_shaders::constants::{
 use super::draws::{Chooser, Forecast};
 use super::extras::Extras;
 use super::rounds::{Destination, Draw, GpuRound, PageWork, Plan, Viewport};
-use super::shadows::SeenShadows;
+use super::seen::Seen;
 use super::spans::SpanPager;
 use super::usage::{ShadowUsage, Usage, UsageKey};
 use super::view::{HiZLayout, Lighting, Sabotage, ViewUniform};
@@ -21,23 +21,11 @@ use crate::render::resources::pipeline_key::{Content, PipelineKey, ViewKey};
 use crate::render::resources::pipelines::Pipelines;
 use crate::render::resources::resident::Resident;
 use crate::render::resources::shadow_maps::MapTexture;
-use crate::visibility::{
-    AdmittedLamps, Camera, Kind, Layer, Reflections, ViewList, ViewProjection, Visibility, batches,
-};
-use crate::world::{CellId, World};
+use crate::visibility::{Camera, Kind, Layer, ViewProjection, Visibility, batches};
+use crate::world::CellId;
 
 /// Each view of a round has marks and tallies of its own, which must be cleared. They take at most this together.
 const MOST_TABLE_BYTES: u64 = 32 << 20;
-
-/// All that the CPU found in a frame.
-#[derive(Clone, Copy)]
-pub(crate) struct Seen<'a> {
-    pub(crate) world: &'a World,
-    pub(crate) views: &'a ViewList<'a>,
-    pub(crate) admitted_lamps: &'a AdmittedLamps,
-    pub(crate) reflections: &'a Reflections,
-    pub(crate) shadows: Option<SeenShadows<'a>>,
-}
 
 /// Views that share their rounds. They draw into one texture, and spare the same objects the aperture test.
 #[derive(Default)]
@@ -95,7 +83,9 @@ impl<'a> Planner<'a> {
                     self.add_shadow_maps(texture, exempt)?;
                 }
             }
-            self.add_entrances();
+            if !self.key.found && self.seen.world.layout.cells.len() > 1 {
+                self.add_entrances();
+            }
         }
         let cameras = views.numbers(0..batches::MIRRORS);
         (cameras.end..pictures.end).rev().chain(cameras).try_for_each(|number| self.add_picture(number))?;
@@ -126,18 +116,17 @@ impl<'a> Planner<'a> {
         self.add_casters(&mut group, style)
     }
 
-    /// Adds a round for those of the sun's views so far whose rays go indoors.
+    /// Adds a round for the sun's views so far. One whose rays stay outdoors may be a patch on a page that has others.
     fn add_entrances(&mut self) {
-        let (first, key) = (self.plan.viewports.len(), PipelineKey::fill(self.key.for_entrances(), Content::Entrances));
+        let first = self.plan.viewports.len();
         let of_sun = self.plan.rounds.iter().filter(|round| round.destination.shadow_maps() == Some(MapTexture::Sun));
         let cleared = of_sun.filter(|round| round.gpu.as_ref().is_none_or(|work| work.number == 0));
         for at in cleared.flat_map(|round| round.viewports.clone()) {
             let viewport = self.plan.viewports[at].clone();
-            if self.seen.views.get(viewport.view).apertures.are_needed {
-                let draws = self.plan.draws.len()..self.plan.draws.len() + 1;
-                self.plan.draws.push(Draw::fill(self.pipelines.get(self.gpu, key)));
-                self.plan.viewports.push(Viewport { draws, ..viewport });
-            }
+            let view = self.key.for_entrances(self.seen.views.get(viewport.view).apertures.are_needed);
+            let draws = self.plan.draws.len()..self.plan.draws.len() + 1;
+            self.plan.draws.push(Draw::fill(self.pipelines.get(self.gpu, PipelineKey::fill(view, Content::Entrances))));
+            self.plan.viewports.push(Viewport { draws, ..viewport });
         }
         if self.plan.viewports.len() > first {
             self.plan.push_round(Destination::ShadowMaps(MapTexture::SunEntrances), false, None);

@@ -58,7 +58,8 @@ impl Needs {
             keys.extend(view.casts.then(|| PipelineKey::fill(view, Content::StillCasters)));
         }
         let sun_enters_rooms = self.key.shadows && self.has_outdoors && self.has_apertures;
-        keys.extend(sun_enters_rooms.then(|| PipelineKey::fill(self.key.for_entrances(), Content::Entrances)));
+        let entrances = either(true).filter(|_| sun_enters_rooms).map(|apertures| self.key.for_entrances(apertures));
+        keys.extend(entrances.map(|view| PipelineKey::fill(view, Content::Entrances)));
         keys
     }
 

@@ -134,8 +134,8 @@ impl ViewKey {
     }
 
     /// For the sun's entrances.
-    pub(crate) fn for_entrances(self) -> Self {
-        Self { format: MapTexture::SunEntrances.format(), ..self.for_casters() }
+    pub(crate) fn for_entrances(self, apertures: bool) -> Self {
+        Self { format: MapTexture::SunEntrances.format(), apertures, ..self.for_casters() }
     }
 
     pub(crate) fn can_have_sky(self) -> bool {
@@ -144,10 +144,15 @@ impl ViewKey {
 }
 
 impl PipelineKey {
-    /// For one triangle over a whole viewport. Only the sky cares what the view's rays do.
+    /// For one triangle over a whole viewport. Only the sky and the entrances care what the view's rays do.
     pub(crate) fn fill(view: ViewKey, content: Content) -> Self {
         let blank = ViewKey { apertures: false, is_parallel: false, is_reflected: false, ..view };
-        Self { view: if content == Content::Sky { view } else { blank }, content, pulls: false, depth_only: false }
+        Self {
+            view: if matches!(content, Content::Sky | Content::Entrances) { view } else { blank },
+            content,
+            pulls: false,
+            depth_only: false,
+        }
     }
 
     /// Every surface stops the sun on both sides.

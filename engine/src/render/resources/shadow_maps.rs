@@ -94,7 +94,11 @@ impl ShadowMaps {
     }
 
     /// For a frame that has no shadows.
-    pub(crate) fn release(&mut self) {
+    pub(crate) fn release(&mut self, gpu: &Gpu) {
+        if self.textures.iter().any(Option::is_some) {
+            // That drops the bind groups that hold them.
+            gpu.created.resources.add();
+        }
         (self.textures, self.edition) = Default::default();
     }
 

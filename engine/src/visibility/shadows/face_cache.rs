@@ -48,8 +48,8 @@ struct Face {
     contents: Contents<1>,
     /// Of each layer, when it was last drawn.
     costs: [Cost; 2],
-    /// What its last flood found: each cell, with a cone round the rays that reach that.
-    beams: Vec<(CellId, ArrayVec<Vec4, 9>)>,
+    /// What its last flood found: each cell, with a cone round the rays that reach that. Doors count within the near plane too.
+    beams: Vec<(CellId, ArrayVec<Vec4, 8>)>,
 }
 
 /// A lamp's rays within a cone, whose planes are given from the lamp.
@@ -133,7 +133,8 @@ impl Face {
     fn follow_flood(&mut self, world: &World, shadows: &Shadows, light: &Light, flood: &ViewVisibility) {
         let cells = flood.admitted.cells.iter().enumerate();
         self.beams.clear();
-        self.beams.extend(cells.map(|(place, own)| (own.cell, flood.cone_of(flood.bound(place)))));
+        self.beams
+            .extend(cells.map(|(place, own)| (own.cell, flood.projection.planes_of(flood.bound(place)).collect())));
         self.contents.doubt();
         self.take_if_stale(world, shadows, light, Layer::Still);
     }

@@ -55,7 +55,8 @@ impl Shadows {
     /// For what the cameras and the mirrors see.
     pub(crate) fn update(&mut self, world: &World, floods: [&Floods; 2], lamps: &AdmittedLamps, settings: Settings) {
         let (first, views) = (&floods[0].all()[0], floods.into_iter().flat_map(Floods::by_portals));
-        (self.edition, self.focus) = (next_generation(), first.projection.camera.focus(&world.bounds()));
+        let bounds = world.statics.bounds();
+        (self.edition, self.focus) = (next_generation(), first.projection.camera.focus(&bounds));
 
         let [width, height] = first.projection.camera.size;
         let sides = [if width.max(height) < 1280 { 128 } else { 256 }, if height <= 1200 { 6 } else { 7 }];
@@ -64,7 +65,7 @@ impl Shadows {
             (self.generation, self.lamps) = (self.edition, LampMaps::new(Atlas::new(sides[1])));
         }
         self.changes.follow(world);
-        self.has_movers = !world.movers.objects.rows.is_empty();
+        self.has_movers = world.movers.tally.objects > 0;
         self.lod_eye = first.lod_eye.filter(|_| self.changes.has_lods(world));
         self.lamps.update(world, views.clone().zip(lamps.by_portals()), settings.cull == Cull::Portal);
 
@@ -80,7 +81,7 @@ impl Shadows {
             sun,
             focus: sun.coordinates(self.focus).xy(),
             metre: world.space().metre(),
-            parallel_view: Footprint::of_view(sun, first, &world.bounds()).filter(|_| first.projection.is_parallel),
+            parallel_view: Footprint::of_view(sun, first, &bounds).filter(|_| first.projection.is_parallel),
             receivers: &self.receivers,
             unculled: (settings.cull != Cull::Portal).then(|| sun.rect_of(&world.bounds())),
         };

@@ -28,7 +28,7 @@ impl Footprint {
 
     /// Of all that a view has of a box, whatever hides it.
     pub(super) fn of_view(sun: &Sun, flood: &ViewVisibility, bounds: &Bounds) -> Option<Self> {
-        Self::new(sun, flood, Octagon::screen(flood.projection.camera.size), bounds)
+        Self::new(sun, flood, flood.projection.screen, Some(bounds).filter(|bounds| !bounds.is_empty())?)
     }
 
     /// A rectangle round its part within a level strip.

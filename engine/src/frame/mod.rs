@@ -110,6 +110,12 @@ impl Frame {
         self.run(scene.into(), cameras, shape, None)
     }
 
+    /// As [`cull`](Self::cull), but tests no object. For a host that keeps its objects itself, and asks
+    /// [`Visibility::may_show`] of each.
+    pub fn cull_cells<'a>(&mut self, scene: impl Into<Scene<'a>>, cameras: &[Camera]) -> Result<(), FrameError> {
+        self.run(scene.into(), cameras, Shape::default(), None)
+    }
+
     /// What a camera of the last frame saw. After the cameras come its views of mirrors, as many as
     /// [`FrameStats::mirror_views`].
     ///
@@ -179,6 +185,7 @@ impl Frame {
         cameras.iter().try_for_each(Camera::check)?;
         let mut scene = Scene { simulation: scene.simulation.filter(|simulation| simulation.is_alive()), ..scene };
         let shape = Shape {
+            floods: true,
             is_live: scene.simulation.is_some(),
             has_mirrors: scene.world.has_mirrors(),
             has_lamps: !scene.world.lights.is_empty(),

@@ -17,9 +17,10 @@ use crate::world::{ObjectId, World};
 pub(super) type Body = fn(&Shared, Access) -> Result<(), FrameError>;
 pub(super) type Job = jobs::Job<Body>;
 
-/// What decides which jobs a frame has. No frame has the default, which neither tests nor draws.
+/// What decides which jobs a frame has. No frame has the default, which does not even flood.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Shape {
+    pub(super) floods: bool,
     pub(super) is_live: bool,
     pub(super) has_mirrors: bool,
     pub(super) has_lamps: bool,

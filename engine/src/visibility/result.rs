@@ -74,7 +74,7 @@ impl<'a> Visibility<'a> {
     }
 
     /// The objects that passed the cone test, each once, nearest cell first. Empty if the test
-    /// ran on the GPU, whose result is not read back.
+    /// did not run, or ran on the GPU, whose result is not read back.
     pub fn objects(&self) -> &'a [ObjectId] {
         &self.survivors.objects
     }

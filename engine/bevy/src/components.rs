@@ -8,7 +8,7 @@ use bevy_transform::components::Transform;
 /// Marks the root of a scene whose walls hide things. Any entity can be hidden by them, be it a
 /// descendant or not.
 ///
-/// Its cells are worked out once its meshes have loaded, and again whenever this is changed.
+/// Its cells are worked out once its meshes have loaded, and again when more come or this is changed.
 #[derive(Clone, Copy, Component, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, Visibility)]
@@ -42,6 +42,10 @@ pub enum Wall {
 /// What its material makes of a mesh.
 #[derive(Clone, Copy, Component, Debug, PartialEq, Eq)]
 pub(crate) struct MaterialWall(pub(crate) Wall);
+
+/// The mesh of a portal or a bound.
+#[derive(Clone, Copy, Component, Debug)]
+pub(crate) struct Marker;
 
 /// Opens and shuts the portals that this entity's meshes fill, and its descendants' meshes.
 ///

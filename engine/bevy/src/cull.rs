@@ -3,17 +3,18 @@
 use std::any::TypeId;
 
 use bevy_camera::primitives::Aabb;
-use bevy_camera::visibility::{InheritedVisibility, NoFrustumCulling, RenderLayers, ViewVisibility, VisibleEntities};
+use bevy_camera::visibility::{
+    InheritedVisibility, NoCpuCulling, NoFrustumCulling, RenderLayers, ViewVisibility, VisibleEntities,
+};
 use bevy_camera::{Camera, Projection};
 use bevy_ecs::change_detection::Tick;
 use bevy_ecs::entity::EntityHashSet;
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::SystemChangeTick;
 use bevy_mesh::Mesh3d;
 use bevy_mesh::skinning::SkinnedMesh;
 use bevy_transform::components::GlobalTransform;
 
-use crate::components::NoPortalCulling;
+use crate::components::{Marker, NoPortalCulling};
 use crate::convert;
 use crate::state::{Place, Ready, SceneCells, Stage};
 
@@ -22,28 +23,25 @@ const MESHES: fn() -> TypeId = TypeId::of::<Mesh3d>;
 /// What this frame's culling did.
 #[derive(Debug, Default, Resource)]
 pub(crate) struct Tally {
-    /// Before Bevy's own test.
-    began: Tick,
     pub(crate) cells_seen: u64,
     /// Once for each camera that each is hidden from.
     pub(crate) hidden: Vec<Entity>,
+    /// Those that no camera has any more: whether each was visible in the frame before, and a tick from before this one.
+    taken_back: Vec<(Entity, bool, Tick)>,
 }
 
 type View = (Entity, &'static Camera, &'static Projection, &'static GlobalTransform, Option<&'static RenderLayers>);
 /// A skinned mesh may have left its box.
 type Boxed = (Without<NoPortalCulling>, Without<NoFrustumCulling>, Without<SkinnedMesh>);
 
-pub(crate) fn start(mut tally: ResMut<Tally>, ticks: SystemChangeTick) {
-    (tally.began, tally.cells_seen) = (ticks.this_run(), 0);
-    tally.hidden.clear();
-}
-
 pub(crate) fn cull(
     mut roots: Query<(&GlobalTransform, &InheritedVisibility, &mut SceneCells)>,
     (views, mut lists): (Query<View, Without<NoPortalCulling>>, Query<(&Camera, &mut VisibleEntities)>),
     (boxes, mut visibilities): (Query<(&GlobalTransform, &Aabb), Boxed>, Query<&mut ViewVisibility>),
-    (mut tally, ticks): (ResMut<Tally>, SystemChangeTick),
+    mut tally: ResMut<Tally>,
 ) {
+    tally.cells_seen = 0;
+    tally.hidden.clear();
     for (root, is_shown, mut cells) in &mut roots {
         let SceneCells { stage: Stage::Ready(ready), sources, .. } = &mut *cells else { continue };
         let (Ready { world, frame, cameras, places, .. }, inward) =
@@ -56,14 +54,13 @@ pub(crate) fn cull(
         });
         let ours: Vec<_>;
         (*cameras, ours) = culled.unzip();
-        if frame.cull(&*world, &ours).is_err() {
+        if frame.cull_cells(&*world, &ours).is_err() {
             continue;
         }
         tally.cells_seen += frame.stats().cells;
 
         let mut around = Vec::new();
         let mut find = |entity: Entity| match boxes.get(entity) {
-            _ if sources.meshes.get(&entity).is_some_and(|source| source.is_marker) => Place::Nowhere,
             Ok((transform, aabb)) => {
                 let shape = convert::shape(inward * convert::affine(&transform.affine()), aabb);
                 world.cells_around(&shape, &mut around);
@@ -77,7 +74,6 @@ pub(crate) fn cull(
                 match places.entry(entity).or_insert_with(|| find(entity)) {
                     Place::In(shape, cells) => !cells.iter().any(|&cell| seen.sees(cell) && seen.may_show(cell, shape)),
                     Place::Anywhere => false,
-                    Place::Nowhere => true,
                 }
             }));
         }
@@ -85,21 +81,40 @@ pub(crate) fn cull(
 
     let active = || lists.iter().filter(|(camera, _)| camera.is_active && !tally.hidden.is_empty());
     let shown: EntityHashSet = active().flat_map(|(_, list)| list.iter(MESHES())).copied().collect();
-    let mut unseen = visibilities.iter_many_mut(tally.hidden.iter().filter(|&entity| !shown.contains(entity)));
-    while let Some(visibility) = unseen.fetch_next() {
-        take_back(visibility, tally.began, ticks.this_run());
+    let Tally { hidden, taken_back, .. } = &mut *tally;
+    for &entity in hidden.iter().filter(|&entity| !shown.contains(entity)) {
+        let Some(mut visibility) = visibilities.get_mut(entity).ok().filter(|own| own.get()) else { continue };
+        // Bevy's frustum test has marked as changed those that were not.
+        let was_visible = *visibility == ViewVisibility::VISIBLE;
+        taken_back.push((
+            entity,
+            was_visible,
+            if was_visible { visibility.last_changed() } else { visibility.added() },
+        ));
+        *visibility = ViewVisibility::HIDDEN;
     }
 }
 
-/// Undoes what Bevy's frustum test made of an entity. If that took it for newly visible, nothing
-/// has changed after all, and the renderer is spared extracting it again in every frame.
-fn take_back(mut visibility: Mut<ViewVisibility>, began: Tick, now: Tick) {
-    if !visibility.get() {
-        return;
+/// Once the lights have chosen their casters, what is as it was in the frame before has not changed
+/// after all, and the renderer is spared extracting it again.
+pub(crate) fn mark_changes(mut tally: ResMut<Tally>, mut visibilities: Query<&mut ViewVisibility>) {
+    for (entity, was_visible, before) in tally.taken_back.drain(..) {
+        if let Some(mut visibility) = visibilities.get_mut(entity).ok().filter(|own| own.get() == was_visible) {
+            visibility.set_last_changed(before);
+        }
     }
-    let (was_hidden, added) = (visibility.last_changed().is_newer_than(began, now), visibility.added());
-    *visibility = ViewVisibility::HIDDEN;
-    if was_hidden {
-        visibility.set_last_changed(added);
+}
+
+/// Such meshes are in no camera's list, so there is none to take them from.
+pub(crate) fn warn_of_gpu_culling(
+    meshes: Query<NameOrEntity, (With<Mesh3d>, With<NoCpuCulling>, Without<NoPortalCulling>, Without<Marker>)>,
+    roots: Query<(), With<SceneCells>>,
+    mut has_warned: Local<bool>,
+) {
+    if let Some(mesh) = meshes.iter().next().filter(|_| !*has_warned && !roots.is_empty()) {
+        log::warn!(
+            "portals hide no mesh with `NoCpuCulling`, such as {mesh}; remove that, or add `NoPortalCulling` if it is meant"
+        );
+        *has_warned = true;
     }
 }

@@ -10,42 +10,65 @@ use bevy_tasks::futures::check_ready;
 use bevy_transform::components::GlobalTransform;
 use viewcone::glam::DAffine3;
 
-use crate::components::{CellRoot, Door, MaterialWall, NoPortalCulling, Wall};
+use crate::components::{CellRoot, Door, Marker, MaterialWall, NoPortalCulling, Wall};
 use crate::convert;
 use crate::state::{Ready, SceneCells, Source, Stage};
 
 type Moved = Or<(Changed<GlobalTransform>, Changed<Aabb>, Added<NoFrustumCulling>, Added<NoPortalCulling>)>;
-type Remade =
-    Or<(AssetChanged<Mesh3d>, Changed<Wall>, Changed<MaterialWall>, Changed<RenderLayers>, Added<VisibilityRange>)>;
+type Remade = Or<(Changed<Wall>, Changed<MaterialWall>, Changed<RenderLayers>, Added<VisibilityRange>)>;
+/// Whatever may make a wall or a marker of a mesh.
+type Arrived = Or<(
+    Added<Aabb>,
+    Added<Marker>,
+    Changed<Mesh3d>,
+    Changed<Wall>,
+    Changed<MaterialWall>,
+    Changed<InheritedVisibility>,
+)>;
 
 #[derive(SystemParam)]
 pub(crate) struct Changes<'w, 's> {
     moved: Query<'w, 's, (Entity, &'static GlobalTransform, &'static Aabb), Moved>,
     remade: Query<'w, 's, Entity, Remade>,
+    reloaded: Query<'w, 's, Entity, AssetChanged<Mesh3d>>,
+    arrived: Query<'w, 's, Entity, (With<Mesh3d>, Arrived)>,
+    adopted: Query<'w, 's, Entity, Changed<ChildOf>>,
+    marked: Query<'w, 's, Entity, Added<Marker>>,
     /// Bevy also marks a mesh as changed when only its material is.
     swapped: Query<'w, 's, (Entity, &'static Mesh3d), Changed<Mesh3d>>,
     shown: Query<'w, 's, (Entity, &'static InheritedVisibility), Changed<InheritedVisibility>>,
     doors: Query<'w, 's, Entity, Added<Door>>,
     children: Query<'w, 's, &'static Children>,
+    parents: Query<'w, 's, &'static ChildOf>,
+    meshes: Query<'w, 's, (), With<Mesh3d>>,
     gone: RemovedComponents<'w, 's, Mesh3d>,
     unexempted: RemovedComponents<'w, 's, NoPortalCulling>,
 }
 
 pub(crate) fn follow(
-    mut roots: Query<(Ref<CellRoot>, Ref<GlobalTransform>, &InheritedVisibility, &mut SceneCells)>,
+    mut roots: Query<(Entity, Ref<CellRoot>, Ref<GlobalTransform>, &InheritedVisibility, &mut SceneCells)>,
     mut changes: Changes,
 ) {
     let gone: Vec<_> = changes.gone.read().collect();
     let unexempted: Vec<_> = changes.unexempted.read().collect();
-    for (root, transform, is_shown, mut cells) in &mut roots {
-        if root.is_changed() {
+    for (root, kind, transform, is_shown, mut cells) in &mut roots {
+        if kind.is_changed() {
             cells.restart();
         }
-        if matches!(cells.stage, Stage::Waiting | Stage::Failed(_)) {
+        let (cells, inward) = (&mut *cells, convert::affine(&transform.affine()).inverse());
+        let has_stirred =
+            |entity| changes.reloaded.contains(entity) || (changes.moved.contains(entity) && !transform.is_changed());
+        cells.newcomers.age(has_stirred, &mut cells.restless);
+        for &entity in &gone {
+            cells.withdraw(entity);
+            cells.restless.remove(&entity);
+            cells.newcomers.remove(entity);
+        }
+        if matches!(cells.stage, Stage::Waiting) {
             continue;
         }
-        let (cells, inward) = (&mut *cells, convert::affine(&transform.affine()).inverse());
         cells.poll();
+        changes.reloaded.iter().chain(&changes.marked).for_each(|entity| cells.withdraw(entity));
         for (entity, own, aabb) in &changes.moved {
             let own = convert::affine(&own.affine());
             cells.forget_place(entity);
@@ -61,15 +84,24 @@ pub(crate) fn follow(
         for entity in changes.remade.iter().chain(leaves).chain(hidden) {
             cells.disturb(entity, |source| !source.is_marker);
         }
-        for &entity in &gone {
-            cells.disturb(entity, |_| true);
-            cells.restless.remove(&entity);
+        for entity in changes.arrivals() {
+            let is_known = cells.sources.meshes.contains_key(&entity) || cells.restless.contains(&entity);
+            if !is_known && changes.parents.iter_ancestors(entity).chain([entity]).any(|above| above == root) {
+                cells.newcomers.add(entity);
+            }
         }
         gone.iter().chain(&unexempted).for_each(|&entity| cells.forget_place(entity));
         if let (Stage::Ready(ready), true) = (&mut cells.stage, transform.is_changed()) {
             ready.places.clear();
         }
         cells.judge_disturbed();
+    }
+}
+
+impl Changes<'_, '_> {
+    fn arrivals(&self) -> impl Iterator<Item = Entity> {
+        let adopted = self.adopted.iter().flat_map(|top| self.children.iter_descendants(top).chain([top]));
+        adopted.filter(|&entity| self.meshes.contains(entity)).chain(&self.arrived).chain(&self.reloaded)
     }
 }
 
@@ -81,8 +113,12 @@ fn has_moved(before: DAffine3, now: DAffine3, in_world: DAffine3) -> bool {
 
 impl SceneCells {
     fn poll(&mut self) {
-        let Stage::Searching(search) = &mut self.stage else { return };
-        match check_ready(&mut search.task) {
+        let search = match &mut self.stage {
+            Stage::Searching(search) => Some(search),
+            Stage::Ready(ready) => ready.next.as_mut(),
+            Stage::Waiting | Stage::Failed(_) => None,
+        };
+        match search.and_then(|search| check_ready(&mut search.task)) {
             Some(Ok(world)) => self.stage = Stage::Ready(Box::new(Ready::new(world))),
             Some(Err(error)) => {
                 log::warn!("nothing is culled by portals: {error}");
@@ -98,22 +134,35 @@ impl SceneCells {
         }
     }
 
+    /// The cells may no longer rest on it.
+    fn withdraw(&mut self, entity: Entity) {
+        self.sources.disturbed.extend(self.sources.meshes.remove(&entity));
+    }
+
+    /// Nor may any later ones.
     fn disturb(&mut self, entity: Entity, has_changed: impl Fn(&Source) -> bool) {
         if self.sources.meshes.get(&entity).is_some_and(has_changed) {
-            self.sources.disturbed.extend(self.sources.meshes.remove(&entity));
+            self.withdraw(entity);
             self.restless.insert(entity);
         }
     }
 
-    /// Marked cells rest on their markers. Found ones rest on any wall that lies where two meet.
+    /// Marked cells rest on their markers. Found ones rest on any wall that lies where two meet, and a failure on any mesh.
     fn judge_disturbed(&mut self) {
-        let (Stage::Ready(ready), mut around) = (&self.stage, Vec::new()) else { return };
-        let mattered = |source: Source| {
-            ready.world.cells_around(&source.shape, &mut around);
-            if ready.world.has_found_cells() { around.len() > 1 } else { source.is_marker }
+        let (disturbed, mut around) = (&mut self.sources.disturbed, Vec::new());
+        let mattered = match &self.stage {
+            Stage::Waiting | Stage::Searching(_) => return,
+            Stage::Failed(_) => !disturbed.is_empty(),
+            Stage::Ready(ready) => disturbed.iter().any(|source| {
+                ready.world.cells_around(&source.shape, &mut around);
+                if ready.world.has_found_cells() { around.len() > 1 } else { source.is_marker }
+            }),
         };
-        if self.sources.disturbed.drain(..).any(mattered) {
+        if mattered {
             self.restart();
+        } else if !matches!(&self.stage, Stage::Ready(ready) if ready.next.is_some()) {
+            // Otherwise the next cells may rest on them.
+            disturbed.clear();
         }
     }
 }

@@ -23,8 +23,10 @@ mod doors;
 mod follow;
 #[cfg(feature = "gizmos")]
 mod gizmos;
+mod markers;
 #[cfg(feature = "pbr")]
 mod materials;
+mod newcomers;
 mod snapshot;
 mod state;
 
@@ -54,7 +56,9 @@ pub enum ViewconeSystems {
 
 impl Plugin for ViewconePlugin {
     fn build(&self, app: &mut App) {
-        use VisibilitySystems::{CalculateBounds, CheckVisibility, VisibilityPropagate};
+        use VisibilitySystems::{
+            CalculateBounds, CheckVisibility, MarkNewlyHiddenEntitiesInvisible, VisibilityPropagate,
+        };
         let follow = ViewconeSystems::Follow.after(CalculateBounds).after(VisibilityPropagate).before(CheckVisibility);
         // Within that set, so that lights then make their casters visible again.
         let cull = ViewconeSystems::Cull.in_set(CheckVisibility).after(check_visibility_cpu_culling);
@@ -63,9 +67,10 @@ impl Plugin for ViewconePlugin {
             .configure_sets(PostUpdate, (follow, cull))
             .add_systems(
                 PostUpdate,
-                (follow::follow, snapshot::search, doors::shut, cull::start).chain().in_set(ViewconeSystems::Follow),
+                (markers::hide, follow::follow, snapshot::search, doors::shut).chain().in_set(ViewconeSystems::Follow),
             )
-            .add_systems(PostUpdate, cull::cull.in_set(ViewconeSystems::Cull));
+            .add_systems(PostUpdate, (cull::cull, cull::warn_of_gpu_culling).in_set(ViewconeSystems::Cull))
+            .add_systems(PostUpdate, cull::mark_changes.after(MarkNewlyHiddenEntitiesInvisible));
     }
 
     /// Bevy's own plug-ins may have been added after this one.

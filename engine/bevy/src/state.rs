@@ -9,17 +9,19 @@ use bevy_tasks::Task;
 use viewcone::glam::DAffine3;
 use viewcone::{CellId, Frame, ImportError, Occlusion, PortalId, Progress, Settings, Workers, World};
 
+use crate::newcomers::Newcomers;
+
 /// How far a scene's cells have come.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Status {
-    /// It has no meshes yet, or some are still loading.
+    /// It has no meshes yet, or some are still loading or settling.
     Waiting,
     /// They are being worked out, and this share of that is done.
     Searching(f32),
     /// They hide things.
     Ready,
-    /// They cannot be worked out, so nothing is hidden.
+    /// They cannot be worked out, so nothing is hidden until its meshes change.
     Failed(ImportError),
 }
 
@@ -31,6 +33,7 @@ pub struct SceneCells {
     pub(crate) sources: Sources,
     /// Those that have moved or changed, and so never count as walls again.
     pub(crate) restless: EntityHashSet,
+    pub(crate) newcomers: Newcomers,
 }
 
 #[derive(Debug, Default)]
@@ -77,6 +80,8 @@ pub(crate) struct Ready {
     pub(crate) places: EntityHashMap<Place>,
     /// `None` until the doors have been looked at.
     pub(crate) shut: Option<Vec<PortalId>>,
+    /// For cells that take in new walls too. More walls only hide more, so these serve until then.
+    pub(crate) next: Option<Search>,
 }
 
 #[derive(Debug)]
@@ -85,8 +90,6 @@ pub(crate) enum Place {
     In(DAffine3, Box<[CellId]>),
     /// No wall hides it.
     Anywhere,
-    /// It is a marker, and never drawn.
-    Nowhere,
 }
 
 impl Drop for Search {
@@ -95,12 +98,20 @@ impl Drop for Search {
     }
 }
 
+impl Sources {
+    pub(crate) fn extend(&mut self, Self { meshes, mut layers, .. }: Self) {
+        self.meshes.extend(meshes);
+        layers.retain(|layers| !self.layers.contains(layers));
+        self.layers.extend(layers);
+    }
+}
+
 impl Ready {
     pub(crate) fn new(world: World) -> Self {
         // A flood takes microseconds. Walls that hide windows would have to be followed as they move.
         let mut frame = Frame::new(Workers::new(1));
         frame.set_settings(Settings::default().with_occlusion(Occlusion::Off));
-        Self { world, frame, cameras: Vec::new(), places: EntityHashMap::default(), shut: None }
+        Self { world, frame, cameras: Vec::new(), places: EntityHashMap::default(), shut: None, next: None }
     }
 }
 

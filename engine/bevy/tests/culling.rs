@@ -1,16 +1,17 @@
 //! The plug-in in an app with no renderer.
 
 use std::any::TypeId;
+use std::sync::Mutex;
 
 use bevy_app::{App, PostUpdate, TaskPoolPlugin};
 use bevy_asset::{AssetApp, AssetPlugin, Assets};
-use bevy_camera::visibility::{RenderLayers, SetViewVisibility, VisibilitySystems, VisibleEntities};
+use bevy_camera::visibility::{NoCpuCulling, RenderLayers, SetViewVisibility, VisibilitySystems, VisibleEntities};
 use bevy_camera::{CameraPlugin, prelude::*};
 use bevy_diagnostic::DiagnosticsStore;
 use bevy_ecs::prelude::*;
 use bevy_math::prelude::*;
 use bevy_mesh::skinning::SkinnedMeshInverseBindposes;
-use bevy_mesh::{Mesh, Mesh3d};
+use bevy_mesh::{Mesh, Mesh3d, Meshable};
 use bevy_transform::prelude::*;
 use bevy_viewcone::{
     CellRoot, Door, NoPortalCulling, SceneCells, Status, ViewconeDiagnosticsPlugin, ViewconePlugin, Wall,
@@ -116,9 +117,77 @@ impl House {
         [self.in_line, self.aside].map(|entity| self.lists(self.camera, entity))
     }
 
+    /// Runs frames until the box aside is hidden, and returns whether that came about.
+    fn comes_to_cull(&mut self) -> bool {
+        (0..5_000).any(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(2));
+            self.frame() == [true, false]
+        })
+    }
+
+    fn walls(&mut self) -> Vec<Entity> {
+        self.app.world_mut().query_filtered::<Entity, With<Wall>>().iter(self.app.world()).collect()
+    }
+
+    fn named(&mut self, name: &str) -> Entity {
+        let mut names = self.app.world_mut().query::<(Entity, &Name)>();
+        names.iter(self.app.world()).find(|(_, own)| own.as_str() == name).unwrap().0
+    }
+
+    /// Bevy takes the mesh to have changed.
+    fn change_mesh(&mut self, entity: Entity, change: impl FnOnce(&mut Mesh)) {
+        let id = self.app.world().get::<Mesh3d>(entity).unwrap().id();
+        change(&mut self.app.world_mut().resource_mut::<Assets<Mesh>>().get_mut(id).unwrap());
+    }
+
+    /// Takes the walls away, and returns what spawns others like them.
+    fn remove_walls(&mut self) -> impl FnOnce(&mut Self) + use<> {
+        let take = |entity: Entity, world: &mut World| {
+            let parts = world.entity_mut(entity).take::<(Mesh3d, Transform)>().unwrap();
+            world.despawn(entity);
+            parts
+        };
+        let walls: Vec<_> = self.walls().into_iter().map(|wall| take(wall, self.app.world_mut())).collect();
+        |house| {
+            let scene = (Transform::default(), Visibility::default(), ChildOf(house.root));
+            let scene = house.app.world_mut().spawn(scene).id();
+            for wall in walls {
+                house.app.world_mut().spawn((wall, Wall::Front, ChildOf(scene)));
+            }
+        }
+    }
+
     fn set(&mut self, entity: Entity, components: impl Bundle) {
         self.app.world_mut().entity_mut(entity).insert(components);
     }
+}
+
+/// The warnings of all tests.
+struct Warnings(Mutex<Vec<String>>);
+
+impl Warnings {
+    fn listen() -> &'static Self {
+        static WARNINGS: Warnings = Warnings(Mutex::new(Vec::new()));
+        _ = log::set_logger(&WARNINGS);
+        log::set_max_level(log::LevelFilter::Warn);
+        &WARNINGS
+    }
+
+    fn with(&self, words: [&str; 2]) -> usize {
+        self.0.lock().unwrap().iter().filter(|line| words.iter().all(|word| line.contains(word))).count()
+    }
+}
+
+impl log::Log for Warnings {
+    fn enabled(&self, _: &log::Metadata) -> bool {
+        true
+    }
+
+    fn log(&self, record: &log::Record) {
+        self.0.lock().unwrap().push(record.args().to_string());
+    }
+
+    fn flush(&self) {}
 }
 
 #[test]
@@ -135,7 +204,7 @@ fn nothing_is_hidden_until_the_cells_are_ready_and_then_what_the_wall_hides_is()
         assert!(!world.get::<ViewVisibility>(house.aside).unwrap().get());
         let hidden =
             world.resource::<DiagnosticsStore>().get(&ViewconeDiagnosticsPlugin::MESHES_HIDDEN).unwrap().value();
-        assert!(hidden >= Some(if has_markup { 4.0 } else { 1.0 }), "markers are not drawn");
+        assert!(hidden >= Some(1.0));
     }
 }
 
@@ -217,22 +286,170 @@ fn a_door_shuts_and_opens_its_doorway_at_once() {
 }
 
 #[test]
-fn a_hidden_entity_does_not_count_as_changed_and_a_light_can_still_have_it() {
-    let mut house = House::new(false).ready();
-    let changed_at = |house: &mut House| {
-        house.frame();
-        house.app.world().entity(house.aside).get_ref::<ViewVisibility>().unwrap().last_changed()
-    };
-    changed_at(&mut house);
-    assert_eq!(changed_at(&mut house), changed_at(&mut house));
+fn a_hidden_entity_counts_as_changed_only_when_a_light_takes_or_leaves_it() {
+    #[derive(Component)]
+    struct Lit;
     // As Bevy's lights do for their casters.
-    let cast = |mut meshes: Query<&mut ViewVisibility, With<Mesh3d>>| {
-        meshes.iter_mut().for_each(|mut mesh| mesh.set_visible())
-    };
+    let cast =
+        |mut meshes: Query<&mut ViewVisibility, With<Lit>>| meshes.iter_mut().for_each(|mut mesh| mesh.set_visible());
+    let mut house = House::new(false).ready();
     house.app.add_systems(
         PostUpdate,
         cast.after(VisibilitySystems::CheckVisibility).before(VisibilitySystems::MarkNewlyHiddenEntitiesInvisible),
     );
+    // As Bevy's renderer asks.
+    let extract = house.app.register_system(|In(entity): In<Entity>, meshes: Query<Ref<ViewVisibility>>| {
+        meshes.get(entity).map(|mesh| (mesh.get(), mesh.is_changed())).unwrap()
+    });
+    for is_lit in [false, true, false] {
+        house.app.world_mut().entity_mut(house.aside).remove::<Lit>();
+        if is_lit {
+            house.set(house.aside, Lit);
+        }
+        for is_first in [true, false, false] {
+            assert_eq!(house.frame(), [true, false]);
+            assert_eq!(house.app.world_mut().run_system_with(extract, house.aside).unwrap(), (is_lit, is_first));
+        }
+    }
+}
+
+#[test]
+fn a_scene_that_is_reloaded_culls_again() {
+    for is_respawned in [false, true] {
+        let mut house = House::new(false).ready();
+        // Bevy replaces the meshes, and in the next frame the entities of a scene.
+        house.walls().into_iter().for_each(|wall| house.change_mesh(wall, |_| {}));
+        assert_eq!(house.frame(), [true; 2]);
+        if is_respawned {
+            house.remove_walls()(&mut house);
+        }
+        assert!(house.comes_to_cull());
+    }
+}
+
+#[test]
+fn a_wall_whose_mesh_keeps_changing_does_not_hold_up_the_rest() {
+    let mut house = House::new(false).ready();
+    let other = house.walls().into_iter().find(|&wall| {
+        house.app.world().get::<Transform>(wall).unwrap().translation.abs_diff_eq(vec3(0.0, 1.5, -2.25), 0.01)
+    });
+    let mut statuses = (0..5_000).map(|_| {
+        house.change_mesh(other.unwrap(), |_| {});
+        house.frame();
+        std::thread::sleep(std::time::Duration::from_millis(2));
+        house.status()
+    });
+    assert!(statuses.any(|status| status == Status::Ready));
+    assert!(statuses.take(100).all(|status| status == Status::Ready));
+}
+
+#[test]
+fn a_scene_that_failed_is_tried_again_when_it_is_mended() {
+    let mends: [fn(&mut House, Entity); 2] = [
+        |house, portal| house.change_mesh(portal, |mesh| *mesh = Rectangle::new(1.0, 2.0).into()),
+        |house, _| {
+            ["hall-room", "study-room"].into_iter().for_each(|name| {
+                let room = house.named(name);
+                house.app.world_mut().despawn(room);
+            })
+        },
+    ];
+    for mend in mends {
+        let mut house = House::new(true);
+        let portal = house.named("study-portal");
+        house.change_mesh(portal, |mesh| *mesh = Circle::new(0.5).mesh().resolution(5_000).into());
+        while !matches!(house.status(), Status::Failed(_) | Status::Ready) {
+            house.frame();
+        }
+        assert!(matches!(house.status(), Status::Failed(error) if error.to_string().contains("limit")));
+        mend(&mut house, portal);
+        assert!(house.comes_to_cull());
+    }
+}
+
+#[test]
+fn a_second_scene_under_a_root_culls_too() {
+    let mut house = House::new(false);
+    let bring_back = house.remove_walls();
+    let shed = house.add_box([-3.0, 0.0, -3.0], [-2.0, 1.0, -2.0]);
+    house.set(shed, (Wall::Front, ChildOf(house.root)));
+    let mut house = house.ready();
+    bring_back(&mut house);
+    assert!(house.comes_to_cull());
+}
+
+#[test]
+fn culling_goes_on_while_new_walls_are_taken_in_and_what_flies_is_no_wall() {
+    let mut house = House::new(false).ready();
+    let [chest, bird] = [-3.0, -2.0].map(|z| house.add_box([-3.0, 0.0, z], [-2.5, 0.5, z + 0.5]));
+    for entity in [chest, bird] {
+        house.set(entity, (Wall::Front, ChildOf(house.root)));
+    }
+    for frame in 0..300 {
+        house.set(bird, Transform::from_xyz(0.0, 0.5 + frame as f32 * 0.001, 0.0));
+        assert_eq!(house.frame(), [true, false]);
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+}
+
+#[test]
+fn no_camera_or_light_ever_has_a_marker() {
+    let mut house = House::new(true);
+    // An optimiser leaves the name on a node, and moves the mesh to a child.
+    let (bound, hall) = (house.named("hall-bound"), house.named("hall-room"));
+    let empty = (Name::new("hall-bound"), Transform::default(), Visibility::default(), ChildOf(hall));
+    let empty = house.app.world_mut().spawn(empty).id();
+    house.set(bound, (Name::new("mesh"), ChildOf(empty)));
+    let markers = [bound, house.named("study-bound"), house.named("study-portal")];
+    let (leaf, in_no_room) = (house.add_box([0.0; 3], [0.1; 3]), house.add_box([-2.0, 0.0, 0.0], [-1.9, 0.1, 0.1]));
+    house.set(leaf, ChildOf(markers[2]));
+    house.set(in_no_room, (Name::new("north-bound"), ChildOf(house.root)));
+    let exempt = house.add_camera(-6.0);
+    house.set(exempt, NoPortalCulling);
+    let check = |house: &mut House| {
+        house.frame();
+        for camera in [house.camera, exempt] {
+            assert_eq!(markers.map(|marker| house.lists(camera, marker)), [false; 3]);
+            assert_eq!([leaf, in_no_room].map(|entity| house.lists(camera, entity)), [true; 2]);
+        }
+        // Lights choose their casters by this.
+        let layers = markers.map(|marker| house.app.world().get::<RenderLayers>(marker).unwrap_or_default());
+        assert!(layers.iter().all(|layers| layers.iter().next().is_none()));
+    };
+    check(&mut house);
+    let mut house = house.ready();
+    house.set(markers[2], RenderLayers::layer(0));
+    check(&mut house);
     assert_eq!(house.frame(), [true, false]);
-    assert!(house.app.world().get::<ViewVisibility>(house.aside).unwrap().get());
+}
+
+#[test]
+fn a_mesh_that_only_the_render_world_has_is_told_of_and_nothing_in_sight_is_hidden() {
+    let warnings = Warnings::listen();
+    for (has_markup, name) in [(false, "partition"), (true, "study-portal")] {
+        let mut house = House::new(has_markup);
+        house.set(house.wall, Name::new("partition"));
+        let entity = house.named(name);
+        // As Bevy's renderer does.
+        house.change_mesh(entity, |mesh| _ = mesh.take_gpu_data().unwrap());
+        assert_eq!(house.ready().frame(), [true, !has_markup]);
+        assert_eq!(warnings.with(["MAIN_WORLD", name]), 1);
+    }
+}
+
+#[test]
+fn a_mesh_that_only_the_gpu_culls_is_told_of_once() {
+    let (warnings, mut house) = (Warnings::listen(), House::new(false).ready());
+    house.set(house.in_line, (NoCpuCulling, NoPortalCulling, Name::new("exempt")));
+    house.frame();
+    house.set(house.aside, (NoCpuCulling, Name::new("statue")));
+    (0..3).for_each(|_| _ = house.frame());
+    assert_eq!(["exempt", "statue"].map(|name| warnings.with(["NoCpuCulling", name])), [0, 1]);
+}
+
+#[test]
+fn the_copies_of_the_walls_are_not_tested() {
+    let house = House::new(false).ready();
+    let seen = house.app.world().get::<SceneCells>(house.root).unwrap().visibility(house.camera).unwrap();
+    assert!(seen.cells().len() > 0 && seen.objects().is_empty());
 }

@@ -1,5 +1,5 @@
-//! Opens a glTF file, culled by its portals. The right mouse button looks, W, A, S and D fly, and
-//! P shows the portals.
+//! Opens a glTF file, culled by its portals and lit by a lamp that the camera carries. The right mouse
+//! button looks, W, A, S and D fly, and P shows the portals.
 
 use bevy::camera_controller::free_camera::{FreeCamera, FreeCameraPlugin};
 use bevy::core_pipeline::tonemapping::Tonemapping;
@@ -15,7 +15,10 @@ fn main() -> Result<AppExit> {
         commands.spawn((WorldAssetRoot(assets.load(scene.clone())), CellRoot::default()));
         // It is drawn over any camera that the file has.
         let camera = (Camera3d::default(), Camera { order: 1, ..default() }, Tonemapping::None);
-        commands.spawn((camera, FreeCamera::default(), Transform::from_xyz(0.0, 1.7, 0.0)));
+        let lamp = PointLight { intensity: 200_000.0, shadow_maps_enabled: true, ..default() };
+        commands
+            .spawn((camera, FreeCamera::default(), Transform::from_xyz(0.0, 1.7, 0.0)))
+            .with_child((lamp, Transform::from_xyz(0.4, 0.3, 0.0)));
         commands.spawn((
             DirectionalLight { illuminance: 2000.0, ..default() },
             Transform::default().looking_to(vec3(-1.0, -3.0, -2.0), Vec3::Y),

@@ -17,7 +17,9 @@ struct Caster {
 
 @vertex
 fn caster_vertex(in: Vertex) -> Caster {
-    let all = placed(in);
+    var unranked = in;
+    unranked.normal = vec4f(0.0);
+    let all = placed(unranked);
     return Caster(all.pixel, all.position, all.ids);
 }
 

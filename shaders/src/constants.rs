@@ -59,6 +59,8 @@ constants! {
     COVERS_TILE: u32 = 0x80000000;
     /// The most rows that tell a shader where rays may have left the side that they start on.
     EXIT_ROWS: u32 = 256;
+    /// The highest rank of a face among those that lie in its plane.
+    TOP_RANK: u32 = 5;
     /// The samples of a pixel when there is more than one.
     MANY_SAMPLES: u32 = 4;
 

@@ -1,6 +1,7 @@
 //! OBJ and IFC, on small files written here.
 
 pub(crate) mod doors;
+mod flush;
 mod host;
 #[cfg(feature = "ifc")]
 pub(crate) mod ifc;

@@ -12,7 +12,7 @@ use super::markup::shapes::Shapes;
 use super::markup::{declarations, linking, membership, portals, props};
 use super::objects::{self, Drawn, Library};
 use super::problem::{At, Problem};
-use super::{fittings, scale};
+use super::{coplanar, fittings, panes, scale};
 use crate::jobs::Workers;
 use crate::level::{Fault, Level, Nodes, Severity};
 use crate::world::{World, WorldBuilder};
@@ -23,7 +23,7 @@ const CLEAR_SIZES: f64 = 8.0;
 /// A level with the cells that the markup gives, or else with the outdoors alone.
 pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level, Problem> {
     puffin::profile_function!();
-    let Description { hierarchy, models, materials, textures, space, spaces, stored, mut faults } = description;
+    let Description { hierarchy, mut models, materials, textures, space, spaces, stored, mut faults } = description;
     let (stored, budgets) = (stored.as_ref(), &Budgets::default());
     let shapes = Shapes { models: &models, budgets };
 
@@ -52,6 +52,10 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
     }
 
     // What stands in them.
+    if stored.is_none() {
+        panes::cut(&drawn, &mut models, &materials, space);
+    }
+    coplanar::rank(&drawn, &mut models, &materials, space, workers);
     let mut doors = DoorParts::new(&hierarchy, !rooms.is_empty(), stored);
     let naming = Library::new(models, materials, textures).place(&drawn, &rooms, budgets, &mut doors, &mut builder)?;
     let names = naming.finish(&mut faults);

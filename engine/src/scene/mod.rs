@@ -9,6 +9,7 @@
 //! An export also carries what the markup cannot say. That is [`stored`], and is taken as it is.
 
 mod build;
+mod coplanar;
 mod description;
 mod doors;
 mod fittings;
@@ -19,6 +20,7 @@ pub(crate) mod markup;
 mod model;
 mod naming;
 mod objects;
+mod panes;
 mod problem;
 mod scale;
 pub(crate) mod stored;

@@ -42,6 +42,11 @@ impl Primitive {
         Self { mesh, lods: Vec::new(), material: usize::MAX, origin: DVec3::ZERO, bounds, is_skinned: false }
     }
 
+    /// Like it, for a piece of it.
+    pub(super) fn with_mesh(&self, mesh: Mesh) -> Self {
+        Self { material: self.material, origin: self.origin, is_skinned: self.is_skinned, ..Self::of_marker(mesh) }
+    }
+
     pub(crate) fn skinned(self, is_skinned: bool) -> Self {
         Self { is_skinned, ..self }
     }

@@ -201,7 +201,8 @@ fn fit_bounds(submesh: &mut Submesh, vertices: &[Vertex], indices: &[u32], is_bi
 }
 
 fn pack_vertex(mesh: &Mesh, at: usize) -> Vertex {
-    let normal = mesh.normals[at].normalize_or_zero().extend(0.0) * 127.0;
+    let normal = mesh.normals[at].normalize_or_zero() * 127.0;
+    let normal = normal.extend(mesh.ranks.get(at).copied().unwrap_or(0).into());
     let lightmap_uv = mesh.lightmap_uvs.get(at).copied().unwrap_or_default() * 65535.0;
     Vertex {
         position: mesh.positions[at],

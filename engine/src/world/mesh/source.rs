@@ -21,6 +21,8 @@ pub struct Mesh {
     pub lightmap_uvs: Vec<Vec2>,
     /// Linear colour and alpha, from 0 to 1.
     pub colors: Vec<Vec4>,
+    /// Of faces that lie in one plane, the one with the higher shows.
+    pub(crate) ranks: Vec<u8>,
 }
 
 impl Mesh {
@@ -47,6 +49,12 @@ impl Mesh {
         let first = self.positions.len() as u32;
         self.positions.extend(corners);
         self.indices.extend((2..corners.len() as u32).flat_map(|at| [first, first + at - 1, first + at]));
+    }
+
+    pub(crate) fn rank_triangles(&mut self, triangles: &[u32], rank: u8) {
+        self.ranks.resize(self.positions.len(), 0);
+        let corners = triangles.iter().flat_map(|&triangle| self.indices.as_chunks::<3>().0[triangle as usize]);
+        corners.for_each(|vertex| self.ranks[vertex as usize] = rank);
     }
 
     pub(crate) fn check(&self) -> Result<(), WorldError> {
@@ -85,6 +93,7 @@ impl Mesh {
             uvs: spread(&self.uvs, &self.indices),
             lightmap_uvs: spread(&self.lightmap_uvs, &self.indices),
             colors: spread(&self.colors, &self.indices),
+            ranks: spread(&self.ranks, &self.indices),
             positions,
         }
     }

@@ -14,6 +14,7 @@ use crate::geometry::{Bounds, rows};
 #[repr(C)]
 pub(crate) struct Vertex {
     pub(crate) position: Vec3,
+    /// In 127ths, and then its rank among faces that lie in one plane.
     pub(crate) normal: [i8; 4],
     pub(crate) uv: Vec2,
     pub(crate) lightmap_uv: [u16; 2],

@@ -9,7 +9,6 @@ use super::passes::compaction::Compaction;
 use super::passes::counting::PixelCounter;
 use super::passes::culling::Culling;
 use super::passes::in_flight::{DrawReport, FramesInFlight};
-use super::passes::timing::Timer;
 use super::plan::rounds::Plan;
 use super::plan::spans::SpanPager;
 use super::plan::usage::ShadowUsage;
@@ -73,7 +72,6 @@ pub struct Renderer {
     pub(super) plan: Plan,
     pub(super) pager: SpanPager,
     pub(super) shadow_usage: ShadowUsage,
-    pub(super) timer: Timer,
     pub(super) frames: FramesInFlight,
 }
 
@@ -110,7 +108,6 @@ impl Renderer {
             plan: Plan::new(gpu, path > DrawPath::Direct),
             pager: SpanPager::default(),
             shadow_usage: ShadowUsage::default(),
-            timer: Timer::new(gpu),
             frames: FramesInFlight::new(gpu),
         };
         trap.check().map(|()| renderer)
@@ -193,11 +190,11 @@ impl Renderer {
 
     /// Waits until the GPU has finished every frame.
     pub fn finish(&mut self) -> Result<(), RenderError> {
-        self.frames.retire(&self.gpu, &self.timer, true)
+        self.frames.retire(&self.gpu, true)
     }
 
     /// The reports of frames that have finished since this was last called, oldest first. A
-    /// frame's comes a frame or two later, or after [`finish`](Self::finish). The last 16 are kept.
+    /// frame's comes up to three frames later, or after [`finish`](Self::finish). The last 16 are kept.
     pub fn take_reports(&mut self) -> impl Iterator<Item = DrawReport> {
         self.frames.reports.drain(..)
     }
@@ -230,7 +227,7 @@ impl Renderer {
     }
 
     pub(crate) fn wait_for_room(&mut self) -> Result<(), RenderError> {
-        self.frames.retire(&self.gpu, &self.timer, false)
+        self.frames.retire(&self.gpu, false)
     }
 
     /// A software driver holds a submission until the one before is drawn. Waiting here instead

@@ -135,14 +135,15 @@ impl Renderer {
             }
             rounds.clone().for_each(|round| self.encode_round(&mut encoder, round, target));
             if rounds.end == self.plan.rounds.len() {
-                self.frames.next.encode_end(&mut encoder, &self.timer, self.counter.as_ref());
+                self.frames.next.encode_end(&mut encoder, self.counter.as_ref());
             }
             *encoded = Some(encoder.finish());
         });
     }
 
     fn encode_round(&self, encoder: &mut wgpu::CommandEncoder, at: usize, host_target: &Target) {
-        let Self { gpu, plan, extras, bind_groups, timer, pipelines, binning, path, .. } = self;
+        let Self { gpu, plan, extras, bind_groups, pipelines, binning, path, .. } = self;
+        let timer = &self.frames.next.timer;
         let (resident, own) = self.resident.as_ref().zip(self.attachments.as_ref()).expect("the frame is prepared");
         let round = &plan.rounds[at];
         let (target, attachments) = match round.destination {

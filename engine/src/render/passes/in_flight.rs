@@ -11,7 +11,7 @@ use super::compaction::counter_bytes;
 use super::context::Context;
 use super::counting::{PIXEL_COUNT_BYTES, PixelCounter};
 use super::readback::Readback;
-use super::timing::{TIMESTAMP_BYTES, Timer};
+use super::timing::Timer;
 use crate::render::device::Gpu;
 use crate::render::error::RenderError;
 use crate::render::plan::rounds::{Call, GpuRound, Pass, Plan};
@@ -25,7 +25,7 @@ const FRAMES_IN_FLIGHT: usize = 2;
 /// Older reports are dropped, for a host that never asks for them.
 const KEPT_REPORTS: usize = 16;
 /// Of a readback, before its rows.
-const HEADER_BYTES: u64 = TIMESTAMP_BYTES + PIXEL_COUNT_BYTES;
+const HEADER_BYTES: u64 = PIXEL_COUNT_BYTES;
 
 /// What the GPU did for one frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -93,10 +93,11 @@ struct ViewLists {
     rows: Range<usize>,
 }
 
-/// Its readback holds the timestamps and the counts of fragments, and then for each round on the GPU a row of counters and one for each list.
+/// Its readback holds the counts of fragments, and then for each round on the GPU a row of counters and one for each list.
 #[derive(Debug)]
 pub(crate) struct FrameInFlight {
     pub(crate) report: DrawReport,
+    pub(crate) timer: Timer,
     counts_pixels: bool,
     passes: Vec<Pass>,
     /// The first row of each of those rounds.
@@ -114,6 +115,7 @@ impl FrameInFlight {
         let (report, counts_pixels, passes, rounds, views, counted, marks) = Default::default();
         Self {
             report,
+            timer: Timer::new(gpu),
             counts_pixels,
             passes,
             rounds,
@@ -187,9 +189,8 @@ impl FrameInFlight {
     }
 
     /// Call after the last pass.
-    pub(crate) fn encode_end(&self, encoder: &mut wgpu::CommandEncoder, timer: &Timer, counter: Option<&PixelCounter>) {
-        counter.inspect(|counter| counter.move_counts(encoder, &self.readback.buffer, TIMESTAMP_BYTES));
-        timer.resolve(encoder, self.passes.len(), &self.readback.buffer);
+    pub(crate) fn encode_end(&self, encoder: &mut wgpu::CommandEncoder, counter: Option<&PixelCounter>) {
+        counter.inspect(|counter| counter.move_counts(encoder, &self.readback.buffer, 0));
     }
 
     fn read_counts(
@@ -248,6 +249,9 @@ pub(crate) struct FramesInFlight {
     /// The frame being prepared.
     pub(crate) next: FrameInFlight,
     submitted: VecDeque<(FrameInFlight, wgpu::SubmissionIndex, puffin::NanoSecond)>,
+    /// The last one to finish, while its timestamps are read back. That is queued behind the next frame, so it is
+    /// reported with that one.
+    resolving: Option<(FrameInFlight, Option<wgpu::SubmissionIndex>, puffin::NanoSecond)>,
     spare: Vec<FrameInFlight>,
     pub(crate) reports: VecDeque<DrawReport>,
     /// For each camera of the latest frame to finish, if that was traced. In the order of ids.
@@ -267,6 +271,7 @@ impl FramesInFlight {
         Self {
             next: FrameInFlight::new(gpu),
             submitted,
+            resolving: None,
             spare,
             reports,
             traced,
@@ -293,29 +298,38 @@ impl FramesInFlight {
     }
 
     /// Waits until there is room for another frame, or with `all` until none is left.
-    pub(crate) fn retire(&mut self, gpu: &Gpu, timer: &Timer, all: bool) -> Result<(), RenderError> {
+    pub(crate) fn retire(&mut self, gpu: &Gpu, all: bool) -> Result<(), RenderError> {
         while self.submitted.len() >= if all { 1 } else { FRAMES_IN_FLIGHT } {
-            let Some((frame, submission, submitted_at)) = self.submitted.pop_front() else { break };
+            let Some((mut frame, submission, submitted_at)) = self.submitted.pop_front() else { break };
             puffin::profile_scope!("wait for gpu");
             gpu.wait(Some(submission))?;
-            self.busy_until = self.busy_until.max(submitted_at);
+            self.report_resolved(gpu)?;
             let mut report = frame.report;
             frame.readback.read(|bytes| {
-                let (header, counts) = bytes.split_at(HEADER_BYTES as usize);
-                let (timestamps, pixel_counts) = header.split_at(TIMESTAMP_BYTES as usize);
+                let (pixel_counts, counts) = bytes.split_at(HEADER_BYTES as usize);
                 [report.fragments, report.lamp_tests] =
                     bytemuck::from_bytes::<[u64; 2]>(pixel_counts).map(|count| frame.counts_pixels.then_some(count));
-                [report.cull_time, report.draw_time] = timer.read(timestamps, &frame.passes, &mut self.busy_until);
                 let feedback = &mut self.feedback[report.frame as usize % FRAMES_IN_FLIGHT];
                 frame.read_counts(bytemuck::cast_slice(counts), &mut report, feedback, &mut self.view_triangles);
             })?;
+            frame.report = report;
             frame.read_marks(&mut self.traced)?;
-            if self.reports.len() == KEPT_REPORTS {
-                self.reports.pop_front();
-            }
-            self.reports.push_back(report);
-            self.spare.push(frame);
+            let resolution = frame.timer.resolve(gpu, frame.passes.len());
+            self.resolving = Some((frame, resolution, submitted_at));
         }
+        if all { self.report_resolved(gpu) } else { Ok(()) }
+    }
+
+    fn report_resolved(&mut self, gpu: &Gpu) -> Result<(), RenderError> {
+        let Some((frame, resolution, submitted_at)) = self.resolving.take() else { return Ok(()) };
+        resolution.map_or(Ok(()), |submission| gpu.wait(Some(submission)))?;
+        self.busy_until = self.busy_until.max(submitted_at);
+        let [cull_time, draw_time] = frame.timer.read(&frame.passes, &mut self.busy_until)?;
+        if self.reports.len() == KEPT_REPORTS {
+            self.reports.pop_front();
+        }
+        self.reports.push_back(DrawReport { cull_time, draw_time, ..frame.report });
+        self.spare.push(frame);
         Ok(())
     }
 }

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
+use super::readback::Readback;
 use crate::render::device::Gpu;
+use crate::render::error::RenderError;
 use crate::render::plan::rounds::Pass;
 use crate::render::resources::buffers;
 
@@ -12,12 +14,13 @@ const NAMES: [&str; 7] =
 const MOST_PASSES: usize = 256;
 /// A start and an end.
 const PASS_BYTES: u64 = 16;
-pub(crate) const TIMESTAMP_BYTES: u64 = MOST_PASSES as u64 * PASS_BYTES;
+const TIMESTAMP_BYTES: u64 = MOST_PASSES as u64 * PASS_BYTES;
 
+/// Each frame in flight has its own.
 #[derive(Debug)]
 pub(crate) struct Timer {
     /// `None` on a device without timestamps.
-    queries: Option<(wgpu::QuerySet, buffers::Buffer)>,
+    queries: Option<(wgpu::QuerySet, buffers::Buffer, Readback)>,
     scopes: [puffin::ScopeId; NAMES.len()],
     nanos_per_tick: f64,
 }
@@ -28,7 +31,7 @@ impl Timer {
             let (ty, count) = (wgpu::QueryType::Timestamp, MOST_PASSES as u32 * 2);
             let set = gpu.device.create_query_set(&wgpu::QuerySetDescriptor { label: None, ty, count });
             let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
-            (set, buffers::create(gpu, "timestamps", TIMESTAMP_BYTES, usage))
+            (set, buffers::create(gpu, "timestamps", TIMESTAMP_BYTES, usage), Readback::new(gpu, TIMESTAMP_BYTES))
         });
         let scopes = NAMES.map(crate::profile::named_scope);
         Self { queries, scopes, nanos_per_tick: gpu.queue.get_timestamp_period().into() }
@@ -36,7 +39,7 @@ impl Timer {
 
     /// The set, and the first query in it of the pass that has this place in its frame.
     fn query(&self, number: usize) -> Option<(&wgpu::QuerySet, u32)> {
-        self.queries.as_ref().filter(|_| number < MOST_PASSES).map(|(set, _)| (set, number as u32 * 2))
+        self.queries.as_ref().filter(|_| number < MOST_PASSES).map(|(set, ..)| (set, number as u32 * 2))
     }
 
     pub(crate) fn compute_pass(&self, number: usize, pass: Pass) -> wgpu::ComputePassDescriptor<'_> {
@@ -56,26 +59,35 @@ impl Timer {
         })
     }
 
-    /// Copies the timestamps of so many passes to the start of `to`.
-    pub(crate) fn resolve(&self, encoder: &mut wgpu::CommandEncoder, passes: usize, to: &wgpu::Buffer) {
-        let Some((set, resolved)) = &self.queries else { return };
-        let timed = passes.min(MOST_PASSES) as u32;
+    /// Starts reading back the timestamps of so many passes. Call it once their frame has finished: Apple's GPUs
+    /// nearly always lose those that are resolved any sooner.
+    pub(crate) fn resolve(&self, gpu: &Gpu, passes: usize) -> Option<wgpu::SubmissionIndex> {
+        let (set, resolved, readback) = self.queries.as_ref()?;
+        let (timed, mut encoder) =
+            (passes.min(MOST_PASSES) as u32, gpu.device.create_command_encoder(&Default::default()));
         encoder.resolve_query_set(set, 0..timed * 2, resolved, 0);
-        encoder.copy_buffer_to_buffer(resolved, 0, to, 0, u64::from(timed) * PASS_BYTES);
+        encoder.copy_buffer_to_buffer(resolved, 0, &readback.buffer, 0, u64::from(timed) * PASS_BYTES);
+        let submission = gpu.queue.submit([encoder.finish()]);
+        readback.request();
+        Some(submission)
     }
 
     /// The time spent culling and drawing, where that is known. The GPU's clock is not the CPU's,
     /// so in the profile the first pass is put at `start`, which is moved to the end of the last.
-    pub(crate) fn read(&self, bytes: &[u8], passes: &[Pass], start: &mut puffin::NanoSecond) -> [Option<Duration>; 2] {
-        if self.queries.is_none() {
-            return [None; 2];
-        }
-        let ticks: &[[u64; 2]] = bytemuck::cast_slice(bytes);
-        if puffin::are_scopes_on() {
-            self.report(ticks, passes, start);
-        }
-        [false, true]
-            .map(|draws| total(ticks, passes, draws).map(|ticks| Duration::from_nanos(self.nanos(ticks) as u64)))
+    pub(crate) fn read(
+        &self,
+        passes: &[Pass],
+        start: &mut puffin::NanoSecond,
+    ) -> Result<[Option<Duration>; 2], RenderError> {
+        let Some((.., readback)) = &self.queries else { return Ok([None; 2]) };
+        readback.read(|bytes| {
+            let ticks: &[[u64; 2]] = bytemuck::cast_slice(bytes);
+            if puffin::are_scopes_on() {
+                self.report(ticks, passes, start);
+            }
+            [false, true]
+                .map(|draws| total(ticks, passes, draws).map(|ticks| Duration::from_nanos(self.nanos(ticks) as u64)))
+        })
     }
 
     fn nanos(&self, ticks: u64) -> i64 {

@@ -1,7 +1,7 @@
 //! Cuts long panes into pieces where other glass is near.
 //!
 //! Blended objects are sorted by their centres, which is right only for those that are small beside the gap between
-//! them. Panes of one material mix alike in any order, and are left whole.
+//! them. Panes of much the same tint mix alike in any order, and are left whole.
 
 use std::collections::BTreeMap;
 use std::ops::{Add, Mul};
@@ -15,6 +15,8 @@ use crate::world::{Material, Mesh, Space, Surface};
 
 /// In metres. A piece is as long as the gap to the other glass, and no less than this.
 const LEAST_SIDE: f64 = 0.5;
+/// In linear light: what the wrong order must change a colour by.
+const LEAST_DIFFERENCE: f32 = 0.05;
 /// Along each side of a pane, and added to a whole scene.
 const MOST_ALONG: u32 = 32;
 const MOST_PIECES: usize = 20_000;
@@ -49,7 +51,7 @@ pub(super) fn cut(drawn: &[Drawn], models: &mut [Model], materials: &[(Box<str>,
         let lengths = pane.own.size() * DVec3::from([0, 1, 2].map(|axis| pane.transform.matrix3.col(axis).length()));
         let around = pane.placed.grown(0.5 * lengths.max_element());
         let near = bvh.leaves(|bounds| bounds.overlaps(&around)).flat_map(|leaf| &panes[rows(&leaf)]);
-        let differs = |other: &&Pane| materials[other.material].1 != materials[pane.material].1;
+        let differs = |other: &&Pane| does_order_show(&materials[other.material].1, &materials[pane.material].1);
         let gap =
             near.take(MOST_NEIGHBOURS).filter(differs).map(|other| pane.gap_to(other)).fold(f64::INFINITY, f64::min);
         let along = (lengths / gap.max(LEAST_SIDE * space.metre())).round().as_uvec3();
@@ -66,6 +68,12 @@ pub(super) fn cut(drawn: &[Drawn], models: &mut [Model], materials: &[(Box<str>,
             primitives.splice(at..=at, pieces);
         }
     }
+}
+
+fn does_order_show(a: &Material, b: &Material) -> bool {
+    let is_plain = a.textures().chain(b.textures()).next().is_none();
+    let difference = (a.color.truncate() + a.emissive - b.color.truncate() - b.emissive).abs().max_element();
+    a != b && (!is_plain || difference * a.color.w * b.color.w > LEAST_DIFFERENCE)
 }
 
 impl Pane {

@@ -45,12 +45,13 @@ fn is_behind(level: u32, low: vec2u, high: vec2u, depth: f32) -> bool {
 
 // A coarse level settles most of what is hidden in a few reads, and a fine one the rest.
 fn is_occluded(footprint: Footprint) -> bool {
-    if footprint.nearest < view.near_distance {
+    let nearest = footprint.nearest - f32(TOP_RANK) * rank_step(footprint.nearest);
+    if nearest < view.near_distance {
         return false;
     }
     let low = vec2u(min(footprint.low, view.viewport.zw - 1.0));
     let high = max(vec2u(max(footprint.high, vec2f(0.0))), low);
-    let depth = view.near_distance / footprint.nearest * view.hiding_ratio;
+    let depth = view.near_distance / nearest * view.hiding_ratio;
     let spans = max(high.x - low.x, high.y - low.y) / PYRAMID_SPAN;
     let fine = min(firstLeadingBit(spans | 1u) + 1u, view.top_level);
     if is_behind(min(fine + 2u, view.top_level), low, high, depth) {

@@ -37,14 +37,6 @@ struct Fragment {
     @location(6) /* sampled */ one: f32,
 }
 
-// The share of its depth by which a face of this rank comes forward. It is as if moved along its normal, for each rank
-// by a little more than rounding can: a rasteriser snaps corners to a 256th of a pixel.
-fn coplanar_bias(rank: f32, position: vec3f, normal: vec3f, depth: f32) -> f32 {
-    let pixel = (view.window.w - view.window.z) / view.viewport.w * select(depth, 1.0, view.is_parallel != 0u);
-    let ray = select(position - view.observer, view.forward * depth, view.is_parallel != 0u);
-    return rank * (pixel / 64.0 + 2e-4 * view.metre) / max(abs(dot(normal, ray)), 0.05 * depth);
-}
-
 fn placed(in: Vertex) -> Fragment {
     let rows = mat3x3f(in.row_x.xyz, in.row_y.xyz, in.row_z.xyz);
     // Cofactors carry normals through any transform, but turn them round under a mirror.
@@ -59,12 +51,14 @@ fn placed(in: Vertex) -> Fragment {
     position += vec3f(in.row_x.w, in.row_y.w, in.row_z.w);
     let color = in.instance_color * vec4f(in.color.rgb * in.color.rgb, in.color.a);
     var pixel = view.clip_from_relative * vec4f(position, 1.0);
+    // Its depth is as if it were moved along its normal. That must be linear over a triangle, even behind the eye.
     if in.normal.w > 0.0 {
-        let depth = dot(position - view.observer, view.forward);
-        let bias = coplanar_bias(in.normal.w * 127.0, position, normal, max(abs(depth), view.near_distance));
-        // Parallel rays take their depths from the position.
-        position -= view.forward * select(0.0, bias * depth, view.is_parallel != 0u);
-        pixel.z *= select(1.0 + bias, 1.0, view.is_parallel != 0u);
+        let lift = in.normal.w * 127.0 * rank_step(dot(position - view.observer, view.forward));
+        if view.is_parallel != 0u {
+            position -= view.forward * (lift / max(abs(dot(normal, view.forward)), 0.05));
+        } else {
+            pixel.z *= 1.0 + lift / max(abs(dot(normal, position - view.observer)), view.near_distance);
+        }
     }
     pixel.z *= select(select(1.0, MIRROR_BIAS, MIRRORS), SKY_BIAS, SKY);
     return Fragment(pixel, position, normal, vec4f(in.uv, in.lightmap_uv), color, in.emissive, in.ids, 1.0);

@@ -57,3 +57,10 @@ fn offset_from_eye(object: Object) -> vec3f {
 fn pixel_of(clip: vec4f) -> vec2f {
     return (clip.xy / clip.w * vec2f(0.5, -0.5) + 0.5) * view.viewport.zw - 0.5;
 }
+
+// How far a face comes forward for each of its ranks among those in its plane. It is a little more than rounding
+// can move one, since a rasteriser snaps corners to a 256th of a pixel.
+fn rank_step(depth: f32) -> f32 {
+    let pixel = (view.window.w - view.window.z) / view.viewport.w * select(depth, 1.0, view.is_parallel != 0u);
+    return pixel / 64.0 + 1e-4 * view.metre;
+}

@@ -71,3 +71,17 @@ fn a_small_pane_mixes_rightly_with_either_end_of_a_long_one() {
         }
     }
 }
+
+#[test]
+fn a_mat_and_a_decal_stay_on_a_long_carpet_that_runs_behind_the_eye() {
+    let mut studio = Studio::new();
+    for top in ["red", "pink"] {
+        let floor = [("blue", 0.0, [-30.0, 31.0, -32.0, 30.0]), ("green", 0.0, [-2.0, 2.0, -20.0, 20.0])];
+        let level = level(DQuat::IDENTITY, &[floor[0], floor[1], (top, 0.0, [-1.5, 1.5, -1.5, 1.5])]);
+        for z in (0..12).map(|step| 0.01 + f64::from(step) * 0.5) {
+            let picture = studio.verified(level.world(), Camera::new(dvec3(0.1, 1.6, z), DVec3::ZERO, [161, 91]));
+            let middle = hues(picture.rgba()).skip(45 * 161 + 70).take(21);
+            assert!(middle.into_iter().all(|hue| hue == 0), "{top} from {z}");
+        }
+    }
+}

@@ -16,13 +16,14 @@ use crate::jobs::Workers;
 use crate::world::{Material, Space, parallel};
 
 /// In metres: faces this close lie in one plane, and must overlap by this much to matter.
-const FLUSH: f64 = 1e-4;
+const FLUSH: f64 = 5e-5;
 const LEAST_OVERLAP: f64 = 1e-3;
 /// In square metres. It grows until no more than so many placed triangles are that large.
 const LEAST_AREA: f64 = 2e-4;
 const MOST_FACES: usize = 1_000_000;
-/// A face is compared with no more than so many that are near it, which bounds the work on a heap of duplicates.
-const MOST_NEIGHBOURS: usize = 256;
+/// These bound the work on a heap of duplicates: the faces near it that one looks at, and the mean of those that it is clipped to.
+const MOST_NEIGHBOURS: usize = 512;
+const CLIPS_A_FACE: usize = 16;
 
 /// A model, and one of its primitives.
 type PrimitiveId = (usize, usize);
@@ -35,6 +36,7 @@ struct Placement {
     plain_look: Option<(usize, Vec4)>,
     /// Whether it is one flat sheet that shows from behind too.
     is_sheet: bool,
+    is_blended: bool,
 }
 
 /// One placed triangle.
@@ -63,16 +65,14 @@ pub(super) fn rank(
     for &(placed, model) in drawn {
         for (at, part) in models[model].primitives.iter().enumerate() {
             let (id, material) = ((model, at), &materials[part.material].1);
-            if material.surface.is_blended() {
-                continue;
-            }
             let is_sheet = surveys.entry(id).or_insert_with(|| Survey::of(part)).is_flat && material.two_sided;
             let is_plain = material.textures().next().is_none() && part.mesh.colors.is_empty();
-            copies.extend(placed.copies().map(|(transform, tint)| Placement {
+            copies.extend(placed.copies().take(MOST_FACES - copies.len()).map(|(transform, tint)| Placement {
                 id,
                 transform: part.place(transform),
                 plain_look: is_plain.then_some((part.material, tint)),
                 is_sheet,
+                is_blended: material.surface.is_blended(),
             }));
         }
     }
@@ -80,16 +80,16 @@ pub(super) fn rank(
     let overlaps = parallel::map(workers, groups.into_values(), |faces| overlaps(faces, &copies, space.metre()));
 
     let mut rivals = BTreeMap::<_, (BTreeSet<_>, Vec<_>)>::new();
-    for [a, b] in overlaps.into_iter().flatten() {
-        for ((id, triangle), (other, _)) in [(a, b), (b, a)] {
-            let (others, triangles) = rivals.entry(id).or_default();
-            others.insert(other);
-            triangles.push(triangle);
+    for Overlaps { pairs, triangles } in overlaps {
+        for [id, other] in pairs.into_iter().flat_map(|[a, b]| [[a, b], [b, a]]) {
+            rivals.entry(id).or_default().0.insert(other);
         }
+        triangles.into_iter().for_each(|(id, triangle)| rivals.entry(id).or_default().1.push(triangle));
     }
+    // What is blended keeps a size of 0, so that a decal is above all that it lies on.
     let mut sizes: BTreeMap<_, f64> = rivals.keys().map(|&id| (id, 0.0)).collect();
     let areas: BTreeMap<_, _> = rivals.keys().map(|id| (*id, surveys[id].areas.iter().sum::<f64>())).collect();
-    for copy in &copies {
+    for copy in copies.iter().filter(|copy| !copy.is_blended) {
         sizes.entry(copy.id).and_modify(|size| *size = size.max(areas[&copy.id] * copy.area_scale()));
     }
     let mut order = Vec::from_iter(rivals);
@@ -118,6 +118,11 @@ impl Survey {
 }
 
 impl Placement {
+    fn may_fight(&self, other: &Self) -> bool {
+        let looks_alike = self.plain_look.is_some() && self.plain_look == other.plain_look;
+        !(self.id == other.id || looks_alike || self.is_blended && other.is_blended)
+    }
+
     /// At least what it multiplies any area by, unless it shears.
     fn area_scale(&self) -> f64 {
         let DMat3 { x_axis: x, y_axis: y, z_axis: z } = self.transform.matrix3;
@@ -179,8 +184,13 @@ fn direction_of(normal: DVec3) -> IVec3 {
     (normal * normal.dot(DVec3::new(0.531, 0.719, 0.447)).signum() * 7.3 + 0.413).floor().as_ivec3()
 }
 
-/// The pairs of triangles that may fight.
-fn overlaps(mut faces: Vec<Face>, copies: &[Placement], metre: f64) -> Vec<[(PrimitiveId, u32); 2]> {
+/// The primitives that may fight, and their triangles that do.
+struct Overlaps {
+    pairs: BTreeSet<[PrimitiveId; 2]>,
+    triangles: Vec<(PrimitiveId, u32)>,
+}
+
+fn overlaps(mut faces: Vec<Face>, copies: &[Placement], metre: f64) -> Overlaps {
     // Boxes are thin in a frame that faces as the group does.
     let normal = polygon::area_vector(&faces[0].corners).normalize();
     let ((across, down), origin) = (normal.any_orthonormal_pair(), faces[0].corners[0]);
@@ -189,32 +199,38 @@ fn overlaps(mut faces: Vec<Face>, copies: &[Placement], metre: f64) -> Vec<[(Pri
     let bounds = |face: &Face| Bounds::of(face.corners);
     let bvh = Bvh::build(&mut faces, 4, bounds);
 
-    let mut pairs = Vec::new();
-    for face in &faces {
+    let (mut pairs, mut fights) = (BTreeSet::new(), vec![false; faces.len()]);
+    let mut clips_left = CLIPS_A_FACE * faces.len() + MOST_NEIGHBOURS;
+    for (at, face) in faces.iter().enumerate() {
         let (own, area) = (&copies[face.copy as usize], polygon::area(&face.corners));
         let around = bounds(face).grown(FLUSH * metre);
-        let near = bvh.leaves(|bounds| bounds.overlaps(&around)).flat_map(|leaf| &faces[rows(&leaf)]);
-        for other in near.take(MOST_NEIGHBOURS) {
-            let theirs = &copies[other.copy as usize];
-            let may_differ = own.id != theirs.id && (own.plain_look.is_none() || own.plain_look != theirs.plain_look);
+        for near in bvh.leaves(|bounds| bounds.overlaps(&around)).flat_map(|leaf| rows(&leaf)).take(MOST_NEIGHBOURS) {
+            let (other, theirs) = (&faces[near], &copies[faces[near].copy as usize]);
             // The smaller face has the fewer neighbours, so it is the one that looks.
-            if may_differ
+            if clips_left > 0
+                && own.may_fight(theirs)
                 && bounds(other).overlaps(&around)
                 && area <= polygon::area(&other.corners)
-                && lies_on(&face.corners, &other.corners, own.is_sheet || theirs.is_sheet, metre)
+                && let Some(plane) = plane_shared(&face.corners, &other.corners, own.is_sheet || theirs.is_sheet, metre)
             {
-                pairs.push([(own.id, face.triangle), (theirs.id, other.triangle)]);
+                clips_left -= 1;
+                let inside =
+                    polygon::sides(&other.corners, plane.normal).map(|side| side.loosened(-LEAST_OVERLAP * metre));
+                if polygon::trimmed(&face.corners, inside).len() >= 3 {
+                    pairs.insert([own.id, theirs.id]);
+                    (fights[at], fights[near]) = (true, true);
+                }
             }
         }
     }
-    pairs
+    let fighting = faces.iter().zip(fights).filter(|&(_, fights)| fights);
+    Overlaps { pairs, triangles: fighting.map(|(face, _)| (copies[face.copy as usize].id, face.triangle)).collect() }
 }
 
 /// Solids that are back to back hide the faces where they meet, so those count only with `either_way`.
-fn lies_on(small: &[DVec3; 3], large: &[DVec3; 3], either_way: bool, metre: f64) -> bool {
-    let Some(plane) = polygon::plane(large) else { return false };
-    let inside = || polygon::sides(large, plane.normal).map(|side| side.loosened(-LEAST_OVERLAP * metre));
-    (either_way || polygon::area_vector(small).dot(plane.normal) > 0.0)
-        && small.iter().all(|&corner| plane.distance(corner).abs() <= FLUSH * metre)
-        && polygon::trimmed(small, inside()).len() >= 3
+fn plane_shared(small: &[DVec3; 3], large: &[DVec3; 3], either_way: bool, metre: f64) -> Option<Plane> {
+    polygon::plane(large).filter(|plane| {
+        (either_way || polygon::area_vector(small).dot(plane.normal) > 0.0)
+            && small.iter().all(|&corner| plane.distance(corner).abs() <= FLUSH * metre)
+    })
 }

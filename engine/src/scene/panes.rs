@@ -20,6 +20,9 @@ const LEAST_DIFFERENCE: f32 = 0.05;
 /// Along each side of a pane, and added to a whole scene.
 const MOST_ALONG: u32 = 32;
 const MOST_PIECES: usize = 20_000;
+/// In a whole scene: the panes that are looked at, and the triangles that are clipped to a box.
+const MOST_PANES: usize = 200_000;
+const MOST_CLIPS: usize = 2_000_000;
 /// A pane is compared with no more than so many that are near it.
 const MOST_NEIGHBOURS: usize = 256;
 
@@ -37,7 +40,7 @@ pub(super) fn cut(drawn: &[Drawn], models: &mut [Model], materials: &[(Box<str>,
     for &(placed, model) in drawn {
         let parts = models[model].primitives.iter().enumerate();
         for (at, part) in parts.filter(|(_, part)| materials[part.material].1.surface == Surface::Blend) {
-            panes.extend(placed.copies().map(|(transform, _)| {
+            panes.extend(placed.copies().take(MOST_PANES - panes.len()).map(|(transform, _)| {
                 let (transform, own) = (part.place(transform), part.bounds);
                 Pane { id: (model, at), material: part.material, transform, own, placed: own.transformed(&transform) }
             }));
@@ -59,11 +62,11 @@ pub(super) fn cut(drawn: &[Drawn], models: &mut [Model], materials: &[(Box<str>,
         (*grid, *copies) = (grid.max(along.min(UVec3::splat(MOST_ALONG))), *copies + 1);
     }
 
-    let mut room = MOST_PIECES;
+    let (mut room, mut clips_left) = (MOST_PIECES, MOST_CLIPS);
     // From the last, so that the numbers of the rest hold.
     for (&(model, at), &(grid, copies)) in grids.iter().rev().filter(|(_, (grid, _))| *grid != UVec3::ONE) {
         let primitives = &mut models[model].primitives;
-        if let Some(pieces) = pieces_of(&primitives[at], grid, room / copies) {
+        if let Some(pieces) = pieces_of(&primitives[at], grid, room / copies, &mut clips_left) {
             room -= pieces.len() * copies;
             primitives.splice(at..=at, pieces);
         }
@@ -86,15 +89,15 @@ impl Pane {
 }
 
 /// One for each box of a grid that it has a part in. `None` if that would take more than `most`, or lose its LODs.
-fn pieces_of(whole: &Primitive, grid: UVec3, most: usize) -> Option<Vec<Primitive>> {
+fn pieces_of(whole: &Primitive, grid: UVec3, most: usize, clips_left: &mut usize) -> Option<Vec<Primitive>> {
     let (Bounds { min, .. }, step) = (whole.bounds, whole.bounds.size() / grid.as_dvec3());
     let box_at = |point: DVec3| ((point - min) / step).as_uvec3().min(grid - 1);
-    let (mut meshes, mut work) = (BTreeMap::<[u32; 3], Mesh>::new(), 0);
+    let mut meshes = BTreeMap::<[u32; 3], Mesh>::new();
     for (corners, vertices) in whole.triangles().zip(whole.mesh.indices.as_chunks::<3>().0) {
         let bounds = Bounds::of(corners);
         let [first, last] = [bounds.min, bounds.max].map(box_at);
-        work += (last - first + 1).element_product() as usize - 1;
-        if work > 16 * most || meshes.len() > most || !whole.lods.is_empty() {
+        *clips_left = clips_left.checked_sub((last - first + 1).element_product() as usize)?;
+        if meshes.len() > most || !whole.lods.is_empty() {
             return None;
         }
         let boxes = (first.x..=last.x).flat_map(|x| (first.y..=last.y).map(move |y| (x, y)));

@@ -51,10 +51,18 @@ impl Mesh {
         self.indices.extend((2..corners.len() as u32).flat_map(|at| [first, first + at - 1, first + at]));
     }
 
+    /// The bias of a rank goes by the normal, so a corner that is shaded as if curved gets none.
     pub(crate) fn rank_triangles(&mut self, triangles: &[u32], rank: u8) {
         self.ranks.resize(self.positions.len(), 0);
-        let corners = triangles.iter().flat_map(|&triangle| self.indices.as_chunks::<3>().0[triangle as usize]);
-        corners.for_each(|vertex| self.ranks[vertex as usize] = rank);
+        for &triangle in triangles {
+            let corners = self.indices.as_chunks::<3>().0[triangle as usize].map(|vertex| vertex as usize);
+            let [a, b, c] = corners.map(|vertex| self.positions[vertex]);
+            let own = (b - a).cross(c - a).normalize_or_zero();
+            let is_flat = |vertex: &usize| {
+                self.normals.get(*vertex).is_none_or(|normal| normal.normalize_or_zero().dot(own).abs() > 0.999)
+            };
+            corners.into_iter().filter(is_flat).for_each(|vertex| self.ranks[vertex] = rank);
+        }
     }
 
     pub(crate) fn check(&self) -> Result<(), WorldError> {

@@ -8,6 +8,7 @@ pub(super) mod extra_targets;
 pub(super) mod found_tree;
 pub(super) mod frame_data;
 pub(super) mod history;
+mod holes;
 pub(super) mod kernel;
 mod memory;
 mod movers;

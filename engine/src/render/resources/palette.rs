@@ -9,7 +9,8 @@ use super::bindings::{self, Bound};
 use super::column::Uploader;
 use super::pipeline_key::SurfaceKey;
 use super::pipelines::Pipelines;
-use super::textures::{Sampler, TextureArray, side_for};
+use super::resampling::Alpha;
+use super::textures::{Layer, Sampler, TextureArray, side_for};
 use crate::jobs::Workers;
 use crate::render::RenderError;
 use crate::render::error::within_limit;
@@ -115,14 +116,17 @@ impl Palette {
                 let array = side.map_or(0, |side| {
                     stack_for(stacks, material, side.clamp(*SIDES.start(), *SIDES.end()).min(widest), most_layers)
                 });
-                let sampler =
-                    side.map_or(Sampler::default(), |_| Sampler { wrap: material.wrap, filter: material.filter });
+                let sampler = side.map_or(Sampler::default(), |_| Sampler {
+                    wrap: material.wrap,
+                    filter: material.filter,
+                    cutout: surface.cutout,
+                });
                 let bucket = Bucket { surface, textures: place_in(&mut samplers, (array, sampler)) };
                 (array, place_in(&mut buckets, bucket))
             };
-            let [base, glow] =
-                sampled.map(|texture| texture.map_or(0, |texture| stacks[array].layer_of(texture, material.filter)));
-            let lightmap = material.lightmap.map_or(0, |texture| lightmaps.layer_of(texture, Filter::Linear));
+            let [base, glow] = layers_of(material).map(|layer| layer.map_or(0, |layer| stacks[array].layer_of(layer)));
+            let lightmap =
+                material.lightmap.map_or(0, |texture| lightmaps.layer_of((texture, Filter::Linear, Alpha::Unused)));
             let cutoff = if let Surface::Cutout(cutoff) = material.surface { cutoff } else { 0.0 };
             rows.push(MaterialRow {
                 color: material.color,
@@ -146,7 +150,7 @@ impl Palette {
             .layers
             .iter()
             .flatten()
-            .map(|&(texture, filter)| side_for(&world.textures[texture.index()], filter));
+            .map(|&(texture, filter, _)| side_for(&world.textures[texture.index()], filter));
         lightmaps.side = sides.max().unwrap_or(1).min(widest);
         let lightmaps = lightmaps.upload(uploader, &world.textures, false, most_layers, workers)?;
         let arrays = stacks
@@ -154,10 +158,10 @@ impl Palette {
             .map(|stack| stack.upload(uploader, &world.textures, true, most_layers, workers))
             .collect::<Result<Vec<_>, _>>()?;
         let (gpu, clamped) =
-            (uploader.gpu, Sampler { wrap: [Wrap::Clamp; 2], filter: Filter::Linear }.create(uploader.gpu, 1));
+            (uploader.gpu, Sampler { wrap: [Wrap::Clamp; 2], ..Sampler::default() }.create(uploader.gpu, 1, 1));
         let bind = |(array, sampler): (usize, Sampler)| {
             use Bound::{Sampler, Texture};
-            let sampler = sampler.create(gpu, anisotropy);
+            let sampler = sampler.create(gpu, stacks[array].side, anisotropy);
             let resources = [Texture(&arrays[array]), Texture(&lightmaps), Sampler(&sampler), Sampler(&clamped)];
             bindings::bind(gpu, &pipelines.texture_layout, &resources)
         };
@@ -204,11 +208,17 @@ fn put_cutouts_last<'a>(buckets: &mut Vec<Bucket>, numbers: impl Iterator<Item =
     }
 }
 
+/// Those of its base texture, and of its emissive one.
+fn layers_of(material: &Material) -> [Option<Layer>; 2] {
+    [(material.texture, Alpha::of(material)), (material.emissive_texture, Alpha::Unused)]
+        .map(|(texture, alpha)| Some((texture?, material.filter, alpha)))
+}
+
 /// An opaque stack of this side that has a material's two textures, or can take them.
 fn stack_for(stacks: &mut Vec<TextureArray>, material: &Material, side: u32, most_layers: usize) -> usize {
     let fits = |stack: &TextureArray| {
-        let sampled = [material.texture, material.emissive_texture].into_iter().flatten();
-        let lacking = sampled.filter(|&texture| !stack.layers.contains(&Some((texture, material.filter)))).count();
+        let lacking =
+            layers_of(material).iter().filter(|layer| layer.is_some() && !stack.layers.contains(layer)).count();
         stack.side == side && stack.layers.iter().flatten().count() + lacking <= stack.room(most_layers)
     };
     (1..stacks.len()).find(|&at| fits(&stacks[at])).unwrap_or_else(|| {

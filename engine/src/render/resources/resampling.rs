@@ -4,7 +4,28 @@ use std::sync::LazyLock;
 
 use glam::Vec4;
 
-use crate::world::{Filter, Texture};
+use super::holes::{self, Coverage};
+use crate::world::{Filter, Material, Surface, Texture};
+
+/// What a texture's alpha is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Alpha {
+    Unused,
+    Blended,
+    /// With the least that is drawn.
+    Tested(u8),
+}
+
+impl Alpha {
+    /// That of its base texture.
+    pub(crate) fn of(material: &Material) -> Self {
+        match material.surface {
+            Surface::Cutout(cutoff) if cutoff > 0.0 => Self::Tested((cutoff / material.color.w * 255.0).ceil() as u8),
+            surface if surface.is_blended() => Self::Blended,
+            _ => Self::Unused,
+        }
+    }
+}
 
 /// Steps of light, fine enough to tell the darkest sRGB values apart.
 const STEPS: usize = 8192;
@@ -16,6 +37,36 @@ static TABLES: LazyLock<([f32; 256], [u8; STEPS + 1])> = LazyLock::new(|| {
     let values = std::array::from_fn(|step| (value(step as f32 / STEPS as f32) * 255.0 + 0.5) as u8);
     (std::array::from_fn(|byte| light(byte as f32 / 255.0)), values)
 });
+
+/// The texels of a square copy of the texture, and then of its mipmaps.
+pub(crate) fn levels(
+    mut texture: Texture,
+    side: u32,
+    filter: Filter,
+    alpha: Alpha,
+    count: u32,
+    mut take: impl FnMut(u32, &[[u8; 4]]),
+) {
+    let (least, mut coverage) = match alpha {
+        _ if alpha == Alpha::Unused || texture.texels.iter().all(|texel| texel[3] == u8::MAX) => (None, None),
+        Alpha::Tested(least) => (Some(least), Coverage::of(&texture, least, filter)),
+        _ => (Some(1), None),
+    };
+    if let Some(least) = least {
+        holes::fill(&mut texture, least);
+    }
+    let (longest, by_alpha) = (texture.width.max(texture.height), least.is_some());
+    let mut copy = resized(texture, side, filter, by_alpha);
+    for level in 0..count {
+        if level > 0 {
+            copy = shrunk(&copy, [2, 2], by_alpha);
+        }
+        match coverage.as_mut().filter(|_| copy.width < longest) {
+            Some(coverage) => take(level, &coverage.kept_in(&copy)),
+            None => take(level, &copy.texels),
+        }
+    }
+}
 
 fn from_fn(width: u32, height: u32, light: impl Fn(u32, u32) -> Vec4) -> Texture {
     let (values, mut texels) = (&TABLES.1, Vec::with_capacity(width as usize * height as usize));
@@ -37,19 +88,27 @@ fn reader(texture: &Texture) -> impl Fn(u32, u32) -> Vec4 {
     }
 }
 
-/// Averages blocks that are one or two texels across and down.
-pub(crate) fn shrunk(texture: &Texture, [across, down]: [u32; 2]) -> Texture {
+/// Averages blocks that are one or two texels across and down. `by_alpha`, a texel's colour counts as far as it shows.
+fn shrunk(texture: &Texture, [across, down]: [u32; 2], by_alpha: bool) -> Texture {
     let texel = reader(texture);
     from_fn(texture.width / across, texture.height / down, |x, y| {
         let (left, right, top, bottom) = (x * across, x * across + across - 1, y * down, y * down + down - 1);
-        (texel(left, top) + texel(right, top) + texel(left, bottom) + texel(right, bottom)) * 0.25
+        let [a, b, c, d] = [texel(left, top), texel(right, top), texel(left, bottom), texel(right, bottom)];
+        let sum = a + b + c + d;
+        if by_alpha && sum.w > 0.0 {
+            return ((a * a.w + b * b.w + c * c.w + d * d.w) / sum.w).with_w(sum.w * 0.25);
+        }
+        sum * 0.25
     })
 }
 
-pub(crate) fn resized(mut texture: Texture, side: u32, filter: Filter) -> Texture {
+fn resized(mut texture: Texture, side: u32, filter: Filter, by_alpha: bool) -> Texture {
     while texture.width.max(texture.height) >= side * 2 {
-        texture =
-            shrunk(&texture, [texture.width, texture.height].map(|length| if length >= side * 2 { 2 } else { 1 }));
+        texture = shrunk(
+            &texture,
+            [texture.width, texture.height].map(|length| if length >= side * 2 { 2 } else { 1 }),
+            by_alpha,
+        );
     }
     if [texture.width, texture.height] == [side; 2] {
         return texture;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::column::{STAGING_BYTES, Uploader};
 use super::memory::Counted;
-use super::resampling::{resized, shrunk};
+use super::resampling::{self, Alpha};
 use crate::jobs::Workers;
 use crate::render::{Gpu, RenderError};
 use crate::world::{Filter, Texture, TextureId, Wrap};
@@ -13,12 +13,18 @@ use crate::world::{Filter, Texture, TextureId, Wrap};
 /// However large they are, so many are resampled side by side before their staging memory is waited for.
 const LEAST_LAYERS_AT_ONCE: usize = 8;
 
+/// A cutout is read from no mipmap with a smaller side, since a few texels can only be all there or all gone.
+const LEAST_CUTOUT_SIDE: u32 = 8;
+
+/// A texture, and what decides how it is resampled.
+pub(crate) type Layer = (TextureId, Filter, Alpha);
+
 /// Textures that will share an array.
 #[derive(Debug, Default)]
 pub(crate) struct TextureArray {
     pub(crate) side: u32,
     /// `None` for a layer that is free again.
-    pub(crate) layers: Vec<Option<(TextureId, Filter)>>,
+    pub(crate) layers: Vec<Option<Layer>>,
     array: Option<Counted<wgpu::Texture>>,
     /// The layers that `array` lacks.
     fresh: Vec<usize>,
@@ -34,14 +40,14 @@ impl TextureArray {
         most_layers.min((1 << 29) / (self.side.max(1) as usize).pow(2) / 4)
     }
 
-    pub(crate) fn layer_of(&mut self, texture: TextureId, filter: Filter) -> u32 {
+    pub(crate) fn layer_of(&mut self, layer: Layer) -> u32 {
         let find = |wanted| self.layers.iter().position(|&layer| layer == wanted);
-        if let Some(known) = find(Some((texture, filter))) {
+        if let Some(known) = find(Some(layer)) {
             return known as u32;
         }
         let free = find(None).unwrap_or(self.layers.len());
         self.layers.resize(self.layers.len().max(free + 1), None);
-        self.layers[free] = Some((texture, filter));
+        self.layers[free] = Some(layer);
         self.fresh.push(free);
         free as u32
     }
@@ -49,7 +55,7 @@ impl TextureArray {
     /// Frees the layers of textures that have been replaced.
     pub(crate) fn forget(&mut self, textures: &Range<u32>) {
         for layer in &mut self.layers {
-            layer.take_if(|(texture, _)| textures.contains(&texture.0));
+            layer.take_if(|(texture, ..)| textures.contains(&texture.0));
         }
     }
 
@@ -78,8 +84,10 @@ impl TextureArray {
         let layer_bytes: usize = (0..levels).map(|level| 4 * (side as usize >> level).pow(2)).sum();
         for layers in self.fresh.chunks((STAGING_BYTES as usize / layer_bytes).max(LEAST_LAYERS_AT_ONCE)) {
             workers.for_each(layers.iter(), |&layer| {
-                if let Some((texture, filter)) = self.layers[layer] {
-                    write_layer(gpu, &array, layer as u32, resized(textures[texture.index()].clone(), side, filter));
+                if let Some((texture, filter, alpha)) = self.layers[layer] {
+                    puffin::profile_scope!("prepare texture");
+                    let write = |level, texels: &[[u8; 4]]| write_level(gpu, &array, layer as u32, level, texels);
+                    resampling::levels(textures[texture.index()].clone(), side, filter, alpha, levels, write);
                 }
             });
             uploader.count(layers.len() * layer_bytes)?;
@@ -90,22 +98,14 @@ impl TextureArray {
     }
 }
 
-/// With its mipmaps, if the array has them.
-fn write_layer(gpu: &Gpu, array: &wgpu::Texture, layer: u32, mut picture: Texture) {
-    puffin::profile_scope!("prepare texture");
-    for mip_level in 0..array.mip_level_count() {
-        if mip_level > 0 {
-            picture = shrunk(&picture, [2, 2]);
-        }
-        let Texture { width, height, ref texels } = picture;
-        let origin = wgpu::Origin3d { x: 0, y: 0, z: layer };
-        gpu.queue.write_texture(
-            wgpu::TexelCopyTextureInfo { mip_level, origin, ..array.as_image_copy() },
-            texels.as_flattened(),
-            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(width * 4), rows_per_image: None },
-            wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-        );
-    }
+fn write_level(gpu: &Gpu, array: &wgpu::Texture, layer: u32, mip_level: u32, texels: &[[u8; 4]]) {
+    let (side, origin) = (array.width() >> mip_level, wgpu::Origin3d { x: 0, y: 0, z: layer });
+    gpu.queue.write_texture(
+        wgpu::TexelCopyTextureInfo { mip_level, origin, ..array.as_image_copy() },
+        texels.as_flattened(),
+        wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(side * 4), rows_per_image: None },
+        wgpu::Extent3d { width: side, height: side, depth_or_array_layers: 1 },
+    );
 }
 
 fn create(gpu: &Gpu, side: u32, levels: u32, layers: usize) -> Counted<wgpu::Texture> {
@@ -141,10 +141,12 @@ pub(crate) fn side_for(texture: &Texture, filter: Filter) -> u32 {
 pub(crate) struct Sampler {
     pub(crate) wrap: [Wrap; 2],
     pub(crate) filter: Filter,
+    pub(crate) cutout: bool,
 }
 
 impl Sampler {
-    pub(crate) fn create(self, gpu: &Gpu, anisotropy: u16) -> wgpu::Sampler {
+    /// For an array of this side.
+    pub(crate) fn create(self, gpu: &Gpu, side: u32, anisotropy: u16) -> wgpu::Sampler {
         let [address_mode_u, address_mode_v] = self.wrap.map(|wrap| match wrap {
             Wrap::Repeat => wgpu::AddressMode::Repeat,
             Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
@@ -161,6 +163,7 @@ impl Sampler {
             min_filter: filter,
             mipmap_filter: wgpu::FilterMode::Linear,
             anisotropy_clamp,
+            lod_max_clamp: if self.cutout { (side / LEAST_CUTOUT_SIDE).max(1).ilog2() as f32 } else { 32.0 },
             ..Default::default()
         })
     }

@@ -185,6 +185,7 @@ fn the_front_is_kept_by_strips_fans_and_mirrors() {
             file.push("materials", json!({"doubleSided": true})).into();
         assert_eq!(studio.hue(&file), "grey");
         file.json["materials"][0]["alphaMode"] = "BLEND".into();
+        file.json["materials"][0]["pbrMetallicRoughness"] = json!({"baseColorFactor": [1, 1, 1, 0.5]});
         assert_eq!(studio.hue(&file), "nothing", "a blended surface leaves no depth");
     }
 }

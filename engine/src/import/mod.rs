@@ -94,7 +94,7 @@ impl Level {
                 None => Err(Problem::new("a level's name must end in .glb, .gltf, .obj, .ifc, .bsp, .proc or .dat")),
             };
             drop(source);
-            scene::build(description?, workers)
+            scene::build(description?.with_judged_alpha(), workers)
         };
         open().map_err(|problem| problem.in_file(path.display()))
     }

@@ -8,6 +8,7 @@
 //!
 //! An export also carries what the markup cannot say. That is [`stored`], and is taken as it is.
 
+mod alpha;
 mod build;
 mod coplanar;
 mod description;

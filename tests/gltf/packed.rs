@@ -41,6 +41,58 @@ fn pictured(extension: &str, bytes: &[u8], set: u32) -> Gltf {
     file
 }
 
+/// With a Zstandard stream of so many runs of 128 KiB, which is said to give `stated` bytes.
+fn inflating_ktx2(format: u32, runs: usize, stated: u32) -> Vec<u8> {
+    let run = |at: usize| [2 | u8::from(at + 1 == runs), 0, 0x10, 7];
+    let stream: Vec<u8> = [0x28, 0xb5, 0x2f, 0xfd, 0, 0x80].into_iter().chain((0..runs).flat_map(run)).collect();
+    let mut bytes = plain_ktx2(format, &stream);
+    bytes[44] = 2;
+    bytes[96..100].copy_from_slice(&stated.to_le_bytes());
+    bytes
+}
+
+/// So many materials, each with an image of this picture. They have a view each, unless it is `shared`.
+fn gallery(picture: &[u8], count: usize, shared: bool) -> Gltf {
+    let mut file = pictured("KHR_texture_basisu", picture, 0);
+    for at in 1..count {
+        let view = if shared { file.json["images"][0]["bufferView"].clone() } else { file.view(picture).into() };
+        file.push("images", json!({"bufferView": view}));
+        file.push("textures", json!({"source": at}));
+        file.push("materials", json!({"pbrMetallicRoughness": {"baseColorTexture": {"index": at}}}));
+        let mut primitive = file.json["meshes"][0]["primitives"][0].clone();
+        primitive["material"] = at.into();
+        file.primitive("", primitive);
+    }
+    file
+}
+
+#[test]
+fn pictures_are_counted_before_they_are_unpacked_and_shared_ones_once() {
+    for format in [43, 0] {
+        let level = gallery(&inflating_ktx2(format, 2048, 16), 200, false).load();
+        let problem = &level.faults()[0].problem;
+        assert!(problem.starts_with("200 textures") && problem.contains("more than the 16 bytes"), "{problem}");
+    }
+    let padded = inflating_ktx2(43, 64, 8 << 20);
+    assert!(gallery(&padded, 200, false).refusal().contains("texels in all textures"));
+    assert!(gallery(&padded, 200, true).load().faults().iter().all(|fault| fault.kind != "missing-textures"));
+
+    // The header of a TGA of 8192x8192, and no texels.
+    let header = [0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 32, 0, 32, 24, 0];
+    assert!(gallery(&header, 17, false).refusal().contains("texels in all textures"));
+}
+
+#[test]
+fn a_picture_that_is_scaled_down_keeps_the_colour_of_its_holes_out() {
+    let texel = |x: u32, _| [[255, 0, 0, 255], [0, 255, 0, 0]][x as usize % 2].into();
+    let mut png = std::io::Cursor::new(Vec::new());
+    image::RgbaImage::from_fn(4096, 2, texel).write_to(&mut png, image::ImageFormat::Png).unwrap();
+    let mut file = pictured("EXT_texture_webp", png.get_ref(), 0);
+    file.json["materials"][0]["alphaMode"] = "MASK".into();
+    file.json["materials"][0]["alphaCutoff"] = 0.25.into();
+    assert_eq!(Studio::new().hue(&file), "red");
+}
+
 #[test]
 fn a_draco_mesh_is_drawn_as_its_source_is() {
     let (mut studio, viewpoint) = (Studio::new(), Viewpoint::new(DVec3::new(2.0, 0.3, 0.4), DVec3::ZERO));

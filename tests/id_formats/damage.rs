@@ -93,6 +93,26 @@ fn proc_files() {
 }
 
 #[test]
+fn a_small_map_cannot_ask_for_a_great_deal() {
+    let refusal = |change: &dyn Fn(&mut Bsp, &Folder)| {
+        let (folder, mut map) = (Folder::new(), Bsp::of(&Plan::new("A")));
+        change(&mut map, &folder);
+        folder.open("m.bsp", map.bytes()).unwrap_err()
+    };
+    let keys = |map: &mut Bsp, _: &Folder| map.entities += &format!("{{ {} }}", "a b ".repeat(20_000));
+    assert_says(&refusal(&keys), &["keys of an entity"]);
+
+    // Each is the header of a TGA of 8192x8192, and no texels.
+    let pictures = |map: &mut Bsp, folder: &Folder| {
+        for name in (0..13).map(|at| format!("blank{at}")) {
+            folder.put(&format!("{name}.tga"), [0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 32, 0, 32, 24, 0]);
+            map.add_quad(&name, pane(0.0));
+        }
+    };
+    assert_says(&refusal(&pictures), &["texels in the map's textures"]);
+}
+
+#[test]
 fn archives() {
     let folder = Folder::new();
     let picture = picture("tga", [90; 4]);

@@ -20,6 +20,8 @@ impl<'a> Entity<'a> {
     fn parse(lexer: &mut Lexer<'a>) -> Result<Self, Problem> {
         let mut pairs = Vec::new();
         loop {
+            limits::at_most(pairs.len() as u64, limits::ENTITY_KEYS, "keys of an entity")
+                .map_err(|it| lexer.problem(it))?;
             match lexer.next() {
                 Some(token) if token.is("}") => return Ok(Self { pairs }),
                 Some(token) if token.is("{") => lexer.skip_block()?,

@@ -35,6 +35,10 @@ pub(crate) const ALL_SCRIPT_BYTES: u64 = 64 << 20;
 pub(crate) const SHADERS: u64 = 8192;
 /// Lightmaps in a Quake 3 map. The game takes 256.
 pub(crate) const LIGHTMAPS: u64 = 4096;
+/// Pairs of a shader and a lightmap that the faces of a Quake 3 map use.
+pub(crate) const MAP_MATERIALS: u64 = 1 << 16;
+/// Keys of one entity, which are searched one by one.
+pub(crate) const ENTITY_KEYS: u64 = 16_384;
 /// Triangles in a Quake 3 map, with its patches tessellated.
 pub(crate) const MAP_TRIANGLES: u64 = 2 << 20;
 /// Nodes in a level's tree.
@@ -51,6 +55,8 @@ pub(crate) const LEAF_PORTALS: u64 = 1 << 19;
 pub(crate) const TREE_STEPS: u64 = 200_000_000;
 /// Tests of a triangle against a plane, in sorting a Quake 3 map's faces into its leaves.
 pub(crate) const SORTING_STEPS: u64 = 200_000_000;
+/// Tests of a point against a plane, at worst, in asking a `.proc` file's tree which way its portals face.
+pub(crate) const PROBING_STEPS: u64 = 1_000_000_000;
 /// How far from the origin a point of a `.bsp` or `.proc` file may be. The games reach 131,072.
 pub(crate) const COORDINATE: f64 = 1e7;
 

@@ -23,6 +23,8 @@ pub(super) struct Partition {
     /// Its leaves are rows of `leaves`.
     tree: partition::Partition,
     pub(super) leaves: Vec<Leaf>,
+    /// The most nodes on the way to a leaf.
+    pub(super) depth: u64,
     steps: Budget,
 }
 
@@ -49,8 +51,10 @@ impl Partition {
             tree.attach((row, 0), Branch::Node(row + 1));
         }
         let mut waiting = vec![(root, Solid::new(volume::faces(&walls, &within)), (walls.len() as u32 - 1, 0), 0)];
+        let mut deepest = 0;
         while let Some((child, solid, parent, depth)) = waiting.pop() {
             limits::at_most(depth, limits::TREE_DEPTH, "levels in the node tree")?;
+            deepest = depth.max(deepest);
             let grown = match child {
                 Branch::Solid => Branch::Solid,
                 Branch::Leaf(number) => {
@@ -76,7 +80,7 @@ impl Partition {
             };
             tree.attach(parent, grown);
         }
-        Ok(Self { tree, leaves, steps })
+        Ok(Self { tree, leaves, depth: deepest + walls.len() as u64, steps })
     }
 
     pub(super) fn openings(&self) -> Result<Vec<Contact>, Problem> {

@@ -9,7 +9,8 @@ use parking_lot::Mutex;
 use zip::ZipArchive;
 
 use super::entry_name;
-use crate::import::{At, Problem, limits};
+use crate::import::limits::{self, Budget};
+use crate::import::{At, Problem};
 
 pub(super) struct Archive {
     path: PathBuf,
@@ -38,17 +39,18 @@ impl Archive {
         self.entries.keys().map(String::as_str)
     }
 
-    /// `None` if there is no such entry.
-    pub(super) fn read(&self, name: &str, limit: u64) -> Option<Result<Vec<u8>, Problem>> {
-        Some(self.expand(*self.entries.get(name)?, limit).at(format_args!("in {}", self.path.display())))
+    /// `None` if there is no such entry. Its size is spent first, since a damaged one takes as long to expand.
+    pub(super) fn read(&self, name: &str, limit: u64, budget: &Budget) -> Option<Result<Vec<u8>, Problem>> {
+        Some(self.expand(*self.entries.get(name)?, limit, budget).at(format_args!("in {}", self.path.display())))
     }
 
-    fn expand(&self, index: usize, limit: u64) -> Result<Vec<u8>, Problem> {
+    fn expand(&self, index: usize, limit: u64, budget: &Budget) -> Result<Vec<u8>, Problem> {
         let mut zip = self.zip.lock();
         let entry = zip.by_index(index).map_err(Problem::new)?;
         let (size, packed) = (entry.size(), entry.compressed_size());
         let plausible = packed.saturating_mul(limits::EXPANSION).max(limits::FREELY_EXPANDED_BYTES);
         limits::at_most(size, limit.min(plausible), &format!("bytes expanded from {packed}"))?;
+        budget.spend(size as usize)?;
         // The stated size may be a lie, so nothing is reserved. One byte more reaches the checksum.
         let mut bytes = Vec::new();
         entry.take(size + 1).read_to_end(&mut bytes).map_err(Problem::new)?;

@@ -85,7 +85,7 @@ impl<'a> Source<'a> {
         self.own_folder().and_then(loose).or_else(|| {
             self.assets.stores.iter().rev().find_map(|store| match store {
                 Store::Folder(folder) => loose(folder),
-                Store::Archive(archive) => Some(self.charged(archive.read(&name, limit.min(self.budget.left()))?)),
+                Store::Archive(archive) => archive.read(&name, limit, &self.budget),
             })
         })
     }

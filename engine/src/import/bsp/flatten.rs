@@ -206,7 +206,10 @@ fn layers_of(shader: &Shader, light: &Light, pictures: &mut Pictures) -> Result<
         if let (Map::File(name), false) = (&stage.map, is_lightmap) {
             match pictures.get(name)? {
                 // A reflection slides over the face as the eye moves, so only its colour is kept.
-                Some(picture) if stage.coordinates == Coordinates::Reflection => layer.stage.tint *= picture.mean(),
+                Some(picture) if stage.coordinates == Coordinates::Reflection => {
+                    pictures.charge(picture.texture.texels.len())?;
+                    layer.stage.tint *= picture.mean();
+                }
                 Some(picture) => layer.picture = Some(picture),
                 None if has_picture => continue,
                 None if [REPLACE, FILTER].contains(&stage.blend) => layer.stage.tint *= STAND_IN,

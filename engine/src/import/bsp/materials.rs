@@ -90,6 +90,7 @@ impl<'a> Materials<'a> {
         if listed.is_no_draw() {
             return Ok([].into());
         }
+        limits::at_most(self.finishes.len() as u64 + 1, limits::MAP_MATERIALS, "pairs of a shader and a lightmap")?;
         let shader = self.scripts.get(&script::key(&listed.name())).cloned().unwrap_or_else(|| unscripted(listed));
         let passes = match self.passes.get(&face.shader) {
             Some(known) => known.clone(),
@@ -165,10 +166,15 @@ impl<'a> Materials<'a> {
                 let texels = bytes.as_chunks().0.iter().copied().map(brightened).collect();
                 Some(Texture { width: LIGHTMAP_SIDE as u32, height: LIGHTMAP_SIDE as u32, texels })
             }
-            None => self.pictures.get(&name)?.map(|picture| {
-                let texels = picture.texture.texels.iter().map(|&[r, g, b, _]| brightened([r, g, b])).collect();
-                Texture { texels, ..picture.texture }
-            }),
+            None => match self.pictures.get(&name)? {
+                Some(picture) => {
+                    // Many names may lead to one picture, and each makes a copy.
+                    self.pictures.charge(picture.texture.texels.len())?;
+                    let texels = picture.texture.texels.iter().map(|&[r, g, b, _]| brightened([r, g, b])).collect();
+                    Some(Texture { texels, ..picture.texture })
+                }
+                None => None,
+            },
         };
         let texture = texture.map(|texture| builder.add_texture(texture));
         self.lightmaps.insert(name, texture);

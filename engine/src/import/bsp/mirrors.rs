@@ -1,6 +1,8 @@
 //! Mirrors and portal surfaces. A face with a `portal` shader is one if a `misc_portal_surface`
 //! stands near it. That shows the view of the `misc_portal_camera` that it targets, or else reflects.
 
+use std::collections::HashMap;
+
 use glam::{DAffine3, DMat3, DVec3};
 
 use crate::geometry::{Bounds, Plane, polygon};
@@ -23,10 +25,11 @@ pub(super) struct Mirrors {
 
 impl Mirrors {
     pub(super) fn new(entities: &[Entity]) -> Result<Self, Problem> {
-        let target = |entity: &Entity| {
-            let name = entity.get("target")?;
-            entities.iter().find(|other| other.get("targetname").is_some_and(|own| own.eq_ignore_ascii_case(name)))
-        };
+        // The first of a name wins.
+        let named =
+            entities.iter().rev().filter_map(|entity| Some((entity.get("targetname")?.to_ascii_lowercase(), entity)));
+        let named: HashMap<_, _> = named.collect();
+        let target = |entity: &Entity| named.get(&entity.get("target")?.to_ascii_lowercase()).copied();
         let view = |camera: &Entity| {
             let (eye, level) = (camera.origin()?, camera.viewpoint(0.0)?.look);
             let look = target(camera).map_or(Ok(level), Entity::origin)?;
@@ -40,6 +43,8 @@ impl Mirrors {
     /// Adds a face that has such a shader, and returns whether it could. The compiler cuts a large
     /// one into several, which are then a mirror each.
     pub(super) fn add(&mut self, triangles: &[[DVec3; 3]], builder: &mut WorldBuilder) -> Result<bool, Problem> {
+        self.count += 1;
+        limits::at_most(self.count, limits::MIRRORS, "faces with the shader of a mirror")?;
         let (points, area) =
             (triangles.as_flattened(), triangles.iter().map(|corners| polygon::area_vector(corners)).sum::<DVec3>());
         let Some(plane) = area.try_normalize().map(|normal| Plane::through(points[0], normal)) else {
@@ -51,8 +56,6 @@ impl Mirrors {
         let is_whole = plane.sides_reached(points.iter().copied(), FLAT) == [false; 2]
             && polygon::area(&corners) <= area.length() * 1.01;
         let Some(&(place, camera)) = nearest.filter(|_| is_whole) else { return Ok(false) };
-        self.count += 1;
-        limits::at_most(self.count, limits::MIRRORS, "mirrors")?;
         let elsewhere =
             camera.map(|[eye, forward]| upright(eye, forward) * upright(plane.project(place), -plane.normal).inverse());
         Ok(builder.add_any_mirror([None; 2], &corners, elsewhere).is_ok())

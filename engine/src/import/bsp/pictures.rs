@@ -43,7 +43,7 @@ impl<'a> Pictures<'a> {
         if let Some(known) = self.read.get(&key) {
             return Ok(known.clone());
         }
-        let picture = self.find(name).map(|texture| self.add(texture)).transpose()?;
+        let picture = self.find(name)?.map(|texture| self.numbered(texture));
         self.read.insert(key, picture.clone());
         Ok(picture)
     }
@@ -51,8 +51,12 @@ impl<'a> Pictures<'a> {
     /// Takes in a picture that was made and not read.
     pub(super) fn add(&mut self, texture: Texture) -> Result<Rc<Picture>, Problem> {
         self.charge(texture.texels.len())?;
+        Ok(self.numbered(texture))
+    }
+
+    fn numbered(&mut self, texture: Texture) -> Rc<Picture> {
         self.count += 1;
-        Ok(Rc::new(Picture { number: self.count, texture }))
+        Rc::new(Picture { number: self.count, texture })
     }
 
     /// Counts work on texels toward the map's limit.
@@ -60,7 +64,7 @@ impl<'a> Pictures<'a> {
         self.texels.spend(texels)
     }
 
-    fn find(&mut self, name: &str) -> Option<Texture> {
+    fn find(&mut self, name: &str) -> Result<Option<Texture>, Problem> {
         let (stem, given) = split_extension(name);
         let mut extensions = EXTENSIONS;
         extensions.sort_by_key(|extension| !extension.eq_ignore_ascii_case(given));
@@ -70,15 +74,16 @@ impl<'a> Pictures<'a> {
         for place in &places[..if places[0] == places[1] { 1 } else { 2 }] {
             for extension in extensions {
                 let bytes = self.source.read_asset(&format!("{place}.{extension}"), limits::IMAGE_BYTES);
+                let bytes = bytes.map(|bytes| images::counted(bytes, &self.texels)).transpose()?;
                 match bytes.map(|bytes| images::decode(&bytes?)) {
-                    Some(Ok(texture)) => return Some(texture),
+                    Some(Ok(texture)) => return Ok(Some(texture)),
                     Some(Err(problem)) => cause = cause.or(Some(problem)),
                     None => {}
                 }
             }
         }
         self.missing.insert(script::key(name), cause);
-        None
+        Ok(None)
     }
 
     /// One fault for all that are missing, if any is.

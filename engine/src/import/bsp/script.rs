@@ -13,6 +13,7 @@ use crate::import::lexer::Lexer;
 use crate::import::limits::{self, Budget};
 use crate::import::{Problem, Source};
 use crate::level::{Fault, Severity};
+use crate::scene::limits::shortened;
 
 /// The game draws no more stages than this.
 const MOST_STAGES: usize = 8;
@@ -140,7 +141,9 @@ impl Arguments {
     fn after(lexer: &Lexer) -> Self {
         let on_line = lexer.clone().take(Self::MOST + 1).take_while(|token| token.line == lexer.line());
         let mut words = on_line.take_while(|token| !token.is("{") && !token.is("}")).filter(|token| !token.is("("));
-        Self(std::array::from_fn(|_| words.next().map(|token| token.text.to_lowercase()).unwrap_or_default()))
+        Self(std::array::from_fn(|_| {
+            words.next().map(|token| shortened(token.text).to_lowercase()).unwrap_or_default()
+        }))
     }
 
     fn words(&self) -> [&str; Self::MOST] {

@@ -10,6 +10,7 @@ pub(super) const JSON_OBJECTS: u64 = 12_000_000;
 
 pub(super) struct Budgets {
     pub(super) bytes: Budget,
+    pub(super) viewed: Budget,
     pub(super) texels: Budget,
     pub(super) triangles: Budget,
     pub(super) posings: Budget,
@@ -19,6 +20,7 @@ impl Default for Budgets {
     fn default() -> Self {
         Self {
             bytes: Budget::new(FILE_BYTES, "bytes of external and decompressed buffers"),
+            viewed: Budget::new(FILE_BYTES, "bytes in the buffer views of images"),
             texels: Budget::new(MODEL_TEXELS, "texels in all textures"),
             triangles: Budget::new(MODEL_TRIANGLES, "triangles in distinct meshes"),
             posings: Budget::new(100_000_000, "steps in posing skins and morph targets"),

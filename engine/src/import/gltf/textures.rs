@@ -1,7 +1,7 @@
 //! Textures, each from the first of its images that can be read.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::file::File;
 use super::schema::{self, item};
@@ -14,8 +14,8 @@ use crate::world::TextureId;
 const CHOICES: usize = 3;
 
 /// Adds those of these textures that can be read, and one warning for the rest.
-pub(super) fn add(
-    file: &File,
+pub(super) fn add<'a>(
+    file: &'a File,
     wanted: &BTreeSet<usize>,
     workers: &Workers,
     scene: &mut Description,
@@ -32,9 +32,22 @@ pub(super) fn add(
         let new: BTreeSet<_> = tries.iter().map(|&(_, image)| image).filter(|at| !decoded.contains_key(at)).collect();
         // A file that is not there is a warning, but a damaged index is an error.
         let stored = new.iter().map(|&image| Stored::of(file, image)).collect::<Result<Vec<_>, _>>()?;
-        let pictures = images::decode_all(stored.into_iter().map(|at| at.fetch(file)), &file.budgets.texels, workers)?;
-        decoded
-            .extend(new.into_iter().zip(pictures).map(|(at, picture)| (at, picture.map(|it| scene.add_texture(it)))));
+        // Images that name the same bytes share a texture.
+        let (mut places, mut distinct) = (HashMap::new(), Vec::new());
+        let place_of = |stored: Stored<'a>| {
+            *places.entry(stored.key()).or_insert_with(|| {
+                distinct.push(stored);
+                distinct.len() - 1
+            })
+        };
+        let shared: Vec<_> = stored.into_iter().map(place_of).collect();
+        // Views may overlap, so the file's size does not bound what they hold.
+        let viewed = distinct.iter().map(|stored| if let Stored::View(bytes) = stored { bytes.len() } else { 0 });
+        file.budgets.viewed.spend(viewed.sum())?;
+        let pictures =
+            images::decode_all(distinct.into_iter().map(|at| at.fetch(file)), &file.budgets.texels, workers)?;
+        let ids: Vec<_> = pictures.into_iter().map(|picture| picture.map(|it| scene.add_texture(it))).collect();
+        decoded.extend(new.into_iter().zip(shared).map(|(image, place)| (image, ids[place].clone())));
         added.extend(tries.into_iter().filter_map(|(texture, image)| Some((texture, *decoded[&image].as_ref().ok()?))));
     }
 
@@ -63,6 +76,15 @@ impl<'a> Stored<'a> {
             (None, Some(uri)) => Self::Uri(uri),
             (None, None) => Self::Nowhere,
         })
+    }
+
+    /// Tells where the bytes are, without reading them.
+    fn key(&self) -> (Option<*const [u8]>, Option<&'a str>) {
+        match *self {
+            Self::View(bytes) => (Some(std::ptr::from_ref(bytes)), None),
+            Self::Uri(uri) => (None, Some(uri)),
+            Self::Nowhere => (None, None),
+        }
     }
 
     fn fetch(self, file: &File) -> Result<Cow<'a, [u8]>, Problem> {

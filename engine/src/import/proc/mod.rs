@@ -29,6 +29,8 @@ pub(super) fn import(source: &Source, workers: &Workers) -> Result<Level, Proble
     let file = Proc::parse(&text)?;
     let mut faults = Vec::from_iter(missing_models(&file));
     let partition = partition(&file, &mut faults)?;
+    let probes: u64 = file.portals.iter().map(portals::probes).sum();
+    limits::at_most(probes * partition.depth, limits::PROBING_STEPS, "steps in finding which way its portals face")?;
 
     let mut builder = WorldBuilder::new(Space::ID_TECH).with_workers(workers.clone());
     let cells = add_areas(&file, &partition, &mut builder)?;

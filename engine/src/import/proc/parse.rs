@@ -23,6 +23,7 @@ pub(super) struct Proc<'a> {
     pub(super) portals: Vec<Portal>,
     /// A leaf's number is its area.
     pub(super) nodes: Vec<BspNode<usize>>,
+    triangles: usize,
 }
 
 pub(super) struct Surface<'a> {
@@ -69,7 +70,7 @@ impl<'a> Proc<'a> {
         let surfaces = count(lexer, "surfaces", "{a 0 0}".len())?;
         skip_numbers(lexer);
         for _ in 0..surfaces {
-            self.surfaces.extend(surface(lexer, area as usize)?);
+            self.surfaces.extend(surface(lexer, area as usize, &mut self.triangles)?);
         }
         lexer.expect("}")
     }
@@ -136,8 +137,8 @@ fn header(lexer: &mut Lexer) -> Result<(), Problem> {
     Ok(())
 }
 
-/// `None` for one with no triangles.
-fn surface<'a>(lexer: &mut Lexer<'a>, area: usize) -> Result<Option<Surface<'a>>, Problem> {
+/// `None` for one with no triangles. `triangles` counts those of the whole file.
+fn surface<'a>(lexer: &mut Lexer<'a>, area: usize, triangles: &mut usize) -> Result<Option<Surface<'a>>, Problem> {
     lexer.expect("{")?;
     let (material, line) = (name(lexer, "a material's name")?, lexer.line());
     let vertices = count(lexer, "vertices", "(0 0 0 0 0 0 0 0)".len())?;
@@ -145,6 +146,8 @@ fn surface<'a>(lexer: &mut Lexer<'a>, area: usize) -> Result<Option<Surface<'a>>
     if !indices.is_multiple_of(3) {
         return Err(lexer.problem(format_args!("{indices} indices make no whole triangles")));
     }
+    *triangles += indices / 3;
+    at_most(*triangles, limits::MODEL_TRIANGLES, "triangles", lexer)?;
     if vertices > 0 || indices == 0 {
         skip_numbers(lexer);
     }

@@ -15,6 +15,11 @@ const PROBE_RINGS: [f64; 4] = [0.0, 0.35, 0.7, 0.95];
 /// The most corners that are probed toward.
 const PROBED_CORNERS: usize = 8;
 
+/// The most points that the tree is asked about: toward each corner and edge, on both sides, both ways round.
+pub(super) fn probes(portal: &Portal) -> u64 {
+    (portal.corners.len().min(PROBED_CORNERS) * 2 * PROBE_RINGS.len() * 4) as u64
+}
+
 /// Adds the portal if anything can be made of it, and notes what is wrong with it.
 pub(super) fn add(
     number: usize,

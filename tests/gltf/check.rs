@@ -109,7 +109,7 @@ fn a_sealed_room_is_a_warning_unless_a_camera_is_in_it() {
     let (mut file, _) = house();
     file.room("vault-room", [20.0, 24.0], &[]);
     only_fault(&file, Warning, "unreachable-room", "vault");
-    file.push("cameras", json!({"type": "orthographic"}));
+    file.push("cameras", json!({"type": "perspective", "perspective": {"yfov": 1.0}}));
     file.push("nodes", json!({"camera": 0, "translation": [22, 1, 0]}));
     assert_eq!(file.load().check(), []);
 }

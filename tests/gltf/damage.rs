@@ -48,7 +48,19 @@ fn a_small_file_cannot_ask_for_a_great_deal() {
         file.json["meshes"][0]["primitives"][0]["indices"] = blank(file, "SCALAR", 5125, 1 << 40).into()
     };
     assert_refused(indices, "triangles");
-    let inflate = json!({"byteLength": 64, "byteStride": 256, "count": 1u64 << 40, "mode": "ATTRIBUTES"});
+    let shared = |file: &mut Gltf| {
+        // Reading the first would end in another error.
+        let primitive = json!({"attributes": {"POSITION": 9999}, "indices": blank(file, "SCALAR", 5125, 3 << 20)});
+        file.json["meshes"][0]["primitives"] = vec![primitive; 10].into();
+    };
+    assert_refused(shared, "triangles in distinct meshes");
+    let stream = |count: u64| json!({"byteLength": 64, "byteStride": 256, "count": count, "mode": "ATTRIBUTES"});
+    let pack = |file: &mut Gltf, view: usize| {
+        file.json["bufferViews"][view]["extensions"]["KHR_meshopt_compression"] = stream(3 << 20);
+    };
+    assert_refused(|file| pack(file, 0), "64 bytes cannot hold");
+    assert_refused(|file| (0..2).for_each(|view| pack(file, view)), "decompressed");
+    let inflate = stream(1 << 40);
     assert_refused(
         |file| file.json["bufferViews"][0]["extensions"]["EXT_meshopt_compression"] = inflate,
         "decompressed",

@@ -153,6 +153,37 @@ fn compression_filters_are_undone() {
 }
 
 #[test]
+fn the_newer_meshopt_extension_has_its_own_codec_and_a_filter_for_colours() {
+    let newer = |file: &Gltf| {
+        let text = file.text(None).replace("EXT_meshopt", "KHR_meshopt");
+        open("level.gltf", text.as_bytes()).unwrap()
+    };
+    assert_holds(&newer(&compressed()), 4, [0.0; 3], [2.0, 3.0, 0.0]);
+
+    // Luma, orange and green, as positions: 6 bits in bytes, and 10 in shorts.
+    let (mut narrow, mut wide) = (Gltf::new(), Gltf::new());
+    let bytes = [[21i8, 0, 0, 63], [21, 21, 0, 63], [42, 0, -21, 32]];
+    let shorts = [[341i16, 0, 0, 1023], [341, 341, 0, 1023], [682, 0, -341, 512]];
+    let positions = [
+        packed_vectors(&mut narrow, &bytes, "COLOR", 5121, "VEC3"),
+        packed_vectors(&mut wide, &shorts, "COLOR", 5123, "VEC3"),
+    ];
+    for (mut file, positions) in [narrow, wide].into_iter().zip(positions) {
+        file.primitive("", json!({"attributes": {"POSITION": positions}}));
+        assert_holds(&newer(&file), 1, [1.0 / 3.0, 1.0 / 3.0, 0.0], [1.0, 1.0 / 3.0, 1.0]);
+    }
+
+    // Version 1: a byte that says how each channel is stored, here as plain zigzag steps or as zeros, then those
+    // steps, and a tail that ends in the first element and the channels' mode.
+    let stream = [&[0xa1, 0b1010_1111, 0, 4, 0, 0, 0, 6][..], &[0; 24]].concat();
+    let mut file = Gltf::new();
+    let how = json!({"mode": "ATTRIBUTES", "byteStride": 4, "count": 3});
+    let positions = packed(&mut file, &stream, how, json!({"componentType": 5121, "type": "VEC3"}));
+    file.primitive("", json!({"attributes": {"POSITION": positions}}));
+    assert_holds(&newer(&file), 1, [0.0; 3], [2.0, 3.0, 0.0]);
+}
+
+#[test]
 fn cameras_become_spawns_and_a_directional_light_the_sun() {
     let mut file = Gltf::new();
     let quarter = std::f64::consts::FRAC_1_SQRT_2;

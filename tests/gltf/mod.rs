@@ -1,5 +1,6 @@
 //! glTF in and out, and the linter, on small files written here.
 
+mod alpha;
 pub(crate) mod author;
 pub(crate) mod camera;
 mod cases;
@@ -9,6 +10,7 @@ mod depths;
 mod export;
 mod formats;
 mod frames;
+mod left_out;
 mod lods;
 mod markers;
 mod markup;

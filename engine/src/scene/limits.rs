@@ -49,6 +49,14 @@ impl Budget {
         at_most(self.spent.fetch_add(count as u64, Ordering::Relaxed) + count as u64, self.limit, self.what)
     }
 
+    /// Refuses now what would be refused once much of the work was done. Each cost comes with how often it will be
+    /// spent. One that is too much alone is left for [`Self::spend`], whose caller can say where it is.
+    pub(crate) fn foresee(&self, costs: impl Iterator<Item = (usize, usize)>) -> Result<(), Problem> {
+        let costs = costs.filter(|&(cost, _)| cost as u64 <= self.limit);
+        let total = costs.map(|(cost, times)| (cost as u64).saturating_mul(times as u64));
+        at_most(total.fold(self.spent.load(Ordering::Relaxed), u64::saturating_add), self.limit, self.what)
+    }
+
     pub(crate) fn left(&self) -> u64 {
         self.limit.saturating_sub(self.spent.load(Ordering::Relaxed))
     }

@@ -20,7 +20,13 @@ impl Description {
         marked.chain(mirrors::named(&self.hierarchy, &roles)).map(|placed| placed.label.index).collect()
     }
 
-    /// Those of them that are markers, once they have their shapes: a mirror that is not flat is drawn.
+    /// The portals and the bounds among them, which show nothing in any case.
+    pub(crate) fn outlines(&self, reached: &[Reached]) -> HashSet<usize> {
+        let roles = self.roles(reached);
+        roles.nodes.iter().filter(|placed| placed.role != Role::Drawn).map(|placed| placed.label.index).collect()
+    }
+
+    /// The named nodes that are markers, once they have their shapes: a mirror that is not flat is drawn.
     pub(crate) fn markers(&self, reached: &[Reached]) -> Result<HashSet<usize>, Problem> {
         let (roles, shapes) = (self.roles(reached), Shapes { models: &self.models, budgets: &Budgets::default() });
         // The build finds the same faults.

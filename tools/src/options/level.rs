@@ -10,7 +10,7 @@ use crate::search::Search;
 use crate::terminal::{note, quoted, spinner};
 
 /// These change how every frame looks, so they are told in full and not left to `check`.
-const LOUD_FAULTS: [&str; 10] = [
+const LOUD_FAULTS: [&str; 11] = [
     "no-landblock",
     "missing-record",
     "damaged-record",
@@ -21,6 +21,7 @@ const LOUD_FAULTS: [&str; 10] = [
     "missing-materials",
     "points-and-lines",
     "ignored-extensions",
+    "left-out",
 ];
 const MOST_TOLD: usize = 10;
 

@@ -63,6 +63,10 @@ impl<'a> Attributes<'a> {
             MeshDecoder::new()
                 .decode(&mut DecoderBuffer::new(bytes).with_limits(limits), &mut mesh)
                 .map_err(Problem::new)?;
+            // All that the stream holds was decoded, whatever the primitive makes of it.
+            budgets.triangles.spend(mesh.faces().len().max(mesh.num_points() / 3))?;
+            (0..mesh.num_attributes())
+                .try_for_each(|at| budgets.bytes.spend(mesh.attribute(at).buffer().data_size()))?;
             for (name, &id) in &draco.attributes {
                 let Some(&index) = self.primitive.attributes.get(name) else { continue };
                 let declared = self.declared(name, index, 1..=4)?;

@@ -1,4 +1,4 @@
-//! `EXT_meshopt_compression`.
+//! `EXT_meshopt_compression`, and `KHR_meshopt_compression`, which adds a version of the codec and a filter.
 //!
 //! The `meshopt` crate decodes attributes and triangles. It has no safe interface to index
 //! sequences or to the filters, so those follow the extension's specification here.
@@ -9,10 +9,15 @@ use super::schema::Compressed;
 use crate::import::{At, Problem};
 
 const DAMAGED: &str = "its compressed data is damaged";
+/// No stream expands by more: a run of zeros still takes two bits for 256 bytes.
+const EXPANSION: usize = 1024;
 
 /// The library asserts on a stride or a count that it does not expect, so both are checked here.
 pub(super) fn decode(view: &Compressed, bytes: &[u8]) -> Result<Vec<u8>, Problem> {
     let Compressed { count, byte_stride: stride, .. } = *view;
+    if view.unpacked_bytes() / EXPANSION > bytes.len() {
+        return Err(format!("{} bytes cannot hold {count} elements of {stride} bytes", bytes.len())).at(DAMAGED);
+    }
     let narrowed =
         |indices: Vec<u32>| indices.iter().flat_map(|at| at.to_le_bytes().into_iter().take(stride)).collect();
     let mut data: Vec<u8> = match (view.mode.as_str(), stride) {
@@ -33,6 +38,15 @@ pub(super) fn decode(view: &Compressed, bytes: &[u8]) -> Result<Vec<u8>, Problem
         }),
         ("OCTAHEDRAL", 8) => filter_shorts(&mut data, |stored| octahedral(stored, 32767.0)),
         ("QUATERNION", 8) => filter_shorts(&mut data, quaternion),
+        ("COLOR", 4) => data.as_chunks_mut::<4>().0.iter_mut().for_each(|bytes| {
+            let chroma = [bytes[1], bytes[2]].map(|byte| (byte as i8).into());
+            *bytes = color(bytes[0].into(), chroma, bytes[3].into(), 255.0).map(|channel| channel as u8);
+        }),
+        ("COLOR", 8) => data.as_chunks_mut::<2>().0.as_chunks_mut::<4>().0.iter_mut().for_each(|shorts| {
+            let [luma, orange, green, alpha] = shorts.map(u16::from_le_bytes);
+            let channels = color(luma, [orange as i16, green as i16], alpha, 65535.0);
+            *shorts = channels.map(|channel| (channel as u16).to_le_bytes());
+        }),
         ("EXPONENTIAL", _) => data.as_chunks_mut().0.iter_mut().for_each(|bytes| {
             let word = i32::from_le_bytes(*bytes);
             *bytes = ((f64::from(word << 8 >> 8) * 2f64.powi(word >> 24)) as f32).to_le_bytes();
@@ -78,7 +92,7 @@ fn sequence(bytes: &[u8], count: usize) -> Option<Vec<u32>> {
         *value = value.wrapping_add(if code & 2 == 0 { code >> 2 } else { !(code >> 2) });
         *value
     };
-    Some(steps.split_inclusive(|group| group & 0x80 == 0).map(index).collect::<Vec<_>>())
+    Some(steps.split_inclusive(|group| group & 0x80 == 0).take(count + 1).map(index).collect::<Vec<_>>())
         .filter(|all| all.len() == count)
 }
 
@@ -94,6 +108,15 @@ fn octahedral(stored: Vec4, one: f32) -> Vec4 {
     let z = stored.z - stored.x.abs() - stored.y.abs();
     let unfolded = |axis: f32| axis + z.min(0.0) * axis.signum();
     (Vec3::new(unfolded(stored.x), unfolded(stored.y), z).normalize_or_zero() * one).round().extend(stored.w)
+}
+
+/// From YCoCg. The highest set bit of `alpha` is no part of it, and tells how many bits the others have.
+fn color(luma: u16, chroma: [i16; 2], alpha: u16, one: f32) -> [f32; 4] {
+    let most = u16::MAX >> (alpha | 1).leading_zeros();
+    let (luma, [orange, green]) = (f32::from(luma), chroma.map(f32::from));
+    let alpha = f32::from((alpha << 1 | alpha & 1) & most);
+    [luma + orange - green, luma + green, luma - orange - green, alpha]
+        .map(|channel| (channel * one / f32::from(most)).round())
 }
 
 /// The largest component is left out. `w` holds its place in two bits, and the scale in the rest.

@@ -7,14 +7,14 @@ use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 
 use super::limits::{self, Budgets};
-use super::schema::{Document, Header, item};
+use super::schema::{Document, Header, View, item};
 use super::{compression, extras};
 use crate::import::limits::at_most;
 use crate::import::{At, Problem, Source};
 use crate::level::{Fault, Severity};
 
 /// The extensions that a file may require.
-const EXTENSIONS: [&str; 12] = [
+pub(super) const EXTENSIONS: [&str; 14] = [
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
@@ -25,6 +25,8 @@ const EXTENSIONS: [&str; 12] = [
     "KHR_materials_transmission",
     "KHR_materials_unlit",
     "KHR_mesh_quantization",
+    "KHR_meshopt_compression",
+    "KHR_node_visibility",
     "KHR_texture_basisu",
     "KHR_texture_transform",
 ];
@@ -51,11 +53,13 @@ impl<'a> File<'a> {
         let bytes = &source.bytes[..];
         let (text, binary) = if bytes.starts_with(b"glTF") { chunks(bytes)? } else { (bytes, None) };
         let json = document(&crate::files::decode_text(text))?;
+        let (budgets, packed) = (Budgets::default(), json.buffer_views.iter().filter_map(View::compressed));
+        budgets.bytes.foresee(packed.map(|view| (view.unpacked_bytes(), 1)))?;
         Ok(Self {
             exported: extras::Root::read(json.extras.as_deref())?,
             buffers: vec![OnceCell::new(); json.buffers.len()],
             views: vec![OnceCell::new(); json.buffer_views.len()],
-            budgets: Budgets::default(),
+            budgets,
             json,
             source,
             binary,
@@ -81,11 +85,12 @@ impl<'a> File<'a> {
 
     pub(super) fn view(&self, index: usize) -> Result<&[u8], Problem> {
         let view = item(&self.json.buffer_views, index, "buffer view")?;
-        let bytes = match &view.extensions.meshopt {
+        let bytes = match view.compressed() {
             None => self.slice(view.buffer, view.byte_offset, view.byte_length),
             Some(packed) => cached(&self.views[index], || {
                 let bytes = self.slice(packed.buffer, packed.byte_offset, packed.byte_length)?;
-                self.budgets.bytes.spend(packed.count.saturating_mul(packed.byte_stride))?;
+                // Many views may name one stream, which is read through however little it gives.
+                self.budgets.bytes.spend(packed.unpacked_bytes().max(bytes.len()))?;
                 compression::decode(packed, bytes)
             }),
         };

@@ -1,5 +1,6 @@
 //! Meshes as models. Each is read once for each pose that nodes give it, and once more if it is a marker.
 
+use std::collections::HashSet;
 use std::collections::hash_map::{Entry, HashMap};
 
 use glam::DAffine3;
@@ -16,21 +17,46 @@ use crate::scene::limits::at_most;
 use crate::scene::{Description, Primitive, Reached};
 use crate::world::{MAX_LODS, Mesh};
 
-/// Gives a model to each of these nodes that has a mesh.
-pub(super) fn add(file: &File, reached: &[Reached], workers: &Workers, scene: &mut Description) -> Result<(), Problem> {
+/// Gives a model to each of these nodes that has a mesh. Returns those that are drawn, each with its mesh.
+pub(super) fn add(
+    file: &File,
+    reached: &[Reached],
+    hidden: &HashSet<usize>,
+    workers: &Workers,
+    scene: &mut Description,
+) -> Result<Vec<(usize, usize)>, Problem> {
     let (mut users, empty) = (Vec::new(), scene.add_model(Vec::new()));
     for (node, mesh) in reached.iter().filter_map(|at| Some((at.index, file.json.nodes[at.index].mesh?))) {
         item(&file.json.meshes, mesh, "mesh").at(scene.hierarchy.label(node))?;
         scene.hierarchy.nodes[node].model = Some(empty);
         users.push((node, mesh));
     }
+    if !hidden.is_empty() {
+        // Portals and bounds may well be hidden, so that other viewers do not draw them.
+        let outlines = scene.outlines(reached);
+        hidden.difference(&outlines).for_each(|&node| scene.hierarchy.nodes[node].model = None);
+        users.retain(|&(node, _)| scene.hierarchy.nodes[node].model.is_some());
+    }
+    foresee_triangles(file, &users)?;
     let named = scene.named_as_markers(reached);
     if !named.is_empty() {
         add_shapes(file, users.iter().copied().filter(|(node, _)| named.contains(node)), scene)?;
         let markers = scene.markers(reached)?;
         users.retain(|(node, _)| !markers.contains(node));
     }
-    add_drawn(file, reached, users, workers, scene)
+    add_drawn(file, reached, &users, workers, scene).map(|()| users)
+}
+
+/// Counts the triangles that the file declares before any is read, so that a refusal is quick.
+fn foresee_triangles(file: &File, users: &[(usize, usize)]) -> Result<(), Problem> {
+    let (mut poses, mut reads) = (HashSet::new(), vec![0; file.json.meshes.len()]);
+    for &(node, mesh) in users {
+        reads[mesh] += usize::from(poses.insert((mesh, Pose::is_own(&file.json.nodes[node]).then_some(node))));
+    }
+    let costs = file.json.meshes.iter().zip(reads).flat_map(|(mesh, reads)| {
+        mesh.primitives.iter().map(move |primitive| (primitives::declared_triangles(file, primitive), reads))
+    });
+    file.budgets.triangles.foresee(costs)
 }
 
 /// Gives each node the positions of its mesh alone, in no pose.
@@ -60,12 +86,12 @@ fn add_shapes(
 fn add_drawn(
     file: &File,
     reached: &[Reached],
-    users: Vec<(usize, usize)>,
+    users: &[(usize, usize)],
     workers: &Workers,
     scene: &mut Description,
 ) -> Result<(), Problem> {
     let (mut is_used, mut used) = (vec![false; file.json.meshes.len()], Vec::new());
-    for &(node, mesh) in &users {
+    for &(node, mesh) in users {
         if !std::mem::replace(&mut is_used[mesh], true) {
             used.extend(file.json.meshes[mesh].primitives.iter().map(|primitive| (node, primitive)));
         }
@@ -80,7 +106,7 @@ fn add_drawn(
     let mut places = vec![DAffine3::IDENTITY; if file.json.skins.is_empty() { 0 } else { file.json.nodes.len() }];
     reached.iter().take(places.len()).for_each(|node| places[node.index] = node.transform);
     let mut models = HashMap::new();
-    for (node, mesh) in users {
+    for &(node, mesh) in users {
         let json = &file.json.nodes[node];
         let model = match models.entry((mesh, Pose::is_own(json).then_some(node))) {
             Entry::Occupied(known) => *known.get(),

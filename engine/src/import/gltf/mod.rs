@@ -5,6 +5,7 @@ mod attributes;
 mod compression;
 pub(crate) mod extras;
 mod file;
+mod left_out;
 mod limits;
 pub(crate) mod materials;
 mod meshes;
@@ -27,8 +28,10 @@ pub(super) fn describe(source: &Source, workers: &Workers) -> Result<Description
     scene.hierarchy = nodes::hierarchy(&file)?;
     // What the scene does not reach is not read, and may be anything.
     let reached = scene.hierarchy.flatten()?;
-    nodes::furnish(&file, &reached, &mut scene.hierarchy)?;
-    meshes::add(&file, &reached, workers, &mut scene)?;
+    let hidden = nodes::hidden(&file, &reached);
+    nodes::furnish(&file, &reached, &hidden, &mut scene.hierarchy)?;
+    let drawn = meshes::add(&file, &reached, &hidden, workers, &mut scene)?;
+    scene.faults.extend(left_out::fault(&file, &scene.hierarchy, &reached, &hidden, &drawn));
     if let Some(root) = file.exported {
         (scene.space, scene.stored) = (Some(root.space()?), Some(root.level));
     }

@@ -1,5 +1,7 @@
 //! Nodes, with their instances, lights and cameras.
 
+use std::collections::HashSet;
+
 use glam::{DAffine3, DMat4, DVec3, DVec4, Vec3};
 
 use super::accessor::Accessor;
@@ -40,8 +42,25 @@ fn local_transform(node: &schema::Node) -> DAffine3 {
     DAffine3::from_scale_rotation_translation(scale, unit_rotation(turn), node.translation.into())
 }
 
-/// Gives these nodes all that they carry but their meshes.
-pub(super) fn furnish(file: &File, reached: &[Reached], hierarchy: &mut Hierarchy) -> Result<(), Problem> {
+/// The nodes that `KHR_node_visibility` hides, with all their descendants.
+pub(super) fn hidden(file: &File, reached: &[Reached]) -> HashSet<usize> {
+    let mut hidden = HashSet::new();
+    for &Reached { index, parent, .. } in reached {
+        let visible = file.json.nodes[index].extensions.as_ref().and_then(|all| all.visibility.visible);
+        if visible == Some(false) || parent.is_some_and(|parent| hidden.contains(&reached[parent].index)) {
+            hidden.insert(index);
+        }
+    }
+    hidden
+}
+
+/// Gives these nodes all that they carry but their meshes. A hidden one keeps its camera, and loses its lamp.
+pub(super) fn furnish(
+    file: &File,
+    reached: &[Reached],
+    hidden: &HashSet<usize>,
+    hierarchy: &mut Hierarchy,
+) -> Result<(), Problem> {
     // All instances are counted before any is read, so that a refusal is quick.
     let budget = Budget::of_objects();
     for &Reached { index, .. } in reached {
@@ -50,6 +69,7 @@ pub(super) fn furnish(file: &File, reached: &[Reached], hierarchy: &mut Hierarch
     }
     for &Reached { index, .. } in reached {
         furnish_one(file, &file.json.nodes[index], &mut hierarchy.nodes[index]).at(hierarchy.label(index))?;
+        hierarchy.nodes[index].lamp.take_if(|_| hidden.contains(&index));
     }
     Ok(())
 }

@@ -46,6 +46,7 @@ impl<'a> Pose<'a> {
 
     pub(super) fn apply(&self, attributes: &Attributes, vertices: &mut Vertices) -> Result<(), Problem> {
         let Attributes { file, primitive, .. } = *attributes;
+        file.budgets.posings.spend(primitive.targets.len())?;
         for (target, &weight) in primitive.targets.iter().zip(self.weights).filter(|(_, weight)| **weight != 0.0) {
             for (name, values) in [("POSITION", &mut vertices.positions), ("NORMAL", &mut vertices.normals)] {
                 let Some(&index) = target.get(name) else { continue };
@@ -64,7 +65,7 @@ impl<'a> Pose<'a> {
         let sets = (0..)
             .map_while(|set| get("JOINTS", set).and_then(|joints| Ok(joints.zip(get("WEIGHTS", set)?))).transpose());
         let sets = sets.collect::<Result<Vec<_>, _>>()?;
-        attributes.file.budgets.posings.spend(sets.len().saturating_mul(vertices.used.len()))?;
+        attributes.file.budgets.posings.spend(sets.len().saturating_mul(vertices.used.len().max(1)))?;
         for (vertex, &at) in vertices.used.iter().enumerate() {
             let (mut linear, mut shift, mut total) = (DMat3::ZERO, DVec3::ZERO, 0.0);
             for (joints, weights) in &sets {

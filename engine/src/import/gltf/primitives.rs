@@ -29,6 +29,21 @@ pub(super) fn is_points_or_lines(primitive: &Primitive) -> bool {
     primitive.mode.is_some_and(|mode| mode < TRIANGLES)
 }
 
+/// By the counts in the JSON, which nothing has checked.
+pub(super) fn declared_triangles(file: &File, primitive: &Primitive) -> usize {
+    let corners = primitive.indices.or(primitive.attributes.get("POSITION").copied());
+    let corners = corners.and_then(|index| file.json.accessors.get(index)).map_or(0, |accessor| accessor.count);
+    triangle_count(primitive.mode.unwrap_or(TRIANGLES), corners)
+}
+
+fn triangle_count(mode: u32, corners: usize) -> usize {
+    match mode {
+        TRIANGLES => corners / 3,
+        STRIP | FAN => corners.saturating_sub(2),
+        _ => 0,
+    }
+}
+
 /// Its mesh, and the point that the mesh's positions are measured from. `None` for points and
 /// lines, and for what has no triangles. Without a `mapping`, only the positions are read.
 pub(super) fn read(
@@ -50,7 +65,7 @@ pub(super) fn read(
     let attribute = |name: &str, widths| attributes.get(name, widths);
     let Some(positions) = attribute("POSITION", 3..=3)?.filter(|all| !all.is_blank()) else { return Ok(None) };
     let mut indices = match unpacked {
-        Some(indices) => file.budgets.triangles.spend(indices.len() / 3).map(|()| indices)?,
+        Some(indices) => indices,
         None => triangles(file, primitive, mode, positions.count)?,
     };
     let used = compact(&mut indices);
@@ -97,7 +112,7 @@ fn triangles(file: &File, primitive: &Primitive, mode: u32, vertices: usize) -> 
         return Err(Problem::new("its indices are not unsigned integers"));
     }
     let corners = listed.as_ref().map_or(vertices, |indices| indices.count);
-    let count = if mode == TRIANGLES { corners / 3 } else { corners.saturating_sub(2) };
+    let count = triangle_count(mode, corners);
     file.budgets.triangles.spend(count)?;
     let corners = |at: usize| match mode {
         STRIP => [at, at + 1 + at % 2, at + 2 - at % 2],

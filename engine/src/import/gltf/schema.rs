@@ -4,6 +4,7 @@
 //! trusted: every index goes through [`item`].
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::Value;
 
 pub(super) use crate::scene::item;
@@ -39,6 +40,8 @@ objects! {
         samplers: Vec<Sampler>,
         cameras: Vec<Camera>,
         skins: Vec<Skin>,
+        animations: Option<Vec<IgnoredAny>>,
+        extensions_used: Option<Vec<String>>,
         extensions_required: Vec<String>,
         extensions: DocumentExtensions,
         extras: Option<Box<Value>>,
@@ -70,6 +73,11 @@ objects! {
         punctual: NodeLight,
         #[serde(rename = "EXT_mesh_gpu_instancing")]
         instancing: Instancing,
+        #[serde(rename = "KHR_node_visibility")]
+        visibility: Visibility,
+    }
+    Visibility {
+        visible: Option<bool>,
     }
     NodeLight {
         light: Option<usize>,
@@ -143,6 +151,8 @@ objects! {
     ViewExtensions {
         #[serde(rename = "EXT_meshopt_compression")]
         meshopt: Option<Box<Compressed>>,
+        #[serde(rename = "KHR_meshopt_compression")]
+        newer_meshopt: Option<Box<Compressed>>,
     }
     Compressed {
         buffer: usize,
@@ -163,6 +173,8 @@ objects! {
         pbr_metallic_roughness: BaseColor,
         emissive_factor: [f32; 3],
         emissive_texture: Option<Box<TextureUse>>,
+        normal_texture: Option<IgnoredAny>,
+        occlusion_texture: Option<IgnoredAny>,
         alpha_mode: Option<Box<str>>,
         alpha_cutoff: Option<f32>,
         double_sided: bool,
@@ -174,10 +186,12 @@ objects! {
         base_color_factor: Option<[f32; 4]>,
         #[serde(alias = "diffuseTexture")]
         base_color_texture: Option<Box<TextureUse>>,
+        #[serde(alias = "specularGlossinessTexture")]
+        metallic_roughness_texture: Option<IgnoredAny>,
     }
     MaterialExtensions {
         #[serde(rename = "KHR_materials_unlit")]
-        unlit: Option<serde::de::IgnoredAny>,
+        unlit: Option<IgnoredAny>,
         #[serde(rename = "KHR_materials_emissive_strength")]
         emission: Emission,
         #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
@@ -250,5 +264,17 @@ objects! {
     Spot {
         inner_cone_angle: f64,
         outer_cone_angle: Option<f64>,
+    }
+}
+
+impl View {
+    pub(super) fn compressed(&self) -> Option<&Compressed> {
+        self.extensions.newer_meshopt.as_deref().or(self.extensions.meshopt.as_deref())
+    }
+}
+
+impl Compressed {
+    pub(super) fn unpacked_bytes(&self) -> usize {
+        self.count.saturating_mul(self.byte_stride)
     }
 }

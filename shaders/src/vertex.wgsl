@@ -1,5 +1,6 @@
 // Places the vertices of instances, which come from vertex buffers or are pulled from storage.
 
+override UPRIGHT: bool;
 override SKY: bool;
 override BLENDED: bool;
 override MIRRORS: bool;
@@ -37,13 +38,35 @@ struct Fragment {
     @location(6) /* sampled */ one: f32,
 }
 
-fn placed(in: Vertex) -> Fragment {
+// An instance has no flag to spare, but the other billboards are particles, which are unlit.
+fn is_upright(flags: u32) -> bool {
+    return UPRIGHT && (flags & (BILLBOARD | UNLIT)) == BILLBOARD;
+}
+
+// Turns an upright billboard about its Z axis. That is done in the mesh's own space, where its bounds hold every turn.
+fn turned(given: Vertex) -> Vertex {
+    var in = given;
+    if is_upright(in.ids.w) {
+        let rows = mat3x3f(in.row_x.xyz, in.row_y.xyz, in.row_z.xyz);
+        let adjugate = mat3x3f(cross(rows[1], rows[2]), cross(rows[2], rows[0]), cross(rows[0], rows[1]));
+        let ray = select(vec3f(in.row_x.w, in.row_y.w, in.row_z.w), view.forward, view.is_parallel != 0u);
+        let level = (adjugate * ray).xy * sign(dot(rows[0], adjugate[0]));
+        let away = select(vec2f(0.0, 1.0), normalize(level), dot(level, level) > 0.0);
+        let turn = mat2x2f(away.y, -away.x, away.x, away.y);
+        in.position = vec3f(turn * in.position.xy, in.position.z);
+        in.normal = vec4f(turn * in.normal.xy, in.normal.zw);
+    }
+    return in;
+}
+
+fn placed(given: Vertex) -> Fragment {
+    let in = turned(given);
     let rows = mat3x3f(in.row_x.xyz, in.row_y.xyz, in.row_z.xyz);
     // Cofactors carry normals through any transform, but turn them round under a mirror.
     let cofactors = mat3x3f(cross(rows[1], rows[2]), cross(rows[2], rows[0]), cross(rows[0], rows[1]));
     var normal = normalize(in.normal.xyz * cofactors * sign(dot(rows[0], cofactors[0])) + 1e-18);
     var position = in.position * rows;
-    if BLENDED && (in.ids.w & BILLBOARD) != 0u {
+    if BLENDED && (in.ids.w & BILLBOARD) != 0u && !is_upright(in.ids.w) {
         let scale = length(vec3f(1.0, 0.0, 0.0) * rows);
         position = (view.right * in.position.x + view.up * in.position.y) * scale;
         normal = lighting.world_up;

@@ -162,7 +162,8 @@ fn batches(world: &World, basis: Basis) -> BTreeMap<Batch, Vec<ObjectId>> {
 
     while let Some(own) = objects.next() {
         let (object, (&row, submesh, material)) = (own[0].0, world.look_up(own[0].0));
-        if material.billboard || material.mirror.is_some() || submesh.index_count == 0 && !submesh.has_coarser() {
+        let is_particle = material.billboard && !material.upright;
+        if is_particle || material.mirror.is_some() || submesh.index_count == 0 && !submesh.has_coarser() {
             continue;
         }
         let mut cells: Vec<_> = own.iter().map(|&(_, cell)| cell).collect();

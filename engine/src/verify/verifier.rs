@@ -108,6 +108,7 @@ impl Verifier {
             clip_plane: None,
             view_params: ViewParams {
                 facing: rays.axes,
+                eye: if rays.is_parallel { rays.axes.z_axis.extend(0.0) } else { camera.eye.extend(1.0) },
                 lod_eye: capture.picks_lod.then_some(camera.eye),
                 sees_backs: false,
             },

@@ -104,6 +104,7 @@ impl Palette {
                 cutout: matches!(material.surface, Surface::Cutout(_)),
                 sky: material.surface == Surface::Sky,
                 two_sided: material.two_sided,
+                upright: material.upright,
                 blended: false,
                 mirrors: material.mirror.is_some(),
             };
@@ -111,6 +112,7 @@ impl Palette {
                 stacks[0].side = stacks[0].side.max(side.unwrap_or(0).min(BLENDED_SIDE));
                 blended.surface.textures |= surface.textures;
                 blended.surface.glow |= surface.glow;
+                blended.surface.upright |= surface.upright;
                 (0, 0)
             } else {
                 let array = side.map_or(0, |side| {

@@ -41,6 +41,7 @@ pub(crate) struct SurfaceKey {
     pub(crate) cutout: bool,
     pub(crate) sky: bool,
     pub(crate) two_sided: bool,
+    pub(crate) upright: bool,
     pub(crate) blended: bool,
     pub(crate) mirrors: bool,
 }
@@ -199,7 +200,7 @@ impl PipelineKey {
         if self.pulls { ("pulled_vertex", &SPILL, fragment) } else { (vertex, &LISTS, fragment) }
     }
 
-    pub(super) fn constants(&self) -> [(&'static str, f64); 20] {
+    pub(super) fn constants(&self) -> [(&'static str, f64); 21] {
         use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba16Float, Rgba32Float};
         let (view, surface) = (self.view, self.switches());
         [
@@ -219,6 +220,7 @@ impl PipelineKey {
             ("GLOW", surface.glow),
             ("LIGHTMAPS", surface.lightmaps),
             ("CUTOUT", surface.cutout),
+            ("UPRIGHT", surface.upright),
             ("SKY", surface.sky),
             ("BLENDED", surface.blended),
             ("COLOR_BY_CELL", view.shading == Shading::Cells),

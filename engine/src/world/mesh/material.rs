@@ -84,6 +84,8 @@ pub struct Material {
     pub ignores_lamps: bool,
     /// Whether the mesh's XY plane turns to face the camera, about its origin.
     pub(crate) billboard: bool,
+    /// Whether a billboard turns only about its Z axis instead, to show the eye its -Y side. It must not be unlit.
+    pub(crate) upright: bool,
     /// Which of the world's mirrors it shows the view of.
     pub(crate) mirror: Option<u32>,
 }
@@ -104,6 +106,7 @@ impl Material {
             unlit: false,
             ignores_lamps: false,
             billboard: false,
+            upright: false,
             mirror: None,
         }
     }

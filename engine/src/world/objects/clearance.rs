@@ -42,7 +42,8 @@ impl Clearance<'_> {
             row.flags |= CLEAR_OF_ROOMS;
         }
         let is_large = bounds.size().length_squared() > 2.0 * self.least_area();
-        is_large && material.surface == Surface::Opaque && submesh.clusters == 0 && !submesh.has_coarser()
+        let is_solid = material.surface == Surface::Opaque && !material.billboard;
+        is_large && is_solid && submesh.clusters == 0 && !submesh.has_coarser()
     }
 
     /// The large flat pieces of these objects that overlap no room.

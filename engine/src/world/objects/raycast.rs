@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DMat3, DVec3, DVec4};
 
 use super::rows::sphere_bounds;
 use super::view::Objects;
@@ -40,6 +40,8 @@ pub(crate) struct RayHit {
 pub(crate) struct ViewParams {
     /// Turns billboards.
     pub(crate) facing: DMat3,
+    /// Turns upright ones. It is homogeneous, since a parallel camera is infinitely far back.
+    pub(crate) eye: DVec4,
     /// Picks LODs.
     pub(crate) lod_eye: Option<DVec3>,
     /// Gives every surface two sides.
@@ -49,6 +51,13 @@ pub(crate) struct ViewParams {
 /// A flat box would lose rays to rounding.
 fn padded(bounds: Bounds) -> Bounds {
     bounds.grown(1e-7 * (bounds.size().length() + bounds.centre().length() * 1e-3))
+}
+
+/// The transform of an upright billboard. `turned` in the vertex shader is this one's twin.
+fn turned(transform: DAffine3, eye: DVec4) -> DAffine3 {
+    let away = transform.matrix3.inverse() * (transform.translation * eye.w - eye.truncate());
+    let away = away.with_z(0.0).normalize_or(DVec3::Y);
+    transform * DAffine3::from_mat3(DMat3::from_cols(away.cross(DVec3::Z), away, DVec3::Z))
 }
 
 impl Table {
@@ -132,7 +141,9 @@ impl SceneBvh {
             (Bvh::build(&mut triangles, 4, |corners| padded(Bounds::of(*corners))), triangles)
         });
         let mut transform = row.affine();
-        if material.billboard {
+        if material.upright {
+            transform = turned(transform, view_params.eye);
+        } else if material.billboard {
             transform = DAffine3::from_mat3_translation(
                 view_params.facing * transform.matrix3.x_axis.length(),
                 transform.translation,

@@ -1,6 +1,9 @@
 //! Damaged files give an error or a named fault.
 
+use viewcone::glam::Vec3;
+
 use super::invented::{CORNER, DUNGEON, Files, PICTURE, PILLAR};
+use super::write::Record;
 use super::{open, open_in};
 
 const TERRAIN: u32 = (CORNER as u32) << 16 | 0xffff;
@@ -84,6 +87,36 @@ fn a_missing_or_short_record_is_a_named_fault_and_the_rest_is_loaded() {
     );
     let shorten = |files: &mut Files| files.cells.get_mut(&(TERRAIN + 0x10000)).unwrap().0.truncate(50);
     assert_eq!(faults(&shorten, CORNER), ["damaged-record record 1021FFFF of client_cell_1.dat"]);
+}
+
+#[test]
+fn what_is_over_a_limit_is_left_out_with_that_as_its_cause() {
+    let assert_told = |change: &dyn Fn(&mut Files), landblock, cause: &str| {
+        let mut files = Files::new(1);
+        change(&mut files);
+        let level = open(&files, landblock).level;
+        assert!(
+            level.faults().iter().any(|fault| fault.problem.contains(cause)),
+            "{cause}: {:?}",
+            level.faults().first()
+        );
+    };
+    assert_told(
+        &|files| files.put(0x0200_0001, |out| out.words([0, 5000]).zeros(20_100)),
+        CORNER,
+        "5000 parts are more",
+    );
+    assert_told(&|files| files.put_cell(CORNER, 0x100, |out| out.zeros(1 << 20)), CORNER, "limit of 1048576");
+    // A search for what is not there counts too.
+    let search = |out: Record| out.zeros(5).words([3 << 20]).words(0x0610_0000..0x0640_0000);
+    assert_told(&|files| files.put(0x0500_0002, search), CORNER, "bytes for one landblock");
+    // A chain of cells, far past the count, that each have many ways to the next.
+    let chain = |files: &mut Files| {
+        for number in 0x101..0x400 {
+            files.put_room(DUNGEON, number, 2, Vec3::X * 6.0 * f32::from(number), &[[number + 1, 0]; 255], None);
+        }
+    };
+    assert_told(&chain, DUNGEON, "bytes for the cells and portals");
 }
 
 #[test]

@@ -85,7 +85,8 @@ fn levels_of_detail_are_picked_by_distance_only_when_asked_for() {
     let column = AT_HOUSE + dvec3(-f64::from(COLUMN_AWAY), 10.0, 2.0);
     for cone in [Cone::Gpu, Cone::Cpu] {
         // Past the list's end the coarsest stays.
-        for (is_on, distance, half) in [(false, 70.0, 0.5), (true, 20.0, 0.5), (true, 40.0, 0.25), (true, 70.0, 0.25)] {
+        for (is_on, distance, half) in [(false, 120.0, 0.5), (true, 78.0, 0.5), (true, 82.0, 0.25), (true, 120.0, 0.25)]
+        {
             studio.frame.set_settings(Settings::default().with_cone(cone).with_detail_levels(is_on));
             let capture = studio.verified(level.world(), looking(column - DVec3::X * distance, DVec3::X).with_fov(5.0));
             assert!((capture.depths()[65 * 24 + 32] - (distance - half) as f32).abs() < 0.01, "{distance} m, {is_on}");

@@ -19,12 +19,12 @@ pub(crate) const COLUMN_AWAY: f32 = 20.0;
 /// The dungeon's rooms in a row. The last has doors to two more, which overlap.
 pub(crate) const ROW: u16 = 20;
 
-const UNSEEN: u32 = 0x0800_0001;
+pub(crate) const UNSEEN: u32 = 0x0800_0001;
 pub(crate) const PLASTER: u32 = 0x0800_0002;
 pub(crate) const PICTURE: u32 = 0x0600_0002;
-const RED: u32 = 0x0800_0003;
+pub(crate) const RED: u32 = 0x0800_0003;
 pub(crate) const PILLAR: u32 = 0x0100_0001;
-const COLUMN: u32 = 0x0100_0002;
+pub(crate) const COLUMN: u32 = 0x0100_0002;
 const MARKER: u32 = 0x0100_0005;
 const SHELL: u32 = 0x0100_0100;
 const TABLE: u32 = 0x0200_0001;
@@ -84,11 +84,11 @@ impl Files {
         folder.join("client_cell_1.dat")
     }
 
-    fn put(&mut self, id: u32, write: impl FnOnce(Record) -> Record) {
+    pub(crate) fn put(&mut self, id: u32, write: impl FnOnce(Record) -> Record) {
         self.portal.insert(id, write(Record::of(id)));
     }
 
-    fn put_cell(&mut self, landblock: u16, number: u16, write: impl FnOnce(Record) -> Record) {
+    pub(crate) fn put_cell(&mut self, landblock: u16, number: u16, write: impl FnOnce(Record) -> Record) {
         let id = u32::from(landblock) << 16 | u32::from(number);
         self.cells.insert(id, write(Record::of(id)));
     }
@@ -106,7 +106,7 @@ impl Files {
         self.put(texture, |out| out.words([0]).bytes([2]).words([2, 0x0600_ffff, picture]));
     }
 
-    fn put_gfx(&mut self, id: u32, surfaces: &[u32], polygons: &[Polygon], degrades: &[(u32, f32)]) {
+    pub(crate) fn put_gfx(&mut self, id: u32, surfaces: &[u32], polygons: &[Polygon], degrades: &[(u32, f32)]) {
         let list = id + 0x1000_0000;
         let has_opening = surfaces[0] == UNSEEN;
         self.put(id, |out| {
@@ -129,7 +129,8 @@ impl Files {
         self.put(0x1300_0000, |out| {
             let out =
                 out.words([1, 1]).text("Nowhere").zeros(32).floats((0..256).map(|at| (at * at) as f32 * GROUND / 4.0));
-            let out = out.zeros(20).text("year").zeros(12).words([0]).words([1]).text("grass").words([0xff40_8030, 0]);
+            let out = out.zeros(20).text("year").zeros(12).words([0]).words([2]);
+            let out = out.text("grass").words([0xff40_8030, 0]).text("water").words([0xff00_00ff, 0]);
             out.zeros(8 + 12).words([0])
         });
         self.put(0x0400_0001, |out| out.list(&[0xff00_ff00; 300], |out, &colour| out.words([colour])));
@@ -140,7 +141,7 @@ impl Files {
         self.put_picture(PICTURE, 1, 20, &[180, 190, 200]);
         let column = |half: f32, surface| cuboid(vec3(-half, -half, 0.0), vec3(half, half, 3.0), surface);
         self.put_gfx(PILLAR, &[RED], &cuboid(vec3(-0.2, -1.0, 0.0), vec3(0.2, 1.0, 3.0), 0), &[]);
-        // It is never drawn itself. Near, a red metre stands in for it, and from 30 m a plastered half.
+        // It is never drawn itself. Near, a red metre stands in for it, and from 80 m a plastered half.
         self.put_gfx(COLUMN, &[RED], &column(2.0, 0), &[(COLUMN + 1, 30.0), (COLUMN + 2, 60.0), (0, 1e9)]);
         self.put_gfx(COLUMN + 1, &[RED], &column(0.5, 0), &[]);
         self.put_gfx(COLUMN + 2, &[PLASTER], &column(0.25, 0)[..4], &[]);
@@ -174,12 +175,12 @@ impl Files {
         });
     }
 
-    fn put_terrain(&mut self, landblock: u16, height: u8) {
+    pub(crate) fn put_terrain(&mut self, landblock: u16, height: u8) {
         self.put_cell(landblock, 0xffff, |out| out.words([1]).zeros(2 * 81).bytes([height; 81]).pad());
     }
 
     /// Each portal is the cell beyond and the place of its twin.
-    fn put_room(
+    pub(crate) fn put_room(
         &mut self,
         landblock: u16,
         number: u16,

@@ -4,6 +4,7 @@ mod damage;
 mod drawing;
 mod invented;
 mod roaming;
+mod traits;
 mod write;
 
 use invented::Files;

@@ -62,6 +62,12 @@ pub(crate) const COORDINATE: f64 = 1e7;
 
 /// Bytes in one record of Asheron's Call's files.
 pub(crate) const RECORD_BYTES: u64 = 32 << 20;
+/// Bytes in one record of their cell file, which is kept for as long as its landblock is.
+pub(crate) const CELL_RECORD_BYTES: u64 = 1 << 20;
+/// Bytes kept for the cells and portals of one landblock.
+pub(crate) const LAYOUT_BYTES: u64 = 64 << 20;
+/// Parts of one setup.
+pub(crate) const SETUP_PARTS: u64 = 4096;
 /// Bytes read and decoded for one landblock, or for one cell of a dungeon.
 pub(crate) const LANDBLOCK_BYTES: u64 = 512 << 20;
 /// Planes round one of its cells.

@@ -7,7 +7,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::reader::Reader;
-use crate::import::{At, Problem, limits};
+use crate::import::limits::{self, Budget};
+use crate::import::{At, Problem};
 
 const HEADER_AT: u64 = 0x140;
 const SIGNATURE: u32 = 0x5442;
@@ -17,6 +18,8 @@ const NODE_BYTES: usize = 1716;
 const MOST_DEPTH: usize = 64;
 /// So many nodes are kept, about a kilobyte each.
 const CACHED_NODES: usize = 128;
+/// A search or a block counts as at least so many bytes, since it takes time even if it brings nothing.
+const STEP_BYTES: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -28,6 +31,7 @@ pub(super) enum Kind {
 pub(super) struct Container {
     /// Without its folder.
     pub(super) name: String,
+    kind: Kind,
     file: File,
     size: u64,
     block: Vec<u8>,
@@ -76,6 +80,7 @@ impl Container {
                 let name = path.file_name().unwrap_or_default().to_string_lossy().into();
                 return Ok(Self {
                     name,
+                    kind,
                     file,
                     size: metadata.len(),
                     block: vec![0; block as usize],
@@ -88,12 +93,13 @@ impl Container {
     }
 
     /// `None` if there is no such record.
-    pub(super) fn read(&mut self, id: u32) -> Result<Option<Vec<u8>>, Problem> {
+    pub(super) fn read(&mut self, id: u32, budget: &Budget) -> Result<Option<Vec<u8>>, Problem> {
+        budget.spend(STEP_BYTES)?;
         let mut at = self.root;
         for _ in 0..MOST_DEPTH {
-            let node = self.node(at)?;
+            let node = self.node(at, budget)?;
             match node.entries.binary_search_by_key(&id, |entry| entry.id) {
-                Ok(found) => return self.record(node.entries[found]).map(Some),
+                Ok(found) => return self.record(node.entries[found], budget).map(Some),
                 Err(_) if node.children.is_empty() => return Ok(None),
                 Err(child) => at = node.children[child],
             }
@@ -104,27 +110,29 @@ impl Container {
     /// Visits every record's id, in no order.
     pub(super) fn visit_ids(&mut self, mut visit: impl FnMut(u32)) -> Result<(), Problem> {
         let (mut waiting, mut seen) = (vec![self.root], HashSet::new());
+        let budget = Budget::new(limits::LANDBLOCK_BYTES, "bytes of the directory");
         while let Some(at) = waiting.pop() {
-            let node = if seen.insert(at) { self.node(at)? } else { return Err(loops_at(at)) };
+            let node = if seen.insert(at) { self.node(at, &budget)? } else { return Err(loops_at(at)) };
             node.entries.iter().for_each(|entry| visit(entry.id));
             waiting.extend(&node.children);
         }
         Ok(())
     }
 
-    fn record(&mut self, entry: Entry) -> Result<Vec<u8>, Problem> {
+    fn record(&mut self, entry: Entry, budget: &Budget) -> Result<Vec<u8>, Problem> {
         if entry.is_compressed {
             return Err(Problem::new("it is compressed, and such records are not read"));
         }
-        limits::at_most(entry.length.into(), limits::RECORD_BYTES.min(self.size), "bytes")?;
-        self.chain(entry.offset, entry.length as usize)
+        let most = if self.kind == Kind::Cell { limits::CELL_RECORD_BYTES } else { limits::RECORD_BYTES };
+        limits::at_most(entry.length.into(), most.min(self.size), "bytes")?;
+        self.chain(entry.offset, entry.length as usize, budget)
     }
 
-    fn node(&mut self, at: u32) -> Result<Arc<Node>, Problem> {
+    fn node(&mut self, at: u32, budget: &Budget) -> Result<Arc<Node>, Problem> {
         if let Some(node) = self.nodes.get(&at) {
             return Ok(node.clone());
         }
-        let node = self.chain(at, NODE_BYTES).and_then(|bytes| Node::read(&mut Reader::new(&bytes)));
+        let node = self.chain(at, NODE_BYTES, budget).and_then(|bytes| Node::read(&mut Reader::new(&bytes)));
         let node = Arc::new(node.at(format_args!("the directory's node at {at:#x}"))?);
         if self.nodes.len() == CACHED_NODES {
             self.nodes.clear();
@@ -133,7 +141,8 @@ impl Container {
         Ok(node)
     }
 
-    fn chain(&mut self, mut at: u32, length: usize) -> Result<Vec<u8>, Problem> {
+    fn chain(&mut self, mut at: u32, length: usize, budget: &Budget) -> Result<Vec<u8>, Problem> {
+        budget.spend(length.max(length.div_ceil(self.block.len() - 4).saturating_mul(STEP_BYTES)))?;
         let (mut bytes, mut seen) = (Vec::with_capacity(length), HashSet::new());
         while bytes.len() < length {
             if at == 0 {

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::dungeons::is_dungeon;
 use super::places::{self, INFO, Landblock, TERRAIN};
 use super::store::{Id, Store};
 use crate::import::Problem;
@@ -32,10 +33,10 @@ impl Contents {
         for landblock in with_info {
             // What is damaged is told of if it is ever loaded.
             let Ok(Some(info)) = store.read(Id::Cell(landblock.id(INFO)), places::info) else { continue };
-            let mut terrain = || store.read(Id::Cell(landblock.id(TERRAIN)), places::terrain).ok().flatten();
+            let terrain = store.read(Id::Cell(landblock.id(TERRAIN)), places::terrain).ok().flatten();
             if !info.buildings.is_empty() {
                 towns.push((Reverse(info.cells), landblock));
-            } else if info.cells > 0 && places::is_dungeon(terrain().as_ref(), &info) {
+            } else if is_dungeon(store, landblock, terrain.as_ref(), &info) {
                 dungeons.push((Reverse(info.cells), landblock));
             }
         }

@@ -4,7 +4,9 @@
 
 mod container;
 mod contents;
+mod dungeons;
 mod furnishing;
+mod ground;
 mod places;
 mod portals;
 mod reader;
@@ -98,5 +100,5 @@ fn is_dungeon(store: &mut Store, landblock: Landblock) -> Result<bool, Problem> 
     if terrain.is_none() && info.is_none() {
         return Err(Problem::new(format!("there is no landblock {landblock}; {}", Contents::read(store)?)));
     }
-    Ok(places::is_dungeon(terrain.as_ref(), &info.unwrap_or_default()))
+    Ok(dungeons::is_dungeon(store, landblock, terrain.as_ref(), &info.unwrap_or_default()))
 }

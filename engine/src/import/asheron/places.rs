@@ -1,5 +1,6 @@
 //! The records of the cell file, and the region that they lie in.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use glam::{DAffine3, DVec3, IVec2};
@@ -11,6 +12,7 @@ use crate::import::{Problem, limits};
 pub(super) const LANDBLOCK_SIDE: f64 = 192.0;
 /// Squares of terrain along a landblock's side.
 pub(super) const SQUARES: usize = 8;
+pub(super) const SQUARE_SIDE: f32 = LANDBLOCK_SIDE as f32 / SQUARES as f32;
 pub(super) const FIRST_CELL: u16 = 0x100;
 pub(super) const INFO: u16 = 0xfffe;
 pub(super) const TERRAIN: u16 = 0xffff;
@@ -31,6 +33,7 @@ pub(super) struct Terrain {
 
 #[derive(Debug, Default)]
 pub(super) struct Info {
+    /// Portals may lead to more.
     pub(super) cells: u16,
     pub(super) objects: Vec<Placed>,
     pub(super) buildings: Vec<Building>,
@@ -71,12 +74,11 @@ pub(super) struct Region {
     pub(super) heights: Vec<f64>,
     /// For each type of terrain.
     pub(super) colours: Vec<[u8; 4]>,
-    pub(super) textures: Vec<GroundTexture>,
+    pub(super) textures: BTreeMap<u32, GroundTexture>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct GroundTexture {
-    pub(super) terrain: u32,
     pub(super) id: u32,
     /// Across a square.
     pub(super) repeats: u32,
@@ -118,12 +120,6 @@ impl Portal {
             twin: from.u16()?.into(),
         })
     }
-}
-
-/// A dungeon's terrain is a dummy, and its cells may lie anywhere.
-pub(super) fn is_dungeon(terrain: Option<&Terrain>, info: &Info) -> bool {
-    let is_flat = terrain.is_none_or(|terrain| terrain.heights.iter().all(|&height| height == 0));
-    is_flat && info.cells > 0 && info.buildings.is_empty()
 }
 
 pub(super) fn terrain(from: &mut Reader) -> Result<Terrain, Problem> {
@@ -195,10 +191,12 @@ fn read_grounds(from: &mut Reader, region: &mut Region) -> Result<(), Problem> {
     })?;
     from.skip(8)?;
     (0..3).try_for_each(|_| from.skip_list(8))?;
-    region.textures = from.list(|from| {
-        let texture = GroundTexture { terrain: from.u32()?, id: from.u32()?, repeats: from.u32()? };
+    let textures = from.list(|from| {
+        let texture = (from.u32()?, GroundTexture { id: from.u32()?, repeats: from.u32()? });
         from.skip(32).map(|()| texture)
     })?;
+    // The first for each type counts.
+    region.textures = textures.into_iter().rev().filter(|(_, texture)| texture.id != 0).collect();
     Ok(())
 }
 

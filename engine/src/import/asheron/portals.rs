@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
 use super::places::{Building, INFO, OUTDOORS, Portal};
-use super::shapes;
-use super::site::{Room, Site};
+use super::shapes::{self, Shape};
+use super::site::{ROW_BYTES, Room, Site};
 use super::store::{Id, Store};
 use crate::import::{At, Problem};
 use crate::world::{CellId, PortalSide, Pvs, WorldBuilder};
@@ -18,6 +18,12 @@ impl Site {
     fn cell(&self, number: u16) -> Result<CellId, Problem> {
         let room = self.rooms.get(&number).map(|room| room.cell).or((number == OUTDOORS).then_some(CellId::OUTDOORS));
         room.ok_or_else(|| Problem::new(format!("it leads to {:08X}, which is not there", self.landblock.id(number))))
+    }
+
+    /// `frame` places the shape in the landblock.
+    fn outline(&self, shape: &Shape, polygon: u16, frame: DAffine3) -> Result<Vec<DVec3>, Problem> {
+        let corners = shape.outline(polygon, &(self.frame * frame))?;
+        self.kept.spend(ROW_BYTES + 3 * size_of_val(&*corners)).map(|()| corners)
     }
 
     fn opening(&self, owner: CellId, portal: &Portal, mut corners: Vec<DVec3>) -> Result<PortalSide, Problem> {
@@ -34,7 +40,7 @@ impl Site {
             let Some(environment) = store.environment(record.environment) else { continue };
             let Some(shape) = environment.get(&record.key).map(|found| &found.shape) else { continue };
             for (at, (portal, polygon)) in record.portals.iter().enumerate() {
-                let corners = shape.outline(*polygon, &(self.frame * record.frame));
+                let corners = self.outline(shape, *polygon, record.frame);
                 let opening = corners.and_then(|corners| self.opening(*cell, portal, corners));
                 let opening = store.accept(self.id(number), opening.at(format_args!("portal {at}")));
                 unpaired.extend(opening.map(|opening| ((number, at), (*portal, opening))));
@@ -64,8 +70,7 @@ impl Site {
         for part in store.parts(building.shell) {
             let Some(shell) = store.get(Id::Portal(part.id), shapes::gfx_object) else { continue };
             for (polygon, portal) in BTreeSet::from_iter(shell.openings) {
-                let corners =
-                    store.accept(Id::Portal(part.id), shell.shape.outline(polygon, &(self.frame * part.frame)));
+                let corners = store.accept(Id::Portal(part.id), self.outline(&shell.shape, polygon, part.frame));
                 outlines.entry(portal.into()).or_default().extend(corners);
             }
         }

@@ -69,6 +69,8 @@ pub(super) struct GfxObject {
 pub(super) struct Degrade {
     /// 0 for nothing.
     pub(super) id: u32,
+    /// Whether it turns about its Z axis to face the eye.
+    pub(super) turns: bool,
     pub(super) greatest: f32,
 }
 
@@ -163,16 +165,19 @@ pub(super) fn gfx_object(from: &mut Reader) -> Result<GfxObject, Problem> {
 }
 
 pub(super) fn degrades(from: &mut Reader) -> Result<Vec<Degrade>, Problem> {
+    const UPRIGHT_BILLBOARD: u32 = 5;
     from.list(|from| {
-        let id = from.u32()?;
-        from.skip(12)?;
-        Ok(Degrade { id, greatest: from.f32()? })
+        let (id, mode) = (from.u32()?, from.u32()?);
+        from.skip(8)?;
+        Ok(Degrade { id, turns: mode == UPRIGHT_BILLBOARD, greatest: from.f32()? })
     })
 }
 
 /// The parts of a setup at rest. Their frames are the whole's, so parents play no part.
 pub(super) fn setup(from: &mut Reader) -> Result<Vec<Placed>, Problem> {
-    let (flags, ids) = (from.u32()?, from.list(Reader::u32)?);
+    let (flags, count) = (from.u32()?, from.u32()?);
+    limits::at_most(count.into(), limits::SETUP_PARTS, "parts")?;
+    let ids = from.many(count as usize, Reader::u32)?;
     from.skip(if flags & 1 != 0 { 4 * ids.len() } else { 0 })?;
     let scales = from.many(if flags & 2 != 0 { ids.len() } else { 0 }, Reader::point)?;
     (0..2).try_for_each(|_| from.skip_list(36))?;

@@ -34,6 +34,8 @@ pub(super) struct Store {
     portal: Container,
     pictures: Option<Container>,
     environments: HashMap<u32, Option<Arc<Environment>>>,
+    /// What it took to read them.
+    environment_bytes: u64,
     budget: Budget,
     faults: Sender<Fault>,
     told: HashSet<String>,
@@ -45,7 +47,16 @@ fn budget() -> Budget {
 
 impl Store {
     pub(super) fn new(cells: Container, portal: Container, pictures: Option<Container>, faults: Sender<Fault>) -> Self {
-        Self { cells, portal, pictures, environments: HashMap::new(), budget: budget(), faults, told: HashSet::new() }
+        Self {
+            cells,
+            portal,
+            pictures,
+            environments: HashMap::new(),
+            environment_bytes: 0,
+            budget: budget(),
+            faults,
+            told: HashSet::new(),
+        }
     }
 
     /// Starts on another landblock or cell.
@@ -71,17 +82,16 @@ impl Store {
         id: Id,
         parse: impl FnOnce(&mut Reader) -> Result<T, Problem>,
     ) -> Result<Option<T>, Problem> {
-        self.spend(0)?;
+        let budget = &self.budget;
         let bytes = match (id, &mut self.pictures) {
-            (Id::Cell(id), _) => self.cells.read(id)?,
-            (Id::Picture(id), Some(pictures)) => match self.portal.read(id)? {
-                None => pictures.read(id).at(pictures.name.clone())?,
+            (Id::Cell(id), _) => self.cells.read(id, budget)?,
+            (Id::Picture(id), Some(pictures)) => match self.portal.read(id, budget)? {
+                None => pictures.read(id, budget).at(pictures.name.clone())?,
                 found => found,
             },
-            (Id::Portal(id) | Id::Surface(id) | Id::Picture(id), _) => self.portal.read(id)?,
+            (Id::Portal(id) | Id::Surface(id) | Id::Picture(id), _) => self.portal.read(id, budget)?,
         };
         let Some(bytes) = bytes else { return Ok(None) };
-        self.spend(bytes.len())?;
         let mut from = Reader::new(&bytes);
         if let Id::Cell(id) | Id::Portal(id) | Id::Picture(id) = id
             && let own = from.u32()?
@@ -129,10 +139,12 @@ impl Store {
 
     pub(super) fn environment(&mut self, id: u32) -> Option<Arc<Environment>> {
         if !self.environments.contains_key(&id) {
-            if self.environments.len() == CACHED_ENVIRONMENTS {
-                self.environments.clear();
+            if self.environments.len() == CACHED_ENVIRONMENTS || self.environment_bytes > limits::RECORD_BYTES {
+                (self.environments, self.environment_bytes) = Default::default();
             }
+            let before = self.budget.left();
             let environment = self.get(Id::Portal(id), shapes::environment).map(Arc::new);
+            self.environment_bytes += before - self.budget.left();
             self.environments.insert(id, environment);
         }
         self.environments[&id].clone()
@@ -144,6 +156,8 @@ impl Store {
             return vec![whole];
         }
         let parts = self.get(Id::Portal(whole.id), shapes::setup).unwrap_or_default();
+        let spent = self.spend(size_of_val(&*parts)).map(|()| parts);
+        let parts = self.accept(Id::Portal(whole.id), spent).unwrap_or_default();
         parts.into_iter().map(|part| Placed { frame: whole.frame * part.frame, ..part }).collect()
     }
 }

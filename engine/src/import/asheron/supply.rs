@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use glam::IVec2;
 
 use super::furnishing::Furnisher;
+use super::ground::Painter;
 use super::places::{Landblock, OUTDOORS, Region};
 use super::site::Site;
 use super::store::Store;
@@ -19,9 +20,9 @@ pub(super) const REACH: u32 = 2;
 
 pub(super) struct Supply {
     store: Store,
-    region: Region,
+    painter: Painter,
     origin: Landblock,
-    /// A dungeon is a world of its own, and is absent from the one outdoors.
+    /// A dungeon is a world of its own, and has only its terrain and what stands on that in the one outdoors.
     is_dungeon: bool,
     registry: TileRegistry,
     material_cache: MaterialCache,
@@ -38,7 +39,7 @@ struct LoadedBlock {
 impl Supply {
     pub(super) fn new(store: Store, region: Region, origin: Landblock, is_dungeon: bool) -> Self {
         let (registry, material_cache, blocks) = Default::default();
-        Self { store, region, origin, is_dungeon, registry, material_cache, blocks }
+        Self { store, painter: Painter::new(region), origin, is_dungeon, registry, material_cache, blocks }
     }
 }
 
@@ -54,9 +55,8 @@ impl ContentSource for Supply {
             self.store.renew_budget();
             let mut builder = WorldBuilder::new(Space::METRES_Z_UP);
             let site = Site::read(&mut self.store, Landblock(key), self.origin);
-            if site.is_dungeon == self.is_dungeon {
-                self.blocks.insert(key, LoadedBlock::new(site, self.origin, &mut self.store, &mut builder));
-            }
+            let block = LoadedBlock::new(site, self.origin, self.is_dungeon, &mut self.store, &mut builder);
+            self.blocks.insert(key, block);
             builder
         });
         layout.gone().iter().for_each(|&region| self.material_cache.release(region));
@@ -72,7 +72,7 @@ impl ContentSource for Supply {
         for number in &regions[own.index()] {
             match site.rooms.get(number) {
                 Some(room) => furnisher.add_room(*number, room, tile.cell(room.cell)),
-                None => furnisher.add_outdoors(&self.region),
+                None => furnisher.add_outdoors(&mut self.painter),
             }
         }
         Ok(())
@@ -85,8 +85,10 @@ impl ContentSource for Supply {
 
 impl LoadedBlock {
     /// Its outdoors is one region with the rooms that open onto that. Any other room is one of its own.
-    fn new(mut site: Site, origin: Landblock, store: &mut Store, builder: &mut WorldBuilder) -> Self {
-        site.add_rooms(store, builder);
+    fn new(mut site: Site, origin: Landblock, in_dungeon: bool, store: &mut Store, builder: &mut WorldBuilder) -> Self {
+        if in_dungeon || !site.is_dungeon {
+            site.add_rooms(store, builder);
+        }
         site.add_portals(store, builder);
         builder.set_pvs(site.pvs());
 
@@ -97,7 +99,7 @@ impl LoadedBlock {
         open.sort_unstable();
         let sealed = site.rooms.keys().filter(|number| open.binary_search(number).is_err());
         let mut regions: Vec<_> = sealed.map(|&number| vec![number]).collect();
-        if site.terrain.is_some() || !site.is_dungeon && !site.info.buildings.is_empty() {
+        if !in_dungeon && (site.terrain.is_some() || !site.info.buildings.is_empty()) {
             regions.push([OUTDOORS].into_iter().chain(open).collect());
         }
         for numbers in &regions {

@@ -1,9 +1,13 @@
 //! Surfaces, their pictures and their palettes, as materials and textures.
 
+use std::io::Cursor;
+
 use glam::Vec3;
+use image::{ImageReader, RgbaImage};
 
 use super::reader::Reader;
 use super::store::{Id, Store};
+use crate::import::guard::guarded;
 use crate::import::{Problem, blocks, images, limits};
 use crate::world::{Material, Surface as Blending, Texture};
 
@@ -15,6 +19,7 @@ const BY_INVERSE_ALPHA: u32 = 0x200;
 const ADDED: u32 = 0x10000;
 /// With cut-outs, so many of a palette's first colours are holes.
 const HOLES: usize = 8;
+const JPEG: u32 = 500;
 const GREY: [u8; 4] = [160, 160, 160, 255];
 
 #[derive(Clone, Copy, Debug)]
@@ -62,11 +67,23 @@ impl Surface {
         self.image.is_some()
     }
 
+    pub(super) fn opacity(&self) -> f32 {
+        if self.flags & SEE_THROUGH != 0 { 1.0 - self.translucency } else { 1.0 }
+    }
+
+    /// Its texture, or else one texel of its colour.
+    pub(super) fn read_picture(&self, store: &mut Store) -> RgbaImage {
+        let texture = self.image.and_then(|[texture, palette]| self.texture(store, texture, palette));
+        texture
+            .and_then(|texture| RgbaImage::from_raw(texture.width, texture.height, texture.texels.into_flattened()))
+            .unwrap_or_else(|| RgbaImage::from_pixel(1, 1, self.colour.into()))
+    }
+
     pub(super) fn read_material(&self, store: &mut Store) -> (Material, Option<Texture>) {
         let texture = self.image.and_then(|[texture, palette]| self.texture(store, texture, palette));
         let colour = images::linear(self.colour.map(|channel| f32::from(channel) / 255.0)).truncate();
         let colour = if texture.is_some() { Vec3::ONE } else { colour };
-        let opacity = if self.flags & SEE_THROUGH != 0 { 1.0 - self.translucency } else { 1.0 };
+        let opacity = self.opacity();
         let surface = match self.flags {
             flags if flags & ADDED != 0 => Blending::Add,
             flags if flags & (BY_ALPHA | BY_INVERSE_ALPHA) != 0 || opacity < 1.0 => Blending::Blend,
@@ -92,7 +109,7 @@ impl Surface {
         };
         colours.iter_mut().take(if self.flags & CUTOUTS != 0 { HOLES } else { 0 }).for_each(|colour| colour[3] = 0);
         let decoded =
-            picture.decode(&colours).and_then(|texture| store.spend(texture.texels.len() * 4).map(|()| texture));
+            picture.decoded_bytes().and_then(|bytes| store.spend(bytes)).and_then(|()| picture.decode(&colours));
         let mut texture = store.accept(Id::Picture(id), decoded)?;
         if self.flags & BY_INVERSE_ALPHA != 0 {
             texture.texels.iter_mut().for_each(|texel| texel[3] = !texel[3]);
@@ -110,12 +127,20 @@ impl Picture {
         Ok(Self { size, format, bytes, palette: matches!(format, 41 | 101).then(|| from.u32()).transpose()? })
     }
 
+    fn decoded_bytes(&self) -> Result<usize, Problem> {
+        let [width, height] = if self.format == JPEG {
+            let file = ImageReader::new(Cursor::new(&self.bytes)).with_guessed_format().map_err(Problem::new)?;
+            guarded(|| file.into_dimensions().map_err(Problem::new))?.into()
+        } else {
+            self.size
+        };
+        limits::check_image_size([width, height]).map(|()| 4 * width as usize * height as usize)
+    }
+
     fn decode(&self, palette: &[[u8; 4]]) -> Result<Texture, Problem> {
-        const JPEG: u32 = 500;
         if self.format == JPEG {
             return images::decode(&self.bytes);
         }
-        limits::check_image_size(self.size)?;
         let indexed = |index: usize| palette.get(index).copied().unwrap_or(GREY);
         let field = |texel: [u8; 2], shift: u32, bits: u32| {
             let most = (1 << bits) - 1;
@@ -138,10 +163,10 @@ impl Picture {
         images::texture(picture?.into())
     }
 
-    fn texels<const N: usize>(&self, texel: impl Fn([u8; N]) -> [u8; 4]) -> Result<image::RgbaImage, Problem> {
+    fn texels<const N: usize>(&self, texel: impl Fn([u8; N]) -> [u8; 4]) -> Result<RgbaImage, Problem> {
         let [width, height] = self.size;
         let stored = self.bytes.as_chunks().0.iter().take(width as usize * height as usize);
-        let picture = image::RgbaImage::from_raw(width, height, stored.flat_map(|&bytes| texel(bytes)).collect());
+        let picture = RgbaImage::from_raw(width, height, stored.flat_map(|&bytes| texel(bytes)).collect());
         picture.ok_or_else(|| Problem::new("its texels are cut short"))
     }
 }

@@ -11,12 +11,12 @@ use crate::world::{Content, Material, MaterialId, RegionId, Texture, TextureId};
 #[derive(Debug, Default)]
 pub(crate) struct MaterialCache {
     slots: Vec<Slot>,
-    by_key: HashMap<u32, usize>,
+    by_key: HashMap<u64, usize>,
 }
 
 #[derive(Debug)]
 struct Slot {
-    key: u32,
+    key: u64,
     material: Material,
     users: Vec<RegionId>,
 }
@@ -26,7 +26,7 @@ impl MaterialCache {
     pub(crate) fn material(
         &mut self,
         content: &mut Content,
-        key: u32,
+        key: u64,
         make: impl FnOnce() -> (Material, Option<Texture>),
     ) -> MaterialId {
         let at = self.by_key.get(&key).copied().unwrap_or_else(|| self.add(content, key, make()));
@@ -39,7 +39,7 @@ impl MaterialCache {
         MaterialId(at as u32)
     }
 
-    fn add(&mut self, content: &mut Content, key: u32, (mut material, texture): (Material, Option<Texture>)) -> usize {
+    fn add(&mut self, content: &mut Content, key: u64, (mut material, texture): (Material, Option<Texture>)) -> usize {
         let at = self.slots.iter().position(|slot| slot.users.is_empty()).unwrap_or(self.slots.len());
         let own = texture.as_ref().map(|_| TextureId(at as u32));
         (material.texture, material.emissive_texture) = (own, own.filter(|_| material.emissive.max_element() > 0.0));

@@ -62,7 +62,10 @@ impl Coverage {
         // There must be as much room above the cutoff as is used below it, or clipping would thin the cutout again.
         let slope = self.cutoff.min(255.0 - self.cutoff) / faintest;
         let alpha = |at: usize| (self.cutoff + (grainy(at) - faintest) * slope + 0.5) as u8;
-        let scaled = |(at, &[red, green, blue, _]): (_, &[u8; 4])| [red, green, blue, alpha(at)];
+        // What is solid stays so, since a tint's alpha may yet multiply it.
+        let scaled = |(at, &[red, green, blue, own]): (_, &[u8; 4])| {
+            [red, green, blue, if own == 255 { own } else { alpha(at) }]
+        };
         copy.texels.iter().enumerate().map(scaled).collect()
     }
 

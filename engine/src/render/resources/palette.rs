@@ -212,7 +212,9 @@ fn put_cutouts_last<'a>(buckets: &mut Vec<Bucket>, numbers: impl Iterator<Item =
 
 /// Those of its base texture, and of its emissive one.
 fn layers_of(material: &Material) -> [Option<Layer>; 2] {
-    [(material.texture, Alpha::of(material)), (material.emissive_texture, Alpha::Unused)]
+    // A cutout that glows by its own texture must not glow with the colour of its holes.
+    let glow = if material.emissive_texture == material.texture { Alpha::of(material) } else { Alpha::Unused };
+    [(material.texture, Alpha::of(material)), (material.emissive_texture, glow)]
         .map(|(texture, alpha)| Some((texture?, material.filter, alpha)))
 }
 

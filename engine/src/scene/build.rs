@@ -52,10 +52,13 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
     }
 
     // What stands in them.
+    // Both look at only so many copies, of which a field of grass must not take all.
+    let mut fewest_first = drawn.clone();
+    fewest_first.sort_by_key(|(placed, _)| placed.copies().len());
     if stored.is_none() {
-        panes::cut(&drawn, &mut models, &materials, space);
+        panes::cut(&fewest_first, &mut models, &materials, space);
     }
-    coplanar::rank(&drawn, &mut models, &materials, space, workers);
+    coplanar::rank(&fewest_first, &mut models, &materials, space, workers);
     let mut doors = DoorParts::new(&hierarchy, !rooms.is_empty(), stored);
     let naming = Library::new(models, materials, textures).place(&drawn, &rooms, budgets, &mut doors, &mut builder)?;
     let names = naming.finish(&mut faults);

@@ -6,6 +6,8 @@ mod host;
 #[cfg(feature = "ifc")]
 pub(crate) mod ifc;
 mod obj;
+mod obj_limits;
+
 mod workers;
 
 use viewcone::{Assets, ImportError, Level};

@@ -27,6 +27,20 @@ pub(crate) const MODEL_TEXELS: u64 = 1 << 28;
 pub(crate) const MODEL_TRIANGLES: u64 = 10_000_000;
 /// Corners of one face in an OBJ file.
 pub(crate) const FACE_CORNERS: u64 = 16_384;
+/// Vertices in an OBJ file, and likewise its texture coordinates and its normals: three for each triangle.
+pub(crate) const OBJ_VERTICES: u64 = 3 * MODEL_TRIANGLES;
+/// Stretches of faces under one object and one material, in an OBJ file. Each becomes a mesh.
+pub(crate) const OBJ_MESHES: u64 = 1 << 20;
+/// Materials that an OBJ file uses.
+pub(crate) const OBJ_MATERIALS: u64 = 1 << 18;
+/// Different names of material libraries in an OBJ file, and likewise of pictures in its materials.
+pub(crate) const OBJ_FILES: u64 = 8192;
+/// Bytes read for all the material libraries of an OBJ file.
+pub(crate) const LIBRARY_BYTES: u64 = 64 << 20;
+/// Steps in cutting the concave faces of an OBJ file into triangles.
+pub(crate) const TRIANGULATION_STEPS: u64 = 1_000_000_000;
+/// Bytes in a path that an OBJ or MTL file gives. No system has longer ones.
+pub(crate) const PATH_BYTES: usize = 4096;
 /// Bytes in one shader script, or in a Quake 3 map's list of entities.
 pub(crate) const SCRIPT_BYTES: u64 = 16 << 20;
 /// Bytes in all shader scripts together.

@@ -1,8 +1,11 @@
 //! Loose files, found in any letter case.
 
+use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Component, Path, PathBuf};
+
+use parking_lot::Mutex;
 
 /// Unpacking archives can leave both `Textures` and `textures`. This many such are searched.
 const SPELLINGS: usize = 4;
@@ -11,6 +14,27 @@ const SPELLINGS: usize = 4;
 pub(super) struct Folder {
     /// Absolute, and free of links.
     pub(super) root: PathBuf,
+}
+
+/// The folders that have been listed, each by folded name, so that many missing files cost one listing.
+#[derive(Default)]
+pub(super) struct Listings(Mutex<HashMap<PathBuf, HashMap<String, Vec<OsString>>>>);
+
+impl Listings {
+    /// What a folder has of this name, in any letter case.
+    fn spellings(&self, folder: &Path, wanted: &str) -> Vec<PathBuf> {
+        // Links can give one folder any number of paths.
+        let Ok(folder) = std::fs::canonicalize(folder) else { return Vec::new() };
+        let mut listings = self.0.lock();
+        let listing = listings.entry(folder.clone()).or_insert_with(|| {
+            let mut listing = HashMap::<_, Vec<_>>::new();
+            for name in names_in(&folder).unwrap_or_default() {
+                listing.entry(folded(&name)).or_default().push(name);
+            }
+            listing
+        });
+        listing.get(wanted).into_iter().flatten().map(|name| folder.join(name)).collect()
+    }
 }
 
 impl Folder {
@@ -39,17 +63,18 @@ impl Folder {
 
     /// Where a path below the root really is. Links may have led it elsewhere.
     pub(super) fn find(&self, relative: &Path) -> Option<PathBuf> {
+        self.find_among(relative, &Listings::default())
+    }
+
+    /// The same, for one of many searches.
+    pub(super) fn find_among(&self, relative: &Path, listings: &Listings) -> Option<PathBuf> {
         if !relative.components().all(|step| matches!(step, Component::Normal(_))) {
             return None;
         }
         std::fs::canonicalize(self.root.join(relative)).ok().or_else(|| {
             let mut paths = vec![self.root.clone()];
             for wanted in relative.iter().map(folded) {
-                let matches = |path: &PathBuf| {
-                    let names = names_in(path).unwrap_or_default().into_iter();
-                    names.filter(|name| folded(name) == wanted).map(|name| path.join(name)).collect::<Vec<_>>()
-                };
-                paths = paths.iter().flat_map(matches).take(SPELLINGS).collect();
+                paths = paths.iter().flat_map(|path| listings.spellings(path, &wanted)).take(SPELLINGS).collect();
             }
             paths.into_iter().find_map(|path| std::fs::canonicalize(path).ok())
         })

@@ -6,9 +6,10 @@ mod source;
 
 use std::collections::BTreeSet;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use archive::Archive;
-use folder::Folder;
+use folder::{Folder, Listings};
 pub(crate) use source::{Source, find_companion, find_large};
 
 use super::{At, Format, ImportError, Problem};
@@ -32,6 +33,7 @@ use super::{At, Format, ImportError, Problem};
 pub struct Assets {
     /// The last wins.
     stores: Vec<Store>,
+    is_used: AtomicBool,
 }
 
 #[derive(Debug)]
@@ -67,6 +69,15 @@ impl Assets {
             Store::Archive(archive) => archive.names().map(str::to_owned).collect(),
         });
         names.filter(|name| Format::of(name).is_some()).collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// Whether a level has needed any file of them so far.
+    pub fn is_used(&self) -> bool {
+        self.is_used.load(Ordering::Relaxed)
+    }
+
+    fn note_use(&self) {
+        self.is_used.store(true, Ordering::Relaxed);
     }
 
     fn folders(&self) -> impl Iterator<Item = &Folder> {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Component, Path, PathBuf};
 
-use super::{Assets, Folder, Store, entry_name, split_extension};
+use super::{Assets, Folder, Listings, Store, entry_name, split_extension};
 use crate::files;
 use crate::import::limits::{self, Budget};
 use crate::import::{At, Format, Problem};
@@ -17,6 +17,7 @@ pub(crate) struct Source<'a> {
     assets: &'a Assets,
     /// Bounds what a level can make us read by naming many large files, or one many times.
     budget: Budget,
+    listings: Listings,
 }
 
 enum Home {
@@ -33,7 +34,7 @@ impl<'a> Source<'a> {
     pub(crate) fn open(path: &Path, assets: &'a Assets) -> Result<Self, Problem> {
         let source = |name: &str, home| {
             let budget = Budget::new(limits::LEVEL_BYTES, "bytes in the level's files");
-            Self { bytes: Vec::new(), name: name.to_owned(), home, assets, budget }
+            Self { bytes: Vec::new(), name: name.to_owned(), home, assets, budget, listings: Listings::default() }
         };
         if let Some(path) = on_disk(path) {
             let bytes = files::read(&path, limits::FILE_BYTES).at("cannot be read")?;
@@ -56,11 +57,15 @@ impl<'a> Source<'a> {
     /// Reads a file that the level names by a relative path, in any letter case and with either
     /// slash. Refuses one outside the level's folder and the assets.
     pub(crate) fn read_beside(&self, relative: &str) -> Result<Vec<u8>, Problem> {
-        let nowhere = || Problem::new("there is no such file in the level's folder or the assets");
-        self.find_beside(relative, limits::FILE_BYTES).ok_or_else(nowhere)?
+        self.find_beside(relative, limits::FILE_BYTES).ok_or_else(Self::nowhere)?
     }
 
-    /// The same, for a file that need not exist.
+    /// What to say of a file that is not found.
+    pub(crate) fn nowhere() -> Problem {
+        Problem::new("there is no such file in the level's folder or the assets")
+    }
+
+    /// As [`Self::read_beside`], for a file that need not exist.
     pub(crate) fn find_beside(&self, relative: &str, limit: u64) -> Found {
         let near = match &self.home {
             Home::Disk(folder) => {
@@ -85,7 +90,11 @@ impl<'a> Source<'a> {
         self.own_folder().and_then(loose).or_else(|| {
             self.assets.stores.iter().rev().find_map(|store| match store {
                 Store::Folder(folder) => loose(folder),
-                Store::Archive(archive) => archive.read(&name, limit, &self.budget),
+                Store::Archive(archive) => {
+                    let bytes = archive.read(&name, limit.min(self.budget.left()))?;
+                    self.assets.note_use();
+                    Some(self.charged(bytes))
+                }
             })
         })
     }
@@ -122,9 +131,12 @@ impl<'a> Source<'a> {
     }
 
     fn read_loose(&self, folder: &Folder, relative: &Path, limit: u64) -> Found {
-        let path = folder.find(relative)?;
+        let path = folder.find_among(relative, &self.listings)?;
         if !self.folders().any(|folder| path.starts_with(&folder.root)) {
             return Some(Err(outside()));
+        }
+        if !self.own_folder().is_some_and(|own| path.starts_with(&own.root)) {
+            self.assets.note_use();
         }
         Some(self.charged(files::read(&path, limit.min(self.budget.left())).map_err(Problem::new)))
     }
@@ -136,14 +148,15 @@ impl<'a> Source<'a> {
 
 /// Where a level lies that is too large to read whole.
 pub(crate) fn find_large(path: &Path, assets: &Assets) -> Result<PathBuf, Problem> {
-    let in_assets = || assets.folders().filter_map(|folder| folder.find(path)).last();
+    let in_assets = || assets.folders().filter_map(|folder| folder.find(path)).last().inspect(|_| assets.note_use());
     on_disk(path).or_else(in_assets).ok_or_else(|| missing(path, assets))
 }
 
 /// Where a file of a fixed name lies that goes with such a level: beside it, or in a folder of the assets.
 pub(crate) fn find_companion(level: &Path, name: &str, assets: &Assets) -> Option<PathBuf> {
     let own = Folder::new(level.parent()?).ok();
-    assets.folders().chain(&own).filter_map(|folder| folder.find(Path::new(name))).last()
+    let find = |folder: &Folder| folder.find(Path::new(name));
+    own.as_ref().and_then(find).or_else(|| assets.folders().filter_map(find).last().inspect(|_| assets.note_use()))
 }
 
 fn outside() -> Problem {

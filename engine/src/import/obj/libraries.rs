@@ -1,13 +1,22 @@
 //! Material libraries. Whatever cannot be read of them is a warning, and leaves a plain colour.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use glam::{Affine2, Vec2, Vec3};
 
-use super::statements::{number, split, statements, words};
+use super::paths;
+use super::statements::{name, number, split, statements, words};
+use super::unused::Unused;
 use crate::files::decode_text;
+use crate::import::limits::{self, Budget, at_most};
 use crate::import::{Problem, Source};
 use crate::level::{Fault, Severity};
+use crate::scene::limits::shortened;
+
+/// Terms of lighting models that we do not have. Every exporter writes them, so they get no warning.
+const LIGHTING_TERMS: [&str; 15] =
+    ["ka", "ks", "ns", "ni", "tf", "kt", "illum", "sharpness", "pr", "pm", "ps", "pc", "pcr", "aniso", "anisor"];
 
 /// What follows one `newmtl`.
 #[derive(Default)]
@@ -23,58 +32,108 @@ pub(super) struct Entry {
 }
 
 pub(super) struct Map {
+    /// That of its library, with the last slash.
+    pub(super) folder: Arc<str>,
     pub(super) path: String,
     pub(super) mapping: Affine2,
     pub(super) clamps: bool,
 }
 
+/// The entries that a model uses.
 #[derive(Default)]
-pub(super) struct Libraries {
+pub(super) struct Libraries<'a> {
     pub(super) entries: Vec<Entry>,
-    /// The first entry of each name.
-    by_name: HashMap<String, usize>,
-    troubles: Vec<String>,
+    /// The names that the model asks for, as written and without their comments, each with its first entry.
+    by_name: HashMap<&'a str, Option<usize>>,
+    /// The first entry that has such a name once its own comment is dropped.
+    by_bare_name: HashMap<&'a str, usize>,
+    first_trouble: Option<String>,
+    troubles: usize,
 }
 
-/// Exporters write paths of their own machine, so the file's bare name is tried too.
-pub(super) fn fetch(source: &Source, path: &str) -> Result<Vec<u8>, Problem> {
-    let path = path.trim_matches('"');
-    let bare = path.rsplit(['/', '\\']).next().unwrap_or(path);
-    source.read_beside(path).or_else(|problem| source.read_beside(bare).map_err(|_| problem))
-}
-
-impl Libraries {
-    /// `libraries` is what each `mtllib` says.
-    pub(super) fn read(source: &Source, libraries: &[String]) -> Self {
-        let (mut all, mut seen) = (Self::default(), BTreeSet::new());
-        for said in libraries.iter().filter(|said| seen.insert(*said)) {
+impl<'a> Libraries<'a> {
+    /// `libraries` is what each `mtllib` says, and `used` what each `usemtl` does.
+    pub(super) fn read(
+        source: &Source,
+        libraries: &[String],
+        used: &[&'a str],
+        unused: &mut Unused,
+    ) -> Result<Self, Problem> {
+        let by_name = used.iter().flat_map(|&said| [(said, None), (name(said), None)]).collect();
+        let mut all = Self { by_name, ..Self::default() };
+        let bytes = Budget::new(limits::LIBRARY_BYTES, "bytes of material libraries");
+        let (mut tried, mut parsed, mut refusals) = (HashMap::new(), HashSet::new(), HashMap::new());
+        for said in libraries {
+            // Reads a library unless it has been, and returns whether there is one.
+            let mut load = |name: &str| -> Result<bool, Problem> {
+                if let Some(&exists) = tried.get(name) {
+                    return Ok(exists);
+                }
+                at_most(tried.len() as u64 + 1, limits::OBJ_FILES, "names of material libraries")?;
+                let found = paths::fetch(source, "", name, limits::LIBRARY_BYTES);
+                let found = found.and_then(|found| found.map_err(|why| refusals.insert(name.to_owned(), why)).ok());
+                tried.insert(name.to_owned(), found.is_some());
+                let Some((path, file)) = found else { return Ok(false) };
+                bytes.spend(file.len())?;
+                if parsed.insert(paths::fingerprint(&file)) {
+                    all.parse(&path, &decode_text(&file), unused);
+                }
+                Ok(true)
+            };
             // It may be one name with spaces, or several. Renaming a model often leaves it stale.
-            let found = |path: &str| Some((path.to_owned(), fetch(source, path).ok()?));
-            let mut files: Vec<_> =
-                found(said).map_or_else(|| words(said).filter_map(found).collect(), |file| vec![file]);
-            files.extend(files.is_empty().then(|| found(&format!("{}.mtl", source.stem()))).flatten());
-            if files.is_empty() {
-                all.troubles.extend(fetch(source, said).err().map(|problem| format!("{said:?}: {problem}")));
+            let is_found = load(said)?
+                || words(said).try_fold(false, |any, word| load(word).map(|exists| any || exists))?
+                || load(&format!("{}.mtl", source.stem()))?;
+            if !is_found {
+                all.add_trouble(|| {
+                    format!("{:?}: {}", shortened(said), refusals.remove(said).unwrap_or_else(Source::nowhere))
+                });
             }
-            files.iter().for_each(|(path, bytes)| all.parse(path, &decode_text(bytes)));
         }
-        all
+        let is_plain = |said| ["", "(null)", "None"].contains(&name(said));
+        for &said in used {
+            if all.find(said).is_none() && !is_plain(said) {
+                all.add_trouble(|| format!("no library has a material {:?}", shortened(name(said))));
+            }
+        }
+        Ok(all)
     }
 
-    pub(super) fn find(&self, name: &str) -> Option<usize> {
-        self.by_name.get(name).copied()
+    /// What looks like a comment may be part of a name, so the whole is tried first.
+    pub(super) fn find(&self, said: &str) -> Option<usize> {
+        let exact = |name| *self.by_name.get(name)?;
+        exact(said).or_else(|| exact(name(said))).or_else(|| self.by_bare_name.get(name(said)).copied())
     }
 
-    fn parse(&mut self, path: &str, text: &str) {
-        let (folder, first) = (&path[..path.rfind(['/', '\\']).map_or(0, |slash| slash + 1)], self.entries.len());
+    /// Starts an entry, and returns whether it is the first that the model can mean by its name.
+    fn start_entry(&mut self, said: &str) -> bool {
+        let (next, mut is_wanted) = (self.entries.len(), false);
+        if let Some(entry @ None) = self.by_name.get_mut(said) {
+            (*entry, is_wanted) = (Some(next), true);
+        }
+        if let Some((&bare, None)) = self.by_name.get_key_value(name(said)) {
+            is_wanted |= *self.by_bare_name.entry(bare).or_insert(next) == next;
+        }
+        self.entries.extend(is_wanted.then(|| Entry { name: name(said).to_owned(), ..Entry::default() }));
+        is_wanted
+    }
+
+    fn add_trouble(&mut self, words: impl FnOnce() -> String) {
+        self.first_trouble.get_or_insert_with(words);
+        self.troubles += 1;
+    }
+
+    fn parse(&mut self, path: &str, text: &str, unused: &mut Unused) {
+        let folder = &Arc::from(&path[..path.rfind(['/', '\\']).map_or(0, |slash| slash + 1)]);
+        let mut is_wanted = false;
         for (line, statement) in statements(text) {
             let (keyword, rest) = split(&statement);
-            if keyword == "newmtl" {
-                self.by_name.entry(rest.to_owned()).or_insert(self.entries.len());
-                self.entries.push(Entry { name: rest.to_owned(), ..Entry::default() });
+            if keyword.eq_ignore_ascii_case("newmtl") {
+                is_wanted = self.start_entry(rest);
+                continue;
             }
-            let Some(entry) = self.entries[first..].last_mut() else { continue };
-            let numbers = words(rest).filter(|&word| word != "-halo").map_while(number);
+            let Some(entry) = self.entries.last_mut().filter(|_| is_wanted) else { continue };
+            let numbers = words(rest).filter(|&word| word != "-halo").map_while(number).take(3);
             let numbers: Vec<_> = numbers.map(|number| number.clamp(0.0, 1e3) as f32).collect();
             let color = numbers.first().map(|&grey| numbers.first_chunk().map_or(Vec3::splat(grey), |&all| all.into()));
             let is_read = match keyword.to_ascii_lowercase().as_str() {
@@ -86,20 +145,21 @@ impl Libraries {
                 "map_kd" => Map::parse(folder, rest).map(|map| entry.color_map = Some(map)),
                 "map_d" => Map::parse(folder, rest).map(|map| entry.alpha_map = Some(map)),
                 "map_ke" => Map::parse(folder, rest).map(|map| entry.emissive_map = Some(map)),
-                _ => Some(()),
+                other if other.is_empty() || other.starts_with('#') || LIGHTING_TERMS.contains(&other) => Some(()),
+                _ => {
+                    unused.add(keyword, || format!("{path:?}, line {line}"));
+                    Some(())
+                }
             };
-            self.troubles
-                .extend(is_read.is_none().then(|| format!("{path:?}, line {line}: its {keyword} cannot be read")));
+            if is_read.is_none() {
+                self.add_trouble(|| format!("{path:?}, line {line}: its {keyword} cannot be read"));
+            }
         }
     }
 
-    /// One warning for all that is amiss. `used` are the names that the model asks for.
-    pub(super) fn fault(&self, used: &[String]) -> Option<Fault> {
-        let is_unknown = |name: &&String| self.find(name).is_none() && !["(null)", "None"].contains(&name.as_str());
-        let unknown: BTreeSet<_> = used.iter().filter(is_unknown).collect();
-        let first = self.troubles.first().cloned();
-        let first = first.or_else(|| Some(format!("no library has a material {:?}", unknown.first()?)))?;
-        let count = self.troubles.len() + unknown.len();
+    /// One warning for all that is amiss.
+    pub(super) fn fault(&self) -> Option<Fault> {
+        let (count, first) = (self.troubles, self.first_trouble.as_ref()?);
         let problem = format!("its materials have {count} fault(s), so some may be plain grey (the first: {first})");
         Some(Fault::new(Severity::Warning, "missing-materials", "", problem, "keep the .mtl file beside the model"))
     }
@@ -107,7 +167,7 @@ impl Libraries {
 
 impl Map {
     /// Options come first, and all the rest is the file's name.
-    fn parse(folder: &str, mut rest: &str) -> Option<Self> {
+    fn parse(folder: &Arc<str>, mut rest: &str) -> Option<Self> {
         let (mut scale, mut offset, mut clamps) = (Vec2::ONE, Vec2::ZERO, false);
         while rest.starts_with('-') && !split(rest).1.is_empty() {
             let (option, mut values);
@@ -131,6 +191,6 @@ impl Map {
             }
         }
         let mapping = Affine2::from_scale_angle_translation(scale, 0.0, offset);
-        (!rest.is_empty()).then(|| Self { path: format!("{folder}{}", rest.trim_matches('"')), mapping, clamps })
+        (!rest.is_empty()).then(|| Self { folder: folder.clone(), path: rest.to_owned(), mapping, clamps })
     }
 }

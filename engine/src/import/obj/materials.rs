@@ -1,23 +1,30 @@
 //! The entries of material libraries as materials, with their textures.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 
 use glam::{Affine2, Vec3};
 
-use super::libraries::{self, Entry, Libraries};
-use crate::import::limits::{self, Budget};
+use super::libraries::{Entry, Libraries};
+use super::paths::{fetch, fingerprint};
+use crate::import::limits::{self, Budget, at_most};
 use crate::import::{Problem, Source, faults, images};
 use crate::jobs::Workers;
 use crate::scene::Description;
+use crate::scene::limits::shortened;
 use crate::world::{Material, Surface, Texture, TextureId, Wrap, parallel};
 
 /// The colour of a face with no material.
 const PLAIN: f32 = 0.8;
 
-/// The paths of a picture and of its alpha.
-type Paths<'a> = [Option<&'a str>; 2];
-/// Those that could be read, each with whether it has holes.
-type Textures<'a> = BTreeMap<Paths<'a>, (TextureId, bool)>;
+/// The folder of a library, and a path that it gives.
+type Path<'a> = (&'a str, &'a str);
+/// Those of a picture and of its alpha.
+type Paths<'a> = [Option<Path<'a>>; 2];
+/// Those that could be read, each with the surface that its alpha makes.
+type Textures<'a> = BTreeMap<Paths<'a>, (TextureId, Surface)>;
+/// Each is shared by the paths that lead to it.
+type Pictures<'a> = BTreeMap<Path<'a>, (usize, Arc<Texture>)>;
 
 /// Adds the materials of these entries, where `None` is a plain one. Returns the number of each in
 /// the description, and what becomes of texture coordinates under it.
@@ -42,8 +49,40 @@ pub(super) fn add(
 /// Those of its base texture, and of its emissive one.
 fn paths(entry: &Entry) -> [Paths<'_>; 2] {
     let maps = [&entry.color_map, &entry.alpha_map, &entry.emissive_map];
-    let [color, alpha, glow] = maps.map(|map| map.as_ref().map(|map| map.path.as_str()));
-    [[color, alpha.filter(|_| alpha != color)], [glow, None]]
+    let [color, alpha, glow] = maps.map(|map| map.as_ref().map(|map| (&*map.folder, map.path.as_str())));
+    [[color, alpha], [glow, None]]
+}
+
+/// Decodes each file once, however many paths lead to it.
+fn pictures<'a>(
+    source: &Source,
+    wanted: &BTreeSet<Paths<'a>>,
+    workers: &Workers,
+    scene: &mut Description,
+) -> Result<Pictures<'a>, Problem> {
+    let paths: BTreeSet<_> = wanted.iter().flatten().flatten().copied().collect();
+    at_most(paths.len() as u64, limits::OBJ_FILES, "names of pictures")?;
+    let (mut known, mut rows, mut count) = (HashMap::new(), Vec::new(), 0);
+    let files = paths.iter().filter_map(|&(folder, path)| {
+        let file = fetch(source, folder, path, limits::FILE_BYTES).unwrap_or_else(|| Err(Source::nowhere()));
+        let row = file.as_ref().map_or(count, |(_, bytes)| *known.entry(fingerprint(bytes)).or_insert(count));
+        rows.push(row);
+        (row == count).then(|| {
+            count += 1;
+            file.map(|(_, bytes)| bytes)
+        })
+    });
+    let decoded = images::decode_all(files, &Budget::new(limits::MODEL_TEXELS, "texels in all textures"), workers)?;
+    let decoded: Vec<_> = decoded.into_iter().map(|picture| picture.map(Arc::new)).collect();
+    let (mut pictures, mut missing) = (Pictures::new(), Vec::new());
+    for (path, row) in paths.into_iter().zip(rows) {
+        match &decoded[row] {
+            Ok(picture) => _ = pictures.insert(path, (row, picture.clone())),
+            Err(problem) => missing.push(format!("{:?}: {problem}", shortened(path.1))),
+        }
+    }
+    scene.faults.extend(faults::missing_textures(&missing));
+    Ok(pictures)
 }
 
 fn add_textures<'a>(
@@ -52,22 +91,50 @@ fn add_textures<'a>(
     workers: &Workers,
     scene: &mut Description,
 ) -> Result<Textures<'a>, Problem> {
-    let texels = Budget::new(limits::MODEL_TEXELS, "texels in all textures");
-    let files = wanted.iter().flatten().flatten().map(|path| libraries::fetch(source, path));
-    let (mut decoded, mut missing) = (images::decode_all(files, &texels, workers)?.into_iter(), Vec::new());
-    let mut take = |path: &str| decoded.next()?.map_err(|problem| missing.push(format!("{path:?}: {problem}"))).ok();
-    let pictures: Vec<_> = wanted.iter().map(|paths| paths.map(|path| take(path?))).collect();
-    let textures = parallel::map(workers, pictures.into_iter(), |[color, alpha]| {
-        let texture = match alpha {
-            Some(alpha) => masked(color, &alpha),
-            None => color?,
+    let pictures = pictures(source, wanted, workers, scene)?;
+    // A texture for each pairing of a picture and a mask, of which there can be far more than files.
+    let (mut pairs, texels) = (BTreeMap::new(), Budget::new(limits::MODEL_TEXELS, "texels in all textures"));
+    for &paths in wanted {
+        let pair = paths.map(|path| pictures.get(&path?));
+        let (_, users) = pairs
+            .entry(pair.map(|picture| Some(picture?.0)))
+            .or_insert_with(|| (pair.map(|picture| Some(picture?.1.clone())), Vec::new()));
+        users.push(paths);
+    }
+    drop(pictures);
+    pairs.values().try_for_each(|(pair, _)| {
+        texels.spend(pair.iter().flatten().map(|picture| picture.texels.len()).max().unwrap_or(0))
+    })?;
+    let made = parallel::map(workers, pairs.into_values(), |([color, alpha], users)| {
+        let is_masked = alpha.is_some();
+        let texture = match (color, alpha) {
+            (Some(color), Some(alpha)) if Arc::ptr_eq(&color, &alpha) => {
+                drop(alpha);
+                Arc::unwrap_or_clone(color)
+            }
+            (color, Some(alpha)) => masked(color.as_deref(), &alpha),
+            (color, None) => Arc::unwrap_or_clone(color?),
         };
-        let has_holes = texture.texels.iter().any(|texel| texel[3] < 128);
-        Some((texture, has_holes))
+        Some((surface(&texture, is_masked), texture, users))
     });
-    scene.faults.extend(faults::missing_textures(&missing));
-    let read = wanted.iter().zip(textures).filter_map(|(&paths, texture)| Some((paths, texture?)));
-    Ok(read.map(|(paths, (texture, has_holes))| (paths, (scene.add_texture(texture), has_holes))).collect())
+    let mut textures = Textures::new();
+    for (surface, texture, users) in made.into_iter().flatten() {
+        let id = scene.add_texture(texture);
+        textures.extend(users.into_iter().map(|paths| (paths, (id, surface))));
+    }
+    Ok(textures)
+}
+
+/// Clear texels are holes. A `map_d` is glass if more of it is grey than the soft edges of its holes would be.
+fn surface(texture: &Texture, is_masked: bool) -> Surface {
+    let count = |alphas: std::ops::Range<u8>| texture.texels.iter().filter(|texel| alphas.contains(&texel[3])).count();
+    if is_masked && 2 * count(8..248) > count(0..8) {
+        Surface::Blend
+    } else if count(0..128) > 0 {
+        Surface::Cutout(0.5)
+    } else {
+        Surface::Opaque
+    }
 }
 
 fn material(entry: &Entry, textures: &Textures) -> (Material, Affine2) {
@@ -89,8 +156,8 @@ fn material(entry: &Entry, textures: &Textures) -> (Material, Affine2) {
         wrap: [if map.is_some_and(|map| map.clamps) { Wrap::Clamp } else { Wrap::Repeat }; 2],
         surface: match texture {
             _ if opacity < 1.0 => Surface::Blend,
-            Some((_, true)) => Surface::Cutout(0.5),
-            _ => Surface::Opaque,
+            Some((_, surface)) => surface,
+            None => Surface::Opaque,
         },
         ..Material::default()
     };
@@ -98,13 +165,17 @@ fn material(entry: &Entry, textures: &Textures) -> (Material, Affine2) {
 }
 
 /// A picture, or else white, with the alpha of `mask`, or its brightness if it has none.
-fn masked(picture: Option<Texture>, mask: &Texture) -> Texture {
+/// It has the size of the larger.
+fn masked(picture: Option<&Texture>, mask: &Texture) -> Texture {
     let channel = if mask.texels.iter().any(|texel| texel[3] < 255) { 3 } else { 1 };
-    let mut picture = picture.unwrap_or_else(|| Texture { texels: vec![[255; 4]; mask.texels.len()], ..*mask });
-    let (width, height) = (picture.width, picture.height);
-    for (at, texel) in (0..).zip(&mut picture.texels) {
-        let (x, y) = (at % width * mask.width / width, at / width * mask.height / height);
-        texel[3] = mask.texels[(y * mask.width + x) as usize][channel];
-    }
-    picture
+    let larger = picture.filter(|picture| picture.texels.len() > mask.texels.len()).unwrap_or(mask);
+    let Texture { width, height, .. } = *larger;
+    let texel = |at: u32| {
+        let of = |from: &Texture| {
+            from.texels[(at / width * from.height / height * from.width + at % width * from.width / width) as usize]
+        };
+        let [red, green, blue, _] = picture.map_or([255; 4], of);
+        [red, green, blue, of(mask)[channel]]
+    };
+    Texture { texels: (0..width * height).map(texel).collect(), ..*larger }
 }

@@ -4,7 +4,10 @@ mod faces;
 mod geometry;
 mod libraries;
 mod materials;
+mod paths;
+mod smoothing;
 mod statements;
+mod unused;
 
 use glam::DAffine3;
 
@@ -15,16 +18,24 @@ use crate::scene::{Description, Primitive};
 use crate::world::parallel;
 use geometry::{Geometry, Run};
 use libraries::Libraries;
+use unused::Unused;
 
 /// Each object or group becomes a node, with a primitive for each stretch of faces that share a material.
 pub(super) fn describe(source: &Source, workers: &Workers) -> Result<Description, Problem> {
     puffin::profile_function!();
-    let (geometry, mut scene) = (Geometry::parse(&decode_text(&source.bytes))?, Description::default());
-    let libraries = Libraries::read(source, &geometry.libraries);
-    scene.faults.extend(libraries.fault(&geometry.materials));
+    let (mut scene, mut unused) = (Description::default(), Unused::default());
+    let mut geometry = Geometry::parse(&decode_text(&source.bytes), &mut unused)?;
+    faces::check_work(&geometry)?;
+    smoothing::add_normals(&mut geometry);
+    scene.faults.extend(geometry.absence.take());
+
+    let mut used = vec![""; geometry.materials.len()];
+    geometry.materials.iter().for_each(|(said, &number)| used[number] = said);
+    let libraries = Libraries::read(source, &geometry.libraries, &used, &mut unused)?;
+    scene.faults.extend(libraries.fault().into_iter().chain(unused.fault()));
 
     // Names that no library has all stand for the one plain material.
-    let entries: Vec<_> = geometry.materials.iter().map(|name| libraries.find(name)).collect();
+    let entries: Vec<_> = used.iter().map(|said| libraries.find(said)).collect();
     let entry = |run: &Run| run.material.and_then(|name| entries[name]);
     let stretches: Vec<_> = geometry.runs.chunk_by(|a, b| a.object == b.object && entry(a) == entry(b)).collect();
     let materials = materials::add(source, &libraries, geometry.runs.iter().map(entry), workers, &mut scene)?;

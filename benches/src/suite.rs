@@ -62,6 +62,7 @@ struct Entry {
     camera: Option<String>,
     cells: Option<String>,
     doors: Option<String>,
+    up: Option<String>,
     landblock: Option<String>,
     eye_cell: Option<String>,
     detail_levels: Option<String>,
@@ -144,7 +145,7 @@ impl Entry {
         Ok(Case { name, arguments, budgets })
     }
 
-    fn flags(&self) -> [(&'static str, Option<String>); 21] {
+    fn flags(&self) -> [(&'static str, Option<String>); 22] {
         let point = |[x, y, z]: [f64; 3]| format!("{x},{y},{z}");
         [
             ("path", self.path.as_ref().map(portable)),
@@ -156,6 +157,7 @@ impl Entry {
             ("camera", self.camera.clone()),
             ("cells", self.cells.clone()),
             ("doors", self.doors.clone()),
+            ("up", self.up.clone()),
             ("landblock", self.landblock.clone()),
             ("eye-cell", self.eye_cell.clone()),
             ("detail-levels", self.detail_levels.clone()),

@@ -72,6 +72,7 @@ pub use self::{
     export::ExportError,
     files::read_text,
     import::{Assets, ImportError, OpenOptions, SceneGraph, is_in_decoder},
+    scene::Up,
 };
 pub use self::{
     finder::{Cancelled, CellFinder, FoundCells, Progress},

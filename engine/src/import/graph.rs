@@ -86,7 +86,9 @@ impl SceneGraph {
     pub fn into_level(self, options: &OpenOptions) -> Result<Level, ImportError> {
         puffin::profile_function!();
         let workers = options.workers();
-        let read = || scene::build(self.describe()?, &workers)?.with_cells(options, &workers);
+        // Its maker knows its axes, so they are not doubted.
+        let up = options.up.or(Some(scene::Up::Y));
+        let read = || scene::build(self.describe()?.with_up(up), &workers)?.with_cells(options, &workers);
         read().map_err(|problem| problem.in_file("the scene"))
     }
 

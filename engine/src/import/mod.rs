@@ -68,11 +68,12 @@ impl Level {
     ///
     /// The level can make it read other files, but none outside its own folder and `assets`.
     pub fn open(path: impl AsRef<Path>, assets: &Assets) -> Result<Self, ImportError> {
-        Self::read(path.as_ref(), assets, None, &Workers::default())
+        Self::read(path.as_ref(), assets, &OpenOptions::default(), &Workers::default())
     }
 
-    fn read(path: &Path, assets: &Assets, landblock: Option<u16>, workers: &Workers) -> Result<Self, ImportError> {
+    fn read(path: &Path, assets: &Assets, options: &OpenOptions, workers: &Workers) -> Result<Self, ImportError> {
         puffin::profile_function!();
+        let OpenOptions { landblock, up, .. } = *options;
         let open = || {
             let name = path.to_string_lossy();
             match assets::split_extension(&name.to_ascii_lowercase()).1 {
@@ -94,7 +95,7 @@ impl Level {
                 None => Err(Problem::new("a level's name must end in .glb, .gltf, .obj, .ifc, .bsp, .proc or .dat")),
             };
             drop(source);
-            scene::build(description?.with_judged_alpha(), workers)
+            scene::build(description?.with_up(up), workers)
         };
         open().map_err(|problem| problem.in_file(path.display()))
     }
@@ -103,7 +104,7 @@ impl Level {
     /// the file has none.
     pub fn open_with(path: impl AsRef<Path>, assets: &Assets, options: &OpenOptions) -> Result<Self, ImportError> {
         let workers = options.workers();
-        let level = Self::read(path.as_ref(), assets, options.landblock, &workers)?;
+        let level = Self::read(path.as_ref(), assets, options, &workers)?;
         level.with_cells(options, &workers).map_err(|problem| problem.in_file(path.as_ref().display()))
     }
 

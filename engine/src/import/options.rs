@@ -1,6 +1,7 @@
 use crate::finder::Progress;
 use crate::jobs::Workers;
 use crate::level::Cells;
+use crate::scene::Up;
 
 /// How [`Level::open_with`](crate::Level::open_with) reads a level.
 ///
@@ -20,6 +21,7 @@ use crate::level::Cells;
 pub struct OpenOptions {
     pub(super) cells: Cells,
     pub(super) landblock: Option<u16>,
+    pub(super) up: Option<Up>,
     pub(super) workers: Option<Workers>,
     pub(super) progress: Progress,
 }
@@ -36,6 +38,14 @@ impl OpenOptions {
     #[must_use]
     pub fn with_landblock(self, landblock: u16) -> Self {
         Self { landblock: Some(landblock), ..self }
+    }
+
+    /// Which axis of an OBJ or glTF file, or of a [`SceneGraph`](crate::SceneGraph), is up. Other formats have their own.
+    ///
+    /// By default Y is, and a file that looks otherwise gets a `z-up` fault.
+    #[must_use]
+    pub fn with_up(self, up: Up) -> Self {
+        Self { up: Some(up), ..self }
     }
 
     /// Decodes a model's pictures, builds the world and finds cells on these threads, and not on one for each core.

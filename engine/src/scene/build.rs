@@ -12,6 +12,7 @@ use super::markup::shapes::Shapes;
 use super::markup::{declarations, linking, membership, portals, props};
 use super::objects::{self, Drawn, Library};
 use super::problem::{At, Problem};
+use super::up::{self, Up};
 use super::{coplanar, fittings, panes, scale};
 use crate::jobs::Workers;
 use crate::level::{Fault, Level, Nodes, Severity};
@@ -23,7 +24,13 @@ const CLEAR_SIZES: f64 = 8.0;
 /// A level with the cells that the markup gives, or else with the outdoors alone.
 pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level, Problem> {
     puffin::profile_function!();
-    let Description { hierarchy, mut models, materials, textures, space, spaces, stored, mut faults } = description;
+    let Description { mut hierarchy, mut models, materials, textures, space, up, spaces, stored, mut faults } =
+        description;
+    match (up, space) {
+        (Some(Up::Z), None) => Up::Z.stand(&mut hierarchy, &mut models),
+        (Some(Up::Z), Some(_)) => faults.push(up::ignored()),
+        _ => {}
+    }
     let (stored, budgets) = (stored.as_ref(), &Budgets::default());
     let shapes = Shapes { models: &models, budgets };
 
@@ -33,6 +40,9 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
     let drawn = roles.nodes.iter().filter(|placed| placed.role == Role::Drawn && !mirrors.has(placed));
     let drawn: Vec<Drawn> = drawn.filter_map(|placed| Some((placed, placed.node.model?))).collect();
     objects::count(&drawn, &models, budgets)?;
+    if up.is_none() && space.is_none() {
+        faults.extend(up::doubt(objects::all(&drawn, &models)));
+    }
     let space = space.unwrap_or_else(|| scale::judge(objects::all(&drawn, &models)));
 
     // Cells and portals.

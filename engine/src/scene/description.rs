@@ -5,10 +5,11 @@ use glam::DAffine3;
 use super::hierarchy::{Hierarchy, Node};
 use super::model::{Model, Primitive};
 use super::stored;
+use super::up::Up;
 use crate::level::{Fault, NamedSpace};
 use crate::world::{Material, Space, Texture, TextureId, WorldError};
 
-/// Y is up. What no drawn node uses does not reach the world.
+/// What no drawn node uses does not reach the world.
 #[derive(Debug, Default)]
 pub(crate) struct Description {
     pub(crate) hierarchy: Hierarchy,
@@ -18,6 +19,8 @@ pub(crate) struct Description {
     pub(super) textures: Vec<Texture>,
     /// Its units, if the format settles them. Otherwise they are judged by its looks.
     pub(crate) space: Option<Space>,
+    /// Which axis is up, if the caller says. Otherwise, and wherever `space` is settled, Y is.
+    pub(super) up: Option<Up>,
     /// What an architect drew as rooms, which name the cells that are found.
     pub(crate) spaces: Vec<NamedSpace>,
     /// Present if `viewcone export` wrote it. Nothing is then inferred from the geometry.
@@ -27,6 +30,10 @@ pub(crate) struct Description {
 }
 
 impl Description {
+    pub(crate) fn with_up(self, up: Option<Up>) -> Self {
+        Self { up, ..self }
+    }
+
     pub(crate) fn add_texture(&mut self, texture: Texture) -> TextureId {
         self.textures.push(texture);
         TextureId(self.textures.len() as u32 - 1)

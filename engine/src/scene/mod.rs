@@ -25,9 +25,11 @@ mod panes;
 mod problem;
 mod scale;
 pub(crate) mod stored;
+mod up;
 
 pub(crate) use build::build;
 pub(crate) use description::Description;
 pub(crate) use hierarchy::{Camera, Hierarchy, Instances, Lamp, LampKind, Node, Reached, unit_rotation};
 pub(crate) use model::{Primitive, compact, origin_for};
 pub(crate) use problem::{At, Problem, item};
+pub use up::Up;

@@ -2,6 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 
+use super::up::Up;
 use crate::geometry::Bounds;
 use crate::world::{Mesh, WorldError};
 
@@ -27,24 +28,32 @@ pub(crate) struct Primitive {
     pub(super) bounds: Bounds,
     /// Whether joints have put it in the world's space, so that its node does not move it.
     is_skinned: bool,
+    /// That of the space which those joints are in.
+    pub(super) up: Up,
 }
 
 impl Primitive {
     pub(crate) fn new(mesh: Mesh, origin: DVec3, material: usize) -> Result<Self, WorldError> {
         mesh.check()?;
         let bounds = Bounds::of(mesh.positions.iter().map(|at| at.as_dvec3()));
-        Ok(Self { mesh, lods: Vec::new(), material, origin, bounds, is_skinned: false })
+        Ok(Self { mesh, lods: Vec::new(), material, origin, bounds, is_skinned: false, up: Up::Y })
     }
 
     /// For a portal, a bound or a mirror. It has no material, and must not be drawn.
     pub(crate) fn of_marker(mesh: Mesh) -> Self {
         let bounds = Bounds::of(mesh.positions.iter().map(|at| at.as_dvec3()));
-        Self { mesh, lods: Vec::new(), material: usize::MAX, origin: DVec3::ZERO, bounds, is_skinned: false }
+        Self { mesh, lods: Vec::new(), material: usize::MAX, origin: DVec3::ZERO, bounds, is_skinned: false, up: Up::Y }
     }
 
     /// Like it, for a piece of it.
     pub(super) fn with_mesh(&self, mesh: Mesh) -> Self {
-        Self { material: self.material, origin: self.origin, is_skinned: self.is_skinned, ..Self::of_marker(mesh) }
+        Self {
+            material: self.material,
+            origin: self.origin,
+            is_skinned: self.is_skinned,
+            up: self.up,
+            ..Self::of_marker(mesh)
+        }
     }
 
     pub(crate) fn skinned(self, is_skinned: bool) -> Self {
@@ -63,7 +72,7 @@ impl Primitive {
     /// From its mesh's space to the world's, under a node that has this transform.
     pub(super) fn place(&self, node: DAffine3) -> DAffine3 {
         let origin = DAffine3::from_translation(self.origin);
-        if self.is_skinned { origin } else { node * origin }
+        if self.is_skinned { self.up.to_world() * origin } else { node * origin }
     }
 
     pub(super) fn triangles(&self) -> impl Iterator<Item = [DVec3; 3]> {

@@ -30,15 +30,20 @@ pub(super) fn judge<'a>(objects: impl Iterator<Item = (&'a Primitive, DAffine3)>
     let storey = if height < LOWEST {
         Some(height)
     } else if size.y > HIGHEST_WALL {
-        let placed = |(primitive, place): (&'a Primitive, DAffine3)| {
-            primitive.triangles().take(MOST_OF_ONE).map(move |corners| corners.map(|at| place.transform_point3(at)))
-        };
-        giant_walls(objects.flat_map(placed).take(MOST_TRIANGLES))
+        giant_walls(sample(objects))
     } else {
         None
     };
     let power = storey.map(|storey| (storey / STOREY).log10().round()).filter(|power| power.is_finite());
     Space::judged(10f64.powi(power.unwrap_or(0.0).clamp(-9.0, 6.0) as i32))
+}
+
+/// As many of a model's triangles as it takes to judge it.
+pub(super) fn sample<'a>(objects: impl Iterator<Item = (&'a Primitive, DAffine3)>) -> impl Iterator<Item = [DVec3; 3]> {
+    let placed = |(primitive, place): (&'a Primitive, DAffine3)| {
+        primitive.triangles().take(MOST_OF_ONE).map(move |corners| corners.map(|at| place.transform_point3(at)))
+    };
+    objects.flat_map(placed).take(MOST_TRIANGLES)
 }
 
 /// The height of a typical wall, if that is too great for metres. Mountains have no walls, and

@@ -7,7 +7,8 @@ mod host;
 pub(crate) mod ifc;
 mod obj;
 mod obj_limits;
-
+mod up;
+mod warnings;
 mod workers;
 
 use viewcone::{Assets, ImportError, Level};

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use parking_lot::Mutex;
+use tempfile::NamedTempFile;
 
 use crate::failure::{Failure, Outcome};
 
@@ -18,8 +19,24 @@ pub(crate) fn read_text(path: &Path) -> Outcome<String> {
 }
 
 pub(crate) fn write_file(path: &Path, bytes: impl AsRef<[u8]>) -> Outcome<()> {
-    write_atomically(path, bytes.as_ref())
-        .map_err(|cause| Failure::in_file(path, format!("cannot be written: {cause}")))
+    write_atomically(path, bytes.as_ref()).map_err(|cause| unwritable(path, cause))
+}
+
+/// Finds out, before the work that fills it, whether [`write_file`] has a place for this file.
+pub(crate) fn check_writable(path: &Path) -> Outcome<()> {
+    let probe = || match std::fs::metadata(path) {
+        Ok(metadata) if metadata.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        // Opening a pipe would wait for its reader, and closing it would end the stream.
+        Ok(metadata) if !metadata.is_file() => Ok(()),
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(cause),
+        Err(_) if path.to_string_lossy().ends_with(std::path::is_separator) => Err(io::ErrorKind::IsADirectory.into()),
+        _ => with_temporary(path, |_, _| Ok(())),
+    };
+    probe().map_err(|cause| unwritable(path, cause))
+}
+
+fn unwritable(path: &Path, cause: io::Error) -> Failure {
+    Failure::in_file(path, format!("cannot be written: {cause}"))
 }
 
 /// Writes a file beside `path` and then renames it, so that `path` never holds half of it.
@@ -29,6 +46,16 @@ fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         return std::fs::write(path, bytes);
     }
+    with_temporary(path, |mut file, path| {
+        file.as_file_mut().write_all(bytes)?;
+        existing.map_or(Ok(()), |metadata| file.as_file().set_permissions(metadata.permissions()))?;
+        file.as_file().sync_data()?;
+        file.persist(path).map(drop).map_err(|failure| failure.error)
+    })
+}
+
+/// Gives `fill` a temporary file beside the one that `path` leads to, and that one's own path.
+fn with_temporary(path: &Path, fill: impl FnOnce(NamedTempFile, &Path) -> io::Result<()>) -> io::Result<()> {
     // A link is written through, not replaced.
     let path = std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
@@ -38,18 +65,12 @@ fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
 
     let mut unfinished = UNFINISHED.lock();
     // `make_in`, since `tempfile_in` would leave a file that only its owner can read.
-    let mut file =
-        tempfile::Builder::new().prefix(".viewcone-").make_in(folder, |path| std::fs::File::create_new(path))?;
+    let file = tempfile::Builder::new().prefix(".viewcone-").make_in(folder, |path| std::fs::File::create_new(path))?;
     let temporary = file.path().to_owned();
     unfinished.push(temporary.clone());
     drop(unfinished);
 
-    let written = (|| {
-        file.as_file_mut().write_all(bytes)?;
-        existing.map_or(Ok(()), |metadata| file.as_file().set_permissions(metadata.permissions()))?;
-        file.as_file().sync_data()?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
-    })();
+    let written = fill(file, &path);
     UNFINISHED.lock().retain(|other| *other != temporary);
     written
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use viewcone::{CellId, Level, Viewpoint, World};
 
 use crate::failure::{Failure, Outcome};
-use crate::terminal::{note, point, quoted};
+use crate::terminal::{point, quoted, warn};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Stop {
@@ -52,7 +52,7 @@ impl Stop {
         for _ in 0..2 {
             level.settle_in(self.viewpoint.eye, self.in_world(level.world()).cell).map_err(Failure::input)?;
         }
-        level.faults()[known..].iter().for_each(|fault| note(format!("warning: {}: {}", fault.place, fault.problem)));
+        level.faults()[known..].iter().for_each(|fault| warn(format!("{}: {}", fault.place, fault.problem)));
         self.check(level.world())
     }
 }

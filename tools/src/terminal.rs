@@ -1,13 +1,18 @@
 //! Results go to standard output; notes, errors and progress to standard error.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::Write;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use parking_lot::Mutex;
 use viewcone::glam::DVec3;
 
 use crate::failure::{Failure, Outcome};
+
+/// The warnings that have been given.
+static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
 
 /// Names come from other people's files, and must not steer the terminal.
 fn printable(text: impl Display) -> String {
@@ -30,6 +35,23 @@ pub(crate) fn say(text: impl Display) -> Outcome<()> {
 
 pub(crate) fn note(text: impl Display) {
     _ = writeln!(std::io::stderr(), "{}", printable(text));
+}
+
+/// Gives a warning once, however often a command loads its level or sets up a frame.
+pub(crate) fn warn(text: impl Display) {
+    if WARNED.lock().insert(text.to_string()) {
+        note(format!("warning: {text}"));
+    }
+}
+
+/// For a flag that was given, and can have no effect.
+pub(crate) fn warn_idle(flag: &str, reason: impl Display) {
+    warn(format!("{flag} changes nothing, since {reason}"));
+}
+
+/// Lets each warning be given again, for a level that is opened anew.
+pub(crate) fn forget_warnings() {
+    WARNED.lock().clear();
 }
 
 /// Shown only on a terminal, and gone when dropped.

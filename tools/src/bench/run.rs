@@ -8,7 +8,7 @@ use viewcone_gate::{Census, Gauge, Report, Series, Spread, Stages};
 
 use super::pixels::count_pixels;
 use crate::failure::Outcome;
-use crate::options::{CullingOptions, DoorChoice, FlightOptions, LevelOptions, Switch, name_of};
+use crate::options::{CullingOptions, DoorChoice, FlightOptions, LevelOptions, Switch, UpChoice, name_of};
 use crate::rig::Rig;
 use crate::stop::Stop;
 use crate::terminal::{adapter_name, mebibytes};
@@ -66,6 +66,9 @@ impl RunOptions {
         // One viewpoint is held for as long as a tour lasts, since one frame has no median.
         let held = if flight.eye.is_some() { DEFAULT_FRAMES as usize } else { 1 };
         let given = flight.given()?.map(|path| vec![path; held].concat());
+        if self.cpu_only {
+            culling.warn_of_idle_drawing("--cpu-only draws nothing");
+        }
         let gpu = (!self.cpu_only).then(Gpu::open).transpose()?;
         let start = Instant::now();
         let mut level = self.level.load_for(culling)?;
@@ -82,7 +85,7 @@ impl RunOptions {
             None => None,
         };
         let (frame, viewcone::Census { cells, portals, objects, triangles, .. }) =
-            (culling.frame(level.world()), level.world().census());
+            (culling.frame(), level.world().census());
         let report = Report {
             level: self.level.level.display().to_string(),
             adapter: gpu.as_ref().map(|gpu| adapter_name(gpu.adapter())),
@@ -122,7 +125,7 @@ impl RunOptions {
             return Ok(level);
         }
         drop(level);
-        let mut level = self.level.reload_for(&self.culling)?;
+        let mut level = self.level.load_for(&self.culling)?;
         first.settle(&mut level).map(|()| level)
     }
 
@@ -131,6 +134,7 @@ impl RunOptions {
             ("camera", Some(name_of(&self.flight.camera))),
             ("cells", world.has_found_cells().then(|| "found".into())),
             ("doors", (self.level.doors != DoorChoice::Level).then(|| name_of(&self.level.doors))),
+            ("up", (self.level.up == Some(UpChoice::Z)).then(|| "z".into())),
             ("cull", Some(name_of(&self.culling.cull))),
             ("flood", Some(name_of(&self.culling.flood))),
             ("cone", Some(renderer.map_or("cpu".into(), |_| name_of(&self.culling.cone)))),
@@ -283,7 +287,7 @@ impl Run {
         series.times_us.unaccounted = unaccounted(&series.times_us);
         if let Some(output) = output.filter(|_| may_count && options.pixel_counts == Switch::On) {
             let level = options.rewound(level, &stops[0])?;
-            let frame = options.culling.frame(level.world());
+            let frame = options.culling.frame();
             [series.counts.fragments, series.counts.lamp_tests] =
                 count_pixels(level, &stops, options.flight.rig(), frame, output)?;
         }

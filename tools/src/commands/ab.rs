@@ -1,3 +1,4 @@
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -54,7 +55,8 @@ impl Ab {
             let [mut base, mut new] = self.fly(round)?;
             rounds.add(base.report()?, new.report()?).map_err(refusal)?;
             if round == 0 {
-                new.remarks().lines().for_each(note);
+                let (remarks, mut told) = ([new.remarks(), base.remarks()], HashSet::new());
+                remarks.iter().flat_map(|remarks| remarks.lines()).filter(|&line| told.insert(line)).for_each(note);
             }
             if rounds.are_decisive(self.max_slowdown) {
                 break;

@@ -4,7 +4,7 @@ use viewcone_gate::{Report, Spread, Unit};
 
 use crate::bench::{Profile, RunOptions, follow};
 use crate::failure::{Outcome, Status};
-use crate::files::write_file;
+use crate::files::{check_writable, write_file};
 use crate::terminal::{progress, say};
 
 const EXAMPLES: &str = "\
@@ -34,6 +34,7 @@ pub(crate) struct Bench {
 
 impl Bench {
     pub(super) fn run(self) -> Outcome {
+        [&self.json, &self.profile].into_iter().flatten().try_for_each(|path| check_writable(path))?;
         let mut run = self.options.prepare()?;
         if self.paced {
             return follow(run);

@@ -5,7 +5,7 @@ use viewcone::{Fault, Severity, World};
 use crate::failure::{Failure, Outcome, Status};
 use crate::options::LevelOptions;
 use crate::stop::camera_flags;
-use crate::terminal::{count, point, say, spinner};
+use crate::terminal::{count, point, say, spinner, warn_idle};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,6 +34,9 @@ pub(crate) struct Check {
 
 impl Check {
     pub(super) fn run(self) -> Outcome {
+        if self.all && self.json {
+            warn_idle("--all", "--json lists every fault");
+        }
         let name = self.level.level.display().to_string();
         let mut level = self.level.open_with_cells(Default::default())?;
         let spinner = spinner(format!("checking {name}"));

@@ -3,7 +3,7 @@ use viewcone::Gpu;
 use crate::explanation::{Topic, explain, pick};
 use crate::failure::{Failure, Outcome, Status};
 use crate::options::{CullingOptions, FlightOptions, LevelOptions};
-use crate::terminal::{note, say};
+use crate::terminal::{say, warn};
 
 const EXAMPLES: &str = "\
 With --path or --frames it explains the last frame. Only --pixel needs a GPU; --object
@@ -52,9 +52,12 @@ impl Explain {
         if let Some([x, y]) = self.question.pixel.filter(|&[x, y]| x >= width || y >= height) {
             return Err(Failure::input(format!("--pixel {x},{y} is outside a picture of {width}x{height}")));
         }
+        if self.question.views || self.question.cell.is_some() {
+            self.culling.warn_of_idle_drawing("this question is answered without drawing");
+        }
         let mut level = self.level.load_for(&self.culling)?;
 
-        let (mut frame, mut rig) = (self.culling.frame(level.world()), self.flight.rig());
+        let (mut frame, mut rig) = (self.culling.frame(), self.flight.rig());
         let mut cameras = Vec::new();
         for stop in self.flight.stops(given, &level, 1) {
             stop.settle(&mut level)?;
@@ -71,7 +74,7 @@ impl Explain {
         let gpu = match self.question.pixel {
             Some(_) => Some(Gpu::open()?),
             None if may_be_hidden => {
-                Gpu::open().inspect_err(|cause| note(format!("warning: occlusion is left out: {cause}"))).ok()
+                Gpu::open().inspect_err(|cause| warn(format!("occlusion is left out: {cause}"))).ok()
             }
             None => None,
         };

@@ -3,9 +3,9 @@ use std::path::PathBuf;
 use indicatif::HumanBytes;
 
 use crate::failure::{Failure, Outcome, Status};
-use crate::files::write_file;
-use crate::options::LevelOptions;
-use crate::terminal::{count, say, spinner};
+use crate::files::{check_writable, write_file};
+use crate::options::{DoorChoice, LevelOptions};
+use crate::terminal::{count, say, spinner, warn_idle};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,7 +36,11 @@ impl Export {
         if self.out.canonicalize().is_ok_and(|out| self.level.level.canonicalize().is_ok_and(|level| level == out)) {
             return Err(Failure::in_file(&self.out, "it is the level being read; export to another file"));
         }
+        check_writable(&self.out)?;
         let mut level = self.level.load(Default::default())?;
+        if self.level.doors != DoorChoice::Level && level.world().doors().len() > 0 {
+            warn_idle("--doors", "an export writes a plain model's doors shut");
+        }
         let spinner = spinner(format!("writing {}", self.out.display()));
         let glb = if self.no_instancing { level.to_glb_without_instancing() } else { level.to_glb() };
         let glb = glb.map_err(|cause| Failure::in_file(&self.out, cause))?;

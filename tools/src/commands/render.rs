@@ -7,7 +7,7 @@ use crate::files::write_file;
 use crate::options::{CullingOptions, FlightOptions, LevelOptions, cell_label};
 use crate::overlays::{OverlayOptions, Subject};
 use crate::pictures::{write_pfm, write_png};
-use crate::terminal::{adapter_name, count, progress, say, time};
+use crate::terminal::{adapter_name, count, progress, say, time, warn_idle};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,9 +43,12 @@ pub(crate) struct Render {
 impl Render {
     pub(super) fn run(self) -> Outcome {
         let (given, mut overlays) = (self.flight.given()?, self.overlays.overlays()?);
+        if self.out.is_none() && self.overlays.has_overlays() {
+            warn_idle("--overlay", "without --out no picture is written");
+        }
         let mut level = self.level.load_for(&self.culling)?;
         let stops = self.flight.stops(given, &level, 1);
-        let (mut frame, mut rig) = (self.culling.frame(level.world()), self.flight.rig());
+        let (mut frame, mut rig) = (self.culling.frame(), self.flight.rig());
         let mut renderer = self.culling.renderer(&Gpu::open()?)?;
         renderer.set_shading(overlays.shading());
         let is_series = self.flight.path.is_some() || stops.len() > 1;

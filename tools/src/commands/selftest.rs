@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use viewcone::{Gpu, Sabotage};
 
 use crate::failure::{Outcome, Status};
-use crate::files::write_file;
+use crate::files::{check_writable, write_file};
 use crate::options::choice;
 use crate::selftest::examine;
 use crate::terminal::say;
@@ -32,6 +32,7 @@ pub(crate) struct Selftest {
 
 impl Selftest {
     pub(super) fn run(self) -> Outcome {
+        check_writable(&self.json)?;
         let findings = examine(&Gpu::open()?, self.sabotage.map(Sabotage::from))?;
         write_file(&self.json, format!("{:#}\n", serde_json::json!(findings)))?;
         let verdict = if findings.passed { "passed" } else { "FAILED" };

@@ -1,3 +1,4 @@
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
@@ -6,7 +7,7 @@ use viewcone_gate::{Case, Comparison, Limits, Report};
 use crate::bench::{OutputOptions, Paced, parse_percent, read_report};
 use crate::failure::{Failure, Outcome};
 use crate::files::{read_text, write_file};
-use crate::terminal::{note, progress, quoted, say};
+use crate::terminal::{note, progress, quoted, say, warn_idle};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,13 +55,17 @@ impl Suite {
         }
         // Whatever can be found wrong without running is found first.
         let compared = baselines.as_deref().filter(|_| !self.update);
+        if self.max_slowdown.is_some() && compared.is_none() {
+            warn_idle("--max-slowdown", "this run is compared with no baseline");
+        }
         let base_of = |case: &&Case| compared.map(|folder| self.baseline(folder, case)).transpose();
         let bases = cases.iter().map(base_of).collect::<Outcome<Vec<_>>>()?;
 
         let limits = Limits { tolerance: suite.tolerance, max_slowdown: self.max_slowdown };
         let (mut reports, mut comparisons) = (Vec::new(), Vec::new());
+        let mut told = HashSet::new();
         for (case, base) in progress("benchmarks", cases.len()).wrap_iter(cases.iter().zip(bases)) {
-            let report = self.measure(case)?;
+            let report = self.measure(case, &mut told)?;
             if let Some(folder) = &self.reports {
                 save(folder, case, &report)?;
             }
@@ -113,15 +118,17 @@ impl Suite {
         read_report(&path)
     }
 
-    /// In a process of its own, so that its peak memory is its own.
-    fn measure(&self, case: &Case) -> Outcome<Report> {
+    /// In a process of its own, so that its peak memory is its own. `told` are the remarks of earlier ones.
+    fn measure(&self, case: &Case, told: &mut HashSet<String>) -> Outcome<Report> {
         let program = std::env::current_exe().map_err(|cause| self.fault(case, cause))?;
         let label = format!("{}: {}", self.file.display(), case.name);
         let mut run = Paced::start(label, &program, self.folder(), &case.arguments, true)?;
         let frames = run.ready()?;
         run.advance(frames)?;
         let report = run.report()?;
-        run.remarks().lines().for_each(|remark| note(format!("{}: {remark}", case.name)));
+        // Benchmarks share their levels' faults, but each has flags of its own.
+        let is_news = |remark: &&str| remark.starts_with("warning: --") || told.insert((*remark).to_owned());
+        run.remarks().lines().filter(is_news).for_each(|remark| note(format!("{}: {remark}", case.name)));
         Ok(report)
     }
 

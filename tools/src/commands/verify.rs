@@ -8,8 +8,9 @@ use crate::options::{CullingOptions, FlightOptions, LevelOptions};
 use crate::pictures::write_png;
 use crate::rig::RigKind;
 use crate::stop::{Stop, camera_flags};
-use crate::terminal::{count, progress, quoted, say};
+use crate::terminal::{count, progress, quoted, say, warn_idle};
 
+const DEFAULT_SEED: u64 = 1;
 const DEFAULT_FRAMES: usize = 50;
 /// A static level's tour is sampled this sparsely, so that few frames cover much of it.
 const TOUR_STRIDE: usize = 20;
@@ -55,7 +56,7 @@ pub(crate) struct Verify {
     #[arg(long, value_name = "DIR", default_value = ".")]
     out: PathBuf,
     /// Chooses the awkward cameras
-    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
     seed: u64,
     /// Follow the tour frame by frame, with no awkward cameras
     #[arg(long, conflicts_with_all = ["eye", "path"])]
@@ -95,12 +96,15 @@ struct Totals {
 impl Verify {
     pub(super) fn run(self) -> Outcome {
         let given = self.flight.given()?;
+        if self.seed != DEFAULT_SEED && (given.is_some() || self.tour) {
+            warn_idle("--seed", "--eye, --path and --tour leave no awkward cameras to choose");
+        }
         let mut level = self.level.load_for(&self.culling)?;
         let stops = self.stops(given, &level);
         if self.only.is_some_and(|only| only >= stops.len()) {
             return Err(Failure::input(format!("--only names no frame: there are {}, from 0", stops.len())));
         }
-        let (mut frame, mut rig) = (self.culling.frame(level.world()), self.flight.rig());
+        let (mut frame, mut rig) = (self.culling.frame(), self.flight.rig());
         let mut renderer = self.culling.renderer(&Gpu::open()?)?;
         let (mut verifier, mut totals) = (Verifier::new(frame.workers().clone()), Totals::default());
 

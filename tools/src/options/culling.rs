@@ -1,8 +1,8 @@
-use viewcone::{Cone, Cull, DrawPath, Flood, Frame, Gpu, Occlusion, Renderer, Samples, Settings, Workers, World};
+use viewcone::{Cone, Cull, DrawPath, Flood, Frame, Gpu, Level, Occlusion, Renderer, Samples, Settings, Workers};
 
 use super::choice::{choice, name_of};
 use crate::failure::Outcome;
-use crate::terminal::note;
+use crate::terminal::{warn, warn_idle};
 
 choice!(CullChoice for Cull {
     /// Flood through the portals
@@ -107,10 +107,41 @@ impl CullingOptions {
         self.threads.map_or_else(Workers::default, |threads| Workers::new(threads.into()))
     }
 
-    pub(crate) fn frame(&self, world: &World) -> Frame {
-        if self.cull == CullChoice::Pvs && !world.has_pvs() {
-            note("warning: the level has no baked PVS, so --cull pvs is the same as --cull frustum");
+    /// Warns of the flags that ask for what this level lacks.
+    pub(crate) fn warn_of_lacks(&self, level: &mut Level) {
+        if self.cull == CullChoice::Pvs && !level.world().has_pvs() {
+            warn("the level has no baked PVS, so --cull pvs is the same as --cull frustum");
         }
+        // What streams may bring some later.
+        if self.detail_levels == Switch::On && level.streamer_mut().is_none() && !level.world().has_detail_levels() {
+            warn_idle("--detail-levels on", "no mesh of this level has coarser versions");
+        }
+    }
+
+    /// Warns of `--flood` where none runs. The level must have its cells.
+    pub(crate) fn warn_of_idle_flood(&self, level: &mut Level) {
+        if self.flood != FloodChoice::Exact {
+            return;
+        }
+        // The baselines still flood to find mirrors and lamps.
+        if self.cull != CullChoice::Portal && !self.settings().shadows && !level.world().has_mirrors() {
+            warn_idle("--flood exact", format!("--cull {} floods no portals", name_of(&self.cull)));
+        } else if level.streamer_mut().is_none() && level.world().census().portals == 0 {
+            warn_idle("--flood exact", "the level has no portals");
+        }
+    }
+
+    /// Warns of the flags for drawing, in a run that draws nothing for this reason.
+    pub(crate) fn warn_of_idle_drawing(&self, reason: &str) {
+        let flags = [
+            ("--samples", self.samples != SamplesChoice::One),
+            ("--anisotropy", self.anisotropy.is_some()),
+            ("--draw-path", self.draw_path.is_some()),
+        ];
+        flags.into_iter().filter(|&(_, is_given)| is_given).for_each(|(flag, _)| warn_idle(flag, reason));
+    }
+
+    pub(crate) fn frame(&self) -> Frame {
         let mut frame = Frame::new(self.workers());
         frame.set_settings(self.settings());
         frame
@@ -121,16 +152,12 @@ impl CullingOptions {
         self.anisotropy.into_iter().for_each(|anisotropy| renderer.set_anisotropy(anisotropy));
         renderer.set_samples(self.samples.into());
         if renderer.samples() != self.samples.into() {
-            note("warning: the adapter cannot multisample rightly, so each pixel has one sample");
+            warn("the adapter cannot multisample rightly, so each pixel has one sample");
         }
         if let Some(path) = self.draw_path {
             renderer.set_draw_path(path.into());
             if renderer.draw_path() != path.into() {
-                note(format!(
-                    "warning: the adapter has no {} path, and draws by {:?}",
-                    name_of(&path),
-                    renderer.draw_path()
-                ));
+                warn(format!("the adapter has no {} path, and draws by {:?}", name_of(&path), renderer.draw_path()));
             }
         }
         Ok(renderer)

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use viewcone::{Level, PortalId};
 
-use crate::terminal::note;
+use crate::terminal::warn_idle;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum DoorChoice {
@@ -38,7 +38,7 @@ impl Doors {
             doors.set(level, choice);
             if !doors.exist(level) {
                 let hint = doors.recipe_with_doors().map(|recipe| format!("; try {recipe}")).unwrap_or_default();
-                note(format!("warning: --doors changes nothing, since no door of this level moves{hint}"));
+                warn_idle("--doors", format!("no door of this level moves{hint}"));
             }
         }
         doors

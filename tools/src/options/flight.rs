@@ -6,6 +6,7 @@ use viewcone::{Camera, Level, Viewpoint};
 use crate::failure::{Failure, Outcome};
 use crate::rig::{Rig, RigKind};
 use crate::stop::Stop;
+use crate::terminal::warn_idle;
 
 /// More than four hours at 60 frames a second.
 const MOST_FRAMES: i64 = 1_000_000;
@@ -59,6 +60,10 @@ impl FlightOptions {
 
     /// A stop for each frame. Without `--frames`, a tour has `tour_frames` of them.
     pub(crate) fn stops(&self, given: Option<Vec<Stop>>, level: &Level, tour_frames: usize) -> Vec<Stop> {
+        let is_unplaced = |stop: &Stop| stop.in_world(level.world()).cell.is_none();
+        if self.eye_cell.is_some() && level.world().has_found_cells() && given.iter().flatten().all(is_unplaced) {
+            warn_idle("--eye-cell", "the cells were found, and the eye's position settles which it is in");
+        }
         let frames = self.frames.map(|frames| frames as usize);
         let path =
             given.unwrap_or_else(|| level.tour(frames.unwrap_or(tour_frames)).into_iter().map(Stop::from).collect());

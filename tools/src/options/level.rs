@@ -1,30 +1,40 @@
+use std::collections::HashMap;
 use std::path::PathBuf;
 
-use viewcone::{Assets, CellId, Cells, Level, OpenOptions, Severity, Workers, World};
+use viewcone::{Assets, CellId, Cells, Fault, Level, OpenOptions, Severity, Up, Workers, World};
 
 use super::choice::{choice, name_of};
 use super::culling::CullingOptions;
 use super::doors::{DoorChoice, Doors};
 use crate::failure::{Failure, Outcome};
 use crate::search::Search;
-use crate::terminal::{note, quoted, spinner};
+use crate::terminal::{quoted, spinner, warn, warn_idle};
 
-/// These change how every frame looks, so they are told in full and not left to `check`.
-const LOUD_FAULTS: [&str; 11] = [
-    "no-landblock",
-    "missing-record",
-    "damaged-record",
-    "no-portals",
-    "coarse-cells",
-    "weak-cells",
-    "missing-textures",
-    "missing-materials",
-    "points-and-lines",
-    "ignored-extensions",
-    "left-out",
+/// Faults in the shapes of rooms and portals, which are counted and left to `check`. Every other kind is told in full.
+const QUIET_FAULTS: [&str; 12] = [
+    "bent-portal",
+    "concave-portal",
+    "duplicate-portal",
+    "off-boundary-portal",
+    "overlapping-rooms",
+    "too-many-layers",
+    "unreachable-room",
+    "stray-mesh",
+    "shared-mesh",
+    "flat-bound",
+    "flat-room",
+    "empty-room",
 ];
-const MOST_TOLD: usize = 10;
+/// These are about the cells that a search is going to replace.
+const FAULTS_OF_CELLS: [&str; 2] = ["no-portals", "weak-cells"];
+const MOST_TOLD_OF_A_KIND: usize = 5;
 
+choice!(UpChoice for Up {
+    /// Leave the model as it is
+    Y,
+    /// Turn it upright: its x,y,z becomes x,z,-y
+    Z
+});
 choice!(CellsChoice for Cells {
     /// The file's own, or else found
     Auto,
@@ -48,6 +58,9 @@ pub(crate) struct LevelOptions {
     /// How the level's doors stand
     #[arg(long, value_enum, default_value_t)]
     pub(crate) doors: DoorChoice,
+    /// Which axis of an OBJ or glTF file is up [default: y, with a warning if it looks otherwise]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub(crate) up: Option<UpChoice>,
     /// For client_cell_1.dat: the landblock to start in, in hex [default: one with buildings]
     #[arg(long, value_name = "XXYY", value_parser = parse_landblock)]
     pub(crate) landblock: Option<u16>,
@@ -57,21 +70,35 @@ pub(crate) struct LevelOptions {
 }
 
 impl LevelOptions {
-    /// Reads the level with its own cells, and says nothing.
+    /// Reads the level with its own cells, and warns of the flags that do not apply to it.
     pub(crate) fn open(&self, workers: &Workers) -> Outcome<Level> {
         let mut assets = Assets::default();
         self.assets.iter().try_for_each(|path| assets.add(path)).map_err(Failure::input)?;
-        let marked = OpenOptions::default().with_cells(Cells::Marked).with_workers(workers.clone());
-        let options = self.landblock.into_iter().fold(marked, OpenOptions::with_landblock);
-        match self.level.to_str().and_then(|name| name.strip_prefix("gen:")) {
-            Some(_) if self.landblock.is_some() => {
-                Err(Failure::in_file(&self.level, "only client_cell_1.dat has landblocks"))
-            }
+        let mut options = OpenOptions::default().with_cells(Cells::Marked).with_workers(workers.clone());
+        match self.up {
+            Some(up) if self.is_named(&["obj", "gltf", "glb"]) => options = options.with_up(up.into()),
+            Some(_) => warn_idle("--up", "only OBJ and glTF files leave it open which axis is up"),
+            None => {}
+        }
+        match self.landblock {
+            Some(landblock) if self.is_named(&["dat"]) => options = options.with_landblock(landblock),
+            Some(_) => warn_idle("--landblock", "only client_cell_1.dat has landblocks"),
+            None => {}
+        }
+        let level = match self.level.to_str().and_then(|name| name.strip_prefix("gen:")) {
             Some(recipe) => {
                 Level::generate_with(&self.lit(recipe), workers).map_err(|cause| Failure::in_file(&self.level, cause))
             }
             None => Level::open_with(&self.level, &assets, &options).map_err(Failure::input),
+        }?;
+        if !self.assets.is_empty() && !assets.is_used() {
+            warn_idle("--assets", "the level takes no file from there");
         }
+        Ok(level)
+    }
+
+    fn is_named(&self, endings: &[&str]) -> bool {
+        self.level.extension().is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
     }
 
     /// Offices and halls have no lamps unless they are asked for, and without any there would be no shadows.
@@ -83,12 +110,10 @@ impl LevelOptions {
 
     /// Loads the level for a run that draws in this way and must repeat exactly, and tells of its faults.
     pub(crate) fn load_for(&self, culling: &CullingOptions) -> Outcome<Level> {
-        self.reload_for(culling).inspect(|level| self.tell_faults(level))
-    }
-
-    /// The same, for one whose faults have been told.
-    pub(crate) fn reload_for(&self, culling: &CullingOptions) -> Outcome<Level> {
-        Self { needs_lamps: culling.settings().shadows, ..self.clone() }.open_in_lockstep(culling.workers())
+        let mut level = Self { needs_lamps: culling.settings().shadows, ..self.clone() }.load(culling.workers())?;
+        culling.warn_of_lacks(&mut level);
+        culling.warn_of_idle_flood(&mut level);
+        Ok(level)
     }
 
     /// Starts a search for the cells of a level that has just been read, if it is to have one.
@@ -112,27 +137,38 @@ impl LevelOptions {
 
     /// Loads the level for a run that must repeat exactly, and tells of its faults.
     pub(crate) fn load(&self, workers: Workers) -> Outcome<Level> {
-        self.open_in_lockstep(workers).inspect(|level| self.tell_faults(level))
-    }
-
-    fn open_in_lockstep(&self, workers: Workers) -> Outcome<Level> {
         let mut level = self.open_with_cells(workers)?;
         level.streamer_mut().into_iter().for_each(|streamer| streamer.set_lockstep(true));
+        self.tell_faults(&level);
         Ok(level)
     }
 
-    pub(crate) fn tell_faults(&self, level: &Level) {
-        let (mut loud, mut rest): (Vec<_>, Vec<_>) =
-            level.faults().iter().partition(|fault| LOUD_FAULTS.contains(&fault.kind));
-        rest.extend(loud.drain(MOST_TOLD.min(loud.len())..));
-        for fault in loud {
-            let place = if fault.kind.ends_with("-record") { format!("{}: ", fault.place) } else { String::new() };
-            note(format!("warning: {}: {place}{}", self.level.display(), fault.problem));
+    /// Tells of those that do not wait for the search for cells.
+    pub(crate) fn tell_early_faults(&self, level: &Level) {
+        self.tell_in_full(level.faults().iter().filter(|fault| !FAULTS_OF_CELLS.contains(&fault.kind)));
+    }
+
+    /// Returns those that it leaves to `check`.
+    fn tell_in_full<'a>(&self, faults: impl Iterator<Item = &'a Fault>) -> Vec<&'a Fault> {
+        let (mut counts, mut rest) = (HashMap::new(), Vec::new());
+        for fault in faults {
+            let count = counts.entry(fault.kind).and_modify(|count| *count += 1).or_insert(1);
+            if QUIET_FAULTS.contains(&fault.kind) || *count > MOST_TOLD_OF_A_KIND {
+                rest.push(fault);
+            } else {
+                let place = if fault.place.is_empty() { String::new() } else { format!("{}: ", fault.place) };
+                warn(format!("{}: {place}{} [{}]", self.level.display(), fault.problem, fault.kind));
+            }
         }
+        rest
+    }
+
+    pub(crate) fn tell_faults(&self, level: &Level) {
+        let rest = self.tell_in_full(level.faults().iter());
         if !rest.is_empty() {
             let errors = rest.iter().filter(|fault| fault.severity == Severity::Error).count();
             let faults = format!("{errors} error(s) and {} warning(s)", rest.len() - errors);
-            note(format!("warning: the level loaded with {faults}; to list them: viewcone check {}", self.words()));
+            warn(format!("the level loaded with {faults}; to list them: viewcone check {}", self.words()));
         }
     }
 
@@ -140,8 +176,15 @@ impl LevelOptions {
         let assets = self.assets.iter().map(|path| format!(" --assets {}", quoted(path.display())));
         let cells = (self.cells != CellsChoice::Auto).then(|| format!(" --cells {}", name_of(&self.cells)));
         let doors = (self.doors != DoorChoice::Level).then(|| format!(" --doors {}", name_of(&self.doors)));
+        let up = self.up.map(|up| format!(" --up {}", name_of(&up)));
         let landblock = self.landblock.map(|landblock| format!(" --landblock {landblock:04X}"));
-        std::iter::once(quoted(self.level.display())).chain(assets).chain(cells).chain(doors).chain(landblock).collect()
+        std::iter::once(quoted(self.level.display()))
+            .chain(assets)
+            .chain(cells)
+            .chain(doors)
+            .chain(up)
+            .chain(landblock)
+            .collect()
     }
 }
 

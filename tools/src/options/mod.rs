@@ -11,4 +11,4 @@ pub(crate) use choice::{choice, name_of};
 pub(crate) use culling::{ConeChoice, CullChoice, CullingOptions, FloodChoice, OcclusionChoice, SamplesChoice, Switch};
 pub(crate) use doors::{DoorChoice, Doors};
 pub(crate) use flight::{FlightOptions, parse_point};
-pub(crate) use level::{LevelOptions, cell_label};
+pub(crate) use level::{LevelOptions, UpChoice, cell_label};

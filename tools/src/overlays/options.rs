@@ -20,6 +20,10 @@ pub(crate) struct OverlayOptions {
 }
 
 impl OverlayOptions {
+    pub(crate) fn has_overlays(&self) -> bool {
+        !self.overlay.is_empty()
+    }
+
     pub(crate) fn overlays(&self) -> Outcome<Overlays> {
         let overlays = Overlays { shown: self.overlay.iter().copied().collect(), ..Overlays::default() };
         let mut colouring = overlays.shown.iter().filter(|overlay| overlay.shading().is_some()).map(name_of);

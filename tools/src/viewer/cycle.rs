@@ -128,6 +128,7 @@ impl Viewer {
 
     fn set_stage(&mut self, loaded: Loaded, old: Option<&Stage>) -> Outcome<Stage> {
         let mut stage = Stage::new(loaded, self.switches.doors);
+        self.options.culling.warn_of_lacks(&mut stage.level);
         match old {
             Some(old) => stage.take_over_from(old),
             None => self.place_as_asked(&mut stage)?,

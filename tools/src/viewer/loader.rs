@@ -62,14 +62,16 @@ pub(super) struct Loading {
 impl Loading {
     /// It has `threads` of its own, since frames would wait for its long tasks in a pool that they shared.
     pub(super) fn start(source: LevelOptions, threads: usize, expected: Option<Duration>) -> Self {
+        crate::terminal::forget_warnings();
         let (began, stamp) = (Instant::now(), stamp(&source));
         let (watch, copy) = (Watch { loaded: stamp, seen: stamp, polled: began }, source.clone());
         let load = move || {
             let workers = Workers::new(threads);
             let mut level = copy.open(&workers)?;
             let search = copy.search(&mut level, workers)?;
-            if search.is_none() {
-                copy.tell_faults(&level);
+            match search {
+                Some(_) => copy.tell_early_faults(&level),
+                None => copy.tell_faults(&level),
             }
             Ok(Loaded { source: copy, level, search, watch, time: began.elapsed() })
         };

@@ -183,7 +183,7 @@ impl Viewer {
                 return Ok(format!("replaying {}: {} frames", path.display(), self.path.len()));
             }
             ending if ending == "pk3" || path.is_dir() => source.assets.push(path.to_owned()),
-            _ => (source.level, source.landblock) = (path.to_owned(), None),
+            _ => (source.level, source.landblock, source.up) = (path.to_owned(), None, None),
         }
         let news = format!("loading {}", source.words());
         self.loading = Some(Loading::start(source, self.switches.threads, None));

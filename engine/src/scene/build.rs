@@ -12,8 +12,8 @@ use super::markup::shapes::Shapes;
 use super::markup::{declarations, linking, membership, portals, props};
 use super::objects::{self, Drawn, Library};
 use super::problem::{At, Problem};
-use super::up::{self, Up};
-use super::{coplanar, fittings, panes, scale};
+use super::up::Up;
+use super::{coplanar, fittings, panes, scale, upright};
 use crate::jobs::Workers;
 use crate::level::{Fault, Level, Nodes, Severity};
 use crate::world::{World, WorldBuilder};
@@ -27,8 +27,8 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
     let Description { mut hierarchy, mut models, materials, textures, space, up, spaces, stored, mut faults } =
         description;
     match (up, space) {
-        (Some(Up::Z), None) => Up::Z.stand(&mut hierarchy, &mut models),
-        (Some(Up::Z), Some(_)) => faults.push(up::ignored()),
+        (Some(Up::Z), None) => upright::stand(Up::Z, &mut hierarchy, &mut models),
+        (Some(Up::Z), Some(_)) => faults.push(upright::ignored()),
         _ => {}
     }
     let (stored, budgets) = (stored.as_ref(), &Budgets::default());
@@ -41,7 +41,7 @@ pub(crate) fn build(description: Description, workers: &Workers) -> Result<Level
     let drawn: Vec<Drawn> = drawn.filter_map(|placed| Some((placed, placed.node.model?))).collect();
     objects::count(&drawn, &models, budgets)?;
     if up.is_none() && space.is_none() {
-        faults.extend(up::doubt(objects::all(&drawn, &models)));
+        faults.extend(upright::doubt(objects::all(&drawn, &models)));
     }
     let space = space.unwrap_or_else(|| scale::judge(objects::all(&drawn, &models)));
 

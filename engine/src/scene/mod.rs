@@ -26,6 +26,7 @@ mod problem;
 mod scale;
 pub(crate) mod stored;
 mod up;
+mod upright;
 
 pub(crate) use build::build;
 pub(crate) use description::Description;

@@ -95,7 +95,7 @@ impl Level {
                 None => Err(Problem::new("a level's name must end in .glb, .gltf, .obj, .ifc, .bsp, .proc or .dat")),
             };
             drop(source);
-            scene::build(description?.with_up(up), workers)
+            scene::build(description?.with_judged_alpha().with_up(up), workers)
         };
         open().map_err(|problem| problem.in_file(path.display()))
     }

@@ -90,11 +90,7 @@ impl<'a> Source<'a> {
         self.own_folder().and_then(loose).or_else(|| {
             self.assets.stores.iter().rev().find_map(|store| match store {
                 Store::Folder(folder) => loose(folder),
-                Store::Archive(archive) => {
-                    let bytes = archive.read(&name, limit.min(self.budget.left()))?;
-                    self.assets.note_use();
-                    Some(self.charged(bytes))
-                }
+                Store::Archive(archive) => archive.read(&name, limit, &self.budget).inspect(|_| self.assets.note_use()),
             })
         })
     }
@@ -135,7 +131,7 @@ impl<'a> Source<'a> {
         if !self.folders().any(|folder| path.starts_with(&folder.root)) {
             return Some(Err(outside()));
         }
-        if !self.own_folder().is_some_and(|own| path.starts_with(&own.root)) {
+        if !self.own_folder().is_some_and(|own| own.root == folder.root && path.starts_with(&own.root)) {
             self.assets.note_use();
         }
         Some(self.charged(files::read(&path, limit.min(self.budget.left())).map_err(Problem::new)))

@@ -1,33 +1,55 @@
-//! Views of the whole of a level that has no start point.
+//! Views of the whole of a level that has no start point, less any strays.
 
 use glam::{DQuat, DVec3};
 
-use super::Viewpoint;
+use super::{Viewpoint, strays};
 use crate::geometry::{Bounds, Hull};
 use crate::world::{Space, World};
 
 /// The shape of the picture that it is to fit, and the share of that to fill.
 const ASPECT: f64 = 16.0 / 9.0;
 const FILL: f64 = 0.92;
-/// A world with more objects than this is fitted by its box.
+/// A world with more objects than this is fitted by its box, and searched for strays by a sample.
 const MOST_OBJECTS: u64 = 200_000;
+/// An object that spans this share of the world may hold a stray among its own triangles.
+const WIDE: f64 = 0.5;
 
 pub(super) struct Framing {
     space: Space,
     /// The outermost points of the world.
     outline: Vec<DVec3>,
+    /// Not finite in an empty world.
+    pub(super) centre: DVec3,
 }
 
 impl Framing {
     pub(super) fn of(world: &World) -> Self {
-        let (space, objects) = (world.space(), world.objects().filter(|_| world.census().objects <= MOST_OBJECTS));
-        let corners = objects.map(|object| world.look_up(object)).flat_map(|(row, submesh, _)| {
-            submesh.bounds().corners().map(|corner| row.affine().transform_point3(corner))
-        });
+        let (space, stride) = (world.space(), world.census().objects.div_ceil(MOST_OBJECTS).max(1) as usize);
+        let (mut pieces, mut corners) = (Vec::new(), Vec::new());
+        let (wide, mut spare_triangles) = (world.bounds().size().length() * WIDE, MOST_OBJECTS);
+        for (row, submesh, _) in world.objects().step_by(stride).map(|object| world.look_up(object)) {
+            let own = submesh.bounds().corners().map(|corner| row.affine().transform_point3(corner));
+            let (bounds, triangles) = (Bounds::of(own), u64::from(submesh.index_count / 3));
+            if bounds.size().length() > wide && triangles <= spare_triangles {
+                spare_triangles -= triangles;
+                let placed = |triangle: [DVec3; 3]| Bounds::of(triangle.map(|at| row.affine().transform_point3(at)));
+                pieces.extend(world.statics.meshes().triangles(row.submesh).map(placed));
+            } else {
+                pieces.push(bounds);
+            }
+            corners.extend(own.into_iter().filter(|_| stride == 1));
+        }
+        let bulk = strays::bulk(pieces.clone());
+        if let Some(bulk) = bulk {
+            corners = pieces.iter().filter(|piece| piece.overlaps(&bulk)).flat_map(Bounds::corners).collect();
+        }
+        // A sample may well miss the strays, and then only the world's box shows that there are any.
+        let sample = pieces.into_iter().fold(Bounds::EMPTY, Bounds::union);
+        let bounds = bulk.or((stride > 1 && sample.size().length() < wide).then_some(sample)).unwrap_or(world.bounds());
         let spare = Bounds::around(DVec3::ZERO, space.up() * space.metre());
-        let bounds = Some(world.bounds()).filter(|bounds| !bounds.is_empty()).unwrap_or(spare);
-        let outline = Hull::of(&corners.collect::<Vec<_>>()).map_or(bounds.corners().into(), |hull| hull.corners);
-        Self { space, outline }
+        let fitted = if bounds.is_empty() { spare } else { bounds };
+        let outline = Hull::of(&corners).map_or(fitted.corners().into(), |hull| hull.corners);
+        Self { space, outline, centre: bounds.centre() }
     }
 
     /// From 30° up and this many radians round from the sunny side, as near as has all in view.

@@ -12,6 +12,7 @@ mod probes;
 mod rounds;
 mod spaces;
 mod stops;
+mod strays;
 mod tour;
 
 use crossbeam::channel::Receiver;

@@ -125,7 +125,7 @@ fn a_refusal_names_the_place_and_the_cause() {
             "ISO-10303-21; DATA; /* é' */ #1=A('é''é');\n#2=A(’x’); ENDSEC; END-ISO-10303-21;",
             "line 2: '’' stands outside",
         ),
-        ("<ifcXML>", "zipped or XML"),
+        ("<ifcXML>", "it is XML"),
         ("v 0 0 0", "line 1: it is not IFC"),
         ("ISO-10303-21; DATA; ENDSEC; END-ISO-10303-21;", "a shape that can be drawn"),
     ] {

@@ -5,8 +5,11 @@ mod flush;
 mod host;
 #[cfg(feature = "ifc")]
 pub(crate) mod ifc;
+#[cfg(feature = "ifc")]
+mod ifc_shapes;
 mod obj;
 mod obj_limits;
+mod strays;
 mod up;
 mod warnings;
 mod workers;

@@ -41,6 +41,17 @@ pub(crate) const LIBRARY_BYTES: u64 = 64 << 20;
 pub(crate) const TRIANGULATION_STEPS: u64 = 1_000_000_000;
 /// Bytes in a path that an OBJ or MTL file gives. No system has longer ones.
 pub(crate) const PATH_BYTES: usize = 4096;
+/// Steps that the shapes of an IFC file may expand to, and how many more for each of its bytes.
+#[cfg(feature = "ifc")]
+pub(crate) const IFC_FREE_STEPS: u64 = 12_000_000;
+#[cfg(feature = "ifc")]
+pub(crate) const IFC_STEPS_PER_BYTE: u64 = 32;
+/// How many times over its text may be read, in choosing what to draw.
+#[cfg(feature = "ifc")]
+pub(crate) const IFC_READINGS: u64 = 8;
+/// Corners of its faces that have colours of their own, beyond one for each of its bytes.
+#[cfg(feature = "ifc")]
+pub(crate) const IFC_COLORED_CORNERS: u64 = 1 << 16;
 /// Bytes in one shader script, or in a Quake 3 map's list of entities.
 pub(crate) const SCRIPT_BYTES: u64 = 16 << 20;
 /// Bytes in all shader scripts together.

@@ -52,7 +52,7 @@ impl Format {
         match assets::split_extension(name).1.to_ascii_lowercase().as_str() {
             "glb" | "gltf" => Some(Self::Gltf),
             "obj" => Some(Self::Obj),
-            "ifc" => Some(Self::Ifc),
+            "ifc" | "ifczip" => Some(Self::Ifc),
             "bsp" => Some(Self::Bsp),
             "proc" => Some(Self::Proc),
             _ => None,
@@ -61,7 +61,7 @@ impl Format {
 }
 
 impl Level {
-    /// Reads a `.glb`, `.gltf`, `.obj`, `.ifc`, `.bsp` or `.proc` file, or Asheron's Call's
+    /// Reads a `.glb`, `.gltf`, `.obj`, `.ifc`, `.ifczip`, `.bsp` or `.proc` file, or Asheron's Call's
     /// `client_cell_1.dat`, from disk or else from `assets`.
     ///
     /// It works on a thread for each core; [`OpenOptions::with_workers`] gives it others.
@@ -92,7 +92,9 @@ impl Level {
                 Some(Format::Ifc) => Err(Problem::needs_feature("ifc")),
                 Some(Format::Bsp) => return bsp::import(&source, workers),
                 Some(Format::Proc) => return proc::import(&source, workers),
-                None => Err(Problem::new("a level's name must end in .glb, .gltf, .obj, .ifc, .bsp, .proc or .dat")),
+                None => Err(Problem::new(
+                    "a level's name must end in .glb, .gltf, .obj, .ifc, .ifczip, .bsp, .proc or .dat",
+                )),
             };
             drop(source);
             scene::build(description?.with_judged_alpha().with_up(up), workers)

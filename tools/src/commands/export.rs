@@ -29,7 +29,7 @@ pub(crate) struct Export {
 impl Export {
     pub(super) fn run(self) -> Outcome {
         let is_named = |ending: &str| self.out.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
-        if ["gltf", "obj", "ifc", "bsp", "proc", "dat"].into_iter().any(is_named) {
+        if ["gltf", "obj", "ifc", "ifczip", "bsp", "proc", "dat"].into_iter().any(is_named) {
             return Err(Failure::in_file(&self.out, "an export is binary glTF, so its name should end in .glb"));
         }
         // An export drops what viewcone does not read, such as animations.

@@ -46,7 +46,7 @@ choice!(CellsChoice for Cells {
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct LevelOptions {
-    /// A .glb, .gltf, .obj, .ifc, .bsp or .proc file, client_cell_1.dat, an entry of the assets such as maps/oa_dm3.bsp, or
+    /// A .glb, .gltf, .obj, .ifc, .ifczip, .bsp or .proc file, client_cell_1.dat, an entry of the assets such as maps/oa_dm3.bsp, or
     /// gen:KIND[,key=value...] with KIND one of offices, dungeon, halls and town
     pub(crate) level: PathBuf,
     /// A folder or .pk3 archive with maps and textures. Repeatable; later ones win

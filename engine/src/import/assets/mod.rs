@@ -9,6 +9,8 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use archive::Archive;
+#[cfg(feature = "ifc")]
+pub(super) use archive::only_entry;
 use folder::{Folder, Listings};
 pub(crate) use source::{Source, find_companion, find_large};
 

@@ -149,6 +149,7 @@ fn cycles_and_great_expansions_are_refused_as_such() {
     let opening = column(60, "b", "#50,#50").replace("IFCCOLUMN", "IFCOPENINGELEMENT");
     for (records, cause) in [
         (unions(40), "expand too far, most of all IfcColumn \"a\" (#30)"),
+        (unions(11), "expand too far"),
         (unions(20_000), "expand too far"),
         (crowd.clone() + &(0..50).map(|at| column(100 + 3 * at, "a", "#50")).collect::<String>(), "expand too far"),
         (crowd + &column(30, "a", "#11") + &opening + "#70=IFCRELVOIDSELEMENT('2',$,$,$,#30,#60);", "expand too far"),

@@ -13,15 +13,19 @@ use crate::import::{At, Problem, limits};
 
 /// Steps for each item of a representation, which becomes a mesh and a node.
 const ITEM: u64 = 200;
+/// For the corners of a block.
+const BLOCK: u64 = 72;
 /// For a curve, and for a curved surface, that the library divides as it sees fit.
 const CURVE: u64 = 32;
-const SURFACE: u64 = 3000;
+const SURFACE: u64 = 6000;
 /// For each value of a profile that is extruded, and of one that is turned or of a pipe's path.
 const EXTRUDED: u64 = 6;
 const TURNED: u64 = 48;
-/// For a Boolean operation, and for each step of a solid that takes part in one.
+/// For a Boolean operation, and for each corner that goes into one.
 const OPERATION: u64 = 2000;
-const OPERAND: u64 = 10;
+const OPERAND: u64 = 20;
+/// For each pair of solids in one opening, which are joined before they cut.
+const PAIR: u64 = 400;
 
 /// Places of the two sides among the attributes of a relation.
 const RELATING: usize = 4;
@@ -70,10 +74,11 @@ fn openings(walk: &mut Walk) -> Result<Vec<(u32, Cuts)>, Problem> {
             Some(it) => {
                 walk.sum(opening, &Vec::from_iter([PLACEMENT, SHAPE].iter().filter_map(|&at| it.get_ref(at))))?
             }
-            None => Cost { steps: 0, missing: Some(opening) },
+            None => Cost::missing(opening),
         };
         let cuts = hosts.entry(host).or_default();
-        *cuts = Cuts { count: cuts.count + 1, cost: cuts.cost.plus(cost.times(OPERAND)) };
+        let cost = cost.operated().with_work(cost.items.saturating_pow(2).saturating_mul(PAIR));
+        *cuts = Cuts { count: cuts.count + 1, cost: cuts.cost.plus(cost) };
     }
     let mut all: Vec<_> = hosts.iter().map(|(&host, &cuts)| (host, cuts)).collect();
     for id in records.of_kind(IfcType::IfcRelAggregates) {
@@ -87,21 +92,41 @@ fn openings(walk: &mut Walk) -> Result<Vec<(u32, Cuts)>, Problem> {
 #[derive(Clone, Copy, Default)]
 struct Cost {
     steps: u64,
+    /// Those of the steps that are corners, and so are work again for each operation on them.
+    corners: u64,
+    items: u64,
     /// A record that is referred to, and is not in the file.
     missing: Option<u32>,
 }
 
 impl Cost {
-    fn plus(self, other: Self) -> Self {
-        Self { steps: self.steps.saturating_add(other.steps), missing: self.missing.or(other.missing) }
+    fn missing(id: u32) -> Self {
+        Self { missing: Some(id), ..Self::default() }
     }
 
-    fn and(self, steps: u64) -> Self {
-        self.plus(Self { steps, missing: None })
+    fn plus(self, other: Self) -> Self {
+        Self {
+            steps: self.steps.saturating_add(other.steps),
+            corners: self.corners.saturating_add(other.corners),
+            items: self.items.saturating_add(other.items),
+            missing: self.missing.or(other.missing),
+        }
+    }
+
+    fn and(self, corners: u64) -> Self {
+        self.plus(Self { steps: corners, corners, ..Self::default() })
+    }
+
+    fn with_work(self, steps: u64) -> Self {
+        self.plus(Self { steps, ..Self::default() })
+    }
+
+    fn operated(self) -> Self {
+        self.with_work(OPERATION).with_work(self.corners.saturating_mul(OPERAND))
     }
 
     fn times(self, factor: u64) -> Self {
-        Self { steps: self.steps.saturating_mul(factor), ..self }
+        Self { steps: self.steps.saturating_mul(factor), corners: self.corners.saturating_mul(factor), ..self }
     }
 }
 
@@ -185,7 +210,7 @@ impl Walk<'_> {
     fn cost(&self, id: u32) -> Cost {
         match self.records.row(id).map(|row| self.states[row]) {
             Some(State::Counted(cost)) => cost,
-            _ => Cost { steps: 0, missing: Some(id) },
+            _ => Cost::missing(id),
         }
     }
 
@@ -194,18 +219,18 @@ impl Walk<'_> {
         use IfcType::*;
         let references = &self.references[visit.first..];
         let kind_of = |id: u32| self.records.get(id).map(|record| self.records.kind(record));
-        let own = Cost { steps: visit.values, missing: None };
+        let own = Cost::default().and(visit.values);
         let all = references.iter().fold(own, |sum, &id| sum.plus(self.cost(id)));
         match self.records.kind(&self.records.all[visit.row]) {
             // No triangle depends on it.
             IfcGeometricRepresentationContext | IfcGeometricRepresentationSubContext => Cost::default(),
-            IfcShapeRepresentation | IfcTopologyRepresentation => all.and(
-                ITEM * references.iter().filter(|&&id| kind_of(id) != Some(&IfcMappedItem)).skip(1).count() as u64,
-            ),
-            IfcBooleanResult | IfcBooleanClippingResult => references.iter().fold(own.and(OPERATION), |sum, &id| {
-                let is_result = matches!(kind_of(id), Some(IfcBooleanResult | IfcBooleanClippingResult | IfcCsgSolid));
-                sum.plus(self.cost(id).times(if is_result { 1 } else { OPERAND }))
-            }),
+            IfcShapeRepresentation | IfcTopologyRepresentation => {
+                // The first reference is to its context.
+                let items = references.iter().skip(1).filter(|&&id| kind_of(id) != Some(&IfcMappedItem)).count() as u64;
+                all.plus(Cost { steps: ITEM * items, items, ..Cost::default() })
+            }
+            IfcBooleanResult | IfcBooleanClippingResult => all.operated(),
+            IfcBlock => all.and(BLOCK),
             IfcExtrudedAreaSolid | IfcExtrudedAreaSolidTapered => all.times(EXTRUDED),
             IfcRevolvedAreaSolid | IfcRevolvedAreaSolidTapered | IfcSweptDiskSolid | IfcSweptDiskSolidPolygonal => {
                 all.times(TURNED)

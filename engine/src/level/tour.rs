@@ -87,8 +87,7 @@ impl Level {
 
 /// Circles the world from its spawn point, or else from where all of it is in view.
 fn orbit(world: &World, spawn: Option<Viewpoint>) -> impl Iterator<Item = Viewpoint> {
-    let framing = Framing::of(world);
-    let centre = Some(framing.centre).filter(|centre| centre.is_finite());
+    let (framing, centre) = (Framing::of(world), Some(world.bounds().centre()).filter(|centre| centre.is_finite()));
     (0..).map(move |frame: u32| {
         let angle = TAU * f64::from(frame) / ORBIT_FRAMES;
         let Some(start) = spawn else { return framing.view(angle) };

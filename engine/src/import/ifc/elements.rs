@@ -19,10 +19,10 @@ const UNBUILT_CLASSES: [IfcType; 4] = [
 /// The same, as the `PredefinedType` of a proxy.
 const PROVISIONS: [&str; 2] = ["ProvisionForVoid", "ProvisionForSpace"];
 /// The same, as the identifier of a representation or of its context.
-const UNBUILT: [&str; 3] = ["Clearance", "Lighting", "Reference"];
+const UNBUILT: [&str; 2] = ["Clearance", "Lighting"];
 /// Identifiers of simpler forms of an element, which are drawn only if it has no other.
-const STAND_INS: [&str; 9] =
-    ["Annotation", "Axis", "Body-FallBack", "Box", "CoG", "FootPrint", "Plan", "Profile", "Surface"];
+const STAND_INS: [&str; 10] =
+    ["Annotation", "Axis", "Body-FallBack", "Box", "CoG", "FootPrint", "Plan", "Profile", "Reference", "Surface"];
 
 /// Places among the attributes of a product. A type has its maps in the place of the shape.
 pub(super) const PLACEMENT: usize = 5;

@@ -128,7 +128,8 @@ fn add_textures<'a>(
 /// Clear texels are holes. A `map_d` is glass if more of it is grey than the soft edges of its holes would be.
 fn surface(texture: &Texture, is_masked: bool) -> Surface {
     let count = |alphas: std::ops::Range<u8>| texture.texels.iter().filter(|texel| alphas.contains(&texel[3])).count();
-    if is_masked && 2 * count(8..248) > count(0..8) {
+    let grey = count(8..248);
+    if is_masked && 2 * grey > count(0..8) && 50 * grey > texture.texels.len() {
         Surface::Blend
     } else if count(0..128) > 0 {
         Surface::Cutout(0.5)

@@ -67,6 +67,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Texture, Problem> {
     })?)
 }
 
+/// By its header. Not for KTX2.
+pub(super) fn size(bytes: &[u8]) -> Result<[u32; 2], Problem> {
+    guarded(|| Ok(decoder(bytes)?.dimensions().into()))
+}
+
 /// Tells the format by the content, since files are often misnamed. TGA has no signature.
 fn decoder(bytes: &[u8]) -> Result<impl ImageDecoder, Problem> {
     #[cfg(not(feature = "ktx2"))]

@@ -1,13 +1,10 @@
 //! Surfaces, their pictures and their palettes, as materials and textures.
 
-use std::io::Cursor;
-
 use glam::Vec3;
-use image::{ImageReader, RgbaImage};
+use image::RgbaImage;
 
 use super::reader::Reader;
 use super::store::{Id, Store};
-use crate::import::guard::guarded;
 use crate::import::{Problem, blocks, images, limits};
 use crate::world::{Material, Surface as Blending, Texture};
 
@@ -128,12 +125,7 @@ impl Picture {
     }
 
     fn decoded_bytes(&self) -> Result<usize, Problem> {
-        let [width, height] = if self.format == JPEG {
-            let file = ImageReader::new(Cursor::new(&self.bytes)).with_guessed_format().map_err(Problem::new)?;
-            guarded(|| file.into_dimensions().map_err(Problem::new))?.into()
-        } else {
-            self.size
-        };
+        let [width, height] = if self.format == JPEG { images::size(&self.bytes)? } else { self.size };
         limits::check_image_size([width, height]).map(|()| 4 * width as usize * height as usize)
     }
 

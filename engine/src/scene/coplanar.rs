@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use glam::{DAffine3, DMat3, DVec3, IVec3, Vec4};
+use glam::{DAffine3, DMat3, DVec3, IVec3, Vec3, Vec4};
 use viewcone_shaders::constants::TOP_RANK;
 
 use super::model::{Model, Primitive};
@@ -33,7 +33,7 @@ struct Placement {
     id: PrimitiveId,
     transform: DAffine3,
     /// Copies that have the same one look the same where they overlap. `None` if it has a pattern.
-    plain_look: Option<(usize, Vec4)>,
+    plain_look: Option<(Vec4, Vec3, [bool; 2])>,
     /// Whether it is one flat sheet that shows from behind too.
     is_sheet: bool,
     is_blended: bool,
@@ -70,7 +70,11 @@ pub(super) fn rank(
             copies.extend(placed.copies().take(MOST_FACES - copies.len()).map(|(transform, tint)| Placement {
                 id,
                 transform: part.place(transform),
-                plain_look: is_plain.then_some((part.material, tint)),
+                plain_look: is_plain.then_some((
+                    material.color * tint,
+                    material.emissive,
+                    [material.unlit, material.ignores_lamps],
+                )),
                 is_sheet,
                 is_blended: material.surface.is_blended(),
             }));

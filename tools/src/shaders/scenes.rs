@@ -109,5 +109,8 @@ fn overlapping_rooms() -> Result<World, WorldError> {
         let mesh = builder.add_mesh(&Mesh::cuboid(Vec3::ZERO, Vec3::splat(0.5)), material)?;
         builder.add_object(Object::new(mesh, DAffine3::IDENTITY, room))?;
     }
+    let upright = builder.add_material(Material::default().turning_upright())?;
+    let card = builder.add_mesh(&Mesh::cuboid(Vec3::ZERO, Vec3::splat(0.5)), upright)?;
+    builder.add_object(Object::new(card, DAffine3::IDENTITY, room))?;
     Ok(builder.build())
 }

@@ -111,6 +111,13 @@ impl Material {
         }
     }
 
+    /// Makes it an upright billboard, for the shader gate. No part of the stable interface.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn turning_upright(self) -> Self {
+        Self { billboard: true, upright: true, ..self }
+    }
+
     pub(crate) fn casts_shadows(&self) -> bool {
         matches!(self.surface, Surface::Opaque | Surface::Cutout(_)) && !self.billboard
     }

@@ -18,8 +18,6 @@ pub(super) struct Framing {
     space: Space,
     /// The outermost points of the world.
     outline: Vec<DVec3>,
-    /// Not finite in an empty world.
-    pub(super) centre: DVec3,
 }
 
 impl Framing {
@@ -49,7 +47,7 @@ impl Framing {
         let spare = Bounds::around(DVec3::ZERO, space.up() * space.metre());
         let fitted = if bounds.is_empty() { spare } else { bounds };
         let outline = Hull::of(&corners).map_or(fitted.corners().into(), |hull| hull.corners);
-        Self { space, outline, centre: bounds.centre() }
+        Self { space, outline }
     }
 
     /// From 30° up and this many radians round from the sunny side, as near as has all in view.
